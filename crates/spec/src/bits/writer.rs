@@ -1,0 +1,123 @@
+use alloc::vec::Vec;
+
+use super::{BitOrder, BitString, Cursor, WORD_BITS, low_mask, mirror};
+
+/// A bit string being written, packed into bytes.
+///
+/// ```
+/// use relflate_spec::{BitOrder::MsbFirst, Writer};
+///
+/// let mut out = Writer::new(MsbFirst);
+/// out.write_bits(0b101, 3, MsbFirst);
+/// assert_eq!(out.into_bytes(), [0b1010_0000]);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Writer {
+    /// Bits past `position` in the last byte are zero.
+    bytes: Vec<u8>,
+    position: u64,
+    packing: BitOrder,
+}
+
+impl Writer {
+    /// An empty bit string.
+    pub fn new(packing: BitOrder) -> Self {
+        Self { packing, ..Self::default() }
+    }
+
+    /// How many bits have been written.
+    #[inline]
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// How the bits are packed into bytes.
+    #[inline]
+    pub fn packing(&self) -> BitOrder {
+        self.packing
+    }
+
+    /// Appends the low `width` bits of `value`, with its digits in the given order.
+    ///
+    /// # Panics
+    /// If `width` is above 64.
+    #[inline]
+    pub fn write_bits(&mut self, value: u64, width: u32, order: BitOrder) {
+        assert!(width <= 64, "a number has at most 64 bits");
+        let value = value & low_mask(width);
+        let value = if order == self.packing { value } else { mirror(value, width) };
+        if width <= WORD_BITS {
+            self.append(value, width);
+        } else if self.packing == BitOrder::LsbFirst {
+            self.append(value & low_mask(32), 32);
+            self.append(value >> 32, width - 32);
+        } else {
+            self.append(value >> 32, width - 32);
+            self.append(value & low_mask(32), 32);
+        }
+    }
+
+    #[inline]
+    fn append(&mut self, value: u64, width: u32) {
+        let used = (self.position % 8) as u32;
+        let mut chunk = match self.packing {
+            BitOrder::LsbFirst => (value << used).to_le_bytes(),
+            BitOrder::MsbFirst => (value << 1 << (63 - used - width)).to_be_bytes(),
+        };
+        if used != 0 {
+            chunk[0] |= self.bytes.pop().unwrap_or(0);
+        }
+        self.position += u64::from(width);
+        self.bytes.extend_from_slice(&chunk);
+        self.bytes.truncate(self.position.div_ceil(8) as usize);
+    }
+
+    /// Appends whole bytes, at any alignment.
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
+        if self.position.is_multiple_of(8) {
+            self.bytes.extend_from_slice(bytes);
+            self.position += bytes.len() as u64 * 8;
+        } else {
+            bytes.iter().for_each(|&byte| self.append(byte.into(), 8));
+        }
+    }
+
+    /// Forgets all but the first `position` bits.
+    pub fn truncate(&mut self, position: u64) {
+        self.position = self.position.min(position);
+        self.bytes.truncate(self.position.div_ceil(8) as usize);
+        let spare = self.position.wrapping_neg() % 8;
+        if let Some(last) = self.bytes.last_mut() {
+            *last &= match self.packing {
+                BitOrder::LsbFirst => 0xff >> spare,
+                BitOrder::MsbFirst => 0xff << spare,
+            };
+        }
+    }
+
+    /// A cursor over exactly the bits written.
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor::new(&self.bytes, self.packing).limited(self.position)
+    }
+
+    /// The bytes so far, the last one filled up with zero bits.
+    #[inline]
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The bytes, the last one filled up with zero bits.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
+    /// The bits, in stream order.
+    pub fn into_bits(mut self) -> BitString {
+        if self.packing == BitOrder::MsbFirst {
+            self.bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+        }
+        let mut bits = BitString::from_vec(self.bytes);
+        bits.truncate(self.position as usize);
+        bits
+    }
+}

@@ -1,0 +1,95 @@
+//! Block formats: a header, then raw bytes or prefix-coded tokens, repeated until a last block.
+//!
+//! A [`BlockFormat`] describes such a format in parts that can be looked into. [`stream`] composes
+//! the whole relation from them, and `relflate-engine` compiles the same parts into a fast decoder.
+
+mod stream;
+mod token;
+
+use core::fmt::Debug;
+
+pub use stream::{Block, Data, Stream, raw_bytes, stream};
+pub use token::{Token, Tokens};
+
+use crate::coding::Coding;
+use crate::combinator::Alphabet;
+use crate::{Lawful, Rule};
+
+/// How strictly to read a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Profile {
+    /// The letter of the specification.
+    Strict,
+    /// Also what the usual decoder takes; for Deflate, that is zlib.
+    Compat,
+}
+
+impl Profile {
+    /// `strict` or `compat`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Strict => "strict",
+            Self::Compat => "compat",
+        }
+    }
+}
+
+/// The two codings of a block of tokens.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Codings {
+    /// Starts each token: a literal, the length of a match, or the end.
+    pub litlen: Coding,
+    /// Follows a length.
+    pub distance: Coding,
+}
+
+/// What follows a block's header.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Body<'a> {
+    /// This many bytes, as they are.
+    Raw(u32),
+    /// Tokens up to the end symbol, under codings that the header gave.
+    Tokens(&'a Codings),
+    /// The same under codings that are built in, so that a decoder may keep their tables.
+    FixedTokens(&'static Codings),
+}
+
+/// The description of a block format whose bits are packed LSB-first.
+pub trait BlockFormat: Clone {
+    /// The lossless value of a block's header.
+    type Header: Clone + Debug + PartialEq;
+
+    /// The rule that violations in a token are reported under.
+    const TOKEN: Rule = Rule::new("token");
+
+    /// The rule that violations in raw bytes are reported under.
+    const RAW: Rule = Rule::new("raw-bytes");
+
+    /// The relation of a header. Its encodings must be bounded in size, for a streaming decoder
+    /// keeps a header's bytes until all are there, and each must take at least one bit.
+    fn header(&self) -> impl Lawful<Value = Self::Header> + use<Self>;
+
+    /// What follows this header.
+    fn body<'a>(&self, header: &'a Self::Header) -> Body<'a>;
+
+    /// Whether the stream ends after this header's block.
+    fn is_last(&self, header: &Self::Header) -> bool;
+
+    /// What the symbols of [`Codings::litlen`] mean. Its ranges are lengths.
+    fn litlen_alphabet(&self) -> &'static Alphabet;
+
+    /// What the symbols of [`Codings::distance`] mean. Only its ranges can be used.
+    fn distance_alphabet(&self) -> &'static Alphabet;
+
+    /// The greatest distance.
+    fn window(&self) -> u32;
+
+    /// The same format under a profile, if it tells them apart.
+    #[must_use]
+    fn under(&self, profile: Profile) -> Self {
+        let _ = profile;
+        self.clone()
+    }
+}

@@ -1,0 +1,122 @@
+//! The relation of a whole stream, composed from the parts of a block format.
+
+use alloc::vec::Vec;
+
+use super::{BlockFormat, Body, Token, Tokens};
+use crate::backref::Reach;
+use crate::combinator::{Either, bytes, padding, unfold, unit};
+use crate::{Decide, Lawful, Violation};
+
+/// The lossless syntax tree of a stream: it emits the very bits that it was decided from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stream<Header> {
+    /// The blocks, of which exactly the final one is marked as last.
+    pub blocks: Vec<Block<Header>>,
+    /// The bits that fill the last byte.
+    pub padding: u8,
+}
+
+/// One block of a [`Stream`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Block<Header> {
+    /// Its header.
+    pub header: Header,
+    /// What the header announced.
+    pub data: Data,
+}
+
+/// The content of a [`Block`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Data {
+    /// Bytes as they are.
+    Raw(Vec<u8>),
+    /// Tokens, with [`Token::End`] as the last.
+    Tokens(Vec<Token>),
+}
+
+impl Data {
+    /// How many bytes of output it stands for.
+    pub fn output_len(&self) -> u64 {
+        match self {
+            Self::Raw(bytes) => bytes.len() as u64,
+            Self::Tokens(tokens) => tokens.iter().map(|token| u64::from(token.output_len())).sum(),
+        }
+    }
+}
+
+impl<Header> Stream<Header> {
+    /// The bytes that the stream stands for, after a preset `dictionary` that may be empty.
+    pub fn resolve(&self, dictionary: &[u8]) -> Result<Vec<u8>, Violation> {
+        let mut output = dictionary.to_vec();
+        for block in &self.blocks {
+            match &block.data {
+                Data::Raw(bytes) => output.extend_from_slice(bytes),
+                Data::Tokens(tokens) => {
+                    tokens.iter().try_for_each(|token| token.resolve(&mut output))?;
+                }
+            }
+        }
+        output.drain(..dictionary.len());
+        Ok(output)
+    }
+}
+
+/// The relation of whole streams that can be resolved within `reach`.
+///
+/// The tree takes memory in proportion to the input. To bound what it resolves to, limit `reach`.
+pub fn stream<F: BlockFormat>(
+    format: &F,
+    reach: Reach,
+) -> impl Lawful<Value = Stream<F::Header>> + use<F> {
+    let (reading, counting) = (format.clone(), format.clone());
+    let blocks = unfold(
+        (reach, false),
+        move |&(reach, _)| block(reading.clone(), reach),
+        move |(reach, ended), block| {
+            *ended = counting.is_last(&block.header);
+            reach.advance(block.data.output_len())
+        },
+        |&(_, ended)| ended,
+    );
+    (blocks, padding()).map(
+        |(blocks, padding)| Stream { blocks, padding },
+        |stream| (stream.blocks.clone(), stream.padding),
+    )
+}
+
+fn block<F: BlockFormat>(format: F, reach: Reach) -> impl Lawful<Value = Block<F::Header>> {
+    format.header().bind_with(
+        move |header| data(&format, format.body(header), reach),
+        |header, data| Block { header, data },
+        |block| Some((block.header.clone(), block.data.clone())),
+    )
+}
+
+fn data<F: BlockFormat>(
+    format: &F,
+    body: Body,
+    reach: Reach,
+) -> impl Lawful<Value = Data> + use<F> {
+    match body {
+        Body::Raw(count) => Either::Left(raw_bytes::<F>(count, reach).try_map(
+            |bytes| Ok(Data::Raw(bytes)),
+            |data| if let Data::Raw(bytes) = data { Some(bytes.clone()) } else { None },
+        )),
+        Body::Tokens(codings) | Body::FixedTokens(codings) => {
+            Either::Right(Tokens::new(format, codings).until_end(reach).try_map(
+                |tokens| Ok(Data::Tokens(tokens)),
+                |data| if let Data::Tokens(tokens) = data { Some(tokens.clone()) } else { None },
+            ))
+        }
+    }
+}
+
+/// The relation of a raw body of `count` bytes. If `reach` has no room for them all, it says so
+/// before the first.
+pub fn raw_bytes<F: BlockFormat>(count: u32, reach: Reach) -> impl Lawful<Value = Vec<u8>> {
+    unit(())
+        .guard(move |()| { reach }.advance(count.into()))
+        .announces(move |()| bytes(count as usize), |_| Some(()))
+        .named(F::RAW)
+}

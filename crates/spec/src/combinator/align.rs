@@ -1,0 +1,47 @@
+//! Alignment: the one combinator that sees the bit position.
+
+use super::{Number, lsb, msb};
+use crate::relation::preserves_laws;
+use crate::{BitOrder, Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
+
+/// The 0 to 7 bits up to the next byte boundary, as a number. Keeping it makes a format lossless;
+/// `padding().exactly(0, reason)` demands zeros.
+#[inline(always)]
+pub fn padding() -> Padding {
+    Padding(())
+}
+
+/// See [`padding`].
+#[derive(Clone, Copy, Debug)]
+pub struct Padding(());
+
+#[inline(always)]
+fn rest_of_byte(position: u64, packing: BitOrder) -> Number<u8> {
+    let width = (position.wrapping_neg() % 8) as u32;
+    match packing {
+        BitOrder::LsbFirst => lsb(width),
+        BitOrder::MsbFirst => msb(width),
+    }
+}
+
+impl Decide for Padding {
+    type Value = u8;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<u8, Stop> {
+        rest_of_byte(input.position(), input.packing()).read(input)
+    }
+}
+
+impl Relation for Padding {
+    #[inline]
+    fn write(&self, value: &u8, out: &mut Writer) -> Result<(), Violation> {
+        rest_of_byte(out.position(), out.packing()).write(value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<u8> {
+        rest_of_byte(out.position(), out.packing()).draw(rng, out)
+    }
+}
+
+preserves_laws!([] Padding);

@@ -1,0 +1,115 @@
+//! Runs of bytes.
+
+use alloc::vec::Vec;
+
+use super::{byte, draw_proposed, no_encoding};
+use crate::relation::preserves_laws;
+use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure, reason};
+
+/// The longest run that `sample` draws. A length field of 32 bits must not make it draw gigabytes.
+const MAX_SAMPLED_BYTES: usize = 1 << 17;
+
+/// Exactly `count` bytes, at any alignment. Nothing is allocated until the input holds them all, so
+/// the count may come from the input.
+#[inline(always)]
+pub fn bytes(count: usize) -> Bytes {
+    Bytes { count }
+}
+
+/// See [`bytes()`].
+#[derive(Clone, Copy, Debug)]
+pub struct Bytes {
+    count: usize,
+}
+
+impl Decide for Bytes {
+    type Value = Vec<u8>;
+
+    #[inline]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
+        Ok(input.read_bytes(self.count)?.into_owned())
+    }
+}
+
+impl Relation for Bytes {
+    fn write(&self, value: &Vec<u8>, out: &mut Writer) -> Result<(), Violation> {
+        ensure(value.len() == self.count, || {
+            no_encoding(out).with("bytes", value.len()).with("expected", self.count)
+        })?;
+        out.write_bytes(value);
+        Ok(())
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
+        // Mostly refusing an oversized run keeps samples near their size, yet reaches the corner.
+        if self.count > rng.size().max(64) && (self.count > MAX_SAMPLED_BYTES || !rng.one_in(4)) {
+            return None;
+        }
+        draw_proposed(self, rng, out, |rng| (0..self.count).map(|_| rng.below(256) as u8).collect())
+    }
+}
+
+preserves_laws!([] Bytes);
+
+/// At most `limit` bytes other than `terminator`, and then the terminator, which is not part of the
+/// value. A longer run is the violation `field-too-long`.
+#[inline(always)]
+pub fn bytes_until(terminator: u8, limit: usize) -> BytesUntil {
+    BytesUntil { terminator, limit }
+}
+
+/// See [`bytes_until`].
+#[derive(Clone, Copy, Debug)]
+pub struct BytesUntil {
+    terminator: u8,
+    limit: usize,
+}
+
+impl BytesUntil {
+    fn check_length(&self, length: usize, start: u64) -> Result<(), Violation> {
+        ensure(length <= self.limit, || {
+            reason::FIELD_TOO_LONG.with("limit", self.limit).offset_by(start)
+        })
+    }
+}
+
+impl Decide for BytesUntil {
+    type Value = Vec<u8>;
+
+    fn read(&self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
+        let start = input.position();
+        let mut run = Vec::new();
+        loop {
+            if input.remaining() == 0 && input.position().is_multiple_of(8) {
+                let allowed = ((self.limit - run.len()) as u64).saturating_add(1);
+                return Err(input.wanting(8).until(self.terminator, allowed).into());
+            }
+            match byte().read(input)? {
+                next if next == self.terminator => return Ok(run),
+                next => run.push(next),
+            }
+            self.check_length(run.len(), start)?;
+        }
+    }
+}
+
+impl Relation for BytesUntil {
+    fn write(&self, value: &Vec<u8>, out: &mut Writer) -> Result<(), Violation> {
+        self.check_length(value.len(), out.position())?;
+        ensure(!value.contains(&self.terminator), || {
+            no_encoding(out).with_hex("inner terminator", self.terminator)
+        })?;
+        out.write_bytes(value);
+        out.write_bytes(&[self.terminator]);
+        Ok(())
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
+        let length = (rng.item_count(out) / 8).min(self.limit);
+        draw_proposed(self, rng, out, |rng| {
+            (0..length).map(|_| self.terminator ^ (1 + rng.below(255) as u8)).collect()
+        })
+    }
+}
+
+preserves_laws!([] BytesUntil);

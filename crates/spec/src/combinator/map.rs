@@ -1,0 +1,136 @@
+//! Converting and restricting values.
+
+use super::{TRIES, no_encoding};
+use crate::relation::preserves_laws;
+use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
+
+/// See [`Decide::map`].
+#[derive(Clone, Copy, Debug)]
+pub struct Map<R, To, Back> {
+    inner: R,
+    to: To,
+    back: Back,
+}
+
+impl<R, To, Back> Map<R, To, Back> {
+    #[inline(always)]
+    pub(crate) fn new(inner: R, to: To, back: Back) -> Self {
+        Self { inner, to, back }
+    }
+}
+
+impl<R: Decide, V, To: Fn(R::Value) -> V, Back> Decide for Map<R, To, Back> {
+    type Value = V;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
+        Ok((self.to)(self.inner.read(input)?))
+    }
+}
+
+impl<R: Relation, V, To, Back> Relation for Map<R, To, Back>
+where
+    To: Fn(R::Value) -> V,
+    Back: Fn(&V) -> R::Value,
+{
+    #[inline]
+    fn write(&self, value: &V, out: &mut Writer) -> Result<(), Violation> {
+        self.inner.write(&(self.back)(value), out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
+        self.inner.draw(rng, out).map(&self.to)
+    }
+}
+
+preserves_laws!([R: Decide, V, To: Fn(R::Value) -> V, Back] Map<R, To, Back>: R);
+
+/// See [`Decide::try_map`].
+#[derive(Clone, Copy, Debug)]
+pub struct TryMap<R, To, Back>(Map<R, To, Back>);
+
+impl<R, To, Back> TryMap<R, To, Back> {
+    #[inline(always)]
+    pub(crate) fn new(inner: R, to: To, back: Back) -> Self {
+        Self(Map::new(inner, to, back))
+    }
+}
+
+impl<R: Decide, V, To, Back> Decide for TryMap<R, To, Back>
+where
+    To: Fn(R::Value) -> Result<V, Violation>,
+{
+    type Value = V;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
+        let start = input.position();
+        self.0.read(input)?.map_err(|violation| violation.offset_by(start).into())
+    }
+}
+
+impl<R: Relation, V, To, Back> Relation for TryMap<R, To, Back>
+where
+    To: Fn(R::Value) -> Result<V, Violation>,
+    Back: Fn(&V) -> Option<R::Value>,
+{
+    fn write(&self, value: &V, out: &mut Writer) -> Result<(), Violation> {
+        let start = out.position();
+        let inner = (self.0.back)(value).ok_or_else(|| no_encoding(out))?;
+        self.0.inner.write(&inner, out)?;
+        // What `decide` would refuse has no encoding, so `back` need not repeat the checks.
+        (self.0.to)(inner).map(drop).map_err(|violation| violation.offset_by(start))
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
+        rng.retry(TRIES, out, |rng, out| (self.0.to)(self.0.inner.draw(rng, out)?).ok())
+    }
+}
+
+preserves_laws!(
+    [R: Decide, V, To: Fn(R::Value) -> Result<V, Violation>, Back] TryMap<R, To, Back>: R
+);
+
+/// See [`Decide::guard`].
+#[derive(Clone, Copy, Debug)]
+pub struct Guard<R, Check> {
+    inner: R,
+    check: Check,
+}
+
+impl<R, Check> Guard<R, Check> {
+    #[inline(always)]
+    pub(crate) fn new(inner: R, check: Check) -> Self {
+        Self { inner, check }
+    }
+}
+
+impl<R: Decide, Check: Fn(&R::Value) -> Result<(), Violation>> Decide for Guard<R, Check> {
+    type Value = R::Value;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        let start = input.position();
+        let value = self.inner.read(input)?;
+        (self.check)(&value).map_err(|violation| violation.offset_by(start))?;
+        Ok(value)
+    }
+}
+
+impl<R: Relation, Check: Fn(&R::Value) -> Result<(), Violation>> Relation for Guard<R, Check> {
+    #[inline]
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        let start = out.position();
+        // The inner relation goes first, so that the check sees only values that it could read.
+        self.inner.write(value, out)?;
+        (self.check)(value).map_err(|violation| violation.offset_by(start))
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        rng.retry(4 * TRIES, out, |rng, out| {
+            self.inner.draw(rng, out).filter(|value| (self.check)(value).is_ok())
+        })
+    }
+}
+
+preserves_laws!([R: Decide, Check: Fn(&R::Value) -> Result<(), Violation>] Guard<R, Check>: R);

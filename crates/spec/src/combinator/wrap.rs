@@ -1,0 +1,154 @@
+//! Wrappers that leave the related pairs as they are: names, sampling hints, references, boxes.
+
+use alloc::{sync::Arc, vec::Vec};
+use core::{cell::RefCell, fmt, ops::Range};
+
+use super::draw_proposed;
+use crate::relation::preserves_laws;
+use crate::{Cursor, Decide, Lawful, Relation, Rng, Rule, Span, Stop, Violation, Writer};
+
+/// See [`Decide::named`].
+#[derive(Clone, Copy, Debug)]
+pub struct Named<R> {
+    inner: R,
+    rule: Rule,
+}
+
+impl<R> Named<R> {
+    #[inline(always)]
+    pub(crate) fn new(inner: R, rule: Rule) -> Self {
+        Self { inner, rule }
+    }
+}
+
+#[cold]
+fn record(trace: &RefCell<Vec<Span>>, rule: Rule, bits: Range<u64>) {
+    trace.borrow_mut().push(Span { rule, bits });
+}
+
+impl<R: Decide> Decide for Named<R> {
+    type Value = R::Value;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        let start = input.position();
+        let value = self.inner.read(input).map_err(|stop| stop.inside(self.rule))?;
+        if let Some(trace) = input.trace() {
+            record(trace, self.rule, start..input.position());
+        }
+        Ok(value)
+    }
+}
+
+impl<R: Relation> Relation for Named<R> {
+    #[inline]
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        self.inner.write(value, out).map_err(|violation| violation.inside(self.rule))
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        self.inner.draw(rng, out)
+    }
+}
+
+preserves_laws!([R: Decide] Named<R>: R);
+
+/// See [`Decide::sampled_by`].
+#[derive(Clone, Copy, Debug)]
+pub struct SampledBy<R, Propose> {
+    inner: R,
+    propose: Propose,
+}
+
+impl<R, Propose> SampledBy<R, Propose> {
+    #[inline(always)]
+    pub(crate) fn new(inner: R, propose: Propose) -> Self {
+        Self { inner, propose }
+    }
+}
+
+impl<R: Decide, Propose> Decide for SampledBy<R, Propose> {
+    type Value = R::Value;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        self.inner.read(input)
+    }
+}
+
+impl<R: Relation, Propose: Fn(&mut Rng) -> R::Value> Relation for SampledBy<R, Propose> {
+    #[inline]
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        self.inner.write(value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        draw_proposed(&self.inner, rng, out, &self.propose)
+    }
+}
+
+preserves_laws!([R: Decide, Propose] SampledBy<R, Propose>: R);
+
+/// A lawful relation of any type, cheap to clone. See [`Decide::boxed`].
+pub struct Boxed<V>(Arc<dyn Lawful<Value = V> + Send + Sync>);
+
+impl<V> Boxed<V> {
+    pub(crate) fn new(relation: impl Lawful<Value = V> + Send + Sync + 'static) -> Self {
+        Self(Arc::new(relation))
+    }
+}
+
+impl<V> Clone for Boxed<V> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<V> fmt::Debug for Boxed<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Boxed").finish_non_exhaustive()
+    }
+}
+
+impl<V> Decide for Boxed<V> {
+    type Value = V;
+
+    #[inline]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
+        self.0.read(input)
+    }
+}
+
+impl<V> Relation for Boxed<V> {
+    fn write(&self, value: &V, out: &mut Writer) -> Result<(), Violation> {
+        self.0.write(value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
+        self.0.draw(rng, out)
+    }
+}
+
+preserves_laws!([V] Boxed<V>);
+
+impl<R: Decide + ?Sized> Decide for &R {
+    type Value = R::Value;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        R::read(self, input)
+    }
+}
+
+impl<R: Relation + ?Sized> Relation for &R {
+    #[inline]
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        R::write(self, value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        R::draw(self, rng, out)
+    }
+}
+
+preserves_laws!([R: Decide + ?Sized] &R: R);

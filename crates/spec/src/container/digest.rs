@@ -1,0 +1,88 @@
+//! What a trailer says about the output.
+
+use core::fmt;
+
+use super::{Container, gzip, zlib};
+use crate::prelude::*;
+
+/// The running checksum and size of one member's output.
+#[derive(Clone)]
+pub struct Digest {
+    sum: Sum,
+    size: u64,
+}
+
+#[derive(Clone)]
+enum Sum {
+    None,
+    Adler32(simd_adler32::Adler32),
+    Crc32(crc32fast::Hasher),
+}
+
+impl Digest {
+    /// The digest of no output.
+    #[inline]
+    pub fn new(container: Container) -> Self {
+        let sum = match container {
+            Container::Raw => Sum::None,
+            Container::Zlib => Sum::Adler32(simd_adler32::Adler32::new()),
+            Container::Gzip => Sum::Crc32(crc32fast::Hasher::new()),
+        };
+        Self { sum, size: 0 }
+    }
+
+    /// The digest of this output.
+    pub fn of(container: Container, output: &[u8]) -> Self {
+        let mut digest = Self::new(container);
+        digest.update(output);
+        digest
+    }
+
+    /// Takes in further output.
+    #[inline]
+    pub fn update(&mut self, output: &[u8]) {
+        self.size += output.len() as u64;
+        match &mut self.sum {
+            Sum::None => {}
+            Sum::Adler32(sum) => sum.write(output),
+            Sum::Crc32(sum) => sum.update(output),
+        }
+    }
+
+    /// The Adler-32 or CRC-32 so far, or 0 for a raw stream.
+    #[inline]
+    pub fn checksum(&self) -> u32 {
+        match &self.sum {
+            Sum::None => 0,
+            Sum::Adler32(sum) => sum.finish(),
+            Sum::Crc32(sum) => sum.clone().finalize(),
+        }
+    }
+
+    /// How many bytes it has taken in.
+    #[inline]
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// The relation of the one trailer that is right for this output.
+    #[inline(always)]
+    pub fn trailer(&self) -> impl Lawful<Value = ()> + use<> {
+        match self.sum {
+            Sum::None => Either::Left(unit(())),
+            Sum::Adler32(_) => Either::Right(Either::Left(zlib::trailer(self.checksum()))),
+            Sum::Crc32(_) => {
+                Either::Right(Either::Right(gzip::trailer(self.checksum(), self.size)))
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Digest")
+            .field("checksum", &self.checksum())
+            .field("size", &self.size)
+            .finish()
+    }
+}

@@ -1,0 +1,98 @@
+//! The zlib header and trailer, RFC 1950 2.2.
+
+use super::reason;
+use crate::prelude::*;
+
+const SECTION: &str = "RFC 1950 2.2";
+const DEFLATE: u8 = 8;
+const MAX_CINFO: u8 = 7;
+
+/// The header of a zlib stream, with nothing lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ZlibHeader {
+    /// CINFO, 0 to 7: the window is `256 << cinfo` bytes.
+    pub cinfo: u8,
+    /// FLEVEL, 0 to 3: a hint at how hard the encoder tried.
+    pub flevel: u8,
+    /// FCHECK. The other fields do not fix it: where 0 passes the check, 31 does too.
+    pub fcheck: u8,
+    /// DICTID, if FDICT is set: the Adler-32 of the preset dictionary.
+    pub dictionary_id: Option<u32>,
+}
+
+impl ZlibHeader {
+    /// The header with these fields, and the least FCHECK that goes with them.
+    pub fn new(cinfo: u8, flevel: u8, dictionary_id: Option<u32>) -> Self {
+        let unchecked = Self { cinfo, flevel, fcheck: 0, dictionary_id };
+        let cmf = u32::from(cinfo) << 4 | u32::from(DEFLATE);
+        let flg = u32::from(flevel) << 6 | u32::from(dictionary_id.is_some()) << 5;
+        Self { fcheck: ((31 - (cmf << 8 | flg) % 31) % 31) as u8, ..unchecked }
+    }
+
+    /// The window that the header declares, in bytes.
+    #[inline]
+    pub fn window(&self) -> u32 {
+        256 << self.cinfo.min(MAX_CINFO)
+    }
+}
+
+#[inline(always)]
+pub(super) fn header() -> impl Lawful<Value = ZlibHeader> {
+    let cmf = (lsb::<u8>(4), lsb::<u8>(4)).named("cmf");
+    let flg = (lsb::<u8>(5), bit(), lsb::<u8>(2)).named("flg");
+    // FCHECK is judged first: if it is wrong, this is likely no zlib header at all.
+    (cmf, flg)
+        .guard(|&((cm, cinfo), (fcheck, fdict, flevel))| {
+            let word =
+                u16::from_be_bytes([cinfo << 4 | cm, flevel << 6 | u8::from(fdict) << 5 | fcheck]);
+            ensure(word % 31 == 0, || {
+                Violation::from(reason::BAD_HEADER_CHECK).with_hex("found", word)
+            })?;
+            ensure(cm == DEFLATE, || {
+                reason::BAD_METHOD.with("found", cm).with("expected", DEFLATE)
+            })?;
+            ensure(cinfo <= MAX_CINFO, || reason::BAD_WINDOW_SIZE.with("cinfo", cinfo).offset_by(4))
+        })
+        .bind_with(
+            |&(_, (_, fdict, _))| when(fdict, be::<u32>().named("dictid")),
+            |((_, cinfo), (fcheck, _, flevel)), dictionary_id| ZlibHeader {
+                cinfo,
+                flevel,
+                fcheck,
+                dictionary_id,
+            },
+            |&ZlibHeader { cinfo, flevel, fcheck, dictionary_id: id }| {
+                Some((((DEFLATE, cinfo), (fcheck, id.is_some(), flevel)), id))
+            },
+        )
+        .sampled_by(|rng| {
+            let id = rng.one_in(4).then(|| rng.next_u64() as u32);
+            let header = ZlibHeader::new(rng.up_to(7) as u8, rng.below(4) as u8, id);
+            ZlibHeader { fcheck: header.fcheck + 31 * rng.below(2) as u8, ..header }
+        })
+}
+
+/// The header of a stream that can be decoded with the dictionary of this id, if any.
+#[inline(always)]
+pub(super) fn usable_header(given: Option<u32>) -> impl Lawful<Value = ZlibHeader> {
+    header()
+        .guard(move |header| {
+            let Some(id) = header.dictionary_id.filter(|&id| Some(id) != given) else {
+                return Ok(());
+            };
+            let refuse = |reason| Violation::from(reason).with_hex("id", id).offset_by(16);
+            Err(match given {
+                None => refuse(reason::DICTIONARY_REQUIRED),
+                Some(given) => refuse(reason::DICTIONARY_MISMATCH).with_hex("given", given),
+            })
+        })
+        .named(("zlib-header", SECTION))
+}
+
+#[inline(always)]
+pub(super) fn trailer(adler32: u32) -> impl Lawful<Value = ()> {
+    be().exactly(adler32, reason::ADLER32_MISMATCH)
+        .named("adler32")
+        .named(("zlib-trailer", SECTION))
+}

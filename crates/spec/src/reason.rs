@@ -1,0 +1,32 @@
+//! The reasons that the general library gives. Formats add their own.
+
+use crate::Reason;
+
+/// The input ends inside a value.
+pub const TRUNCATED: Reason = Reason::new("truncated", "the input ends too early");
+/// Bytes follow a complete value.
+pub const TRAILING_GARBAGE: Reason =
+    Reason::new("trailing-garbage", "trailing garbage follows the end of the stream");
+/// A number does not fit its field.
+pub const OUT_OF_RANGE: Reason = Reason::new("out-of-range", "a number is outside its range");
+/// A value given to `emit` is related to no bit string.
+pub const NO_ENCODING: Reason = Reason::new("no-encoding", "the value has no encoding");
+/// A repetition has more than 65,536 items that take no bits.
+pub const NO_PROGRESS: Reason =
+    Reason::new("no-progress", "a repetition has too many items that take no bits");
+/// A terminated byte string is longer than its limit.
+pub const FIELD_TOO_LONG: Reason =
+    Reason::new("field-too-long", "a field is longer than its limit");
+/// The bits start with no codeword of the coding.
+pub const UNASSIGNED_CODE: Reason =
+    Reason::new("unassigned-code", "the bits are no codeword of the coding");
+/// A symbol has a codeword but no meaning.
+pub const RESERVED_SYMBOL: Reason = Reason::new("reserved-symbol", "a reserved symbol is used");
+/// A back-reference starts before the first byte.
+pub const DISTANCE_TOO_FAR: Reason =
+    Reason::new("distance-too-far", "a match reaches back before the start of the output");
+/// A back-reference starts outside the window.
+pub const WINDOW_EXCEEDED: Reason =
+    Reason::new("window-exceeded", "a match reaches back beyond the window");
+/// The output would be larger than the caller allows.
+pub const OUTPUT_LIMIT: Reason = Reason::new("output-limit", "the output would exceed its limit");
