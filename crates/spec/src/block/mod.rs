@@ -46,7 +46,6 @@ pub struct Codings {
 
 /// What follows a block's header.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub enum Body<'a> {
     /// This many bytes, as they are.
     Raw(u32),

@@ -27,7 +27,6 @@ pub struct Block<Header> {
 
 /// The content of a [`Block`].
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Data {
     /// Bytes as they are.
     Raw(Vec<u8>),

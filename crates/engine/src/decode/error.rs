@@ -1,0 +1,55 @@
+use alloc::boxed::Box;
+
+use relflate_spec::{Reason, Violation};
+
+/// Why a file cannot be decoded: the relation's own violation, and how far decoding had come.
+///
+/// It is the same for every backend, however the input is cut into pieces.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", .0.violation)]
+pub struct DecodeError(pub(super) Box<Fault>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Fault {
+    pub violation: Violation,
+    pub member: u64,
+    pub block: Option<u64>,
+    pub output_len: u64,
+}
+
+impl DecodeError {
+    /// The violation, with its bit offset from the start of the file.
+    pub fn violation(&self) -> &Violation {
+        &self.0.violation
+    }
+
+    /// The violation's reason. `output-limit` means that a limit was reached, not a fault found.
+    pub fn reason(&self) -> Reason {
+        self.0.violation.reason()
+    }
+
+    /// How many whole members come before it.
+    pub fn member(&self) -> u64 {
+        self.0.member
+    }
+
+    /// If it lies in a block, how many blocks of the file come before that one.
+    pub fn block(&self) -> Option<u64> {
+        self.0.block
+    }
+
+    /// How many bytes were decoded before it.
+    pub fn output_len(&self) -> u64 {
+        self.0.output_len
+    }
+}
+
+/// Truncation becomes `UnexpectedEof`, and all else `InvalidData`. The `DecodeError` is inside.
+#[cfg(feature = "std")]
+impl From<DecodeError> for std::io::Error {
+    fn from(error: DecodeError) -> Self {
+        use std::io::ErrorKind::{InvalidData, UnexpectedEof};
+        let truncated = error.reason() == relflate_spec::reason::TRUNCATED;
+        Self::new(if truncated { UnexpectedEof } else { InvalidData }, error)
+    }
+}

@@ -1,0 +1,355 @@
+//! Walks the parts of a file. Each is read by the spec's own relation; only tokens that the tables
+//! settle, and the copying of raw bytes, are not.
+
+use alloc::boxed::Box;
+
+use relflate_spec::backref::Reach;
+use relflate_spec::block::{BlockFormat, Body, Token, Tokens, raw_bytes};
+use relflate_spec::combinator::padding;
+use relflate_spec::container::{Digest, Header, Tail};
+use relflate_spec::{Cursor, Decide, Incomplete, Stop, Violation, reason};
+
+use super::body::BodyDecoder;
+use super::error::Fault;
+use super::event::Observer;
+use super::kernel::{Exit, Place};
+use super::tables::Alphabets;
+use super::{Backend, DecodeError, DecodeOptions, Event, Part, copy};
+use crate::cpu::Cpu;
+
+/// What the file must hold next.
+#[derive(Clone, Copy, Debug)]
+enum State {
+    Header,
+    BlockHeader,
+    Raw { left: u32 },
+    Tokens,
+    Padding,
+    Trailer,
+    Tail(Tail),
+    Done,
+}
+
+/// Why [`Machine::run`] came back.
+#[derive(Clone, Debug)]
+pub(super) enum Pause {
+    /// It needs more input. A long header says how much.
+    Starved(Option<Incomplete>),
+    /// It needs room for this many more bytes of output.
+    Full(usize),
+    Done,
+}
+
+/// The buffers of one call.
+pub(super) struct Buffers<'a> {
+    /// The file, from the byte that holds the machine's next bit on.
+    pub input: &'a [u8],
+    /// Whether the file ends with `input`.
+    pub is_last: bool,
+    /// `out[..filled]` ends with the history: the window, or all there is if that is less.
+    pub out: &'a mut [u8],
+    pub filled: &'a mut usize,
+}
+
+/// [`Buffers`], and what is known about them for the length of the call.
+struct Call<'a, 'b, 'c, H> {
+    io: Buffers<'a>,
+    /// The bit offset of `io.input` in the file.
+    origin: u64,
+    /// How much of `io.out` the digest has seen.
+    digested: usize,
+    observer: Observer<'b, 'c, H>,
+}
+
+/// How a step ends the run, if it does.
+enum Halt {
+    Pause(Pause),
+    Stop(Stop),
+}
+
+impl<E: Into<Stop>> From<E> for Halt {
+    fn from(stop: E) -> Self {
+        Self::Stop(stop.into())
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Machine<F> {
+    pub options: DecodeOptions<F>,
+    /// The offset of the next bit of the file.
+    pub bit: u64,
+    pub header: Option<Header>,
+    pub reach: Reach,
+    output_len: u64,
+    state: State,
+    in_last_block: bool,
+    members: u64,
+    blocks: u64,
+    digest: Digest,
+    body: BodyDecoder,
+    /// The current block's token relation, built when first needed.
+    tokens: Option<Tokens>,
+}
+
+impl<F: BlockFormat> Machine<F> {
+    pub fn new(options: DecodeOptions<F>) -> Self {
+        let cpu = if options.backend == Backend::Auto { Cpu::detect() } else { Cpu::PORTABLE };
+        Self {
+            bit: 0,
+            header: None,
+            reach: options.format.reach(),
+            output_len: 0,
+            state: State::Header,
+            in_last_block: false,
+            members: 0,
+            blocks: 0,
+            digest: Digest::new(options.format.container()),
+            body: BodyDecoder::new(cpu),
+            tokens: None,
+            options,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        (self.bit, self.output_len, self.members, self.blocks) = (0, 0, 0, 0);
+        (self.state, self.header, self.reach) = (State::Header, None, self.options.format.reach());
+        self.body.reset();
+    }
+
+    /// Decodes until it runs out of input, room or file.
+    pub fn run(
+        &mut self,
+        io: Buffers<'_>,
+        observer: Observer<'_, '_, F::Header>,
+    ) -> Result<Pause, DecodeError> {
+        let mut call = Call { origin: self.bit / 8 * 8, digested: *io.filled, io, observer };
+        let halt = loop {
+            let step = match self.state {
+                State::Header => self.member_header(&mut call),
+                State::BlockHeader => self.block_header(&mut call),
+                State::Raw { left } => self.raw(left, &mut call),
+                State::Tokens => self.tokens(&mut call),
+                State::Padding => self.padding(&mut call),
+                State::Trailer => self.trailer(&mut call),
+                State::Tail(tail) => self.tail(tail, &call),
+                State::Done => Err(Halt::Pause(Pause::Done)),
+            };
+            if let Err(halt) = step {
+                break halt;
+            }
+        };
+        self.digest_output(&mut call);
+        match halt {
+            Halt::Pause(pause) => Ok(pause),
+            Halt::Stop(Stop::Incomplete(wanted)) if !call.io.is_last => {
+                // Anything else is short, and cheaper to ask again than to wait for.
+                Ok(Pause::Starved(matches!(self.state, State::Header).then_some(wanted)))
+            }
+            Halt::Stop(stop) => Err(self.error(stop.into())),
+        }
+    }
+
+    #[cold]
+    fn error(&self, violation: Violation) -> DecodeError {
+        let in_block = matches!(self.state, State::BlockHeader | State::Raw { .. } | State::Tokens);
+        let (member, block) = (self.members, in_block.then_some(self.blocks));
+        DecodeError(Box::new(Fault { violation, member, block, output_len: self.output_len }))
+    }
+
+    #[inline(always)]
+    fn cursor<'a>(&self, call: &Call<'a, '_, '_, F::Header>) -> Cursor<'a> {
+        Cursor::from(call.io.input).starting_at(call.origin).skipped(self.bit - call.origin)
+    }
+
+    /// Moves on to the bit `end`, past `part`.
+    #[inline(always)]
+    fn pass(&mut self, part: Part<'_, F::Header>, end: u64, observer: &mut Observer<F::Header>) {
+        if let Some(observer) = observer {
+            observer(Event { part, bits: self.bit..end, output_offset: self.output_len });
+        }
+        self.bit = end;
+    }
+
+    fn digest_output(&mut self, call: &mut Call<F::Header>) {
+        if call.digested < *call.io.filled {
+            self.digest.update(&call.io.out[call.digested..*call.io.filled]);
+            call.digested = *call.io.filled;
+        }
+    }
+
+    fn member_header(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        let mut input = self.cursor(call);
+        let header = self.options.format.header().read(&mut input)?;
+        self.pass(Part::Header(&header), input.position(), &mut call.observer);
+        self.reach = self.options.format.reach_after(&header, self.reach);
+        self.digest = Digest::new(self.options.format.container());
+        (self.header, self.state) = (Some(header), State::BlockHeader);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn block_header(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        let mut input = self.cursor(call);
+        let header = self.options.format.blocks().header().read(&mut input)?;
+        if input.position() == self.bit {
+            return Err(Violation::from(reason::NO_PROGRESS).offset_by(self.bit).into());
+        }
+        self.pass(Part::BlockHeader(&header), input.position(), &mut call.observer);
+        let format = self.options.format.blocks();
+        self.in_last_block = format.is_last(&header);
+        let (codings, fixed) = match format.body(&header) {
+            Body::Raw(left) => {
+                self.state = State::Raw { left };
+                return Ok(());
+            }
+            Body::Tokens(codings) => (codings, None),
+            Body::FixedTokens(codings) => (codings, Some(codings)),
+        };
+        self.state = State::Tokens;
+        if self.options.backend == Backend::Reference {
+            self.tokens = Some(Tokens::new(format, codings));
+        } else {
+            let (litlen, distance) = (format.litlen_alphabet(), format.distance_alphabet());
+            self.tokens = None;
+            self.body.begin(
+                codings,
+                fixed,
+                Alphabets { litlen, distance, window: self.reach.window() },
+            );
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn end_block(&mut self) {
+        self.blocks += 1;
+        self.state = if self.in_last_block { State::Padding } else { State::BlockHeader };
+    }
+
+    #[inline(always)]
+    fn raw(&mut self, left: u32, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        if left == 0 {
+            self.end_block();
+            return Ok(());
+        }
+        let mut input = self.cursor(call);
+        let present = (input.remaining() / 8).min(left.into()) as usize;
+        if u64::from(left) > self.reach.room() || (present == 0 && call.io.is_last) {
+            raw_bytes::<F>(left, self.reach).read(&mut input)?;
+        }
+        let room = &mut call.io.out[*call.io.filled..];
+        let count = present.min(room.len());
+        if count == 0 {
+            return Err(Halt::Pause(if present == 0 {
+                Pause::Starved(None)
+            } else {
+                Pause::Full(1)
+            }));
+        }
+        room[..count].copy_from_slice(&input.read_bytes(count)?);
+        self.pass(Part::Raw(&room[..count]), input.position(), &mut call.observer);
+        self.state = State::Raw { left: left - count as u32 };
+        self.produced(count, call)
+    }
+
+    #[inline(always)]
+    fn produced(&mut self, count: usize, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        *call.io.filled += count;
+        self.output_len += count as u64;
+        Ok(self.reach.advance(count as u64)?)
+    }
+
+    #[inline(always)]
+    fn tokens(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        if self.options.backend == Backend::Reference {
+            return self.token_by_relation(call);
+        }
+        // The kernel sees just the history and the room that `reach` allows, so its bounds checks
+        // are the format's checks.
+        let filled = *call.io.filled;
+        let history = self.reach.available().min(filled as u64) as usize;
+        let room = self.reach.room().min((call.io.out.len() - filled) as u64) as usize;
+        let out = &mut call.io.out[filled - history..filled + room];
+        let mut place = Place { bit: self.bit - call.origin, out: history };
+        let exit = self.body.run(call.io.input, out, &mut place);
+        self.bit = call.origin + place.bit;
+        self.produced(place.out - history, call)?;
+        match exit {
+            Exit::End => {
+                self.end_block();
+                Ok(())
+            }
+            Exit::Starved if !call.io.is_last => Err(Halt::Pause(Pause::Starved(None))),
+            Exit::Full(bytes) if bytes as u64 <= self.reach.room() => {
+                Err(Halt::Pause(Pause::Full(bytes)))
+            }
+            _ => self.token_by_relation(call),
+        }
+    }
+
+    fn token_by_relation(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        let mut input = self.cursor(call);
+        let tokens = self.tokens.get_or_insert_with(|| {
+            let codings = self.body.codings().expect("a block of tokens has begun");
+            Tokens::new(self.options.format.blocks(), codings)
+        });
+        let token = tokens.one(self.reach).read(&mut input)?;
+        let (at, length) = (*call.io.filled, token.output_len() as usize);
+        if length > call.io.out.len() - at {
+            return Err(Halt::Pause(Pause::Full(length)));
+        }
+        match token {
+            Token::Literal(byte) => call.io.out[at] = byte,
+            Token::Match { distance, .. } => {
+                copy::exactly(call.io.out, at, length, distance.value as usize);
+            }
+            Token::End => self.end_block(),
+        }
+        if self.options.backend == Backend::Reference {
+            self.pass(Part::Token(token), input.position(), &mut call.observer);
+        }
+        self.bit = input.position();
+        self.produced(length, call)
+    }
+
+    fn padding(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        let mut input = self.cursor(call);
+        let bits = padding().read(&mut input)?;
+        self.pass(Part::Padding(bits), input.position(), &mut call.observer);
+        self.state = State::Trailer;
+        Ok(())
+    }
+
+    fn trailer(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        self.digest_output(call);
+        let mut input = self.cursor(call);
+        self.digest.trailer().read(&mut input)?;
+        self.pass(Part::Trailer(&self.digest.clone()), input.position(), &mut call.observer);
+        self.members += 1;
+        self.state = match self.options.single_member {
+            true => State::Done,
+            false => State::Tail(self.options.format.tail(self.bit)),
+        };
+        Ok(())
+    }
+
+    fn tail(&mut self, mut tail: Tail, call: &Call<F::Header>) -> Result<(), Halt> {
+        let rest = &call.io.input[((self.bit - call.origin) / 8) as usize..];
+        match tail.starts_member(rest) {
+            _ if rest.is_empty() && call.io.is_last => {
+                tail.finish()?;
+                self.state = State::Done;
+            }
+            Some(false) if !rest.is_empty() => {
+                tail.skip(rest)?;
+                self.bit += rest.len() as u64 * 8;
+                self.state = State::Tail(tail);
+            }
+            Some(false) | None if !call.io.is_last => {
+                return Err(Halt::Pause(Pause::Starved(None)));
+            }
+            _ => self.state = State::Header,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,23 @@
+//! The derived decoder. Nothing here knows Deflate: it works from any `BlockFormat`.
+//!
+//! From the outside in: `stream` keeps input and output between calls, `machine` walks the parts of
+//! a file with the spec's relations, `body` decodes a block of tokens, and `kernel` is its hot
+//! loops, over the tables of `tables` and `folded`.
+
+mod body;
+mod copy;
+mod error;
+mod event;
+mod folded;
+mod kernel;
+mod machine;
+mod options;
+mod stream;
+mod tables;
+mod whole;
+mod window;
+
+pub use error::DecodeError;
+pub use event::{Event, Part};
+pub use options::{Backend, DecodeOptions, decompress};
+pub use stream::{Decoder, Progress, Status};

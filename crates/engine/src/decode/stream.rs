@@ -1,0 +1,268 @@
+//! The resumable decoder: keeps the input that it cannot decide yet, and the output not yet taken.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use relflate_spec::block::BlockFormat;
+use relflate_spec::container::{Container, GzipHeader, Header};
+use relflate_spec::deflate::Deflate;
+
+use super::event::Observer;
+use super::machine::{Buffers, Machine, Pause};
+use super::window::Window;
+use super::{DecodeError, DecodeOptions, Event};
+
+/// How much new input is at least joined to kept bytes, to finish the part that they start.
+const MIN_JOIN_BYTES: usize = 64;
+
+/// What a call did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[must_use]
+pub struct Progress {
+    /// How many bytes of the input it took. Pass the others again.
+    pub consumed: usize,
+    /// How many bytes of the output it filled.
+    pub produced: usize,
+    /// What to do next.
+    pub status: Status,
+}
+
+/// What a [`Decoder`] is waiting for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// All input is taken, and all the output that it determines is handed out.
+    NeedsInput,
+    /// There is more to hand out. Call again, with or without more input.
+    HasOutput,
+    /// The stream has ended, and all its output is handed out.
+    Done,
+}
+
+/// A decoder that takes its input in pieces of any size, and does no I/O.
+///
+/// A clone goes on from the same point. It holds about 350 KiB, and any gzip header.
+///
+/// ```
+/// use relflate_engine::{Container, Decoder, Status};
+///
+/// let mut decoder = Decoder::new(Container::Raw);
+/// let (mut buffer, mut output) = ([0; 3], Vec::new());
+/// for mut piece in [0x4b, 0x04, 0x02, 0x00].chunks(2) {
+///     loop {
+///         let progress = decoder.decode(piece, &mut buffer)?;
+///         piece = &piece[progress.consumed..];
+///         output.extend_from_slice(&buffer[..progress.produced]);
+///         if progress.status != Status::HasOutput {
+///             break;
+///         }
+///     }
+/// }
+/// decoder.finish()?;
+/// assert_eq!(output, b"aaaa");
+/// # Ok::<(), relflate_engine::DecodeError>(())
+/// ```
+#[derive(Clone)]
+pub struct Decoder<F = Deflate> {
+    pub(super) machine: Machine<F>,
+    pub(super) window: Window,
+    /// The bytes that are consumed, but hold bits that the machine has not passed.
+    kept: Vec<u8>,
+    /// How the machine's last run ended.
+    pub(super) outcome: Result<Pause, DecodeError>,
+    pub(super) total_out: u64,
+}
+
+impl Decoder {
+    /// A decoder for a whole file, with the defaults of [`DecodeOptions::new`].
+    pub fn new(container: Container) -> Self {
+        Self::with_options(DecodeOptions::new(container))
+    }
+}
+
+impl<F: BlockFormat> Decoder<F> {
+    pub(crate) fn with_options(options: DecodeOptions<F>) -> Self {
+        let (machine, outcome) = (Machine::new(options), Ok(Pause::Starved(None)));
+        let mut decoder =
+            Self { machine, window: Window::default(), kept: Vec::new(), outcome, total_out: 0 };
+        decoder.reset();
+        decoder
+    }
+
+    /// Starts over with the same options, and keeps the buffers.
+    pub fn reset(&mut self) {
+        self.machine.reset();
+        let format = &self.machine.options.format;
+        let unreachable = format.preset().len().saturating_sub(format.blocks().window() as usize);
+        self.window.reset(&format.preset()[unreachable..]);
+        self.kept.clear();
+        (self.outcome, self.total_out) = (Ok(Pause::Starved(None)), 0);
+    }
+
+    /// Decodes from `input` into `output` until one of them, or the stream, ends.
+    ///
+    /// An error comes only once all output before it has been handed out, and then on every call.
+    /// With [`single_member`](DecodeOptions::single_member), no byte past the stream's end is
+    /// consumed. Without, only [`finish`](Self::finish) can tell that the file has ended.
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, DecodeError> {
+        self.decode_with(input, output, None)
+    }
+
+    /// [`decode`](Self::decode), which also shows each part of the file to `observer`. The events
+    /// may run ahead of the output that is handed out.
+    pub fn decode_observed(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        mut observer: impl FnMut(Event<'_, F::Header>),
+    ) -> Result<Progress, DecodeError> {
+        self.decode_with(input, output, Some(&mut observer))
+    }
+
+    fn decode_with(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        mut observer: Observer<'_, '_, F::Header>,
+    ) -> Result<Progress, DecodeError> {
+        let (mut consumed, mut produced) = (0, 0);
+        loop {
+            let count = self.pending().len().min(output.len() - produced);
+            output[produced..produced + count].copy_from_slice(&self.pending()[..count]);
+            self.hand_out(count);
+            produced += count;
+            let status = match self.status() {
+                Err(error) if produced == 0 => return Err(error),
+                Err(_) => Status::HasOutput,
+                Ok(Status::HasOutput) if !self.pending().is_empty() => Status::HasOutput,
+                Ok(Status::NeedsInput) if consumed == input.len() => Status::NeedsInput,
+                Ok(Status::Done) => Status::Done,
+                Ok(_) => {
+                    consumed += self.feed_observed(&input[consumed..], observer.as_deref_mut());
+                    continue;
+                }
+            };
+            return Ok(Progress { consumed, produced, status });
+        }
+    }
+
+    /// Says that the input has ended, and gives the verdict on it: `truncated`, for one.
+    pub fn finish(&mut self) -> Result<(), DecodeError> {
+        while !matches!(self.outcome, Ok(Pause::Done) | Err(_)) {
+            self.run_kept(true, None);
+        }
+        self.outcome.clone().map(drop)
+    }
+
+    /// How many bytes it has consumed.
+    pub fn total_in(&self) -> u64 {
+        self.machine.bit.div_ceil(8).max(self.machine.bit / 8 + self.kept.len() as u64)
+    }
+
+    /// How many bytes it has handed out.
+    pub fn total_out(&self) -> u64 {
+        self.total_out
+    }
+
+    /// The header of the latest gzip member whose header is complete.
+    pub fn gzip_header(&self) -> Option<&GzipHeader> {
+        match &self.machine.header {
+            Some(Header::Gzip(header)) => Some(header),
+            _ => None,
+        }
+    }
+
+    /// The output that is decoded but not handed out.
+    pub(crate) fn pending(&self) -> &[u8] {
+        self.window.pending()
+    }
+
+    pub(crate) fn hand_out(&mut self, count: usize) {
+        self.total_out += count.min(self.pending().len()) as u64;
+        self.window.hand_out(count);
+    }
+
+    /// With `HasOutput` and nothing pending, `feed` gets further even without input.
+    pub(crate) fn status(&self) -> Result<Status, DecodeError> {
+        match &self.outcome {
+            _ if !self.pending().is_empty() => Ok(Status::HasOutput),
+            Ok(Pause::Full(_)) => Ok(Status::HasOutput),
+            Ok(Pause::Starved(_)) => Ok(Status::NeedsInput),
+            Ok(Pause::Done) => Ok(Status::Done),
+            Err(error) => Err(error.clone()),
+        }
+    }
+
+    /// Decodes into the window until it is full, and returns how many bytes it consumed.
+    pub(crate) fn feed(&mut self, input: &[u8]) -> usize {
+        self.feed_observed(input, None)
+    }
+
+    fn feed_observed(&mut self, input: &[u8], mut observer: Observer<'_, '_, F::Header>) -> usize {
+        if matches!(self.outcome, Ok(Pause::Done) | Err(_)) {
+            return 0;
+        }
+        let start = self.total_in();
+        let mut joined = 0;
+        // Join input to the kept bytes until the machine has left them behind.
+        while self.machine.bit / 8 < start {
+            let more = &input[joined..];
+            let more = &more[..more.len().min(self.kept.len().max(MIN_JOIN_BYTES))];
+            self.kept.extend_from_slice(more);
+            joined += more.len();
+            let may_answer = match &mut self.outcome {
+                Ok(Pause::Starved(Some(wanted))) => wanted.is_relieved_by(more),
+                _ => true,
+            };
+            if may_answer {
+                self.run_kept(false, observer.as_deref_mut());
+            }
+            if !matches!(self.outcome, Ok(Pause::Starved(_))) {
+                // Joined bytes that the machine has not touched go back to the caller.
+                let end = start.max(self.machine.bit.div_ceil(8));
+                self.kept.truncate((end - self.machine.bit / 8) as usize);
+                return (end - start) as usize;
+            }
+            if joined == input.len() {
+                return joined;
+            }
+        }
+
+        let index = |machine: &Machine<F>| (machine.bit / 8 - start) as usize;
+        self.run(&input[index(&self.machine)..], false, observer);
+        // All the bytes of a part that is incomplete belong to the stream, so they can be taken.
+        let consumed = match self.outcome {
+            Ok(Pause::Starved(_)) => input.len(),
+            _ => (self.machine.bit.div_ceil(8) - start) as usize,
+        };
+        self.kept.clear();
+        self.kept.extend_from_slice(&input[index(&self.machine)..consumed]);
+        consumed
+    }
+
+    fn run_kept(&mut self, is_last: bool, observer: Observer<'_, '_, F::Header>) {
+        let (mut kept, first_byte) = (core::mem::take(&mut self.kept), self.machine.bit / 8);
+        self.run(&kept, is_last, observer);
+        kept.drain(..(self.machine.bit / 8 - first_byte) as usize);
+        self.kept = kept;
+    }
+
+    fn run(&mut self, input: &[u8], is_last: bool, observer: Observer<'_, '_, F::Header>) {
+        if let Ok(Pause::Full(needed)) = self.outcome {
+            let history = self.machine.options.format.blocks().window() as usize;
+            self.window.make_room(needed, history);
+        }
+        let Window { bytes: out, filled, .. } = &mut self.window;
+        self.outcome = self.machine.run(Buffers { input, is_last, out, filled }, observer);
+    }
+}
+
+impl<F: BlockFormat> fmt::Debug for Decoder<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("total_in", &self.total_in())
+            .field("total_out", &self.total_out)
+            .field("status", &self.status())
+            .finish_non_exhaustive()
+    }
+}

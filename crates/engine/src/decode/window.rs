@@ -1,0 +1,50 @@
+//! The output buffer of a streaming decoder: history, output not yet handed out, and free room.
+
+use alloc::vec::Vec;
+
+/// The buffer grows until it has this much room beyond the history: enough to make sliding and
+/// system calls rare, and little enough to stay in the second-level cache.
+const MAX_ROOM: usize = 256 << 10;
+
+/// It starts small, so that a decoder for a short message is cheap.
+const MIN_SIZE: usize = 4 << 10;
+
+#[derive(Clone, Default)]
+pub(super) struct Window {
+    pub bytes: Vec<u8>,
+    pub filled: usize,
+    handed_out: usize,
+}
+
+impl Window {
+    /// Empties it but for `history`.
+    pub fn reset(&mut self, history: &[u8]) {
+        if self.bytes.len() < history.len() {
+            self.bytes.resize(history.len(), 0);
+        }
+        self.bytes[..history.len()].copy_from_slice(history);
+        (self.filled, self.handed_out) = (history.len(), history.len());
+    }
+
+    pub fn pending(&self) -> &[u8] {
+        &self.bytes[self.handed_out..self.filled]
+    }
+
+    pub fn hand_out(&mut self, count: usize) {
+        self.handed_out += count.min(self.filled - self.handed_out);
+    }
+
+    /// Makes room for `needed` more bytes. It keeps `history` bytes, and all that are pending.
+    pub fn make_room(&mut self, needed: usize, history: usize) {
+        // A window larger than the usual room gets as much room again, or sliding would dominate.
+        let full_size = history.saturating_add(history.max(MAX_ROOM));
+        if self.bytes.len() >= full_size {
+            let keep_from = self.filled.saturating_sub(history).min(self.handed_out);
+            self.bytes.copy_within(keep_from..self.filled, 0);
+            self.filled -= keep_from;
+            self.handed_out -= keep_from;
+        }
+        let grown = (4 * self.bytes.len()).max(MIN_SIZE).min(full_size);
+        self.bytes.resize(grown.max(self.bytes.len()).max(self.filled + needed), 0);
+    }
+}

@@ -1,0 +1,122 @@
+use core::marker::PhantomData;
+use std::io::{self, BufRead, Read};
+
+use relflate_spec::block::BlockFormat;
+use relflate_spec::deflate::Deflate;
+
+use crate::io::preset::{self, Custom, Preset};
+use crate::{DecodeOptions, GzipHeader, Status};
+
+/// Reads decoded bytes. As a [`BufRead`] it hands them out without a copy.
+///
+/// It reads on only when it has no output left, so flushed messages arrive at once. An error of the
+/// inner reader, such as `WouldBlock`, loses nothing: call again. An error in the data carries a
+/// [`DecodeError`](crate::DecodeError).
+///
+/// ```
+/// use std::io::Read;
+/// use relflate_engine::bufread::DeflateDecoder;
+///
+/// let mut input: &[u8] = &[0x4b, 0x04, 0x02, 0x00, 0xff];
+/// let mut text = String::new();
+/// DeflateDecoder::new(&mut input).read_to_string(&mut text)?;
+/// assert_eq!((text.as_str(), input), ("aaaa", &[0xff][..]));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Decoder<R, F: BlockFormat = Deflate, P = Custom> {
+    inner: R,
+    decoder: crate::Decoder<F>,
+    preset: PhantomData<P>,
+}
+
+impl<R: BufRead, P: Preset> Decoder<R, Deflate, P> {
+    /// Decodes what `inner` holds. Nothing is read yet.
+    pub fn new(inner: R) -> Self {
+        Self::from_parts(inner, preset::decode_options::<P>())
+    }
+}
+
+impl<R: BufRead, F: BlockFormat> Decoder<R, F> {
+    /// Decodes what `inner` holds, with these options. Nothing is read yet.
+    pub fn with_options(inner: R, options: DecodeOptions<F>) -> Self {
+        Self::from_parts(inner, options)
+    }
+}
+
+impl<R, F: BlockFormat, P> Decoder<R, F, P> {
+    pub(in crate::io) fn from_parts(inner: R, options: DecodeOptions<F>) -> Self {
+        Self { inner, decoder: crate::Decoder::with_options(options), preset: PhantomData }
+    }
+
+    /// Starts over on another reader, and returns the old one.
+    pub fn reset(&mut self, inner: R) -> R {
+        self.decoder.reset();
+        core::mem::replace(&mut self.inner, inner)
+    }
+
+    /// The header of the latest gzip member. To have it before any data, call `fill_buf` first.
+    pub fn header(&self) -> Option<&GzipHeader> {
+        self.decoder.gzip_header()
+    }
+
+    /// How many compressed bytes it has consumed.
+    pub fn total_in(&self) -> u64 {
+        self.decoder.total_in()
+    }
+
+    /// How many decoded bytes it has handed out.
+    pub fn total_out(&self) -> u64 {
+        self.decoder.total_out()
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.inner
+    }
+
+    /// The inner reader. Reading from it in mid-stream takes bytes away from the decoder.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
+    }
+
+    /// The inner reader, at the first byte that was not consumed.
+    pub fn into_inner(self) -> R {
+        self.inner
+    }
+}
+
+impl<R: BufRead, F: BlockFormat, P> BufRead for Decoder<R, F, P> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.decoder.pending().is_empty() {
+            match self.decoder.status()? {
+                Status::Done => break,
+                // The bits in hand may hold more output, and reading might block.
+                Status::HasOutput => _ = self.decoder.feed(&[]),
+                Status::NeedsInput => match self.inner.fill_buf()? {
+                    [] => self.decoder.finish()?,
+                    input => {
+                        let consumed = self.decoder.feed(input);
+                        self.inner.consume(consumed);
+                    }
+                },
+            }
+        }
+        Ok(self.decoder.pending())
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.decoder.hand_out(amount);
+    }
+}
+
+impl<R: BufRead, F: BlockFormat, P> Read for Decoder<R, F, P> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}

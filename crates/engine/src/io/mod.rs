@@ -1,0 +1,6 @@
+//! The `std::io` adapters, laid out as in flate2.
+
+pub mod bufread;
+pub mod preset;
+pub mod read;
+pub mod write;

@@ -1,0 +1,28 @@
+//! Adapters that write their result to a [`Write`](std::io::Write).
+
+mod decoder;
+
+pub use decoder::Decoder;
+use relflate_spec::deflate::Deflate;
+
+use super::preset;
+
+/// Decodes one raw Deflate stream.
+pub type DeflateDecoder<W> = Decoder<W, Deflate, preset::Raw>;
+/// Decodes one zlib stream.
+pub type ZlibDecoder<W> = Decoder<W, Deflate, preset::Zlib>;
+/// Decodes the first member of a gzip file. For whole files, use [`MultiGzDecoder`].
+pub type GzDecoder<W> = Decoder<W, Deflate, preset::Gz>;
+/// Decodes all members of a gzip file, BGZF included.
+pub type MultiGzDecoder<W> = Decoder<W, Deflate, preset::MultiGz>;
+
+/// Writes some of `bytes`, and returns how many.
+fn write_some(inner: &mut impl std::io::Write, bytes: &[u8]) -> std::io::Result<usize> {
+    loop {
+        match inner.write(bytes) {
+            Ok(0) => return Err(std::io::ErrorKind::WriteZero.into()),
+            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+            other => return other,
+        }
+    }
+}
