@@ -76,6 +76,10 @@ impl Rng {
     }
 
     pub(crate) fn bytes_left(&self, out: &Writer) -> u64 {
+        if self.retries < RETRIES_PER_SAMPLE / 2 {
+            // Ending takes retries too, so a sample that comes hard wraps up early.
+            return 0;
+        }
         (self.size as u64).saturating_sub(out.position() / 8)
     }
 

@@ -102,7 +102,8 @@ pub struct Fact {
 impl fmt::Display for Fact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { name, value, hex } = self;
-        if *hex { write!(f, "{name} {value:#04x}") } else { write!(f, "{name} {value}") }
+        let digits = 2 * (value.checked_ilog(256).unwrap_or(0) as usize + 1);
+        if *hex { write!(f, "{name} 0x{value:0digits$x}") } else { write!(f, "{name} {value}") }
     }
 }
 

@@ -46,7 +46,7 @@ pub(super) fn header() -> impl Lawful<Value = ZlibHeader> {
         .guard(|&((cm, cinfo), (fcheck, fdict, flevel))| {
             let word =
                 u16::from_be_bytes([cinfo << 4 | cm, flevel << 6 | u8::from(fdict) << 5 | fcheck]);
-            ensure(word % 31 == 0, || {
+            ensure(word.is_multiple_of(31), || {
                 Violation::from(reason::BAD_HEADER_CHECK).with_hex("found", word)
             })?;
             ensure(cm == DEFLATE, || {

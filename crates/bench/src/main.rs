@@ -1,0 +1,68 @@
+//! Measures relflate beside its peers: in one run, interleaved, with every output checked.
+
+mod corpus;
+mod decode;
+mod race;
+mod zlib;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum};
+
+use corpus::Corpus;
+use race::Rules;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Measures relflate beside its peers, and prints Markdown tables. Let nothing else run meanwhile.
+#[derive(Parser)]
+struct Args {
+    /// A folder of files, or one file
+    #[arg(required = true)]
+    corpus: Vec<PathBuf>,
+    /// What to measure
+    #[arg(long, short, value_delimiter = ',', default_value = "decode")]
+    suite: Vec<Suite>,
+    /// How often each entrant gets its turn; the best time counts
+    #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
+    rounds: u32,
+    /// Run a small file once a turn, so that the branch predictor cannot learn it by heart
+    #[arg(long)]
+    cold: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Suite {
+    /// zlib's level-6 streams, file by file
+    Decode,
+    /// Other levels, stored, Huffman-only, long runs, short messages, tiny blocks
+    Shapes,
+    /// The decoders that run the relation itself
+    Reference,
+}
+
+fn run(args: &Args) -> Result {
+    let rules = Rules { rounds: args.rounds, cold: args.cold };
+    for path in &args.corpus {
+        let corpus = Corpus::load(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        for suite in &args.suite {
+            match suite {
+                Suite::Decode => decode::level_6(&corpus, rules)?,
+                Suite::Shapes => decode::shapes(&corpus, rules)?,
+                Suite::Reference => decode::reference(&corpus, rules)?,
+            }
+        }
+    }
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    match run(&Args::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("relflate-bench: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

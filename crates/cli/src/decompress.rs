@@ -1,0 +1,93 @@
+//! `relflate decompress`.
+
+use std::io::{BufRead, Write};
+use std::path::{Path, PathBuf};
+
+use relflate_engine::spec::container::reason::TRAILING_ZEROS;
+use relflate_engine::spec::reason::TRAILING_GARBAGE;
+use relflate_engine::{Backend, DecodeError, DecodeOptions, bufread};
+
+use crate::failure::{Failure, Outcome, printable};
+use crate::files::FileArgs;
+use crate::hints::hint;
+use crate::options::{DictionaryArg, ProfileArg, ReadFormat, parse_size, suffix_of};
+use crate::sink::Sink;
+use crate::source::Source;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    files: FileArgs,
+    /// The format of the input
+    #[arg(long, value_name = "F", default_value = "auto", ignore_case = true)]
+    format: ReadFormat,
+    /// How strictly to read it
+    #[arg(long, value_name = "P", default_value = "compat", ignore_case = true)]
+    profile: ProfileArg,
+    #[command(flatten)]
+    dictionary: DictionaryArg,
+    /// Fail rather than write more than this for one file; may end in K, M or G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_output: Option<u64>,
+    /// Run the relation itself, without compiled tables
+    #[arg(long)]
+    reference: bool,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    match args.dictionary.load() {
+        Ok(dictionary) => args.files.for_each(|path| decompress(path, args, dictionary.as_deref())),
+        Err(failure) => failure.report(),
+    }
+}
+
+fn decompress(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<(), Failure> {
+    let mut source = Source::open_compressed(path)?;
+    let mut sink = args.files.sink(&mut source, decompressed_path)?;
+    let format = args.format.resolve(&source);
+    let container = format.container();
+    let mut options = DecodeOptions::from(format)
+        .profile(args.profile.into())
+        .max_output(args.max_output.unwrap_or(u64::MAX))
+        .backend(if args.reference { Backend::Reference } else { Backend::Auto });
+    if let Some(dictionary) = dictionary {
+        options = options.dictionary(dictionary);
+    }
+
+    let Some(error) = copy(&mut source, options, &mut sink)? else {
+        return args.files.finish(source, sink);
+    };
+    let mut message = error.to_string();
+    if [TRAILING_GARBAGE, TRAILING_ZEROS].contains(&error.reason()) {
+        message += &format!("; the complete output was kept ({})", sink.name());
+        sink.commit(false)?;
+    }
+    let hint = hint(error.violation(), container, source.head());
+    Err(Failure::Data { name: source.name().to_owned(), message, hint })
+}
+
+/// Writes all that can be decoded, and returns the fault in the data, if there is one.
+fn copy(
+    source: &mut Source,
+    options: DecodeOptions,
+    sink: &mut Sink,
+) -> Result<Option<DecodeError>, Failure> {
+    let mut decoder = bufread::Decoder::with_options(source, options);
+    loop {
+        let count = match decoder.fill_buf().map_err(std::io::Error::downcast) {
+            Ok([]) => return Ok(None),
+            Ok(output) => sink.write_all(output).map(|()| output.len()),
+            Err(Ok(fault)) => return Ok(Some(fault)),
+            Err(Err(error)) => return Err(Failure::io(decoder.get_ref().name())(error)),
+        };
+        decoder.consume(count.map_err(Failure::io(sink.name()))?);
+    }
+}
+
+fn decompressed_path(path: &Path) -> Result<PathBuf, Failure> {
+    let (replacement, _) = suffix_of(path).ok_or_else(|| {
+        let (name, known) = (printable(path), ".gz, .tgz, .zlib, .zz or .deflate");
+        Failure::Usage(format!("{name}: its name does not end in {known}; use -c or -o OUT"))
+    })?;
+    Ok(path.with_extension(replacement))
+}

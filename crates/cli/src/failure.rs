@@ -1,0 +1,87 @@
+//! What went wrong, how it is told, and the exit status.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// The exit status. Of several, the worst counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Success = 0,
+    /// The data or the implementation on trial is at fault, or a limit was reached.
+    Fault = 1,
+    /// A usage or I/O error.
+    Trouble = 2,
+}
+
+impl From<Outcome> for ExitCode {
+    fn from(outcome: Outcome) -> Self {
+        Self::from(outcome as u8)
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("{name}: {message}")]
+    Data { name: String, message: String, hint: Option<String> },
+    #[error("{name}: {error}")]
+    Io { name: String, error: io::Error },
+    #[error("{0}")]
+    Usage(String),
+}
+
+impl Failure {
+    /// For `map_err`: an I/O error on the file of this name.
+    pub fn io(name: &str) -> impl Fn(io::Error) -> Self {
+        move |error| Self::Io { name: name.to_owned(), error }
+    }
+
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Io { error, .. } if error.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    /// Tells the user, unless the reader of our output has merely gone away.
+    pub fn report(&self) -> Outcome {
+        if self.is_closed_pipe() {
+            return Outcome::Success;
+        }
+        say("relflate", "1;31", &self.to_string());
+        match self {
+            Self::Data { hint, .. } => {
+                hint.iter().for_each(|hint| say("hint", "1;36", hint));
+                Outcome::Fault
+            }
+            Self::Io { .. } | Self::Usage(_) => Outcome::Trouble,
+        }
+    }
+}
+
+pub fn warn(message: &str) {
+    say("relflate", "1;33", message);
+}
+
+fn say(label: &str, colour: &str, message: &str) {
+    let mut stderr = io::stderr();
+    let is_coloured = stderr.is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+    // With standard error closed there is nobody left to tell.
+    let _ = match is_coloured {
+        true => writeln!(stderr, "\x1b[{colour}m{label}:\x1b[0m {message}"),
+        false => writeln!(stderr, "{label}: {message}"),
+    };
+}
+
+/// A path as text that cannot steer a terminal.
+pub fn printable(path: &Path) -> String {
+    let mut text = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        for next in chunk.valid().chars() {
+            let steers = next.is_control()
+                || matches!(next, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+            if steers { text.extend(next.escape_default()) } else { text.push(next) }
+        }
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    text
+}

@@ -1,0 +1,80 @@
+//! Guesses at what the user could do about a file that does not decode.
+
+use relflate_engine::spec::Violation;
+use relflate_engine::spec::container::reason::{
+    BAD_EXTRA_FIELD, DICTIONARY_MISMATCH, DICTIONARY_REQUIRED, TRAILING_ZEROS,
+};
+use relflate_engine::spec::deflate::reason::{LENGTH_284_EXTRA_31, RESERVED_DISTANCE_SYMBOL};
+use relflate_engine::spec::reason::{DISTANCE_TOO_FAR, OUTPUT_LIMIT, TRUNCATED, WINDOW_EXCEEDED};
+use relflate_engine::{Container, DecodeOptions};
+
+const OTHER_FORMATS: [(&[u8], &str, &str); 8] = [
+    (b"PK\x03\x04", "a ZIP archive", "unzip"),
+    (b"PK\x05\x06", "a ZIP archive", "unzip"),
+    (b"\xfd7zXZ\0", "xz data", "xz -d"),
+    (b"\x28\xb5\x2f\xfd", "zstd data", "zstd -d"),
+    (b"BZh", "bzip2 data", "bzip2 -d"),
+    (b"\x04\x22\x4d\x18", "LZ4 data", "lz4 -d"),
+    (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "7z x"),
+    (b"\x1f\x9d", "the output of `compress`", "uncompress"),
+];
+
+/// A hint for a violation in a file that starts with `head` and was read as `container`.
+pub fn hint(violation: &Violation, container: Container, head: &[u8]) -> Option<String> {
+    let is_raw = container == Container::Raw;
+    let by_reason = match violation.reason() {
+        OUTPUT_LIMIT => return Some("--max-output sets the limit".to_owned()),
+        DICTIONARY_REQUIRED | DICTIONARY_MISMATCH => {
+            let id = violation.fact("id")?;
+            return Some(format!("give --dict the dictionary whose Adler-32 is {id:08x}"));
+        }
+        LENGTH_284_EXTRA_31 | WINDOW_EXCEEDED | BAD_EXTRA_FIELD | TRAILING_ZEROS => {
+            Some("zlib takes this, and so does --profile compat")
+        }
+        RESERVED_DISTANCE_SYMBOL if is_raw => Some("this may be Deflate64; try --format deflate64"),
+        DISTANCE_TOO_FAR if is_raw => {
+            Some("it may need a dictionary (--dict), or be Deflate64 (--format deflate64)")
+        }
+        TRUNCATED if head.is_empty() => Some("the file is empty"),
+        _ => None,
+    };
+    by_content(container, head).or(by_reason.map(str::to_owned))
+}
+
+fn by_content(container: Container, head: &[u8]) -> Option<String> {
+    if let Some((_, what, tool)) = OTHER_FORMATS.iter().find(|(magic, ..)| head.starts_with(magic))
+    {
+        return Some(format!("this looks like {what}; try `{tool}`"));
+    }
+    let sniffed = Container::sniff(head);
+    let likely = sniffed.unwrap_or(Container::Raw);
+    if likely != container && starts_well(likely, head) {
+        let what = if sniffed.is_some() { likely.name() } else { "raw Deflate" };
+        return Some(format!("this looks like {what}; try --format {}", likely.name()));
+    }
+    is_text(head).then(|| "this looks like plain text, not compressed data".to_owned())
+}
+
+/// Whether `head` could be the start of a valid file, and is more than a header that says little.
+fn starts_well(container: Container, head: &[u8]) -> bool {
+    match DecodeOptions::new(container).decompress(head) {
+        Ok(_) => true,
+        Err(_) if is_text(head) => false,
+        Err(error) => match error.reason() {
+            TRUNCATED => container != Container::Raw || error.output_len() > 256,
+            reason => reason == DICTIONARY_REQUIRED,
+        },
+    }
+}
+
+fn is_text(head: &[u8]) -> bool {
+    let is_plain = |text: &str| text.chars().all(|c| !c.is_control() || c.is_ascii_whitespace());
+    let text = match std::str::from_utf8(head) {
+        // The head may end inside a character.
+        Err(error) if error.error_len().is_none() => {
+            std::str::from_utf8(&head[..error.valid_up_to()])
+        }
+        other => other,
+    };
+    text.is_ok_and(|text| text.len() >= 3 && is_plain(text))
+}

@@ -1,0 +1,57 @@
+//! gzip's way of naming the job with a flag, which `tar -I` and many fingers rely on.
+
+use std::ffi::OsString;
+use std::io::IsTerminal;
+
+const JOBS: [(char, &str); 3] = [('d', "decompress"), ('z', "compress"), ('t', "check")];
+
+/// Rewrites `-dc FILE` as `decompress -c FILE`. Flags with no job among them, or no arguments at
+/// all in a pipe, mean `compress`.
+pub fn expand(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut args: Vec<OsString> = args.collect();
+    let is_shorthand = match args.get(1).map(|first| first.to_string_lossy()) {
+        Some(first) => {
+            first.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*first)
+        }
+        None => {
+            args.len() == 1 && !std::io::stdin().is_terminal() && !std::io::stdout().is_terminal()
+        }
+    };
+    if is_shorthand {
+        let job = take_job(&mut args).unwrap_or("compress");
+        if job == "decompress" {
+            // `tar -I 'relflate -9'` appends `-d` to extract.
+            let flags = args.iter().position(|arg| arg == "--").unwrap_or(args.len());
+            let is_level = |arg: &OsString| matches!(arg.as_encoded_bytes(), [b'-', b'1'..=b'9']);
+            args.extract_if(..flags, |arg| is_level(arg)).for_each(drop);
+        }
+        args.insert(1, job.into());
+    }
+    args
+}
+
+/// Removes the first flag that names a job.
+fn take_job(args: &mut Vec<OsString>) -> Option<&'static str> {
+    for index in 1..args.len() {
+        let arg = args[index].to_str().unwrap_or_default().to_owned();
+        if arg == "--" {
+            break;
+        }
+        for (letter, job) in JOBS {
+            if arg == format!("-{letter}") || arg == format!("--{job}") {
+                args.remove(index);
+                return Some(job);
+            }
+            // What follows `o` in a cluster is its value.
+            let cluster = arg.strip_prefix('-').filter(|rest| !rest.starts_with('-'));
+            if cluster
+                .and_then(|rest| rest.split('o').next())
+                .is_some_and(|flags| flags.contains(letter))
+            {
+                args[index] = arg.replacen(letter, "", 1).into();
+                return Some(job);
+            }
+        }
+    }
+    None
+}

@@ -1,0 +1,172 @@
+//! An input file, or standard input, with its progress bar.
+
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use same_file::Handle;
+
+use crate::failure::{Failure, printable};
+
+const BUFFER_BYTES: usize = 128 << 10;
+
+/// How much of the start is kept, to tell the format and to give hints.
+const HEAD_BYTES: usize = 4 << 10;
+
+/// Work that is over sooner than this shows no bar.
+const BAR_DELAY: Duration = Duration::from_millis(400);
+
+pub struct Source {
+    name: String,
+    path: Option<PathBuf>,
+    file: Handle,
+    metadata: Metadata,
+    head: Vec<u8>,
+    buffer: Box<[u8]>,
+    unread: std::ops::Range<usize>,
+    has_ended: bool,
+    bytes_read: u64,
+    /// When the bar is due; `None` once it shows, or without a terminal.
+    bar_due: Option<Instant>,
+    bar: Option<ProgressBar>,
+}
+
+impl Source {
+    /// Opens `path`, where `-` is standard input. Nothing is read yet.
+    pub fn open(path: &Path) -> Result<Self, Failure> {
+        let path = (path != Path::new("-")).then(|| path.to_owned());
+        let name = path.as_deref().map_or_else(|| "standard input".to_owned(), printable);
+        let open = || {
+            let file = path.as_ref().map_or_else(|| duplicate(io::stdin()), File::open)?;
+            let metadata = file.metadata()?;
+            if metadata.is_dir() {
+                return Err(io::ErrorKind::IsADirectory.into());
+            }
+            Ok((Handle::from_file(file)?, metadata))
+        };
+        let (file, metadata) = open().map_err(Failure::io(&name))?;
+        Ok(Self {
+            name,
+            path,
+            file,
+            metadata,
+            head: Vec::new(),
+            buffer: vec![0; BUFFER_BYTES].into(),
+            unread: 0..0,
+            has_ended: false,
+            bytes_read: 0,
+            bar_due: io::stderr().is_terminal().then(|| Instant::now() + BAR_DELAY),
+            bar: None,
+        })
+    }
+
+    /// Opens compressed data, and reads the two bytes that tell its format.
+    pub fn open_compressed(path: &Path) -> Result<Self, Failure> {
+        let mut source = Self::open(path)?;
+        if source.file.as_file().is_terminal() {
+            let message = "compressed data is not read from a terminal; name a file, or see --help";
+            return Err(Failure::Usage(message.to_owned()));
+        }
+        while source.head.len() < 2 && !source.has_ended {
+            source.read_more().map_err(Failure::io(&source.name))?;
+        }
+        Ok(source)
+    }
+
+    /// Its name in messages.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// `None` for standard input.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The metadata, if it is a regular file that was named.
+    pub fn regular_file(&self) -> Option<&Metadata> {
+        (self.path.is_some() && self.metadata.is_file()).then_some(&self.metadata)
+    }
+
+    /// Whether writing to `other` would change it.
+    pub fn is_stored_in(&self, other: &Handle) -> bool {
+        self.metadata.is_file() && self.file == *other
+    }
+
+    /// The first bytes read.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// Shows no bar, which would garble output on the same terminal.
+    pub fn hide_progress(&mut self) {
+        (self.bar_due, self.bar) = (None, None);
+    }
+
+    fn read_more(&mut self) -> io::Result<()> {
+        let room = &mut self.buffer[self.unread.end..];
+        let count = loop {
+            match self.file.as_file().read(room) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                other => break other?,
+            }
+        };
+        self.head.extend(room[..count].iter().take(HEAD_BYTES - self.head.len()));
+        self.unread.end += count;
+        self.has_ended = count == 0;
+        self.bytes_read += count as u64;
+        self.show_progress();
+        Ok(())
+    }
+
+    fn show_progress(&mut self) {
+        if self.bar_due.take_if(|due| *due <= Instant::now()).is_some() {
+            let (bar, template) = match self.metadata.is_file() {
+                true => (
+                    ProgressBar::new(self.metadata.len()),
+                    "{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left",
+                ),
+                false => (ProgressBar::no_length(), "{msg} {bytes}, {bytes_per_sec}"),
+            };
+            bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+            self.bar =
+                Some(bar.with_message(self.name.clone()).with_finish(ProgressFinish::AndClear));
+        }
+        self.bar.iter().for_each(|bar| bar.set_position(self.bytes_read));
+    }
+}
+
+impl BufRead for Source {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.unread.is_empty() && !self.has_ended {
+            self.unread = 0..0;
+            self.read_more()?;
+        }
+        Ok(&self.buffer[self.unread.clone()])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.unread.start += amount.min(self.unread.len());
+    }
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+/// A standard stream as a file, which does without the line buffering of `Stdout`.
+#[cfg(unix)]
+pub fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+#[cfg(windows)]
+pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    Ok(stream.as_handle().try_clone_to_owned()?.into())
+}

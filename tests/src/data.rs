@@ -1,0 +1,44 @@
+//! Seeded sample data.
+
+use relflate_spec::Rng;
+
+/// Uniform bytes.
+pub fn noise(seed: u64, len: usize) -> Vec<u8> {
+    let mut rng = Rng::new(seed);
+    (0..len).map(|_| rng.below(256) as u8).collect()
+}
+
+/// Words of a made-up language, the common ones very common.
+pub fn text(seed: u64, len: usize) -> Vec<u8> {
+    let mut rng = Rng::new(seed);
+    let mut text = Vec::new();
+    while text.len() < len {
+        let mut word = Rng::new(rng.up_to(5000));
+        text.extend((0..2 + word.below(8)).map(|_| b"eeettaaoinshrdlucmfwypvbgk"[word.below(26)]));
+        text.push(if rng.one_in(12) { b'\n' } else { b' ' });
+    }
+    text.truncate(len);
+    text
+}
+
+/// Text, noise, runs of every short period and far repeats, in stretches of any length.
+pub fn mixed(seed: u64, len: usize) -> Vec<u8> {
+    let mut rng = Rng::new(seed);
+    let mut data: Vec<u8> = Vec::new();
+    while data.len() < len {
+        let count = 1 + rng.up_to(len as u64 / 8) as usize;
+        match rng.below(5) {
+            0 => data.extend(noise(rng.next_u64(), count)),
+            1 => data.extend(
+                noise(rng.next_u64(), 1 + rng.up_to(70) as usize).iter().cycle().take(count),
+            ),
+            2 if !data.is_empty() => {
+                let distance = 1 + rng.up_to(data.len().min(33_000) as u64 - 1) as usize;
+                (0..count.min(1000)).for_each(|_| data.push(data[data.len() - distance]));
+            }
+            _ => data.extend(text(rng.next_u64(), count)),
+        }
+    }
+    data.truncate(len);
+    data
+}

@@ -1,0 +1,8 @@
+//! The decoders, against the vectors, their peers and each other.
+
+mod adapters;
+mod damage;
+mod real_streams;
+mod streaming;
+mod variant;
+mod vectors;
