@@ -7,6 +7,7 @@ use relflate_engine::spec::container::reason::{
 use relflate_engine::spec::deflate::reason::{LENGTH_284_EXTRA_31, RESERVED_DISTANCE_SYMBOL};
 use relflate_engine::spec::reason::{DISTANCE_TOO_FAR, OUTPUT_LIMIT, TRUNCATED, WINDOW_EXCEEDED};
 use relflate_engine::{Container, DecodeOptions};
+use relflate_formats::deflate64;
 
 const OTHER_FORMATS: [(&[u8], &str, &str); 8] = [
     (b"PK\x03\x04", "a ZIP archive", "unzip"),
@@ -31,14 +32,26 @@ pub fn hint(violation: &Violation, container: Container, head: &[u8]) -> Option<
         LENGTH_284_EXTRA_31 | WINDOW_EXCEEDED | BAD_EXTRA_FIELD | TRAILING_ZEROS => {
             Some("zlib takes this, and so does --profile compat")
         }
-        RESERVED_DISTANCE_SYMBOL if is_raw => Some("this may be Deflate64; try --format deflate64"),
-        DISTANCE_TOO_FAR if is_raw => {
-            Some("it may need a dictionary (--dict), or be Deflate64 (--format deflate64)")
-        }
         TRUNCATED if head.is_empty() => Some("the file is empty"),
+        _ if is_raw => raw_hint(violation, head),
         _ => None,
     };
     by_content(container, head).or(by_reason.map(str::to_owned))
+}
+
+fn raw_hint(violation: &Violation, head: &[u8]) -> Option<&'static str> {
+    // A few kilobytes of Deflate64 can stand for a hundred megabytes.
+    const TRIAL_OUTPUT: u64 = 16 << 20;
+    let is_likely = deflate64::decompress(head, TRIAL_OUTPUT).err().is_none_or(|stop| {
+        // A trial that is cut short counts only if it went well past the fault.
+        [TRUNCATED, OUTPUT_LIMIT].contains(&stop.reason()) && stop.bit() > violation.bit() + 256
+    });
+    match violation.reason() {
+        _ if is_likely => Some("this looks like Deflate64; try --format deflate64"),
+        RESERVED_DISTANCE_SYMBOL => Some("this may be Deflate64; try --format deflate64"),
+        DISTANCE_TOO_FAR => Some("it may need a dictionary (--dict)"),
+        _ => None,
+    }
 }
 
 fn by_content(container: Container, head: &[u8]) -> Option<String> {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use relflate_engine::spec::container::FileFormat;
 use relflate_engine::{Container, Profile};
+use relflate_formats::deflate64;
 
 use crate::failure::{Failure, printable};
 use crate::source::Source;
@@ -36,6 +37,8 @@ pub enum ReadFormat {
     Gzip,
     Zlib,
     Raw,
+    /// A raw stream of ZIP's method 9
+    Deflate64,
 }
 
 impl ReadFormat {
@@ -53,6 +56,7 @@ impl ReadFormat {
             Self::Gzip => Container::Gzip,
             Self::Zlib => Container::Zlib,
             Self::Raw => Container::Raw,
+            Self::Deflate64 => return deflate64::file_format(),
         })
     }
 }

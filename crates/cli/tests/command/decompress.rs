@@ -59,12 +59,24 @@ fn a_likely_mistake_gets_a_hint() {
         ("-d --format raw", flate2_compress(&text, Container::Zlib, 6), "--format zlib"),
         ("-d --format zlib", flate2_compress(&text, Container::Raw, 6), "--format raw"),
         ("-d --format zlib", flate2_compress(&text, Container::Gzip, 6), "--format gzip"),
-        ("-d", vectors::named("raw-deflate64-distance.deflate"), "Deflate64"),
+        ("-d", vectors::named("raw-deflate64-distance.deflate"), "may be Deflate64"),
+        ("-d", vectors::named("raw-deflate64-length.deflate"), "looks like Deflate64"),
         ("-d", vectors::named("zlib-dictionary.zlib"), "0e370324"),
         ("-d --profile strict", vectors::named("gzip-trailing-zeros.gz"), "--profile compat"),
     ] {
         Folder::with(&[]).pipe(args, &input).fails(1, &["hint: ", hint]);
     }
+}
+
+#[test]
+fn deflate64_is_decoded_on_request_and_not_suggested_in_vain() {
+    let (folder, stream) = (Folder::with(&[]), vectors::named("raw-deflate64-length.deflate"));
+    for args in ["-d --format deflate64", "-d --format deflate64 --reference --profile strict"] {
+        assert_eq!(folder.pipe(args, &stream).ok().len(), 1001);
+    }
+    let run = folder.pipe("-d", &vectors::named("raw-match-first.deflate"));
+    assert!(!run.stderr.contains("Deflate64"), "{}", run.stderr);
+    run.fails(1, &["--dict"]);
 }
 
 #[test]
