@@ -55,6 +55,11 @@ impl Decide for PrefixCode {
                 .ok_or_else(|| Violation::from(self.unassigned).offset_by(input.position()))?,
             entry => ((entry >> 8) as usize, entry & 0xff),
         };
+        if u64::from(length) > input.remaining() {
+            // Where there is a gap, the very next bit may lead into it.
+            let least = if self.coding.is_complete() { length.into() } else { 0 };
+            return Err(input.wanting(least).into());
+        }
         input.advance(length.into())?;
         Ok(symbol)
     }
