@@ -20,6 +20,7 @@
 //! |---|---|
 //! | the root | [`Decide`] and [`Relation`], their answers, [`Cursor`] and [`Writer`] |
 //! | [`combinator`] | The parts that relations are made of |
+//! | `laws` | Checks any relation against the laws; needs the feature `quickcheck` |
 //! | [`coding`] | Canonical prefix-free codings |
 //! | [`backref`] | Back-references and their resolution |
 //! | [`block`] | Block formats, described so that a fast decoder can be derived |
@@ -41,6 +42,8 @@ pub mod combinator;
 pub mod container;
 mod decision;
 pub mod deflate;
+#[cfg(feature = "quickcheck")]
+pub mod laws;
 pub mod reason;
 mod relation;
 mod rng;

@@ -1,0 +1,246 @@
+//! The law kit: checks that a relation is strongly unique and strongly decidable.
+//!
+//! It takes any [`Relation`], marked or not. Run it on a primitive of your own before you mark
+//! that, and on a finished format, for the types cannot tell whether the two functions given to
+//! `map` are inverses. [`Law`] says what is checked.
+//!
+//! ```
+//! use relflate_spec::laws::{self, Checker, Law};
+//! use relflate_spec::prelude::*;
+//!
+//! let list = msb::<u8>(2).bind(|&n| count(n.into(), msb::<u8>(3)));
+//! Checker::new().packing(BitOrder::MsbFirst).exhaustive_bits(12).check(&list)?;
+//!
+//! // Halving forgets a bit, so doubling is no inverse of it.
+//! let lossy = lsb::<u8>(4).map(|n| n / 2, |half| half * 2);
+//! let found = laws::check(&lossy).unwrap_err();
+//! assert_eq!(found.law(), Law::Soundness);
+//! assert_eq!(found.bits().len(), 4);
+//! # Ok::<(), laws::Counterexample>(())
+//! ```
+//!
+//! A relation that nobody has marked cannot go where a lawful one is required:
+//!
+//! ```compile_fail,E0277
+//! use relflate_spec::prelude::*;
+//!
+//! fn field() -> impl Relation<Value = u8> + Send + Sync { byte() }
+//! let stored = (bit(), field()).boxed();
+//! ```
+//!
+//! With the marks, the same code compiles:
+//!
+//! ```
+//! use relflate_spec::prelude::*;
+//!
+//! fn field() -> impl Lawful<Value = u8> + Send + Sync { byte() }
+//! let stored = (bit(), field()).boxed();
+//! ```
+
+mod decidable;
+mod law;
+mod monad;
+mod subject;
+mod unique;
+
+use alloc::vec::Vec;
+use core::fmt::Debug;
+
+pub use law::{Counterexample, Law};
+pub use quickcheck;
+use quickcheck::{Arbitrary, Gen};
+pub use unique::{is_inextensible, is_left_unique, is_strongly_unique};
+
+use crate::{BitOrder, Relation};
+use subject::{Frame, Subject};
+
+/// The most steps that a counterexample is shrunk by.
+const MAX_SHRINK_STEPS: usize = 2000;
+
+/// Checks every law of a relation with the default [`Checker`].
+pub fn check<R>(relation: &R) -> Result<Coverage, Counterexample>
+where
+    R: Relation<Value: PartialEq + Debug>,
+{
+    Checker::new().check(relation)
+}
+
+/// How much a check that passed has looked at.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Coverage {
+    /// The different encodings, counted once for each starting position.
+    pub encodings: usize,
+    /// The calls of `decide`.
+    pub decisions: u64,
+}
+
+/// The settings of a check. The same settings always give the same result.
+#[derive(Clone, Copy, Debug)]
+pub struct Checker {
+    seed: u64,
+    samples: usize,
+    size: usize,
+    exhaustive_bits: u32,
+    packing: BitOrder,
+    unaligned: bool,
+    may_be_empty: bool,
+}
+
+impl Default for Checker {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Checker {
+    /// Seed 0; 200 samples of up to about 100 bytes; all inputs of up to 8 bits; packed LSB-first;
+    /// starting at each bit of a byte.
+    pub const fn new() -> Self {
+        Self {
+            seed: 0,
+            samples: 200,
+            size: 100,
+            exhaustive_bits: 8,
+            packing: BitOrder::LsbFirst,
+            unaligned: true,
+            may_be_empty: false,
+        }
+    }
+
+    /// Sets the seed of all random choices.
+    #[must_use]
+    pub const fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets how many values are drawn. They are shared out among the starting positions.
+    #[must_use]
+    pub const fn samples(self, samples: usize) -> Self {
+        Self { samples, ..self }
+    }
+
+    /// Sets the [size](crate::Rng::with_size) that the samples grow to, from 0.
+    #[must_use]
+    pub const fn size(self, size: usize) -> Self {
+        Self { size, ..self }
+    }
+
+    /// Tries every input of up to this many bits. Each further bit doubles time and memory, so more
+    /// than 24 count as 24.
+    #[must_use]
+    pub const fn exhaustive_bits(self, bits: u32) -> Self {
+        Self { exhaustive_bits: if bits < 24 { bits } else { 24 }, ..self }
+    }
+
+    /// Sets how bits are packed into bytes.
+    #[must_use]
+    pub const fn packing(self, packing: BitOrder) -> Self {
+        Self { packing, ..self }
+    }
+
+    /// Sets whether the relation also starts at bits 1 to 7 of a byte, or only at a boundary.
+    #[must_use]
+    pub const fn unaligned(self, unaligned: bool) -> Self {
+        Self { unaligned, ..self }
+    }
+
+    /// Lets a check pass that finds no value of the relation. See [`Law::Inhabited`].
+    #[must_use]
+    pub const fn may_be_empty(self, may_be_empty: bool) -> Self {
+        Self { may_be_empty, ..self }
+    }
+
+    /// Checks every law on sampled values, on their encodings cut, extended and damaged, and on all
+    /// short inputs.
+    pub fn check<R>(&self, relation: &R) -> Result<Coverage, Counterexample>
+    where
+        R: Relation<Value: PartialEq + Debug>,
+    {
+        self.check_with(relation, &[])
+    }
+
+    /// [`check`](Self::check) with further values, which may lie outside the relation. They show
+    /// what `sample` and `decide` cannot: a value that `emit` takes but ought to refuse.
+    pub fn check_with<R>(
+        &self,
+        relation: &R,
+        values: &[R::Value],
+    ) -> Result<Coverage, Counterexample>
+    where
+        R: Relation<Value: PartialEq + Debug>,
+    {
+        let mut coverage = Coverage::default();
+        for frame in self.frames() {
+            let (subject, mut rng) = (Subject::new(relation, frame), frame.rng());
+            let samples = subject.samples(&mut rng, self.sample_sizes())?;
+            let decided = subject.short_values(self.exhaustive_bits)?;
+            let drawn = samples.iter().map(|(value, _)| value);
+            let pairs = subject.pairs(values.iter().chain(&decided).chain(drawn))?;
+
+            let mut pairs = unique::distinct(pairs, frame)?;
+            pairs.sort_by_key(|(_, bits)| bits.len());
+            for (value, bits) in &pairs {
+                subject.finds(value, bits, &mut rng)?;
+            }
+            subject.on_all_inputs(self.exhaustive_bits)?;
+            for (value, bits) in &samples {
+                subject.around_sample(value, bits, &mut rng)?;
+            }
+            coverage.encodings += pairs.len();
+            coverage.decisions += subject.decisions();
+        }
+        if coverage.encodings == 0 && !self.may_be_empty {
+            let detail = format_args!("neither sample nor decide gives a value that emit takes");
+            return Err(self.frame(0).refute(Law::Inhabited, Default::default(), detail));
+        }
+        Ok(coverage)
+    }
+
+    /// [`check_with`](Self::check_with) on values from [`quickcheck`], which also shrinks them.
+    pub fn check_arbitrary<R>(&self, relation: &R) -> Result<Coverage, Counterexample>
+    where
+        R: Relation<Value: Arbitrary + PartialEq + Debug>,
+    {
+        let mut seeds = self.frame(0).rng();
+        let draw = |index| {
+            let size = 1 + self.size.saturating_mul(index) / self.samples;
+            R::Value::arbitrary(&mut Gen::from_size_and_seed(size, seeds.next_u64()))
+        };
+        let values: Vec<_> = (0..self.samples).map(draw).collect();
+        self.check_with(relation, &values).map_err(|found| {
+            let alone = self.samples(0).exhaustive_bits(0).may_be_empty(true);
+            let refute = |value| {
+                let values = [value];
+                let smaller = alone.check_with(relation, &values).err()?;
+                let [value] = values;
+                Some((value, smaller))
+            };
+            let first = values.into_iter().find_map(refute);
+            core::iter::successors(first, |(value, _)| value.shrink().find_map(refute))
+                .take(MAX_SHRINK_STEPS)
+                .map(|(_, smaller)| smaller)
+                .last()
+                .filter(|smaller| smaller.bits().len() <= found.bits().len())
+                .unwrap_or(found)
+        })
+    }
+
+    fn frame(&self, start: u64) -> Frame {
+        Frame { seed: self.seed, packing: self.packing, start }
+    }
+
+    fn starts(&self) -> u64 {
+        if self.unaligned { 8 } else { 1 }
+    }
+
+    fn frames(&self) -> impl Iterator<Item = Frame> {
+        (0..self.starts()).map(|start| self.frame(start))
+    }
+
+    /// The size of each sample of one frame. Small ones come first, and so fail first.
+    fn sample_sizes(&self) -> impl Iterator<Item = usize> {
+        let count = self.samples.div_ceil(self.starts() as usize);
+        (0..count).map(move |index| self.size.saturating_mul(index) / (count - 1).max(1))
+    }
+}

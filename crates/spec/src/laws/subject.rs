@@ -1,0 +1,147 @@
+//! Runs a relation at one position and packing, and turns its panics into counterexamples.
+
+use alloc::{string::String, string::ToString, vec::Vec};
+use core::cell::Cell;
+use core::fmt::{self, Debug};
+use core::panic::AssertUnwindSafe;
+
+use super::law::Brief;
+use super::{Counterexample, Law};
+use crate::{BitOrder, BitStr, BitString, Relation, Rng, Stop, Violation, Writer};
+
+pub(super) type Checked<T = ()> = Result<T, Counterexample>;
+
+/// Where in a stream the relation stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Frame {
+    pub seed: u64,
+    pub packing: BitOrder,
+    pub start: u64,
+}
+
+impl Frame {
+    pub fn rng(self) -> Rng {
+        Rng::new(Rng::new(self.seed).next_u64() ^ self.start)
+    }
+
+    pub fn refute(self, law: Law, bits: &BitStr, detail: fmt::Arguments<'_>) -> Counterexample {
+        Counterexample::new(law, self, bits.into(), detail.to_string())
+    }
+
+    /// A stream of the bits before the start, and then these.
+    pub fn stream(self, bits: &BitStr) -> Writer {
+        let mut out = Writer::new(self.packing);
+        // Ones, so that a relation that looks back at them shows.
+        out.write_bits(u64::MAX, self.start as u32, self.packing);
+        for chunk in bits.chunks(32) {
+            let word = bitvec::field::BitField::load_le::<u32>(chunk);
+            out.write_bits(word.into(), chunk.len() as u32, BitOrder::LsbFirst);
+        }
+        out
+    }
+
+    fn bits(self, stream: Writer) -> BitString {
+        stream.into_bits()[self.start as usize..].into()
+    }
+}
+
+/// What `decide` says: a value and how many bits it took, or why it stopped.
+#[derive(PartialEq)]
+pub(super) enum Answer<V> {
+    Yes(V, usize),
+    No(Violation),
+    Incomplete { needed_bits: u64 },
+}
+
+impl<V: Debug> fmt::Display for Answer<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Yes(value, bits) => write!(f, "yes, {} in {bits} bits", Brief(value)),
+            Self::No(violation) => write!(f, "no, {violation}"),
+            Self::Incomplete { needed_bits } => write!(f, "incomplete by {needed_bits} bits"),
+        }
+    }
+}
+
+/// The relation under check.
+pub(super) struct Subject<'a, R> {
+    relation: &'a R,
+    pub frame: Frame,
+    decisions: Cell<u64>,
+}
+
+impl<'a, R: Relation<Value: PartialEq + Debug>> Subject<'a, R> {
+    pub fn new(relation: &'a R, frame: Frame) -> Self {
+        Self { relation, frame, decisions: Cell::new(0) }
+    }
+
+    pub fn decisions(&self) -> u64 {
+        self.decisions.get()
+    }
+
+    /// Decides the first `length` bits that `stream` has from the start on.
+    pub fn decide(&self, stream: &Writer, length: usize) -> Checked<Answer<R::Value>> {
+        self.decisions.set(self.decisions.get() + 1);
+        let mut input = stream.cursor().skipped(self.frame.start).limited(length as u64);
+        let result = caught(|| self.relation.read(&mut input)).map_err(|panic| {
+            let bits = &self.frame.bits(stream.clone())[..length];
+            self.frame.refute(Law::Totality, bits, format_args!("decide: {panic}"))
+        })?;
+        Ok(match result {
+            Ok(value) => Answer::Yes(value, length.saturating_sub(input.remaining() as usize)),
+            Err(Stop::No(violation)) => Answer::No(violation),
+            Err(Stop::Incomplete(want)) => Answer::Incomplete { needed_bits: want.needed_bits() },
+        })
+    }
+
+    pub fn emit(&self, value: &R::Value) -> Checked<Result<BitString, Violation>> {
+        let mut out = self.frame.stream(BitStr::empty());
+        let result = caught(|| self.relation.write(value, &mut out)).map_err(|panic| {
+            let detail = format_args!("emit of {}: {panic}", Brief(value));
+            self.frame.refute(Law::Totality, BitStr::empty(), detail)
+        })?;
+        Ok(result.map(|()| self.frame.bits(out)))
+    }
+
+    /// One sample for each size, where there is one.
+    pub fn samples(
+        &self,
+        rng: &mut Rng,
+        sizes: impl Iterator<Item = usize>,
+    ) -> Checked<Vec<(R::Value, BitString)>> {
+        // A draw that gives up has used all its retries, so a barren relation is left early.
+        const MAX_BARREN_DRAWS: usize = 8;
+        let mut samples = Vec::new();
+        for (index, size) in sizes.enumerate() {
+            let mut rng = Rng::new(rng.next_u64()).with_size(size);
+            let mut out = self.frame.stream(BitStr::empty());
+            let drawn = caught(|| self.relation.draw(&mut rng, &mut out)).map_err(|panic| {
+                self.frame.refute(Law::Totality, BitStr::empty(), format_args!("sample: {panic}"))
+            })?;
+            samples.extend(drawn.map(|value| (value, self.frame.bits(out))));
+            if samples.is_empty() && index >= MAX_BARREN_DRAWS {
+                break;
+            }
+        }
+        Ok(samples)
+    }
+
+    /// Those of the values that have an encoding, each with it.
+    pub fn pairs<'v>(
+        &self,
+        values: impl Iterator<Item = &'v R::Value>,
+    ) -> Checked<Vec<(&'v R::Value, BitString)>> {
+        let mut pairs = Vec::new();
+        for value in values {
+            pairs.extend(self.emit(value)?.ok().map(|bits| (value, bits)));
+        }
+        Ok(pairs)
+    }
+}
+
+fn caught<T>(run: impl FnOnce() -> T) -> Result<T, String> {
+    std::panic::catch_unwind(AssertUnwindSafe(run)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message").into()
+    })
+}

@@ -1,0 +1,3 @@
+//! The general library and the formats stated in it, through the public API.
+
+mod formats;
