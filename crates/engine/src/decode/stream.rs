@@ -154,6 +154,12 @@ impl<F: BlockFormat> Decoder<F> {
         self.outcome.clone().map(drop)
     }
 
+    /// Goes on with [`Backend::Reference`](crate::Backend::Reference), even inside a block. A clone
+    /// that is switched can show the tokens of a stretch that was first decoded at full speed.
+    pub fn switch_to_reference(&mut self) {
+        self.machine.options.backend = super::Backend::Reference;
+    }
+
     /// How many bytes it has consumed.
     pub fn total_in(&self) -> u64 {
         self.machine.bit.div_ceil(8).max(self.machine.bit / 8 + self.kept.len() as u64)
