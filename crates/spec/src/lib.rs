@@ -24,6 +24,7 @@
 //! | [`coding`] | Canonical prefix-free codings |
 //! | [`backref`] | Back-references and their resolution |
 //! | [`block`] | Block formats, described so that a fast decoder can be derived |
+//! | [`nom`] | Relations as nom parsers, and nom parsers as relations |
 //! | [`deflate`] | RFC 1951 |
 //! | [`container`] | RFC 1950 and RFC 1952, and whole files |
 
@@ -44,6 +45,10 @@ mod decision;
 pub mod deflate;
 #[cfg(feature = "quickcheck")]
 pub mod laws;
+pub mod nom;
+mod pull;
+#[cfg(feature = "std")]
+mod reader;
 pub mod reason;
 mod relation;
 mod rng;
@@ -52,6 +57,8 @@ mod violation;
 pub use bits::{BitOrder, BitStr, BitString, Cursor, Writer};
 pub use bitvec;
 pub use decision::{Decision, Incomplete, Span, Stop};
+#[cfg(feature = "std")]
+pub use reader::{ReadError, Reader};
 pub use relation::{Decide, Lawful, Relation, StrongDec, StrongUnique};
 pub use rng::Rng;
 pub use violation::{Fact, Reason, Rule, Violation, ensure};

@@ -11,7 +11,7 @@ pub const TRAILING_GARBAGE: Reason =
 pub const OUT_OF_RANGE: Reason = Reason::new("out-of-range", "a number is outside its range");
 /// A value given to `emit` is related to no bit string.
 pub const NO_ENCODING: Reason = Reason::new("no-encoding", "the value has no encoding");
-/// A repetition has more than 65,536 items that take no bits.
+/// A repetition has more than 65,536 items that take no bits, or a `fill` has one.
 pub const NO_PROGRESS: Reason =
     Reason::new("no-progress", "a repetition has too many items that take no bits");
 /// A terminated byte string is longer than its limit.
@@ -30,3 +30,12 @@ pub const WINDOW_EXCEEDED: Reason =
     Reason::new("window-exceeded", "a match reaches back beyond the window");
 /// The output would be larger than the caller allows.
 pub const OUTPUT_LIMIT: Reason = Reason::new("output-limit", "the output would exceed its limit");
+/// Content runs past the size that was given for it, or stops short.
+pub const SIZE_MISMATCH: Reason =
+    Reason::new("size-mismatch", "the content does not end where its size says");
+/// A variable-length number has a shorter spelling.
+pub const OVERLONG_NUMBER: Reason =
+    Reason::new("overlong-number", "a number is written with more bytes than it needs");
+/// A nom parser failed.
+pub const REJECTED_BY_PARSER: Reason =
+    Reason::new("rejected-by-parser", "a nom parser rejects the input");

@@ -4,9 +4,10 @@ use alloc::vec::Vec;
 use core::cell::RefCell;
 
 use crate::combinator::{
-    Announces, Bind, BindBytes, BindForget, BindWith, Boxed, Constant, Guard, Map, Named,
-    SampledBy, ThenIf, TryMap,
+    Announces, Between, Bind, BindBytes, BindForget, BindWith, Boxed, Claimed, Constant, Guard,
+    Map, MendedBy, Named, SampledBy, ThenIf, TryMap, Unit, Variant, unit,
 };
+use crate::pull::{Supply, look};
 use crate::{
     BitOrder, BitStr, BitString, Cursor, Decision, Reason, Rng, Rule, Span, Stop, Violation,
     Writer, ensure, reason,
@@ -28,6 +29,14 @@ pub trait Decide {
     ///
     /// A new primitive implements this; callers usually want [`decide`](Self::decide).
     fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop>;
+
+    /// `read` for input that grows on demand. Only this crate can override it.
+    #[doc(hidden)]
+    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+        let (value, end) = look(self, input)?;
+        input.move_to(end);
+        Ok(value)
+    }
 
     /// Decides whether the input starts with an encoding.
     fn decide<'a>(&self, input: impl Into<Cursor<'a>>) -> Decision<'a, Self::Value>
@@ -148,6 +157,24 @@ pub trait Decide {
         ThenIf::new(self, condition, next)
     }
 
+    /// This constant, and then `next`, whose value is kept.
+    #[inline(always)]
+    fn then<Next: Decide>(self, next: Next) -> Between<Self, Next, Unit<()>>
+    where
+        Self: Decide<Value = ()> + Sized,
+    {
+        Between::new(self, next, unit(()))
+    }
+
+    /// This relation, whose value is kept, and then a constant.
+    #[inline(always)]
+    fn followed_by<Next: Decide<Value = ()>>(self, next: Next) -> Between<Unit<()>, Self, Next>
+    where
+        Self: Sized,
+    {
+        Between::new(unit(()), self, next)
+    }
+
     /// Converts the value with a function and its inverse.
     #[inline(always)]
     fn map<New, To, Back>(self, to: To, back: Back) -> Map<Self, To, Back>
@@ -168,6 +195,18 @@ pub trait Decide {
         Back: Fn(&New) -> Option<Self::Value>,
     {
         TryMap::new(self, to, back)
+    }
+
+    /// [`map`](Self::map) into part of a type, such as one variant of an enum. `unwrap` gives
+    /// `None` for the rest, which has no encoding here.
+    #[inline(always)]
+    fn variant<New, Wrap, Unwrap>(self, wrap: Wrap, unwrap: Unwrap) -> Variant<Self, Wrap, Unwrap>
+    where
+        Self: Sized,
+        Wrap: Fn(Self::Value) -> New,
+        Unwrap: Fn(&New) -> Option<Self::Value>,
+    {
+        Variant::new(self, wrap, unwrap)
     }
 
     /// Keeps only the values that pass the check, in both directions.
@@ -208,6 +247,26 @@ pub trait Decide {
         Propose: Fn(&mut Rng) -> Self::Value,
     {
         SampledBy::new(self, propose)
+    }
+
+    /// Has `sample` pass what it drew through `mend`, to set a sum or a size that comes before its
+    /// data. `None`, or a value outside the relation, makes it draw again.
+    #[inline(always)]
+    fn mended_by<Mend>(self, mend: Mend) -> MendedBy<Self, Mend>
+    where
+        Self: Sized,
+        Mend: Fn(Self::Value) -> Option<Self::Value>,
+    {
+        MendedBy::new(self, mend)
+    }
+
+    /// Claims [`StrongUnique`] and [`StrongDec`] for a relation that was not built from combinators.
+    /// The compiler takes your word; have the law kit test it.
+    fn claim_lawful(self) -> Claimed<Self>
+    where
+        Self: Sized,
+    {
+        Claimed::new(self)
     }
 
     /// Hides the type, to store the relation or to return different ones from one function.

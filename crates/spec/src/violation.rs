@@ -184,6 +184,14 @@ impl Violation {
         self.0.bit = self.0.bit.saturating_add(bits);
     }
 
+    /// The same place and numbers, with another reason.
+    #[cold]
+    #[must_use]
+    pub fn because(mut self, reason: Reason) -> Self {
+        self.0.reason = reason;
+        self
+    }
+
     /// Adds a rule around those in the path.
     #[cold]
     #[must_use]

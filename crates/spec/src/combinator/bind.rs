@@ -3,6 +3,7 @@
 use alloc::borrow::Cow;
 
 use super::{TRIES, no_encoding};
+use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
 
@@ -35,6 +36,12 @@ impl<Q: Decide, R: Decide, F: Fn(&Q::Value) -> R> Decide for Bind<Q, F> {
     fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop> {
         let a = self.first.read(input)?;
         let b = (self.next)(&a).read(input)?;
+        Ok((a, b))
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+        let a = self.first.pull(input)?;
+        let b = (self.next)(&a).pull(input)?;
         Ok((a, b))
     }
 }
@@ -81,6 +88,10 @@ where
         let (a, b) = self.bind.read(input)?;
         Ok((self.combine)(a, b))
     }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<W, Stop> {
+        self.bind.pull(input).map(|(a, b)| (self.combine)(a, b))
+    }
 }
 
 preserves_laws!(
@@ -111,6 +122,10 @@ where
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop> {
         self.forward.read(input)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+        self.forward.pull(input)
     }
 }
 
@@ -153,6 +168,10 @@ impl<Q: Decide, R: Decide, F: Fn(&Q::Value) -> R, G> Decide for Announces<Q, F, 
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
         Ok(self.bind.read(input)?.1)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
+        Ok(self.bind.pull(input)?.1)
     }
 }
 

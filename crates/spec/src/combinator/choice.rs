@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 
 use super::{TRIES, no_encoding};
+use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{
     Cursor, Decide, Reason, Relation, Rng, Stop, StrongDec, StrongUnique, Violation, Writer, ensure,
@@ -79,6 +80,7 @@ mod cases {
         fn has(&self, tag: T) -> bool;
         /// Reads the case of `tag`, which is one that this list `has`.
         fn read(&self, tag: T, input: &mut Cursor<'_>) -> Result<Self::Value, Stop>;
+        fn pull(&self, tag: T, input: &mut dyn Supply) -> Result<Self::Value, Stop>;
     }
 
     pub trait WriteCases<T>: ReadCases<T> {
@@ -112,6 +114,10 @@ impl<T, V> ReadCases<T> for NoCase<V> {
     }
 
     fn read(&self, _: T, _: &mut Cursor<'_>) -> Result<V, Stop> {
+        unreachable!("the empty list has no tag")
+    }
+
+    fn pull(&self, _: T, _: &mut dyn Supply) -> Result<V, Stop> {
         unreachable!("the empty list has no tag")
     }
 }
@@ -158,6 +164,13 @@ where
             return self.earlier.read(tag, input);
         }
         Ok((self.wrap)(self.body.read(input)?))
+    }
+
+    fn pull(&self, tag: T, input: &mut dyn Supply) -> Result<E::Value, Stop> {
+        if self.earlier.has(tag) {
+            return self.earlier.pull(tag, input);
+        }
+        self.body.pull(input).map(&self.wrap)
     }
 }
 
@@ -209,6 +222,13 @@ where
         let tag = self.tag.read(input)?;
         ensure(self.cases.has(tag), || self.unknown.with("found", tag).offset_by(start))?;
         self.cases.read(tag, input)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<Cases::Value, Stop> {
+        let start = input.cursor().position();
+        let tag = self.tag.pull(input)?;
+        ensure(self.cases.has(tag), || self.unknown.with("found", tag).offset_by(start))?;
+        self.cases.pull(tag, input)
     }
 }
 
@@ -263,6 +283,13 @@ impl<L: Decide, R: Decide<Value = L::Value>> Decide for Either<L, R> {
             Self::Right(right) => right.read(input),
         }
     }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<L::Value, Stop> {
+        match self {
+            Self::Left(left) => left.pull(input),
+            Self::Right(right) => right.pull(input),
+        }
+    }
 }
 
 impl<L: Relation, R: Relation<Value = L::Value>> Relation for Either<L, R> {
@@ -302,6 +329,10 @@ impl<R: Decide> Decide for When<R> {
             Some(field) => Ok(Some(field.read(input)?)),
             None => Ok(None),
         }
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+        self.0.as_ref().map(|field| field.pull(input)).transpose()
     }
 }
 

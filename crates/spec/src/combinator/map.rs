@@ -1,6 +1,7 @@
 //! Converting and restricting values.
 
 use super::{TRIES, no_encoding};
+use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
 
@@ -25,6 +26,10 @@ impl<R: Decide, V, To: Fn(R::Value) -> V, Back> Decide for Map<R, To, Back> {
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
         Ok((self.to)(self.inner.read(input)?))
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<V, Stop> {
+        self.inner.pull(input).map(&self.to)
     }
 }
 
@@ -67,6 +72,11 @@ where
         let start = input.position();
         self.0.read(input)?.map_err(|violation| violation.offset_by(start).into())
     }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<V, Stop> {
+        let start = input.cursor().position();
+        self.0.pull(input)?.map_err(|violation| violation.offset_by(start).into())
+    }
 }
 
 impl<R: Relation, V, To, Back> Relation for TryMap<R, To, Back>
@@ -91,6 +101,46 @@ preserves_laws!(
     [R: Decide, V, To: Fn(R::Value) -> Result<V, Violation>, Back] TryMap<R, To, Back>: R
 );
 
+/// See [`Decide::variant`].
+#[derive(Clone, Copy, Debug)]
+pub struct Variant<R, Wrap, Unwrap>(Map<R, Wrap, Unwrap>);
+
+impl<R, Wrap, Unwrap> Variant<R, Wrap, Unwrap> {
+    #[inline(always)]
+    pub(crate) fn new(inner: R, wrap: Wrap, unwrap: Unwrap) -> Self {
+        Self(Map::new(inner, wrap, unwrap))
+    }
+}
+
+impl<R: Decide, V, Wrap: Fn(R::Value) -> V, Unwrap> Decide for Variant<R, Wrap, Unwrap> {
+    type Value = V;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
+        self.0.read(input)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<V, Stop> {
+        self.0.pull(input)
+    }
+}
+
+impl<R: Relation, V, Wrap, Unwrap> Relation for Variant<R, Wrap, Unwrap>
+where
+    Wrap: Fn(R::Value) -> V,
+    Unwrap: Fn(&V) -> Option<R::Value>,
+{
+    fn write(&self, value: &V, out: &mut Writer) -> Result<(), Violation> {
+        self.0.inner.write(&(self.0.back)(value).ok_or_else(|| no_encoding(out))?, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
+        self.0.inner.draw(rng, out).map(&self.0.to)
+    }
+}
+
+preserves_laws!([R: Decide, V, Wrap: Fn(R::Value) -> V, Unwrap] Variant<R, Wrap, Unwrap>: R);
+
 /// See [`Decide::guard`].
 #[derive(Clone, Copy, Debug)]
 pub struct Guard<R, Check> {
@@ -112,6 +162,13 @@ impl<R: Decide, Check: Fn(&R::Value) -> Result<(), Violation>> Decide for Guard<
     fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
         let start = input.position();
         let value = self.inner.read(input)?;
+        (self.check)(&value).map_err(|violation| violation.offset_by(start))?;
+        Ok(value)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
+        let start = input.cursor().position();
+        let value = self.inner.pull(input)?;
         (self.check)(&value).map_err(|violation| violation.offset_by(start))?;
         Ok(value)
     }

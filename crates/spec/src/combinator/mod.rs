@@ -16,6 +16,7 @@ mod number;
 mod prefix;
 mod repeat;
 mod sequence;
+mod sized;
 mod wrap;
 
 pub use align::{Padding, padding};
@@ -24,17 +25,18 @@ pub use bind::{Announces, Bind, BindBytes, BindForget, BindWith};
 pub use bytes::{Bytes, BytesUntil, bytes, bytes_until};
 pub use choice::{Case, Choice, Either, NoCase, When, choice, when};
 pub use constant::{Constant, Fail, Magic, Unit, fail, magic, unit};
-pub use map::{Guard, Map, TryMap};
-pub use number::{Bit, Integer, Number, Unsigned, be, bit, byte, le, lsb, msb};
+pub use map::{Guard, Map, TryMap, Variant};
+pub use number::{Bit, Integer, Leb128, Number, Unsigned, be, bit, byte, le, leb128, lsb, msb};
 pub use prefix::{PrefixCode, prefix_code};
 pub use repeat::{Budget, Count, Repeat, Scan, Unfold, Until, budget, count, scan, unfold, until};
-pub use sequence::ThenIf;
-pub use wrap::{Boxed, Named, SampledBy};
+pub use sequence::{Between, ThenIf};
+pub use sized::{ByteCount, Each, Fill, WithSize, fill, fill_with, sized};
+pub use wrap::{Boxed, Claimed, MendedBy, Named, SampledBy};
 
 use crate::{Rng, Violation, Writer, reason};
 
 /// How often a sampler draws again before it lets the enclosing one choose differently.
-const TRIES: u32 = 64;
+pub(crate) const TRIES: u32 = 64;
 
 #[cold]
 fn no_encoding(out: &Writer) -> Violation {

@@ -8,6 +8,10 @@ use crate::relation::preserves_laws;
 use crate::{BitOrder, Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure, reason};
 
 /// `u8`, `u16`, `u32` or `u64`.
+#[diagnostic::on_unimplemented(
+    message = "a number is read as `u8`, `u16`, `u32` or `u64`, not as `{Self}`",
+    note = "name the type, as in `lsb::<u8>(3)`, and convert it afterwards with `map`"
+)]
 pub trait Unsigned: Copy + Into<u64> + sealed::Word {}
 
 mod sealed {
@@ -181,3 +185,66 @@ impl<T: Unsigned> Relation for Integer<T> {
 }
 
 preserves_laws!([T: Unsigned] Integer<T>);
+
+/// A number in LEB128, the varint of Protocol Buffers and Snappy: seven bits a byte, the least
+/// significant first, with the top bit set in all bytes but the last.
+///
+/// Only the shortest spelling is an encoding. A longer one is the violation `overlong-number`, and
+/// a number that `T` cannot hold `out-of-range`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(leb128::<u32>().decide_all(&[0xac, 0x02])?, 300);
+/// assert!(leb128::<u8>().decide_all(&[0xac, 0x02]).is_err());
+/// # Ok::<(), Violation>(())
+/// ```
+#[inline(always)]
+pub fn leb128<T: Unsigned>() -> Leb128<T> {
+    Leb128(PhantomData)
+}
+
+/// See [`leb128`].
+#[derive(Clone, Copy, Debug)]
+pub struct Leb128<T>(PhantomData<T>);
+
+impl<T: Unsigned> Decide for Leb128<T> {
+    type Value = T;
+
+    #[inline]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<T, Stop> {
+        let (start, mut value) = (input.position(), 0);
+        for shift in (0..T::BITS).step_by(7) {
+            let next = byte().read(input)?;
+            let digit = u64::from(next & 0x7f);
+            if digit > low_mask(T::BITS - shift) {
+                break;
+            }
+            value |= digit << shift;
+            if next < 0x80 {
+                ensure(digit > 0 || shift == 0, || {
+                    reason::OVERLONG_NUMBER.with("value", value).offset_by(start)
+                })?;
+                return Ok(T::truncate(value));
+            }
+        }
+        Err(reason::OUT_OF_RANGE.with("maximum", low_mask(T::BITS)).offset_by(start).into())
+    }
+}
+
+impl<T: Unsigned> Relation for Leb128<T> {
+    fn write(&self, value: &T, out: &mut Writer) -> Result<(), Violation> {
+        let mut left: u64 = (*value).into();
+        while left >= 0x80 {
+            out.write_bytes(&[left as u8 | 0x80]);
+            left >>= 7;
+        }
+        out.write_bytes(&[left as u8]);
+        Ok(())
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<T> {
+        draw_proposed(self, rng, out, |rng| T::truncate(rng.up_to(low_mask(T::BITS))))
+    }
+}
+
+preserves_laws!([T: Unsigned] Leb128<T>);

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{TRIES, no_encoding};
+use crate::pull::{Supply, read_or_pull};
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Reason, Relation, Rng, Stop, Violation, Writer, ensure, reason};
 use plan::{Item, Plan};
@@ -17,7 +18,7 @@ const MAX_RESERVED_ITEMS: usize = 512;
 /// How many items a sample may run past the length that it aimed for.
 const MAX_SURPLUS_ITEMS: usize = 1 << 16;
 
-mod plan {
+pub(super) mod plan {
     use super::{Decide, Violation};
 
     pub type Item<P> = <<P as Plan>::Relation as Decide>::Value;
@@ -40,7 +41,7 @@ mod plan {
 /// Its value is the list of items. At most 65,536 of them may take no bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Repeat<P> {
-    plan: P,
+    pub(super) plan: P,
     reserve: usize,
 }
 
@@ -96,6 +97,17 @@ impl<P: Plan> Decide for Repeat<P> {
             items.push(item);
         }
         *input = cursor;
+        Ok(items)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+        let (mut items, mut progress) = (Vec::new(), (self.plan.start(), 0));
+        while !self.plan.is_done(&progress.0) {
+            let start = input.cursor().position();
+            let item = self.plan.with_next(&progress.0, |next| read_or_pull(next, input))?;
+            self.admit(&mut progress, &item, start, input.cursor().position())?;
+            items.push(item);
+        }
         Ok(items)
     }
 }
@@ -380,6 +392,7 @@ where
         run(&(self.0.item)(state))
     }
 
+    #[inline(always)]
     fn step(&self, state: &mut State, item: &R::Value) -> Result<(), Violation> {
         (self.0.step)(state, item)
     }

@@ -1,6 +1,8 @@
-//! Sequences whose later parts are built in advance: tuples, and a conditional second part.
+//! Sequences whose later parts are built in advance: tuples, constants around a value, and a
+//! conditional second part.
 
 use super::{TRIES, when};
+use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
 
@@ -12,6 +14,10 @@ macro_rules! tuple_is_sequence {
             #[inline(always)]
             fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop> {
                 Ok(($(self.$index.read(input)?,)+))
+            }
+
+            fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+                Ok(($(self.$index.pull(input)?,)+))
             }
         }
 
@@ -38,6 +44,10 @@ tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4);
 tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4, F 5);
 tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4, F 5, G 6);
 tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7);
+tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8);
+tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8, J 9);
+tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8, J 9, K 10);
+tuple_is_sequence!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8, J 9, K 10, L 11);
 
 /// See [`Decide::then_if`].
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +73,12 @@ impl<Q: Decide, F: Fn(&Q::Value) -> bool, R: Decide> Decide for ThenIf<Q, F, R> 
         let b = when((self.condition)(&a), &self.next).read(input)?;
         Ok((a, b))
     }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+        let a = self.first.pull(input)?;
+        let b = when((self.condition)(&a), &self.next).pull(input)?;
+        Ok((a, b))
+    }
 }
 
 impl<Q: Relation, F: Fn(&Q::Value) -> bool, R: Relation> Relation for ThenIf<Q, F, R> {
@@ -81,3 +97,49 @@ impl<Q: Relation, F: Fn(&Q::Value) -> bool, R: Relation> Relation for ThenIf<Q, 
 }
 
 preserves_laws!([Q: Decide, F: Fn(&Q::Value) -> bool, R: Decide] ThenIf<Q, F, R>: Q, R);
+
+/// See [`Decide::then`] and [`Decide::followed_by`].
+#[derive(Clone, Copy, Debug)]
+pub struct Between<Before, R, After>((Before, R, After));
+
+impl<Before, R, After> Between<Before, R, After> {
+    #[inline(always)]
+    pub(crate) fn new(before: Before, inner: R, after: After) -> Self {
+        Self((before, inner, after))
+    }
+}
+
+impl<Before: Decide, R: Decide, After: Decide> Decide for Between<Before, R, After> {
+    type Value = R::Value;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        Ok(self.0.read(input)?.1)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
+        Ok(self.0.pull(input)?.1)
+    }
+}
+
+impl<Before, R, After> Relation for Between<Before, R, After>
+where
+    Before: Relation<Value = ()>,
+    R: Relation,
+    After: Relation<Value = ()>,
+{
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        let (before, inner, after) = &self.0;
+        before.write(&(), out)?;
+        inner.write(value, out)?;
+        after.write(&(), out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        Some(self.0.draw(rng, out)?.1)
+    }
+}
+
+preserves_laws!(
+    [Before: Decide, R: Decide, After: Decide] Between<Before, R, After>: Before, R, After
+);

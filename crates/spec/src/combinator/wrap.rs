@@ -3,9 +3,28 @@
 use alloc::{sync::Arc, vec::Vec};
 use core::{cell::RefCell, fmt, ops::Range};
 
-use super::draw_proposed;
+use super::{TRIES, draw_proposed};
+use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Lawful, Relation, Rng, Rule, Span, Stop, Violation, Writer};
+
+/// Implements `Decide` for a wrapper whose field `inner`, an `R`, does all the reading.
+macro_rules! reads_as_inner {
+    ([$($generic:ident)?] $wrapper:ty) => {
+        impl<R: Decide, $($generic)?> Decide for $wrapper {
+            type Value = R::Value;
+
+            #[inline(always)]
+            fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+                self.inner.read(input)
+            }
+
+            fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
+                self.inner.pull(input)
+            }
+        }
+    };
+}
 
 /// See [`Decide::named`].
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +57,10 @@ impl<R: Decide> Decide for Named<R> {
         }
         Ok(value)
     }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
+        self.inner.pull(input).map_err(|stop| stop.inside(self.rule))
+    }
 }
 
 impl<R: Relation> Relation for Named<R> {
@@ -67,14 +90,7 @@ impl<R, Propose> SampledBy<R, Propose> {
     }
 }
 
-impl<R: Decide, Propose> Decide for SampledBy<R, Propose> {
-    type Value = R::Value;
-
-    #[inline(always)]
-    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
-        self.inner.read(input)
-    }
-}
+reads_as_inner!([Propose] SampledBy<R, Propose>);
 
 impl<R: Relation, Propose: Fn(&mut Rng) -> R::Value> Relation for SampledBy<R, Propose> {
     #[inline]
@@ -88,6 +104,66 @@ impl<R: Relation, Propose: Fn(&mut Rng) -> R::Value> Relation for SampledBy<R, P
 }
 
 preserves_laws!([R: Decide, Propose] SampledBy<R, Propose>: R);
+
+/// See [`Decide::mended_by`].
+#[derive(Clone, Copy, Debug)]
+pub struct MendedBy<R, Mend> {
+    inner: R,
+    mend: Mend,
+}
+
+impl<R, Mend> MendedBy<R, Mend> {
+    #[inline(always)]
+    pub(crate) fn new(inner: R, mend: Mend) -> Self {
+        Self { inner, mend }
+    }
+}
+
+reads_as_inner!([Mend] MendedBy<R, Mend>);
+
+impl<R: Relation, Mend: Fn(R::Value) -> Option<R::Value>> Relation for MendedBy<R, Mend> {
+    #[inline]
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        self.inner.write(value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        let start = out.position();
+        rng.retry(TRIES, out, |rng, out| {
+            let value = (self.mend)(self.inner.draw(rng, out)?)?;
+            out.truncate(start);
+            self.inner.write(&value, out).ok().map(|()| value)
+        })
+    }
+}
+
+preserves_laws!([R: Decide, Mend] MendedBy<R, Mend>: R);
+
+/// See [`Decide::claim_lawful`].
+#[derive(Clone, Copy, Debug)]
+pub struct Claimed<R> {
+    inner: R,
+}
+
+impl<R> Claimed<R> {
+    pub(crate) fn new(inner: R) -> Self {
+        Self { inner }
+    }
+}
+
+reads_as_inner!([] Claimed<R>);
+
+impl<R: Relation> Relation for Claimed<R> {
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        self.inner.write(value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        self.inner.draw(rng, out)
+    }
+}
+
+preserves_laws!([R: Decide] Claimed<R>);
 
 /// A lawful relation of any type, cheap to clone. See [`Decide::boxed`].
 pub struct Boxed<V>(Arc<dyn Lawful<Value = V> + Send + Sync>);
@@ -117,6 +193,10 @@ impl<V> Decide for Boxed<V> {
     fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
         self.0.read(input)
     }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<V, Stop> {
+        self.0.pull(input)
+    }
 }
 
 impl<V> Relation for Boxed<V> {
@@ -137,6 +217,10 @@ impl<R: Decide + ?Sized> Decide for &R {
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
         R::read(self, input)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
+        R::pull(self, input)
     }
 }
 

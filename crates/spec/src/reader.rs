@@ -1,0 +1,171 @@
+//! Reading values from a source of bytes that arrive in pieces.
+
+use alloc::vec::Vec;
+use std::io::{self, Read};
+
+use crate::pull::{Supply, look};
+use crate::{BitOrder, Cursor, Decide, Incomplete, Stop, Violation, ensure, reason};
+
+/// How many bytes are asked of the source at a time.
+const PIECE_BYTES: usize = 64 << 10;
+
+/// Why a [`Reader`] has no value.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// The data is at fault. An early end is the violation `truncated`.
+    #[error(transparent)]
+    Violation(#[from] Violation),
+    /// The source failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// `truncated` becomes `UnexpectedEof`, and other violations `InvalidData`. The violation is inside.
+impl From<ReadError> for io::Error {
+    fn from(error: ReadError) -> Self {
+        match error {
+            ReadError::Io(error) => error,
+            ReadError::Violation(violation) if violation.reason() == reason::TRUNCATED => {
+                Self::new(io::ErrorKind::UnexpectedEof, violation)
+            }
+            ReadError::Violation(violation) => Self::new(io::ErrorKind::InvalidData, violation),
+        }
+    }
+}
+
+/// Runs relations over a blocking [`Read`], one value after another.
+///
+/// Values and violations are those of [`decide`](Decide::decide) on the whole input. When the bytes
+/// run out inside a value, the reader waits for more and goes on at the field where it stood. So it
+/// takes linear time however small the pieces are, buffers one field, and never waits for a byte
+/// that the value does not need. [`bind_bytes`](Decide::bind_bytes),
+/// [`sized`](crate::combinator::sized), [`fill`](crate::combinator::fill) and primitives of your
+/// own each count as one field.
+///
+/// After an error its position is anywhere.
+///
+/// ```
+/// use relflate_spec::{Reader, prelude::*};
+///
+/// let mut reader = Reader::new(&b"one\0two\0"[..], BitOrder::LsbFirst);
+/// let mut words = Vec::new();
+/// while !reader.is_at_end()? {
+///     words.push(reader.read(&bytes_until(0, 80))?);
+/// }
+/// assert_eq!(words, [b"one", b"two"]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Reader<R> {
+    source: R,
+    packing: BitOrder,
+    /// Its first `filled` bytes are those of the stream from byte `origin` on.
+    buffer: Vec<u8>,
+    filled: usize,
+    origin: u64,
+    position: u64,
+    has_ended: bool,
+    failure: Option<io::Error>,
+}
+
+impl<R: Read> Reader<R> {
+    /// A reader at the first bit of `source`. It reads ahead, so the source needs no buffer.
+    pub fn new(source: R, packing: BitOrder) -> Self {
+        let (filled, origin, position) = (0, 0, 0);
+        let buffer = Vec::new();
+        Self { source, packing, buffer, filled, origin, position, has_ended: false, failure: None }
+    }
+
+    /// The offset of the next bit from the start of the stream.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// Reads one value and moves past it.
+    pub fn read<D: Decide>(&mut self, relation: &D) -> Result<D::Value, ReadError> {
+        let answer = relation.pull(self);
+        self.conclude(answer)
+    }
+
+    /// Reads one value and stays before it. All its bytes are buffered.
+    pub fn peek<D: Decide>(&mut self, relation: &D) -> Result<D::Value, ReadError> {
+        let answer = look(relation, self).map(|(value, _)| value);
+        self.conclude(answer)
+    }
+
+    /// Moves past `count` bytes without keeping them.
+    pub fn skip_bytes(&mut self, count: u64) -> Result<(), ReadError> {
+        let target = self.position.saturating_add(count.saturating_mul(8));
+        while self.end() < target && !self.has_ended {
+            self.position = self.end();
+            self.fetch()?;
+        }
+        ensure(target <= self.end(), || Violation::from(reason::TRUNCATED).offset_by(self.end()))?;
+        self.position = target;
+        Ok(())
+    }
+
+    /// Whether no whole byte is left. To tell, it may have to wait for one.
+    pub fn is_at_end(&mut self) -> io::Result<bool> {
+        while self.end() - self.position < 8 && !self.has_ended {
+            self.fetch()?;
+        }
+        Ok(self.end() - self.position < 8)
+    }
+
+    fn end(&self) -> u64 {
+        (self.origin + self.filled as u64) * 8
+    }
+
+    fn conclude<V>(&mut self, answer: Result<V, Stop>) -> Result<V, ReadError> {
+        match self.failure.take() {
+            Some(error) => Err(error.into()),
+            None => answer.map_err(|stop| Violation::from(stop).into()),
+        }
+    }
+
+    /// Drops the bytes that have been read, and returns the new ones from the source.
+    fn fetch(&mut self) -> io::Result<&[u8]> {
+        let spent = (self.position / 8 - self.origin) as usize;
+        if spent > 0 {
+            self.buffer.copy_within(spent..self.filled, 0);
+            self.filled -= spent;
+            self.origin += spent as u64;
+        }
+        let start = self.filled;
+        self.buffer.resize(self.buffer.len().max(start + PIECE_BYTES), 0);
+        let count = loop {
+            match self.source.read(&mut self.buffer[start..start + PIECE_BYTES]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                other => break other?,
+            }
+        };
+        self.has_ended = count == 0;
+        self.filled += count;
+        Ok(&self.buffer[start..self.filled])
+    }
+}
+
+impl<R: Read> Supply for Reader<R> {
+    fn cursor(&self) -> Cursor<'_> {
+        Cursor::new(&self.buffer[..self.filled], self.packing)
+            .skipped(self.position - self.origin * 8)
+            .starting_at(self.position)
+    }
+
+    fn move_to(&mut self, position: u64) {
+        self.position = position;
+    }
+
+    fn wait(&mut self, want: &mut Incomplete) -> bool {
+        while !self.has_ended && self.failure.is_none() {
+            match self.fetch() {
+                Ok(piece) if !piece.is_empty() && want.is_relieved_by(piece) => return true,
+                Ok(_) => {}
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        false
+    }
+}
