@@ -56,6 +56,33 @@ pub enum Body<'a> {
 }
 
 /// The description of a block format whose bits are packed LSB-first.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// use relflate_spec::block::{BlockFormat, Body, stream};
+/// use relflate_spec::{backref::Reach, deflate::{Deflate, fixed_codings}};
+///
+/// /// A header is one byte: the number of raw bytes, or 0 for a last block of tokens.
+/// #[derive(Clone)]
+/// struct Short;
+///
+/// impl BlockFormat for Short {
+///     type Header = u8;
+///
+///     fn header(&self) -> impl Lawful<Value = u8> + use<> { byte() }
+///     fn body<'a>(&self, &len: &'a u8) -> Body<'a> {
+///         if len == 0 { Body::FixedTokens(fixed_codings()) } else { Body::Raw(len.into()) }
+///     }
+///     fn is_last(&self, &len: &u8) -> bool { len == 0 }
+///     fn litlen_alphabet(&self) -> &'static Alphabet { &Deflate::LITLEN }
+///     fn distance_alphabet(&self) -> &'static Alphabet { &Deflate::DISTANCE }
+///     fn window(&self) -> u32 { 4096 }
+/// }
+///
+/// let tree = stream(&Short, Reach::new(Short.window())).decide_all(b"\x02hi\0\0")?;
+/// assert_eq!(tree.resolve(b"")?, b"hi");
+/// # Ok::<(), Violation>(())
+/// ```
 pub trait BlockFormat: Clone {
     /// The lossless value of a block's header.
     type Header: Clone + Debug + PartialEq;

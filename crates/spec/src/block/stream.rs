@@ -64,6 +64,17 @@ impl<Header> Stream<Header> {
 /// The relation of whole streams that can be resolved within `reach`.
 ///
 /// The tree takes memory in proportion to the input. To bound what it resolves to, limit `reach`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// use relflate_spec::{backref::Reach, block::{Profile, stream}, deflate::{Deflate, WINDOW}};
+///
+/// let within = |limit| stream(&Deflate::new(Profile::Strict), Reach::new(WINDOW).limited_to(limit));
+/// let bits = [0x4b, 0x04, 0x02, 0x00];
+/// assert_eq!(within(4).decide_all(&bits)?.resolve(b"")?, b"aaaa");
+/// assert_eq!(within(3).decide_all(&bits).unwrap_err().reason().id(), "output-limit");
+/// # Ok::<(), Violation>(())
+/// ```
 pub fn stream<F: BlockFormat>(
     format: &F,
     reach: Reach,
@@ -113,6 +124,14 @@ fn data<F: BlockFormat>(
 
 /// The relation of a raw body of `count` bytes. If `reach` has no room for them all, it says so
 /// before the first.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// use relflate_spec::{backref::Reach, block::raw_bytes, deflate::{Deflate, WINDOW}};
+///
+/// assert_eq!(raw_bytes::<Deflate>(2, Reach::new(WINDOW)).decide_all(b"hi")?, b"hi");
+/// # Ok::<(), Violation>(())
+/// ```
 pub fn raw_bytes<F: BlockFormat>(count: u32, reach: Reach) -> impl Lawful<Value = Vec<u8>> {
     unit(())
         .guard(move |()| { reach }.advance(count.into()))

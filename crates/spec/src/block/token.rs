@@ -60,6 +60,17 @@ fn back_ref(length: Coded, distance: Coded) -> BackRef {
 }
 
 /// The tokens of one block. Building it indexes both codings, so build it once a block.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// use relflate_spec::block::{Profile, Token, Tokens};
+/// use relflate_spec::{backref::Reach, deflate::{Deflate, WINDOW, fixed_codings}};
+///
+/// let tokens = Tokens::new(&Deflate::new(Profile::Strict), fixed_codings());
+/// let body = tokens.until_end(Reach::new(WINDOW));
+/// assert_eq!(body.emit(&vec![Token::Literal(b'a'), Token::End])?.len(), 8 + 7);
+/// # Ok::<(), Violation>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Tokens {
     token: Boxed<Token>,

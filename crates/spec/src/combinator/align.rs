@@ -6,6 +6,12 @@ use crate::{BitOrder, Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
 
 /// The 0 to 7 bits up to the next byte boundary, as a number. Keeping it makes a format lossless;
 /// `padding().exactly(0, reason)` demands zeros.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!((bit(), padding(), byte()).decide_all(&[0b101, 9])?, (true, 0b10, 9));
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn padding() -> Padding {
     Padding(())

@@ -84,6 +84,13 @@ impl Symbol {
 }
 
 /// The meaning of each symbol of a coding, and the reasons to give when one is misused.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// static LENGTHS: Alphabet = Alphabet::new(&[Symbol::range(0, 3, 3), Symbol::range(4, 4, 19)]);
+/// assert_eq!(LENGTHS.encode(10), Some(Coded { symbol: 1, value: 10 }));
+/// assert_eq!(LENGTHS.encode(20), None);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Alphabet {
     symbols: &'static [Symbol],
@@ -200,6 +207,15 @@ impl Alphabet {
 /// A number from `base` to `max`, written as its distance from `base` in `extra_bits` bits, in the
 /// order in which the stream is packed. A greater one is a violation for `out_of_range`.
 ///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// const BAD_MONTH: Reason = Reason::new("bad-month", "there is no such month");
+/// let month = ranged(4, 1, 12, BAD_MONTH);
+/// assert_eq!(month.decide_all(&[11])?, 12);
+/// assert_eq!(month.decide_all(&[12]).unwrap_err().reason(), BAD_MONTH);
+/// # Ok::<(), Violation>(())
+/// ```
+///
 /// # Panics
 /// As [`Symbol::range`].
 #[inline(always)]
@@ -272,6 +288,14 @@ pub struct Coded {
 }
 
 /// A codeword of `coding`, then the extra bits that `alphabet` gives its symbol.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// static LENGTHS: Alphabet = Alphabet::new(&[Symbol::range(0, 3, 3), Symbol::range(4, 4, 19)]);
+/// let length = coded(&Coding::from_lengths([1, 1])?, &LENGTHS);
+/// assert_eq!(length.decide_all(&[0b0110_1])?, Coded { symbol: 1, value: 10 });
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[inline]
 pub fn coded(coding: &Coding, alphabet: &'static Alphabet) -> CodedSymbol {
     CodedSymbol { code: prefix_code(coding).or_else(alphabet.unassigned), alphabet }

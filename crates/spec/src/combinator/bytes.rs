@@ -11,6 +11,13 @@ const MAX_SAMPLED_BYTES: usize = 1 << 17;
 
 /// Exactly `count` bytes, at any alignment. Nothing is allocated until the input holds them all, so
 /// the count may come from the input.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(bytes(2).decide_all(b"hi")?, b"hi");
+/// assert!(matches!(bytes(usize::MAX).decide(b"hi"), Decision::Incomplete(_)));
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn bytes(count: usize) -> Bytes {
     Bytes { count }
@@ -53,6 +60,13 @@ preserves_laws!([] Bytes);
 
 /// At most `limit` bytes other than `terminator`, and then the terminator, which is not part of the
 /// value. A longer run is the violation `field-too-long`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(bytes_until(0, 2).decide_all(b"hi\0")?, b"hi");
+/// assert_eq!(bytes_until(0, 2).decide_all(b"hey\0").unwrap_err().reason().id(), "field-too-long");
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn bytes_until(terminator: u8, limit: usize) -> BytesUntil {
     BytesUntil { terminator, limit }

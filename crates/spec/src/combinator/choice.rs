@@ -12,6 +12,20 @@ use cases::{ReadCases, WriteCases};
 
 /// Choice by tag: reads `tag`, then the [`case`](Choice::case) that it selects. A tag without a
 /// case is a violation for `unknown`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// #[derive(Debug, PartialEq)]
+/// enum Op { Halt, Push(u8) }
+///
+/// const BAD_OP: Reason = Reason::new("bad-op", "the operation is unknown");
+/// let op = choice(lsb::<u8>(2), BAD_OP)
+///     .case(0, unit(()), |()| Op::Halt, |op| matches!(op, Op::Halt).then_some(()))
+///     .case(1, lsb(6), Op::Push, |op| if let Op::Push(n) = op { Some(*n) } else { None });
+/// assert_eq!(op.decide_all(&[0b101_01])?, Op::Push(5));
+/// assert_eq!(op.decide_all(&[0b11]).unwrap_err().reason(), BAD_OP);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn choice<Tag, V>(tag: Tag, unknown: Reason) -> Choice<Tag, NoCase<V>>
 where
@@ -265,6 +279,16 @@ impl<Tag: StrongDec, Cases: cases::DecidableCases> StrongDec for Choice<Tag, Cas
 }
 
 /// One of two relations with the same values, picked when it is built, usually inside `bind`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// let number = bit().bind(|&is_fixed| match is_fixed {
+///     true => Either::Left(lsb::<u32>(7)),
+///     false => Either::Right(leb128::<u32>()),
+/// });
+/// assert_eq!(number.decide_all(&[0b101_1])?, (true, 5));
+/// # Ok::<(), Violation>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub enum Either<L, R> {
     /// The first.
@@ -311,6 +335,14 @@ impl<L: Relation, R: Relation<Value = L::Value>> Relation for Either<L, R> {
 preserves_laws!([L: Decide, R: Decide<Value = L::Value>] Either<L, R>: L, R);
 
 /// An optional field: `Some` of its value if `present`, and otherwise `None` and no bits.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// let entry = byte().bind(|&flags| when(flags & 1 != 0, le::<u16>()));
+/// assert_eq!(entry.decide_all(&[0])?, (0, None));
+/// assert_eq!(entry.decide_all(&[1, 7, 0])?, (1, Some(7)));
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn when<R: Decide>(present: bool, field: R) -> When<R> {
     When(present.then_some(field))

@@ -7,6 +7,13 @@ use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Reason, Relation, Rng, Stop, Violation, Writer, ensure};
 
 /// The monad's *return*: relates this value to the empty bit string.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert!(unit('x').emit(&'x')?.is_empty());
+/// assert!(unit('x').emit(&'y').is_err());
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn unit<V: Clone + PartialEq>(value: V) -> Unit<V> {
     Unit(value)
@@ -38,6 +45,16 @@ impl<V: Clone + PartialEq> Relation for Unit<V> {
 preserves_laws!([V: Clone + PartialEq] Unit<V>);
 
 /// The empty relation: everything is this violation, or a violation for this [`Reason`].
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// const TOO_NEW: Reason = Reason::new("too-new", "the version is too new");
+/// let file = byte().bind(|&version| match version {
+///     0 | 1 => Either::Left(le::<u16>()),
+///     _ => Either::Right(fail(TOO_NEW.with("version", version))),
+/// });
+/// assert_eq!(file.decide_all(&[2]).unwrap_err().reason(), TOO_NEW);
+/// ```
 pub fn fail<V>(violation: impl Into<Violation>) -> Fail<V> {
     Fail(violation.into(), PhantomData)
 }
@@ -111,6 +128,12 @@ impl<R: Relation<Value: Copy + PartialEq + Into<u64>>> Relation for Constant<R> 
 preserves_laws!([R: Decide<Value: Copy + PartialEq + Into<u64>>] Constant<R>: R);
 
 /// These bytes and no others. The first one that differs is a violation for `mismatch`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// const NOT_GIF: Reason = Reason::new("not-gif", "this is no GIF");
+/// assert_eq!(magic(b"GIF", NOT_GIF).decide_all(b"GZ").unwrap_err().bit(), 8);
+/// ```
 #[inline(always)]
 pub fn magic(bytes: &'static [u8], mismatch: Reason) -> Magic {
     Magic { bytes, mismatch }

@@ -1,9 +1,55 @@
-//! The parts that relations are made of. More are methods of [`Decide`](crate::Decide), and a
-//! tuple of relations is their sequence.
+//! The parts that relations are made of. More are methods of [`Decide`], and a tuple of 2 to 12
+//! relations is their sequence.
 //!
 //! Each preserves strong uniqueness and strong decidability. That is why there is no ordered choice
-//! and no greedy repetition: choice goes by a tag, and repetition by a count, a budget or a
+//! and no greedy repetition: choice goes by a tag, and repetition by a count, a size, a budget or a
 //! terminator.
+//!
+//! # Which combinator do I want?
+//!
+//! | The format has | Use | Its value |
+//! |---|---|---|
+//! | **Fields** | | |
+//! | a flag | [`bit`] | `bool` |
+//! | a number of *n* bits | [`lsb`], [`msb`] | `u8` to `u64` |
+//! | a number of whole bytes | [`byte`], [`le`], [`be`]; three bytes are `lsb::<u32>(24)` | `u8` to `u64` |
+//! | a varint | [`leb128`] | `u8` to `u64` |
+//! | a number written as its distance from a base | [`ranged`] | `u32` |
+//! | *n* bytes, or bytes up to a terminator | [`bytes()`], [`bytes_until`] | `Vec<u8>` |
+//! | a signature, or a number that must be just so | [`magic`], [`exactly`](Decide::exactly) | `()` |
+//! | bits up to a byte boundary | [`padding`] | `u8` |
+//! | a Huffman codeword | [`prefix_code`] | `usize` |
+//! | a codeword with extra bits | [`coded`] and an [`Alphabet`] | [`Coded`] |
+//! | **Sequence** | | |
+//! | one field after another | `(a, b, c)` | a tuple |
+//! | a constant before or after a value | [`then`](Decide::then), [`followed_by`](Decide::followed_by) | that value |
+//! | a field that depends on an earlier one | [`bind`](Decide::bind), [`bind_with`](Decide::bind_with) | both |
+//! | a count or flags that follow from the data | [`announces`](Decide::announces) | the data |
+//! | a size in bytes, then content | [`sized`] | the content |
+//! | a checksum after the bytes that it covers | [`bind_bytes`](Decide::bind_bytes) | both |
+//! | **Choice** | | |
+//! | a tag, then one of several cases | [`choice`] | your enum |
+//! | an optional field | [`when`], [`then_if`](Decide::then_if) | `Option` |
+//! | branches of different types inside `bind` | [`Either`], or [`boxed`](Decide::boxed) for more than two | theirs |
+//! | a branch with no bits, or a forbidden one | [`unit()`], [`fail`] | any |
+//! | **Repetition** | | |
+//! | *n* items | [`count`] | `Vec` |
+//! | items up to a last one | [`until`] | `Vec` |
+//! | items that fill a size in bytes | [`fill`], or [`fill_with`] to carry a state | `Vec` |
+//! | items whose sizes add up to a total | [`budget`] | `Vec` |
+//! | items checked against those before, such as back-references | [`scan`], with a [`Reach`](crate::backref::Reach) | `Vec` |
+//! | items whose layout depends on those before | [`unfold`] | `Vec` |
+//! | items up to the end of the file | no relation can tell: call [`decide`](Decide::decide) or a `Reader` in a loop | |
+//! | **Values** | | |
+//! | a struct, or another one-to-one conversion | [`map`](Decide::map) | yours |
+//! | one variant of an enum, or a number with a bias | [`variant`](Decide::variant) | yours |
+//! | a conversion that can fail | [`try_map`](Decide::try_map) | yours |
+//! | a rule that values must meet | [`guard`](Decide::guard) | the same |
+//! | a name for messages | [`named`](Decide::named) | the same |
+//! | **Sampling and laws** | | |
+//! | values that chance would never hit | [`sampled_by`](Decide::sampled_by) | the same |
+//! | a sum or size that comes before its data | [`mended_by`](Decide::mended_by) | the same |
+//! | a parser that exists already | the [`nom`](crate::nom) module, [`claim_lawful`](Decide::claim_lawful) | its own |
 
 mod align;
 mod alphabet;
@@ -33,6 +79,8 @@ pub use sequence::{Between, ThenIf};
 pub use sized::{ByteCount, Each, Fill, WithSize, fill, fill_with, sized};
 pub use wrap::{Boxed, Claimed, MendedBy, Named, SampledBy};
 
+#[cfg(doc)]
+use crate::Decide;
 use crate::{Rng, Violation, Writer, reason};
 
 /// How often a sampler draws again before it lets the enclosing one choose differently.

@@ -36,6 +36,12 @@ macro_rules! unsigned {
 unsigned!(u8, u16, u32, u64);
 
 /// One bit.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!((bit(), bit()).decide_all(&[0b10])?, (false, true));
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn bit() -> Bit {
     Bit(())
@@ -71,6 +77,13 @@ preserves_laws!([] Bit);
 /// A number of `width` bits, the least significant first.
 ///
 /// A width that `T` cannot hold makes the relation empty, so it may come from the input.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!((lsb::<u8>(3), lsb::<u8>(5)).decide_all(&[0b00001_110])?, (6, 1));
+/// assert_eq!(lsb::<u32>(24).decide_all(&[1, 2, 3])?, 0x03_02_01);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn lsb<T: Unsigned>(width: u32) -> Number<T> {
     Number { width, order: BitOrder::LsbFirst, value: PhantomData }
@@ -79,6 +92,13 @@ pub fn lsb<T: Unsigned>(width: u32) -> Number<T> {
 /// A number of `width` bits, the most significant first.
 ///
 /// A width that `T` cannot hold makes the relation empty, so it may come from the input.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// let input = Cursor::new(&[0b110_00001], BitOrder::MsbFirst);
+/// assert_eq!((msb::<u8>(3), msb::<u8>(5)).decide_all(input)?, (6, 1));
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn msb<T: Unsigned>(width: u32) -> Number<T> {
     Number { width, order: BitOrder::MsbFirst, value: PhantomData }
@@ -130,18 +150,36 @@ impl<T: Unsigned> Relation for Number<T> {
 preserves_laws!([T: Unsigned] Number<T>);
 
 /// One byte: eight bits in the order in which the stream is packed.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(byte().decide_all(b"A")?, 65);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn byte() -> Integer<u8> {
     le()
 }
 
 /// A little-endian number that takes all the bytes of `T`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(le::<u16>().decide_all(&[1, 2])?, 0x0201);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn le<T: Unsigned>() -> Integer<T> {
     Integer { bytes: BitOrder::LsbFirst, value: PhantomData }
 }
 
 /// A big-endian number that takes all the bytes of `T`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(be::<u16>().decide_all(&[1, 2])?, 0x0102);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn be<T: Unsigned>() -> Integer<T> {
     Integer { bytes: BitOrder::MsbFirst, value: PhantomData }

@@ -14,6 +14,14 @@ const INDEX_BITS: u32 = 10;
 /// coding are the violation `unassigned-code`.
 ///
 /// Building it indexes the coding, so build it once for many symbols; a clone shares the index.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// // The codewords are 0, 10 and 11.
+/// let symbols = count(3, prefix_code(&Coding::from_lengths([1, 2, 2])?));
+/// assert_eq!(symbols.decide_all(Cursor::new(&[0b11_0_10_000], BitOrder::MsbFirst))?, [2, 0, 1]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn prefix_code(coding: &Coding) -> PrefixCode {
     let bits = coding.max_length().min(INDEX_BITS);
     let mut index: Arc<[u32]> = core::iter::repeat_n(0, 1 << bits).collect();

@@ -170,6 +170,12 @@ preserves_laws!([P: Plan] Repeat<P>: P::Relation);
 
 /// Counted repetition: exactly `count` items. Memory grows with the items read, not with `count`,
 /// so it may come from the input.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(count(4, lsb::<u8>(2)).decide_all(&[0b11_10_01_00])?, [0, 1, 2, 3]);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn count<R: Decide>(count: usize, item: R) -> Repeat<Count<R>> {
     Repeat::new(Count { count, item })
@@ -211,6 +217,15 @@ impl<R: Decide> Plan for Count<R> {
 
 /// Budgeted repetition: items whose costs add up to exactly `total`. An item that costs more than
 /// is left is a violation for `overrun`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// const OVERRUN: Reason = Reason::new("overrun", "a run passes the end of the row");
+/// let row = budget(10, (byte(), byte()), |&(run, _colour)| run.into(), OVERRUN);
+/// assert_eq!(row.decide_all(&[7, 0, 3, 1])?, [(7, 0), (3, 1)]);
+/// assert_eq!(row.decide_all(&[7, 0, 4, 1]).unwrap_err().reason(), OVERRUN);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn budget<R, Cost>(total: u64, item: R, cost: Cost, overrun: Reason) -> Repeat<Budget<R, Cost>>
 where
@@ -260,6 +275,12 @@ impl<R: Decide, Cost: Fn(&R::Value) -> u64> Plan for Budget<R, Cost> {
 }
 
 /// Terminated repetition: items up to and including the first for which `is_last` holds.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// assert_eq!(until(byte(), |&n| n < 255).decide_all(&[255, 255, 4])?, [255, 255, 4]);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn until<R: Decide, IsLast>(item: R, is_last: IsLast) -> Repeat<Until<R, IsLast>>
 where
@@ -299,6 +320,20 @@ impl<R: Decide, IsLast: Fn(&R::Value) -> bool> Plan for Until<R, IsLast> {
 }
 
 /// Repetition with a state: `step` takes in each item, or refuses it, until the state `is_done`.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// const DESCENDING: Reason = Reason::new("descending", "the numbers do not rise");
+/// let rising = scan(
+///     0,
+///     byte(),
+///     |latest, &n| ensure(std::mem::replace(latest, n) < n, || DESCENDING),
+///     |&latest| latest == 255,
+/// );
+/// assert_eq!(rising.decide_all(&[1, 9, 255])?, [1, 9, 255]);
+/// assert_eq!(rising.decide_all(&[9, 1, 255]).unwrap_err().bit(), 8);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn scan<R: Decide, State: Clone, Step, IsDone>(
     start: State,
@@ -351,6 +386,22 @@ where
 }
 
 /// [`scan`] where the state also chooses the relation of each item: `bind`, repeated.
+///
+/// ```
+/// # use relflate_spec::prelude::*;
+/// // Each number is as wide as the one before it says.
+/// let chain = unfold(
+///     2,
+///     |&width| lsb::<u32>(width),
+///     |width, &number| {
+///         *width = number;
+///         Ok(())
+///     },
+///     |&width| width == 0,
+/// );
+/// assert_eq!(chain.decide_all(&[0b0_001_11])?, [3, 1, 0]);
+/// # Ok::<(), Violation>(())
+/// ```
 #[inline(always)]
 pub fn unfold<R: Decide, State: Clone, Next, Step, IsDone>(
     start: State,
