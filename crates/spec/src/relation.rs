@@ -508,7 +508,7 @@ pub trait Relation: Decide {
     /// ```
     fn sample(&self, rng: &mut Rng) -> Option<(Self::Value, BitString)> {
         let mut out = Writer::default();
-        let value = rng.sample(|rng| self.draw(rng, &mut out))?;
+        let value = rng.sample(&mut out, |rng, out| self.draw(rng, out))?;
         Some((value, out.into_bits()))
     }
 }

@@ -2,8 +2,14 @@
 
 use crate::{Writer, bits::low_mask};
 
-/// How many draws one sample may throw away. It ends the search in an empty relation.
-const RETRIES_PER_SAMPLE: u32 = 200_000;
+/// How many draws one attempt at a sample may throw away. It ends the search in an empty relation.
+const RETRIES_PER_ATTEMPT: u32 = 200_000;
+
+/// A run of bytes up to this long is drawn at any size.
+const SMALL_RUN_BYTES: usize = 64;
+
+/// The longest run beyond the size. A length field of 32 bits must not make a sample take gigabytes.
+const MAX_RUN_BYTES: usize = 1 << 17;
 
 /// A small seeded generator (SplitMix64) that favours the corners of a range.
 ///
@@ -21,15 +27,25 @@ pub struct Rng {
     state: u64,
     size: usize,
     retries: u32,
+    long_run: LongRun,
+}
+
+/// Some samples may hold one run of bytes that is beyond their size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum LongRun {
+    Refused,
+    Allowed,
+    Taken(usize),
 }
 
 impl Rng {
     /// A generator of size 1,000.
     pub fn new(seed: u64) -> Self {
-        Self { state: seed, size: 1000, retries: RETRIES_PER_SAMPLE }
+        Self { state: seed, size: 1000, retries: RETRIES_PER_ATTEMPT, long_run: LongRun::Allowed }
     }
 
-    /// Sets about how many bytes a sample may reach before its repetitions try to end.
+    /// Sets about how many bytes a sample may reach before its repetitions try to end. Some
+    /// samples also hold one longer run of bytes, of up to 128 KiB.
     #[must_use]
     pub fn with_size(self, size: usize) -> Self {
         Self { size, ..self }
@@ -76,18 +92,47 @@ impl Rng {
     }
 
     pub(crate) fn bytes_left(&self, out: &Writer) -> u64 {
-        if self.retries < RETRIES_PER_SAMPLE / 2 {
+        if self.retries < RETRIES_PER_ATTEMPT / 2 {
             // Ending takes retries too, so a sample that comes hard wraps up early.
             return 0;
         }
-        (self.size as u64).saturating_sub(out.position() / 8)
+        let uncounted = if let LongRun::Taken(bytes) = self.long_run { bytes } else { 0 };
+        (self.size.saturating_add(uncounted) as u64).saturating_sub(out.position() / 8)
+    }
+
+    /// Whether the sample may take a run of this many bytes. One beyond the size is not counted
+    /// against it, so that there is something after it, such as a match from far back.
+    pub(crate) fn take_run(&mut self, bytes: usize) -> bool {
+        if bytes <= self.size.max(SMALL_RUN_BYTES) {
+            return true;
+        }
+        let is_taken = self.long_run == LongRun::Allowed && bytes <= MAX_RUN_BYTES;
+        if is_taken {
+            self.long_run = LongRun::Taken(bytes);
+        }
+        is_taken
     }
 
     /// Runs one sample with fresh retries. Those of an enclosing sample are kept for it.
-    pub(crate) fn sample<T>(&mut self, draw: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = core::mem::replace(&mut self.retries, RETRIES_PER_SAMPLE);
-        let drawn = draw(self);
-        self.retries = outer;
+    ///
+    /// An attempt may run into a dead end, or the relation may have no value of this size. So it is
+    /// followed by others, each larger.
+    pub(crate) fn sample<T>(
+        &mut self,
+        out: &mut Writer,
+        mut draw: impl FnMut(&mut Self, &mut Writer) -> Option<T>,
+    ) -> Option<T> {
+        let Self { size, retries, long_run, .. } = *self;
+        let start = out.position();
+        let drawn = [0, 0, 1 << 8, 1 << 11, 1 << 14, MAX_RUN_BYTES].into_iter().find_map(|least| {
+            (self.size, self.retries) = (size.max(least), RETRIES_PER_ATTEMPT);
+            // The larger the size, the likelier, up to one sample in four.
+            let is_allowed = self.below(4096) < self.size.min(1024);
+            self.long_run = if is_allowed { LongRun::Allowed } else { LongRun::Refused };
+            out.truncate(start);
+            draw(self, out)
+        });
+        *self = Self { state: self.state, size, retries, long_run };
         drawn
     }
 
@@ -98,13 +143,19 @@ impl Rng {
         out: &mut Writer,
         mut draw: impl FnMut(&mut Self, &mut Writer) -> Option<T>,
     ) -> Option<T> {
-        let start = out.position();
+        let (start, long_run) = (out.position(), self.long_run);
         for _ in 0..tries {
+            let state = self.state;
             if let Some(value) = draw(self, out) {
                 return Some(value);
             }
             out.truncate(start);
+            self.long_run = long_run;
             self.retries = self.retries.checked_sub(1)?;
+            if self.state == state {
+                // Chance had no part in it, so it would fail again.
+                break;
+            }
         }
         None
     }

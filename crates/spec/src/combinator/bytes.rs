@@ -6,9 +6,6 @@ use super::{byte, draw_proposed, no_encoding};
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure, reason};
 
-/// The longest run that `sample` draws. A length field of 32 bits must not make it draw gigabytes.
-const MAX_SAMPLED_BYTES: usize = 1 << 17;
-
 /// Exactly `count` bytes, at any alignment. Nothing is allocated until the input holds them all, so
 /// the count may come from the input.
 ///
@@ -48,8 +45,7 @@ impl Relation for Bytes {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
-        // Mostly refusing an oversized run keeps samples near their size, yet reaches the corner.
-        if self.count > rng.size().max(64) && (self.count > MAX_SAMPLED_BYTES || !rng.one_in(4)) {
+        if !rng.take_run(self.count) {
             return None;
         }
         draw_proposed(self, rng, out, |rng| (0..self.count).map(|_| rng.below(256) as u8).collect())

@@ -66,11 +66,13 @@ pub(super) fn header() -> impl Lawful<Value = ZlibHeader> {
                 Some((((DEFLATE, cinfo), (fcheck, id.is_some(), flevel)), id))
             },
         )
-        .sampled_by(|rng| {
-            let id = rng.one_in(4).then(|| rng.next_u64() as u32);
-            let header = ZlibHeader::new(rng.up_to(7) as u8, rng.below(4) as u8, id);
-            ZlibHeader { fcheck: header.fcheck + 31 * rng.below(2) as u8, ..header }
-        })
+}
+
+/// A proposal for the sampler, which asks for the dictionary of this id half the time.
+fn propose(rng: &mut Rng, id: Option<u32>) -> ZlibHeader {
+    let id = id.filter(|_| rng.one_in(2));
+    let header = ZlibHeader::new(rng.up_to(7) as u8, rng.below(4) as u8, id);
+    ZlibHeader { fcheck: header.fcheck + 31 * rng.below(2) as u8, ..header }
 }
 
 /// The header of a stream that can be decoded with the dictionary of this id, if any.
@@ -87,6 +89,7 @@ pub(super) fn usable_header(given: Option<u32>) -> impl Lawful<Value = ZlibHeade
                 Some(given) => refuse(reason::DICTIONARY_MISMATCH).with_hex("given", given),
             })
         })
+        .sampled_by(move |rng| propose(rng, given))
         .named(("zlib-header", SECTION))
 }
 

@@ -29,7 +29,8 @@ pub(super) fn dynamic_header(rng: &mut Rng) -> DynamicHeader {
 /// Lengths for `size` symbols, of which the `needed` ones and some others get a codeword.
 fn coding(rng: &mut Rng, size: usize, needed: &[usize], limit: u32) -> Vec<u8> {
     let mut used = vec![false; size];
-    for _ in 0..rng.up_to(6) {
+    let stretches = if rng.one_in(8) { 0 } else { 1 + rng.up_to(5) };
+    for _ in 0..stretches {
         // Stretches often touch an end: the last symbols are the lengths and the far distances.
         let (one, other) =
             (rng.up_to(size as u64 - 1), size as u64 - 1 - rng.up_to(size as u64 - 1));
