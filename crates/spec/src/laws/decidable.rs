@@ -6,7 +6,7 @@ use core::fmt::Debug;
 use super::law::{Brief, Digits};
 use super::subject::{Answer, Checked, Subject};
 use super::{Counterexample, Law, MAX_SHRINK_STEPS};
-use crate::{BitStr, BitString, Relation, Rng};
+use crate::{BitStr, BitString, Rng};
 
 /// An input up to this long is cut at every bit, and a longer one at about this many.
 const CUTS: usize = 32;
@@ -17,9 +17,9 @@ const SUFFIX_BITS: usize = 72;
 /// How many damaged copies of each sample are tried.
 const DAMAGED_COPIES: usize = 4;
 
-impl<R: Relation<Value: PartialEq + Debug>> Subject<'_, R> {
+impl<V: PartialEq + Debug> Subject<'_, V> {
     /// The values that `decide` finds in inputs of up to `max_bits` bits.
-    pub fn short_values(&self, max_bits: u32) -> Checked<Vec<R::Value>> {
+    pub fn short_values(&self, max_bits: u32) -> Checked<Vec<V>> {
         let (mut values, mut open) = (Vec::new(), vec![BitString::new()]);
         while let Some(bits) = open.pop() {
             match self.decide(&self.frame.stream(&bits), bits.len())? {
@@ -34,7 +34,7 @@ impl<R: Relation<Value: PartialEq + Debug>> Subject<'_, R> {
     }
 
     /// Completeness and patience, for one related pair.
-    pub fn finds(&self, value: &R::Value, bits: &BitStr, rng: &mut Rng) -> Checked {
+    pub fn finds(&self, value: &V, bits: &BitStr, rng: &mut Rng) -> Checked {
         let suffixes = [false, true].map(|bit| BitString::repeat(bit, SUFFIX_BITS));
         for suffix in [BitString::new(), noise(rng, SUFFIX_BITS)].iter().chain(&suffixes) {
             let input = joined(bits, suffix.iter().by_vals());
@@ -81,7 +81,7 @@ impl<R: Relation<Value: PartialEq + Debug>> Subject<'_, R> {
     fn on_extensions(
         &self,
         bits: &mut BitString,
-        history: &mut Vec<(usize, Answer<R::Value>)>,
+        history: &mut Vec<(usize, Answer<V>)>,
         max_bits: usize,
     ) -> Checked {
         let answer = self.decide(&self.frame.stream(bits), bits.len())?;
@@ -99,7 +99,7 @@ impl<R: Relation<Value: PartialEq + Debug>> Subject<'_, R> {
     }
 
     /// Confirms a sample, and then checks soundness and stability on damaged copies of it.
-    pub fn around_sample(&self, value: &R::Value, bits: &BitStr, rng: &mut Rng) -> Checked {
+    pub fn around_sample(&self, value: &V, bits: &BitStr, rng: &mut Rng) -> Checked {
         self.on_input(bits, rng).map_err(|found| self.shrunk(found))?;
         self.confirms(value, bits, bits, Law::Sampling)?;
         for _ in 0..DAMAGED_COPIES {
@@ -133,11 +133,11 @@ impl<R: Relation<Value: PartialEq + Debug>> Subject<'_, R> {
     /// Judges the answer for `bits`, given those for some prefixes, by their lengths.
     fn follows(
         &self,
-        history: &[(usize, Answer<R::Value>)],
+        history: &[(usize, Answer<V>)],
         bits: &BitStr,
-        answer: &Answer<R::Value>,
+        answer: &Answer<V>,
     ) -> Checked {
-        let refute = |law, (length, earlier): &(usize, Answer<R::Value>)| {
+        let refute = |law, (length, earlier): &(usize, Answer<V>)| {
             let detail =
                 format_args!("the answer is {answer}; after {length} bits it was {earlier}");
             Err(self.frame.refute(law, bits, detail))
@@ -145,7 +145,7 @@ impl<R: Relation<Value: PartialEq + Debug>> Subject<'_, R> {
         if let Some(last @ (_, Answer::Yes(..) | Answer::No(_))) = history.last() {
             return if last.1 == *answer { Ok(()) } else { refute(Law::Stability, last) };
         }
-        let asked_for_more = |(length, earlier): &&(usize, Answer<R::Value>)| {
+        let asked_for_more = |(length, earlier): &&(usize, Answer<V>)| {
             let added = (bits.len() - length) as u64;
             matches!(earlier, Answer::Incomplete { needed_bits } if *needed_bits > added)
         };
@@ -159,7 +159,7 @@ impl<R: Relation<Value: PartialEq + Debug>> Subject<'_, R> {
     }
 
     /// That `value` emits `encoding`, which was found in `input`.
-    fn confirms(&self, value: &R::Value, encoding: &BitStr, input: &BitStr, law: Law) -> Checked {
+    fn confirms(&self, value: &V, encoding: &BitStr, input: &BitStr, law: Law) -> Checked {
         let outcome = match self.emit(value)? {
             Ok(emitted) if emitted == encoding => return Ok(()),
             Ok(emitted) => alloc::format!("emits {}", Digits(&emitted)),

@@ -52,7 +52,7 @@ use quickcheck::{Arbitrary, Gen};
 pub use unique::{is_inextensible, is_left_unique, is_strongly_unique};
 
 use crate::{BitOrder, Relation};
-use subject::{Frame, Subject};
+use subject::{Checked, Frame, Subject};
 
 /// The most steps that a counterexample is shrunk by.
 const MAX_SHRINK_STEPS: usize = 2000;
@@ -170,6 +170,14 @@ impl Checker {
     where
         R: Relation<Value: PartialEq + Debug>,
     {
+        self.run(relation, values)
+    }
+
+    fn run<V: PartialEq + Debug>(
+        &self,
+        relation: &dyn Relation<Value = V>,
+        values: &[V],
+    ) -> Checked<Coverage> {
         let mut coverage = Coverage::default();
         for frame in self.frames() {
             let (subject, mut rng) = (Subject::new(relation, frame), frame.rng());
@@ -202,17 +210,24 @@ impl Checker {
     where
         R: Relation<Value: Arbitrary + PartialEq + Debug>,
     {
+        self.run_arbitrary(relation)
+    }
+
+    fn run_arbitrary<V>(&self, relation: &dyn Relation<Value = V>) -> Checked<Coverage>
+    where
+        V: Arbitrary + PartialEq + Debug,
+    {
         let mut seeds = self.frame(0).rng();
         let draw = |index| {
             let size = 1 + self.size.saturating_mul(index) / self.samples;
-            R::Value::arbitrary(&mut Gen::from_size_and_seed(size, seeds.next_u64()))
+            V::arbitrary(&mut Gen::from_size_and_seed(size, seeds.next_u64()))
         };
         let values: Vec<_> = (0..self.samples).map(draw).collect();
-        self.check_with(relation, &values).map_err(|found| {
+        self.run(relation, &values).map_err(|found| {
             let alone = self.samples(0).exhaustive_bits(0).may_be_empty(true);
             let refute = |value| {
                 let values = [value];
-                let smaller = alone.check_with(relation, &values).err()?;
+                let smaller = alone.run(relation, &values).err()?;
                 let [value] = values;
                 Some((value, smaller))
             };

@@ -70,11 +70,12 @@ impl Checker {
         self.check(&left).map(drop)
     }
 
-    fn same<A, B>(&self, law: Law, one: &A, other: &B) -> Checked
-    where
-        A: Relation<Value: PartialEq + Debug>,
-        B: Relation<Value = A::Value>,
-    {
+    fn same<V: PartialEq + Debug>(
+        &self,
+        law: Law,
+        one: &dyn Relation<Value = V>,
+        other: &dyn Relation<Value = V>,
+    ) -> Checked {
         for frame in self.frames() {
             let (one, other) = (Subject::new(one, frame), Subject::new(other, frame));
             let decide_alike = |bits: &BitStr| {

@@ -63,15 +63,16 @@ impl<V: Debug> fmt::Display for Answer<V> {
     }
 }
 
-/// The relation under check.
-pub(super) struct Subject<'a, R> {
-    relation: &'a R,
+/// The relation under check. Its type is hidden, so that the kit is compiled once for each type of
+/// value and not for each relation.
+pub(super) struct Subject<'a, V> {
+    relation: &'a dyn Relation<Value = V>,
     pub frame: Frame,
     decisions: Cell<u64>,
 }
 
-impl<'a, R: Relation<Value: PartialEq + Debug>> Subject<'a, R> {
-    pub fn new(relation: &'a R, frame: Frame) -> Self {
+impl<'a, V: PartialEq + Debug> Subject<'a, V> {
+    pub fn new(relation: &'a dyn Relation<Value = V>, frame: Frame) -> Self {
         Self { relation, frame, decisions: Cell::new(0) }
     }
 
@@ -80,7 +81,7 @@ impl<'a, R: Relation<Value: PartialEq + Debug>> Subject<'a, R> {
     }
 
     /// Decides the first `length` bits that `stream` has from the start on.
-    pub fn decide(&self, stream: &Writer, length: usize) -> Checked<Answer<R::Value>> {
+    pub fn decide(&self, stream: &Writer, length: usize) -> Checked<Answer<V>> {
         self.decisions.set(self.decisions.get() + 1);
         let mut input = stream.cursor().skipped(self.frame.start).limited(length as u64);
         let result = caught(|| self.relation.read(&mut input)).map_err(|panic| {
@@ -94,7 +95,7 @@ impl<'a, R: Relation<Value: PartialEq + Debug>> Subject<'a, R> {
         })
     }
 
-    pub fn emit(&self, value: &R::Value) -> Checked<Result<BitString, Violation>> {
+    pub fn emit(&self, value: &V) -> Checked<Result<BitString, Violation>> {
         let mut out = self.frame.stream(BitStr::empty());
         let result = caught(|| self.relation.write(value, &mut out)).map_err(|panic| {
             let detail = format_args!("emit of {}: {panic}", Brief(value));
@@ -108,16 +109,21 @@ impl<'a, R: Relation<Value: PartialEq + Debug>> Subject<'a, R> {
         &self,
         rng: &mut Rng,
         sizes: impl Iterator<Item = usize>,
-    ) -> Checked<Vec<(R::Value, BitString)>> {
+    ) -> Checked<Vec<(V, BitString)>> {
         // A draw that gives up has used all its retries, so a barren relation is left early.
-        const MAX_BARREN_DRAWS: usize = 8;
+        const MAX_BARREN_DRAWS: usize = 2;
         let mut samples = Vec::new();
         for (index, size) in sizes.enumerate() {
             let mut rng = Rng::new(rng.next_u64()).with_size(size);
             let mut out = self.frame.stream(BitStr::empty());
-            let drawn = caught(|| self.relation.draw(&mut rng, &mut out)).map_err(|panic| {
-                self.frame.refute(Law::Totality, BitStr::empty(), format_args!("sample: {panic}"))
-            })?;
+            let drawn = caught(|| rng.sample(&mut out, |rng, out| self.relation.draw(rng, out)))
+                .map_err(|panic| {
+                    self.frame.refute(
+                        Law::Totality,
+                        BitStr::empty(),
+                        format_args!("sample: {panic}"),
+                    )
+                })?;
             samples.extend(drawn.map(|value| (value, self.frame.bits(out))));
             if samples.is_empty() && index >= MAX_BARREN_DRAWS {
                 break;
@@ -127,10 +133,10 @@ impl<'a, R: Relation<Value: PartialEq + Debug>> Subject<'a, R> {
     }
 
     /// Those of the values that have an encoding, each with it.
-    pub fn pairs<'v>(
-        &self,
-        values: impl Iterator<Item = &'v R::Value>,
-    ) -> Checked<Vec<(&'v R::Value, BitString)>> {
+    pub fn pairs<'v>(&self, values: impl Iterator<Item = &'v V>) -> Checked<Vec<(&'v V, BitString)>>
+    where
+        V: 'v,
+    {
         let mut pairs = Vec::new();
         for value in values {
             pairs.extend(self.emit(value)?.ok().map(|bits| (value, bits)));
