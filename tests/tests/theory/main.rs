@@ -1,0 +1,5 @@
+//! The generator, the paper's examples and the written specification, against the code.
+
+mod generator;
+mod listings;
+mod window;
