@@ -50,12 +50,19 @@ impl Drop for Temporary {
     }
 }
 
+/// The signals that ask this process to end.
+#[cfg(unix)]
+pub fn ending_signals() -> impl Iterator<Item = i32> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+    [SIGINT, SIGTERM].into_iter().chain((!ignores(SIGHUP)).then_some(SIGHUP))
+}
+
 #[cfg(unix)]
 fn watch_signals() {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::SIGXFSZ;
 
-    let hangup = (!ignores(SIGHUP)).then_some(SIGHUP);
-    let watched = [SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hangup);
+    let watched = ending_signals().chain([SIGXFSZ]);
     let Ok(mut signals) = signal_hook::iterator::Signals::new(watched) else { return };
     std::thread::spawn(move || {
         // With SIGXFSZ caught, a write past the size limit fails like one to a full disk.

@@ -1,14 +1,20 @@
 //! The `relflate` command: arguments, files and progress. It holds no format logic.
 
+mod assemble;
+mod check;
+mod conform;
 mod decompress;
+mod explain;
 mod failure;
 mod files;
 mod hints;
 mod interrupt;
 mod options;
+mod report;
 mod shorthand;
 mod sink;
 mod source;
+mod variants;
 
 use std::process::ExitCode;
 
@@ -32,11 +38,23 @@ Exit status: 0 on success; 1 if the data is at fault or a limit was reached; 2 f
 enum Command {
     /// Decompress files (also -d)
     Decompress(decompress::Args),
+    /// Say whether files are valid, and if not, what is wrong and where (also -t)
+    Check(check::Args),
+    /// Show a file as a listing, a table of its blocks, JSON or a web page
+    Explain(explain::Args),
+    /// Turn a listing into bytes
+    Assemble(assemble::Args),
+    /// Try another encoder or decoder against the relation
+    Conform(conform::Args),
 }
 
 fn main() -> ExitCode {
     let outcome: Outcome = match Cli::parse_from(shorthand::expand(std::env::args_os())).command {
         Command::Decompress(args) => decompress::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Explain(args) => explain::run(&args),
+        Command::Assemble(args) => assemble::run(&args),
+        Command::Conform(args) => conform::run(&args),
     };
     outcome.into()
 }

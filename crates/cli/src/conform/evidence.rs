@@ -1,0 +1,118 @@
+//! Saves the failing cases, and says how to run each again.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use relflate_conform::trial::{Evidence, Finding, Program, Trial, Verdict};
+use relflate_conform::{Explainer, FileFormat, Profile};
+
+use super::{Args, Role};
+use crate::failure::{Failure, printable};
+
+pub struct Saved<'a> {
+    pub case: &'a str,
+    pub finding: &'a Finding,
+    pub input: PathBuf,
+    pub output: Option<PathBuf>,
+    pub listing: Option<PathBuf>,
+    /// A line for the shell.
+    pub reproduce: String,
+}
+
+pub fn save<'a>(
+    args: &Args,
+    trial: &Trial,
+    program: &Program,
+    verdict: &'a Verdict,
+) -> Result<Vec<Saved<'a>>, Failure> {
+    if verdict.passed() {
+        return Ok(Vec::new());
+    }
+    let folder = match &args.save {
+        Some(folder) => fs::create_dir_all(folder)
+            .map(|()| folder.clone())
+            .map_err(Failure::io(&printable(folder))),
+        None => tempfile::Builder::new()
+            .prefix("relflate-conform-")
+            .tempdir()
+            .map(tempfile::TempDir::keep)
+            .map_err(Failure::io("a temporary folder")),
+    }?;
+    let saver = Saver { args, program, suffix: trial.suffix(), folder: &folder };
+    let shown = verdict
+        .failures()
+        .filter_map(|(case, finding)| Some((case, finding, finding.evidence.as_ref()?)));
+    let saved = shown.map(|(case, finding, evidence)| saver.save(&case.name, finding, evidence));
+    saved.collect::<io::Result<_>>().map_err(Failure::io(&printable(&folder)))
+}
+
+struct Saver<'a> {
+    args: &'a Args,
+    program: &'a Program,
+    suffix: &'static str,
+    folder: &'a Path,
+}
+
+impl Saver<'_> {
+    fn save<'a>(
+        &self,
+        case: &'a str,
+        finding: &'a Finding,
+        evidence: &Evidence,
+    ) -> io::Result<Saved<'a>> {
+        let (args, is_encoder) = (self.args, self.args.role == Role::Encoder);
+        let [plain, stream, listing, again] = self.free_paths(case);
+        let (input, output) = if is_encoder { (&plain, &stream) } else { (&stream, &plain) };
+        File::create_new(input)?.write_all(&evidence.input)?;
+        if let Some(bytes) = &evidence.output {
+            File::create_new(output)?.write_all(bytes)?;
+        }
+        let profile = args.profile().unwrap_or(Profile::Compat);
+        let compressed = if is_encoder { evidence.output.as_ref() } else { Some(&evidence.input) };
+        if let Some(compressed) = compressed {
+            let explainer = Explainer::new(FileFormat::new(args.container()).profile(profile));
+            explainer
+                .listing(&compressed[..], File::create_new(&listing)?)
+                .map_err(io::Error::other)?;
+        }
+
+        let (checked, expected) = if is_encoder { (&again, &plain) } else { (&stream, &again) };
+        let reproduce = format!(
+            "{} && relflate check {} --format {} --profile {} --expect {}{}",
+            self.program.shell_line(input, &again),
+            Program::quote(checked),
+            args.container().name(),
+            profile.name(),
+            Program::quote(expected),
+            if is_encoder && args.deny_hazards { " --deny-hazards" } else { "" },
+        );
+        let output = evidence.output.is_some().then(|| output.clone());
+        let listing = compressed.is_some().then_some(listing);
+        Ok(Saved { case, finding, input: input.clone(), output, listing, reproduce })
+    }
+
+    /// For the plain bytes, the stream, its listing, and the output of a further run. Nothing in
+    /// the folder is overwritten.
+    fn free_paths(&self, case: &str) -> [PathBuf; 4] {
+        let tame = |next: char| if next.is_ascii_alphanumeric() { next } else { '-' };
+        let stem: String =
+            case.strip_suffix(self.suffix).unwrap_or(case).chars().take(100).map(tame).collect();
+        let suffix = self.suffix;
+        let again = if self.args.role == Role::Encoder { suffix } else { ".bin" };
+        let endings = [
+            ".bin".to_owned(),
+            suffix.to_owned(),
+            format!("{suffix}.txt"),
+            format!(".again{again}"),
+        ];
+        let mut stems = (1_u64..)
+            .map(|count| if count == 1 { stem.clone() } else { format!("{stem}.{count}") });
+        let free = |stem: String| {
+            let paths =
+                endings.each_ref().map(|ending| self.folder.join(format!("{stem}{ending}")));
+            paths.iter().all(|path| path.symlink_metadata().is_err()).then_some(paths)
+        };
+        stems.find_map(free).expect("a folder has finitely many files")
+    }
+}

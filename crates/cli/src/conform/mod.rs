@@ -1,0 +1,185 @@
+//! `relflate conform`.
+
+mod corpus;
+mod evidence;
+mod render;
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
+
+use clap::ValueEnum;
+use indicatif::{ProgressBar, ProgressFinish};
+use relflate_conform::trial::{Program, Trial};
+use relflate_conform::{Container, Profile};
+
+use crate::failure::{Failure, Outcome, printable};
+use crate::options::ProfileArg;
+use crate::report::print;
+
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// What COMMAND is
+    role: Role,
+    /// The format that it writes or reads
+    #[arg(long, value_name = "F", ignore_case = true)]
+    format: Format,
+    /// Hold it to a profile [default: strict for an encoder; a decoder may follow either]
+    #[arg(long, value_name = "P", ignore_case = true)]
+    profile: Option<ProfileArg>,
+    /// Fail, and not just warn, if it writes or refuses a hazard
+    #[arg(long)]
+    deny_hazards: bool,
+    /// The seed of the generated cases
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// How many cases to generate
+    #[arg(long, value_name = "N", default_value_t = Trial::DEFAULT_CASES)]
+    cases: usize,
+    /// Also try the files in this folder
+    #[arg(long, value_name = "DIR")]
+    corpus: Option<PathBuf>,
+    /// How long one run may take [default: 10]
+    #[arg(long, value_name = "SECS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+    /// Where to save failing cases [default: a new temporary folder]
+    #[arg(long, value_name = "DIR")]
+    save: Option<PathBuf>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    /// Also write the report to this file as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// The program, and its arguments
+    #[arg(value_name = "COMMAND", last = true, required = true)]
+    command: Vec<OsString>,
+}
+
+const AFTER_HELP: &str = "\
+COMMAND reads standard input and writes standard output, unless its arguments hold {in} or {out}, \
+which stand for files. It is run directly, without a shell.
+
+Example: relflate conform encoder --format gzip -- gzip -9";
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Role {
+    Encoder,
+    Decoder,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Gzip,
+    Zlib,
+    Raw,
+}
+
+impl Args {
+    fn container(&self) -> Container {
+        match self.format {
+            Format::Gzip => Container::Gzip,
+            Format::Zlib => Container::Zlib,
+            Format::Raw => Container::Raw,
+        }
+    }
+
+    fn role_name(&self) -> &'static str {
+        if self.role == Role::Encoder { "encoder" } else { "decoder" }
+    }
+
+    /// `None` if a decoder may follow either.
+    fn profile(&self) -> Option<Profile> {
+        self.profile.map(Profile::from).or((self.role == Role::Encoder).then_some(Profile::Strict))
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds =
+        text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|seconds| !seconds.is_zero()).ok_or("a time is a number of seconds above 0")
+}
+
+pub fn run(args: &Args) -> Outcome {
+    conform(args).unwrap_or_else(|failure| failure.report())
+}
+
+fn conform(args: &Args) -> Result<Outcome, Failure> {
+    let mut trial = Trial::new(args.container())
+        .deny_hazards(args.deny_hazards)
+        .seed(args.seed)
+        .cases(args.cases);
+    trial = args.profile().into_iter().fold(trial, Trial::profile);
+    if let Some(folder) = &args.corpus {
+        trial = corpus::add(trial, folder)?;
+    }
+    // It draws nothing unless standard error is a terminal.
+    let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
+    let shown = bar.clone();
+    trial = trial.on_progress(move |done, total| {
+        shown.set_length(total as u64);
+        shown.set_position(done as u64);
+    });
+
+    let name = printable(Path::new(&args.command[0]));
+    let interruption = Interruption::watch().map_err(Failure::io(&name))?;
+    let program = Program::new(&args.command[0], &args.command[1..])
+        .timeout(args.timeout.unwrap_or(Program::DEFAULT_TIMEOUT))
+        .stop_on(interruption.stop.clone());
+    let verdict = match args.role {
+        Role::Encoder => trial.encoder_program(&program),
+        Role::Decoder => trial.decoder_program(&program),
+    };
+    bar.finish_and_clear();
+    interruption.obey();
+    let verdict = verdict.map_err(Failure::io(&format!("cannot run {name}")))?;
+
+    // The verdict is told even if its evidence cannot be saved.
+    let (saved, unsaved) = match evidence::save(args, &trial, &program, &verdict) {
+        Ok(saved) => (saved, None),
+        Err(failure) => (Vec::new(), Some(failure)),
+    };
+    match args.json {
+        true => print(render::json(args, &verdict, &saved)),
+        false => print(render::text(&verdict, &saved)),
+    }?;
+    if let Some(path) = &args.junit {
+        std::fs::write(path, render::junit(args, &verdict, &saved))
+            .map_err(Failure::io(&printable(path)))?;
+    }
+    unsaved.map_or(Ok(if verdict.passed() { Outcome::Success } else { Outcome::Fault }), Err)
+}
+
+/// Puts off the end that a signal asks for, until the program on trial has been ended.
+#[derive(Default)]
+struct Interruption {
+    stop: Arc<AtomicBool>,
+    signal: Arc<AtomicUsize>,
+    is_over: Arc<AtomicBool>,
+}
+
+impl Interruption {
+    fn watch() -> io::Result<Self> {
+        let watch = Self::default();
+        #[cfg(unix)]
+        for signal in crate::interrupt::ending_signals() {
+            use signal_hook::flag;
+            flag::register_conditional_default(signal, watch.is_over.clone())?;
+            flag::register_usize(signal, watch.signal.clone(), signal as usize)?;
+            flag::register(signal, watch.stop.clone())?;
+        }
+        Ok(watch)
+    }
+
+    fn obey(&self) {
+        self.is_over.store(true, Ordering::SeqCst);
+        #[cfg(unix)]
+        if let signal @ 1.. = self.signal.load(Ordering::SeqCst) {
+            let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+        }
+    }
+}

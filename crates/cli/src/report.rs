@@ -1,0 +1,41 @@
+//! What `check`, `explain`, `assemble` and `conform` share in telling their results.
+
+use std::io::{self, Write};
+
+use relflate_conform::{DecodeError, FileFormat, IoError, Profile};
+
+use crate::failure::Failure;
+use crate::hints::hint;
+use crate::options::ReadFormat;
+use crate::source::Source;
+
+pub const STDOUT: &str = "standard output";
+
+/// Prints a line of a verdict. A closed pipe is no error: the exit status still has to tell it.
+pub fn print(line: impl std::fmt::Display) -> Result<(), Failure> {
+    let printed = writeln!(io::stdout(), "{line}").map_err(Failure::io(STDOUT));
+    printed.or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+}
+
+/// Names the stream that an error came from. `other` is the output, or the original.
+pub fn io_failure(error: IoError, input: &str, other: &str) -> Failure {
+    match error {
+        IoError::Input(error) => Failure::io(input)(error),
+        IoError::Original(error) | IoError::Output(error) => Failure::io(other)(error),
+        unknown => Failure::io(input)(io::Error::other(unknown)),
+    }
+}
+
+pub fn format_of(
+    source: &Source,
+    format: ReadFormat,
+    profile: Profile,
+    dictionary: Option<&[u8]>,
+) -> FileFormat {
+    let format = format.resolve(source).profile(profile);
+    dictionary.into_iter().fold(format, FileFormat::dictionary)
+}
+
+pub fn hint_for(fault: &DecodeError, format: &FileFormat, source: &Source) -> Option<String> {
+    hint(fault.violation(), format.container(), source.head())
+}

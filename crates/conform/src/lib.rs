@@ -1,0 +1,44 @@
+//! Tells the author of a Deflate, zlib or gzip encoder or decoder what is wrong, and where.
+//!
+//! It has no parser of its own: every verdict is that of the relation in [`relflate_spec`].
+//!
+//! ```
+//! use relflate_conform::{Assembler, Checker, Container, FileFormat};
+//!
+//! let mut stream = Vec::new();
+//! let listing = r#"last; fixed; literal "abc"; match 3 4; end"#;
+//! Assembler::new().assemble(listing.as_bytes(), &mut stream)?;
+//!
+//! let report = Checker::new(FileFormat::new(Container::Raw)).check(&stream[..])?;
+//! let violation = report.fault.as_ref().unwrap().violation();
+//! assert_eq!((violation.reason().id(), violation.bit()), ("distance-too-far", 27));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | judge a file, find its [`Hazard`]s, and compare it with its original | [`Checker`] |
+//! | show a file as a listing, a table, JSON or a web page | [`Explainer`] |
+//! | turn a listing into bytes | [`Assembler`] |
+//! | try an encoder or a decoder, as a closure or as a command | [`trial`] |
+
+#![forbid(unsafe_code)]
+
+mod assemble;
+mod check;
+mod error;
+mod explain;
+mod hazard;
+mod pump;
+mod text;
+pub mod trial;
+
+pub use assemble::{AssembleError, Assembler, ListingError, Problem};
+pub use check::{Checker, Mismatch, Origin, Report};
+pub use error::IoError;
+pub use explain::Explainer;
+pub use hazard::{Hazard, HazardKind, Hazards};
+pub use relflate_engine::DecodeError;
+pub use relflate_spec as spec;
+pub use relflate_spec::block::Profile;
+pub use relflate_spec::container::{Container, FileFormat};

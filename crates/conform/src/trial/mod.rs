@@ -1,0 +1,159 @@
+//! Trials of other encoders and decoders.
+//!
+//! In a `#[test]`, give a [`Trial`] a closure:
+//!
+//! ```
+//! use relflate_conform::{Container, trial::Trial};
+//!
+//! /// Writes one stored block, and forgets that its size has only 16 bits.
+//! fn encode(data: &[u8]) -> Result<Vec<u8>, String> {
+//!     let len = data.len() as u16;
+//!     Ok([&[1], &len.to_le_bytes()[..], &(!len).to_le_bytes(), data].concat())
+//! }
+//!
+//! let verdict = Trial::new(Container::Raw).encoder(encode);
+//! let (_, failure) = verdict.failures().next().unwrap();
+//! assert_eq!(failure.evidence.as_ref().unwrap().input.len(), 65_536);
+//! // A real test ends with `verdict.assert_passed()`.
+//! ```
+//!
+//! For an implementation in another language, or one that may hang, give it a [`Program`].
+
+mod decoder;
+mod encoder;
+mod inputs;
+mod program;
+mod shrink;
+mod streams;
+mod subject;
+mod usage;
+mod verdict;
+
+use std::fmt::{self, Display};
+use std::io;
+use std::sync::Arc;
+
+use relflate_spec::block::Profile;
+use relflate_spec::container::{Container, FileFormat};
+
+pub use program::Program;
+pub use usage::{Feature, Usage};
+pub use verdict::{Case, Evidence, Finding, FindingKind, Verdict};
+
+/// What to try an implementation on, and how to judge it. The same settings give the same cases,
+/// within one version of this crate.
+#[derive(Clone)]
+pub struct Trial {
+    container: Container,
+    profile: Option<Profile>,
+    denies_hazards: bool,
+    seed: u64,
+    cases: usize,
+    corpus: Vec<(String, Vec<u8>)>,
+    progress: Arc<dyn Fn(usize, usize) + Send + Sync>,
+}
+
+impl Trial {
+    /// How many cases are generated unless [`cases`](Self::cases) says otherwise.
+    pub const DEFAULT_CASES: usize = 100;
+
+    /// A trial for this container, with seed 0.
+    pub fn new(container: Container) -> Self {
+        Self {
+            container,
+            profile: None,
+            denies_hazards: false,
+            seed: 0,
+            cases: Self::DEFAULT_CASES,
+            corpus: Vec::new(),
+            progress: Arc::new(|_, _| ()),
+        }
+    }
+
+    /// Holds the implementation to a profile. Without one, an encoder's output must be `strict`,
+    /// and a decoder may take or refuse what only `compat` takes.
+    #[must_use]
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile: Some(profile), ..self }
+    }
+
+    /// Makes it a failure, and not a warning, to write a hazard or to refuse one.
+    #[must_use]
+    pub fn deny_hazards(self, denies_hazards: bool) -> Self {
+        Self { denies_hazards, ..self }
+    }
+
+    /// Sets the seed of the generated cases.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets how many cases are generated. The corpus, and for a decoder the vectors, come on top.
+    #[must_use]
+    pub fn cases(self, cases: usize) -> Self {
+        Self { cases, ..self }
+    }
+
+    /// Adds a file of your own. An encoder gets it as it is. So does a decoder if it is in the
+    /// trial's format; otherwise it is compressed first.
+    #[must_use]
+    pub fn corpus_file(mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        self.corpus.push((crate::text::one_line(name), bytes.into()));
+        self
+    }
+
+    /// Calls `progress` before each case, with how many are done and how many there are.
+    #[must_use]
+    pub fn on_progress(self, progress: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
+        Self { progress: Arc::new(progress), ..self }
+    }
+
+    /// Tries a function that compresses. A panic counts as a crash; a hang is not ended.
+    pub fn encoder<E: Display>(&self, encode: impl FnMut(&[u8]) -> Result<Vec<u8>, E>) -> Verdict {
+        let Ok(verdict) = encoder::run(self, &mut subject::Function(encode));
+        verdict
+    }
+
+    /// Tries a function that decompresses a whole file, and refuses it by returning an error. A
+    /// panic counts as a crash; a hang is not ended.
+    pub fn decoder<E: Display>(&self, decode: impl FnMut(&[u8]) -> Result<Vec<u8>, E>) -> Verdict {
+        let Ok(verdict) = decoder::run(self, &mut subject::Function(decode));
+        verdict
+    }
+
+    /// Tries a program that compresses. It is an error if it cannot be run at all.
+    pub fn encoder_program(&self, program: &Program) -> io::Result<Verdict> {
+        encoder::run(self, &mut program.with_suffixes("", self.suffix()))
+    }
+
+    /// Tries a program that decompresses, and refuses by an exit status other than 0. It is an
+    /// error if it cannot be run at all.
+    pub fn decoder_program(&self, program: &Program) -> io::Result<Verdict> {
+        decoder::run(self, &mut program.with_suffixes(self.suffix(), ""))
+    }
+
+    /// The usual suffix of a compressed file of this trial, with its dot.
+    pub fn suffix(&self) -> &'static str {
+        match self.container {
+            Container::Gzip => ".gz",
+            Container::Zlib => ".zlib",
+            _ => ".deflate",
+        }
+    }
+
+    fn format_or(&self, profile: Profile) -> FileFormat {
+        FileFormat::new(self.container).profile(self.profile.unwrap_or(profile))
+    }
+}
+
+impl fmt::Debug for Trial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trial")
+            .field("container", &self.container)
+            .field("profile", &self.profile)
+            .field("seed", &self.seed)
+            .field("cases", &self.cases)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,92 @@
+//! The streams that a decoder is tried on.
+
+use relflate_engine::DecodeOptions;
+use relflate_spec::container::{Container, Digest, FileFormat, GzipHeader, Header, ZlibHeader};
+use relflate_spec::{BitOrder, Relation, Rng, block::Profile};
+
+use crate::Checker;
+use crate::pump::Pump;
+
+/// A row of the manifest, with its file.
+struct Vector {
+    name: &'static str,
+    format: &'static str,
+    note: &'static str,
+    bytes: &'static [u8],
+}
+
+static VECTORS: &[Vector] = include!(concat!(env!("OUT_DIR"), "/vectors.rs"));
+
+pub(super) struct Stream {
+    pub name: String,
+    /// What is special about it.
+    pub note: Option<&'static str>,
+    pub bytes: Vec<u8>,
+}
+
+/// The container's own vectors, and the raw ones inside it.
+pub(super) fn vectors(container: Container) -> Vec<Stream> {
+    let stream = |vector: &Vector| {
+        let (name, bytes) = match vector.format {
+            own if own == container.name() => (vector.name.to_owned(), vector.bytes.to_vec()),
+            "raw" => (
+                format!("{}-in-{}", vector.name, container.name()),
+                wrapped(vector.bytes, container)?,
+            ),
+            _ => return None,
+        };
+        Some(Stream { name, note: Some(vector.note), bytes })
+    };
+    VECTORS.iter().filter_map(stream).collect()
+}
+
+/// The trailer is right for as much as `raw` decodes to. One that is cut short gets none, for that
+/// would be read as more blocks.
+fn wrapped(raw: &[u8], container: Container) -> Option<Vec<u8>> {
+    let header = match container {
+        Container::Gzip => Header::Gzip(GzipHeader::default()),
+        _ => Header::Zlib(ZlibHeader::new(7, 2, None)),
+    };
+    let mut file =
+        FileFormat::new(container).header().emit_bytes(&header, BitOrder::LsbFirst).ok()?;
+    file.extend_from_slice(raw);
+    let mut digest = Digest::new(container);
+    let fault = Pump::new(DecodeOptions::new(Container::Raw)).run(raw, &mut digest).err();
+    if fault.is_none_or(|fault| fault.reason() != relflate_spec::reason::TRUNCATED) {
+        file.extend(digest.trailer().emit_bytes(&(), BitOrder::LsbFirst).ok()?);
+    }
+    Some(file)
+}
+
+/// Samples of the relation, without end. Every third is damaged, which mostly makes it invalid.
+pub(super) fn generate(container: Container, seed: u64) -> impl Iterator<Item = Stream> {
+    let format = FileFormat::new(container).profile(Profile::Strict);
+    let mut seeds = Rng::new(seed);
+    (0_u64..).map(move |index| {
+        let mut rng =
+            Rng::new(seeds.next_u64()).with_size([60, 400, 3000, 20_000][index as usize % 4]);
+        // A decoder may refuse a hazard, and then the stream tells nothing else.
+        let mut bytes = sample(&format, &mut rng, index % 10 == 9);
+        let mut name = "sample";
+        if index % 3 == 2 {
+            let at = rng.up_to(bytes.len() as u64 - 1) as usize;
+            if rng.one_in(4) {
+                bytes.truncate(at);
+                name = "cut";
+            } else {
+                bytes[at] ^= 1 << rng.below(8);
+                name = "flipped";
+            }
+        }
+        Stream { name: format!("{name}-{index}"), note: None, bytes }
+    })
+}
+
+fn sample(format: &FileFormat, rng: &mut Rng, may_have_hazards: bool) -> Vec<u8> {
+    let (member, checker) = (format.member(), Checker::new(format.clone()));
+    let has_none =
+        |file: &[u8]| checker.check(file).is_ok_and(|report| report.hazards.total() == 0);
+    let mut samples =
+        std::iter::repeat_with(|| member.sample(rng)).flatten().map(|(_, bits)| bits.into_vec());
+    samples.find(|file| may_have_hazards || has_none(file)).expect("the samples never end")
+}

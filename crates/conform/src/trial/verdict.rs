@@ -1,0 +1,201 @@
+//! What a trial found.
+
+use std::fmt;
+
+use super::Usage;
+use crate::text::counted;
+
+/// The ways to fall short in a trial.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// An encoder reported an error.
+    InputRefused,
+    /// An encoder wrote a stream that breaks a rule.
+    InvalidStream,
+    /// An encoder wrote a valid stream that has a hazard.
+    Hazard,
+    /// An encoder's stream stands for other bytes than its input, or a decoder gave other bytes
+    /// than its stream stands for.
+    WrongOutput,
+    /// A decoder refused a valid stream that has no hazard.
+    ValidRefused,
+    /// A decoder refused a valid stream that has a hazard.
+    HazardRefused,
+    /// A decoder took a stream that breaks a rule.
+    InvalidAccepted,
+    /// It panicked, or died of a signal.
+    Crash,
+    /// It did not end in time.
+    Hang,
+    /// It wrote far more than any answer needs.
+    EndlessOutput,
+}
+
+impl FindingKind {
+    /// The stable id, such as `invalid-accepted`.
+    pub const fn id(self) -> &'static str {
+        match self {
+            Self::InputRefused => "input-refused",
+            Self::InvalidStream => "invalid-stream",
+            Self::Hazard => "hazard",
+            Self::WrongOutput => "wrong-output",
+            Self::ValidRefused => "valid-refused",
+            Self::HazardRefused => "hazard-refused",
+            Self::InvalidAccepted => "invalid-accepted",
+            Self::Crash => "crash",
+            Self::Hang => "hang",
+            Self::EndlessOutput => "endless-output",
+        }
+    }
+}
+
+/// One thing that went wrong in one case.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What kind of thing it is.
+    pub kind: FindingKind,
+    /// The id of the violation or the hazard concerned.
+    pub reason: Option<&'static str>,
+    /// Whether it fails the trial. Otherwise it is a warning.
+    pub is_failure: bool,
+    /// It in words, on one line of printable text.
+    pub message: String,
+    /// The bytes that show it. Of failures that are alike, only the first few have them.
+    pub evidence: Option<Evidence>,
+}
+
+/// The bytes that show a [`Finding`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// What went in. For an encoder, this is the shrunk input, which the message speaks of.
+    pub input: Vec<u8>,
+    /// What came out, if the implementation reported success.
+    pub output: Option<Vec<u8>>,
+}
+
+/// One input of a trial, and what came of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Case {
+    /// Its name, in printable text.
+    pub name: String,
+    /// The size of its input, before any shrinking.
+    pub input_len: usize,
+    /// None if all went well.
+    pub findings: Vec<Finding>,
+}
+
+/// The result of a trial. Its `Display` is a report for people.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[must_use = "a trial that fails does not panic until `assert_passed` is called"]
+pub struct Verdict {
+    /// The cases that were run, in order.
+    pub cases: Vec<Case>,
+    /// How many more there were. Hangs and endless output end a trial early.
+    pub skipped: usize,
+    /// For an encoder: what its correct streams were made of.
+    pub usage: Option<Usage>,
+}
+
+impl Finding {
+    pub(super) fn new(kind: FindingKind, reason: Option<&'static str>, message: String) -> Self {
+        Self { kind, reason, is_failure: true, message, evidence: None }
+    }
+
+    /// Whether both have the same kind and reason.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.kind, self.reason) == (other.kind, other.reason)
+    }
+
+    /// Whether it took long to find, and would again.
+    pub(super) fn is_costly(&self) -> bool {
+        matches!(self.kind, FindingKind::Hang | FindingKind::EndlessOutput)
+    }
+}
+
+impl Verdict {
+    /// Every finding, with its case.
+    pub fn findings(&self) -> impl Iterator<Item = (&Case, &Finding)> {
+        self.cases.iter().flat_map(|case| case.findings.iter().map(move |finding| (case, finding)))
+    }
+
+    /// The findings that fail the trial.
+    pub fn failures(&self) -> impl Iterator<Item = (&Case, &Finding)> {
+        self.findings().filter(|(_, finding)| finding.is_failure)
+    }
+
+    /// Whether there is no failure.
+    pub fn passed(&self) -> bool {
+        self.failures().next().is_none()
+    }
+
+    /// Fails a test with the report.
+    ///
+    /// # Panics
+    /// If there is a failure.
+    #[track_caller]
+    pub fn assert_passed(&self) {
+        assert!(self.passed(), "{self}");
+    }
+
+    /// The findings, with those that are [alike](Finding::is_like) together. Failures come first.
+    pub fn groups(&self) -> Vec<Vec<(&Case, &Finding)>> {
+        let mut groups: Vec<Vec<(&Case, &Finding)>> = Vec::new();
+        for (case, finding) in self.findings() {
+            match groups.iter_mut().find(|group| group[0].1.is_like(finding)) {
+                Some(group) => group.push((case, finding)),
+                None => groups.push(vec![(case, finding)]),
+            }
+        }
+        groups.sort_by_key(|group| !group[0].1.is_failure);
+        groups
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN_PER_GROUP: usize = 3;
+        for group in self.groups() {
+            let Finding { kind, reason, is_failure, .. } = group[0].1;
+            let reason = reason.map(|reason| format!(" ({reason})")).unwrap_or_default();
+            let label = if *is_failure { "FAILED" } else { "warning" };
+            writeln!(
+                f,
+                "{label}: {}{reason}, in {}",
+                kind.id(),
+                counted(group.len() as u64, "case")
+            )?;
+            for (case, finding) in group.iter().take(if *is_failure { SHOWN_PER_GROUP } else { 1 })
+            {
+                write!(f, "  {}", case.name)?;
+                if let Some(Evidence { input, .. }) = &finding.evidence
+                    && input.len() < case.input_len
+                {
+                    write!(
+                        f,
+                        ", shrunk from {} to {}",
+                        case.input_len,
+                        counted(input.len() as u64, "byte")
+                    )?;
+                }
+                writeln!(f, ": {}", finding.message)?;
+            }
+        }
+        self.usage.iter().try_for_each(|usage| write!(f, "{usage}"))?;
+
+        let has_failed = |case: &&Case| case.findings.iter().any(|finding| finding.is_failure);
+        let failed = self.cases.iter().filter(has_failed).count();
+        let warned = self.cases.iter().filter(|case| !case.findings.is_empty()).count() - failed;
+        let (word, run) = (if failed == 0 { "passed" } else { "failed" }, self.cases.len());
+        write!(
+            f,
+            "{word}: {}, {failed} failed, {warned} with warnings",
+            counted(run as u64, "case")
+        )?;
+        if self.skipped > 0 { write!(f, "; {} more not run", self.skipped) } else { Ok(()) }
+    }
+}
