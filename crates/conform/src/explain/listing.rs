@@ -10,6 +10,7 @@ use relflate_spec::container::{Container, Digest, GzipHeader, Header, ZlibHeader
 use relflate_spec::deflate::{BlockHeader, BlockKind, CLEN_ORDER, DynamicHeader, REPEAT_PREVIOUS};
 use relflate_spec::{BitOrder, Cursor, Span};
 
+use super::fields::{fields, run_word};
 use super::{Explainer, tally::Block, walk::View};
 use crate::assemble::VERSION;
 use crate::check::describe_fault;
@@ -156,11 +157,8 @@ impl<'a, W: Write> Listing<'a, W> {
         let is_length = |run: &Coded| run.symbol < REPEAT_PREVIOUS;
         let groups = header.runs().chunk_by(|one, next| is_length(one) && is_length(next));
         for runs in groups.flat_map(|group| group.chunks(12)) {
-            let (word, count) = match runs[0].symbol {
-                ..REPEAT_PREVIOUS => ("lens", runs.len()),
-                REPEAT_PREVIOUS => ("repeat", runs[0].value as usize),
-                _ => ("zeros", runs[0].value as usize),
-            };
+            let word = run_word(runs[0].symbol);
+            let count = if is_length(&runs[0]) { runs.len() } else { runs[0].value as usize };
             let values: String = runs.iter().map(|run| format!(" {}", run.value)).collect();
             let (code, first) =
                 if given < litlens { ("litlen", given) } else { ("dist", given - litlens) };
@@ -215,7 +213,7 @@ impl<'a, W: Write> Listing<'a, W> {
         while piece.remaining() > 0 {
             let start = piece.position();
             let is_whole_bytes = start.is_multiple_of(8) && count.is_multiple_of(8);
-            let is_long = count > MAX_SHOWN_BITS || (is_whole_bytes && label.is_empty());
+            let is_long = count > MAX_SHOWN_BITS || is_whole_bytes;
             let (directive, taken) = match piece.aligned_bytes() {
                 Some(bytes @ [_, ..]) if is_long => raw_bytes(bytes),
                 _ => {
@@ -315,12 +313,9 @@ impl<W: Write> View for Listing<'_, W> {
         writeln!(self.out)?;
         self.noted("stop", "the rest is listed as it is")?;
         let mut unmarked = Some(fault);
-        // Inner rules end first, so those that start at bits already listed are the outer ones.
-        for Span { rule, bits: span, .. } in spans {
-            if span.start >= bits.position() && !span.is_empty() {
-                self.raw_until(&mut bits, span.start, "", &mut unmarked)?;
-                self.raw_until(&mut bits, span.end, &format!(": {}", rule.name()), &mut unmarked)?;
-            }
+        for (span, meaning) in fields(bits, spans) {
+            self.raw_until(&mut bits, span.start, "", &mut unmarked)?;
+            self.raw_until(&mut bits, span.end, &format!(": {meaning}"), &mut unmarked)?;
         }
         let end = bits.position() + bits.remaining();
         self.raw_until(&mut bits, end, "", &mut unmarked)?;

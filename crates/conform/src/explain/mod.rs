@@ -1,5 +1,6 @@
 //! Shows a file part by part. `walk` decodes it once, and each view writes one kind of output.
 
+mod fields;
 mod html;
 mod json;
 mod listing;
