@@ -1,0 +1,23 @@
+//! Decodes LZ4 from standard input to standard output, a block at a time.
+//!
+//! ```sh
+//! cargo run --release -p relflate-formats --example lz4 -- --max-output 1G < file.lz4 > file
+//! ```
+
+mod filter;
+
+use relflate_formats::lz4;
+
+fn main() -> std::process::ExitCode {
+    filter::main("lz4", 1, |input, limit| lz4::Decoder::new(input).max_output(limit))
+}
+
+#[test]
+fn the_status_tells_who_is_at_fault() {
+    use relflate_spec::{Relation, Rng};
+
+    let draw = |seed| lz4::syntax().sample(&mut Rng::new(seed))?.0.to_bytes().ok();
+    let has_output = |file: &Vec<u8>| lz4::decompress(file, 0).is_err();
+    let file = (0..).filter_map(draw).find(has_output).unwrap();
+    filter::assert_statuses(&file, |input, limit| lz4::Decoder::new(input).max_output(limit));
+}

@@ -1,0 +1,105 @@
+//! A file: streams up to the end of the input, decoded a block at a time.
+
+use std::io::Read;
+
+use relflate_spec::reason::TRAILING_GARBAGE;
+use relflate_spec::{BitOrder, ReadError, Reader, Violation};
+
+use super::meaning::{Resolver, check_stream_crc, combine};
+use super::reason::BAD_MAGIC;
+use super::syntax::{Part, header, part};
+use crate::blockwise::{Blockwise, Handout, decode_slice, reads_blockwise};
+
+/// Decodes all the streams of a file. More than `max_output` bytes are the violation
+/// `output-limit`; a few dozen bytes of bzip2 can stand for 45 MB.
+pub fn decompress(file: &[u8], max_output: u64) -> Result<Vec<u8>, Violation> {
+    decode_slice(Decoder::new(file).max_output(max_output))
+}
+
+/// Decodes all the streams of a file, a block at a time. A block is handed out once its CRC is
+/// checked.
+///
+/// A fault in the data is an [`io::Error`](std::io::Error) with the [`Violation`] inside. Garbage
+/// after a stream is `trailing-garbage`, and comes after all the output. The decoder cannot go on
+/// after an error, even `WouldBlock`.
+///
+/// ```
+/// use std::io::Read;
+/// use relflate_formats::bzip2::Decoder;
+///
+/// let file = b"\x42\x5a\x68\x39\x31\x41\x59\x26\x53\x59\xef\xb6\xec\x01\x00\x00\x01\x81\x00\x30\
+///     \x01\x20\x00\x30\xcc\x0c\x7a\x88\x5e\x2e\xe4\x8a\x70\xa1\x21\xdf\x6d\xd8\x02";
+/// let mut text = String::new();
+/// Decoder::new(&file[..]).max_output(1 << 20).read_to_string(&mut text)?;
+/// assert_eq!(text, "banana");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Decoder<R> {
+    input: Reader<R>,
+    /// Inside a stream: its level, and the CRC of its blocks so far.
+    stream: Option<(u8, u32)>,
+    resolver: Resolver,
+    handout: Handout,
+}
+
+impl<R: Read> Decoder<R> {
+    /// A decoder with no output limit. It reads ahead, so `source` needs no buffer.
+    pub fn new(source: R) -> Self {
+        let (input, resolver) = (Reader::new(source, BitOrder::MsbFirst), Resolver::new(u64::MAX));
+        Self { input, stream: None, resolver, handout: Handout::default() }
+    }
+
+    /// Fails with `output-limit` at the first block that would take the output past `bytes` bytes.
+    #[must_use]
+    pub fn max_output(mut self, bytes: u64) -> Self {
+        self.resolver.reach = self.resolver.reach.limited_to(bytes);
+        self
+    }
+
+    /// The level of the next stream, if there is one.
+    fn next_stream(&mut self) -> Result<Option<u8>, ReadError> {
+        let start = self.input.position();
+        if start > 0 && self.input.is_at_end()? {
+            return Ok(None);
+        }
+        match self.input.read(&header()) {
+            Err(ReadError::Violation(fault)) if start > 0 && fault.reason() == BAD_MAGIC => {
+                Err(Violation::from(TRAILING_GARBAGE).offset_by(start).into())
+            }
+            level => level.map(Some),
+        }
+    }
+}
+
+impl<R: Read> Blockwise for Decoder<R> {
+    fn advance(&mut self) -> Result<bool, ReadError> {
+        loop {
+            let Some((level, crc_so_far)) = self.stream.take() else {
+                let Some(level) = self.next_stream()? else { return Ok(false) };
+                self.stream = Some((level, 0));
+                continue;
+            };
+            let start = self.input.position();
+            let locate = |violation: Violation| violation.offset_by(start);
+            match self.input.read(&part(level))? {
+                Part::Block(block) => {
+                    self.resolver.resolve(&block, level).map_err(locate)?;
+                    self.stream = Some((level, combine(crc_so_far, block.crc)));
+                    return Ok(true);
+                }
+                Part::End { crc, .. } => check_stream_crc(crc, crc_so_far).map_err(locate)?,
+            }
+        }
+    }
+
+    fn block(&self) -> &[u8] {
+        &self.resolver.output
+    }
+
+    fn handout(&mut self) -> &mut Handout {
+        &mut self.handout
+    }
+}
+
+reads_blockwise!(Decoder);

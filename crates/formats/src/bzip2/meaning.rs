@@ -1,0 +1,210 @@
+//! What a tree stands for. Each stage undoes one of the encoder's.
+
+use crc::{CRC_32_BZIP2, Crc, Table};
+use relflate_spec::backref::Reach;
+use relflate_spec::{Violation, ensure};
+
+use super::tree::{Block, Stream};
+use super::{randomised, reason};
+
+static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_BZIP2);
+
+const BYTES_PER_LEVEL: usize = 100_000;
+const MAX_LEVEL: u8 = 9;
+
+/// After this many equal bytes comes the count of further ones.
+const RUN_BYTES: usize = 4;
+
+/// Where fields lie, in bits from the start of a marker.
+pub(super) const CRC_OFFSET: u64 = 48;
+const ORIGIN_OFFSET: u64 = CRC_OFFSET + 32 + 1;
+
+impl Stream {
+    /// The bytes that the stream stands for. More than `max_output` are the violation
+    /// `output-limit`. A violation's offset counts from the marker of its block.
+    pub fn resolve(&self, max_output: u64) -> Result<Vec<u8>, Violation> {
+        let (mut resolver, mut output) = (Resolver::new(max_output), Vec::new());
+        for block in &self.blocks {
+            resolver.resolve(block, self.level)?;
+            output.extend_from_slice(&resolver.output);
+        }
+        check_stream_crc(self.crc, self.combined_crc())?;
+        Ok(output)
+    }
+
+    pub(super) fn combined_crc(&self) -> u32 {
+        self.blocks.iter().fold(0, |crc, block| combine(crc, block.crc))
+    }
+}
+
+impl Block {
+    /// For the sampler: the same symbols with an origin and a CRC that suit them, if any do.
+    pub(super) fn made_valid(mut self, level: u8) -> Option<Self> {
+        let mut resolver = Resolver::new(u64::MAX);
+        undo_move_to_front(&self, level, &mut resolver.bytes).ok()?;
+        self.origin = self.origin.checked_rem(resolver.bytes.len() as u32)?;
+        self.crc = resolver.expand(&self, level).ok()?;
+        Some(self)
+    }
+}
+
+/// A stream's CRC after one more block.
+pub(super) fn combine(stream_crc: u32, block_crc: u32) -> u32 {
+    stream_crc.rotate_left(1) ^ block_crc
+}
+
+pub(super) fn check_stream_crc(found: u32, expected: u32) -> Result<(), Violation> {
+    check_crc(found, expected, reason::STREAM_CRC_MISMATCH).map_err(|v| v.inside("stream-trailer"))
+}
+
+fn check_crc(found: u32, expected: u32, mismatch: relflate_spec::Reason) -> Result<(), Violation> {
+    ensure(found == expected, || {
+        let violation = Violation::from(mismatch).with_hex("found", found);
+        violation.with_hex("expected", expected).offset_by(CRC_OFFSET).inside("crc")
+    })
+}
+
+/// Resolves one block after another, in the same memory and under one output limit.
+#[derive(Debug)]
+pub(super) struct Resolver {
+    /// The output of the latest block.
+    pub output: Vec<u8>,
+    pub reach: Reach,
+    bytes: Vec<u8>,
+    links: Vec<u32>,
+}
+
+impl Resolver {
+    pub fn new(max_output: u64) -> Self {
+        let reach = Reach::new(0).limited_to(max_output);
+        Self { output: Vec::new(), reach, bytes: Vec::new(), links: Vec::new() }
+    }
+
+    pub fn resolve(&mut self, block: &Block, level: u8) -> Result<(), Violation> {
+        self.expand(block, level)
+            .and_then(|crc| check_crc(block.crc, crc, reason::BLOCK_CRC_MISMATCH))
+            .map_err(|violation| violation.inside("block"))
+    }
+
+    /// Makes the block's output, and returns its CRC.
+    fn expand(&mut self, block: &Block, level: u8) -> Result<u32, Violation> {
+        undo_move_to_front(block, level, &mut self.bytes)?;
+        undo_sorting(&mut self.bytes, block.origin, &mut self.links)?;
+        if block.is_randomised {
+            randomised::flip_bits(&mut self.bytes);
+        }
+        undo_runs(&self.bytes, &mut self.reach, &mut self.output)?;
+        Ok(CRC.checksum(&self.output))
+    }
+}
+
+/// Turns symbols into the last column of the sorted rotations.
+fn undo_move_to_front(block: &Block, level: u8, column: &mut Vec<u8>) -> Result<(), Violation> {
+    let limit = usize::from(level.min(MAX_LEVEL)) * BYTES_PER_LEVEL;
+    let mut recent = [0; 256];
+    recent.iter_mut().zip(block.used.bytes()).for_each(|(slot, byte)| *slot = byte);
+    column.clear();
+    let mut place = 0;
+    for &symbol in block.symbols.split_last().map_or(&[][..], |(_end, rest)| rest) {
+        if symbol < 2 {
+            // The length of a run of rank 0 is in base 2, with the digits 1 and 2.
+            let size = column.len() + ((usize::from(symbol) + 1) << place);
+            ensure(size <= limit, || reason::BLOCK_TOO_LARGE.with("limit", limit))?;
+            column.resize(size, recent[0]);
+            place += 1;
+        } else {
+            column.push(move_to_front(&mut recent, (symbol - 1) as u8));
+            place = 0;
+        }
+    }
+    ensure(column.len() <= limit, || reason::BLOCK_TOO_LARGE.with("limit", limit))
+}
+
+#[inline]
+fn move_to_front(recent: &mut [u8; 256], rank: u8) -> u8 {
+    let byte = recent[usize::from(rank)];
+    match recent.first_chunk_mut::<16>() {
+        // Most ranks are small, and then one shift moves them all.
+        Some(front) if rank < 15 => {
+            let (word, kept) = (u128::from_le_bytes(*front), u128::MAX << (8 * rank + 8));
+            *front = (word & kept | word << 8 & !kept | u128::from(byte)).to_le_bytes();
+        }
+        _ => {
+            recent.copy_within(..usize::from(rank), 1);
+            recent[0] = byte;
+        }
+    }
+    byte
+}
+
+/// The inverse Burrows-Wheeler transform, in place.
+fn undo_sorting(column: &mut Vec<u8>, origin: u32, links: &mut Vec<u32>) -> Result<(), Violation> {
+    ensure((origin as usize) < column.len(), || {
+        let violation = reason::BAD_ORIGIN.with("origin", origin).with("size", column.len());
+        violation.offset_by(ORIGIN_OFFSET).inside("origin")
+    })?;
+    let mut next_row = [0_u32; 256];
+    column.iter().for_each(|&byte| next_row[usize::from(byte)] += 1);
+    next_row.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+
+    // Each row gets its first byte, and above that the row of the rotation that starts one later.
+    links.resize(column.len(), 0);
+    for (row, &byte) in (0_u32..).zip(&*column) {
+        let slot = &mut next_row[usize::from(byte)];
+        links[*slot as usize] = row << 8 | u32::from(byte);
+        *slot += 1;
+    }
+    follow(links, origin as usize, column);
+    Ok(())
+}
+
+/// Follows the links from `origin`, for one byte from each of `links.len()` rows.
+///
+/// Nearly every step misses the cache. So the path is cut at every `STRIDE`th row, and several
+/// stretches are walked at once, which lets the misses overlap.
+fn follow(links: &[u32], origin: usize, bytes: &mut Vec<u8>) {
+    const STRIDE: usize = 1024;
+    const WALKERS: usize = 16;
+    let cut = origin % STRIDE;
+    let mut unwalked = (cut..links.len()).step_by(STRIDE).enumerate();
+    // The bytes of each stretch, and which stretch follows it.
+    let mut stretches = vec![(Vec::new(), 0); unwalked.len()];
+    let mut walkers: Vec<_> = unwalked.by_ref().take(WALKERS).collect();
+    while !walkers.is_empty() {
+        walkers.retain_mut(|walker| {
+            let (link, (bytes, next)) = (links[walker.1], &mut stretches[walker.0]);
+            bytes.push(link as u8);
+            walker.1 = (link >> 8) as usize;
+            if walker.1 % STRIDE != cut {
+                return true;
+            }
+            *next = walker.1 / STRIDE;
+            unwalked.next().map(|fresh| *walker = fresh).is_some()
+        });
+    }
+    bytes.clear();
+    let mut index = origin / STRIDE;
+    while bytes.len() < links.len() {
+        let (stretch, next) = &stretches[index];
+        bytes.extend_from_slice(stretch);
+        index = *next;
+    }
+    bytes.truncate(links.len());
+}
+
+/// Expands each run of four equal bytes by the count that follows it.
+fn undo_runs(mut rest: &[u8], reach: &mut Reach, output: &mut Vec<u8>) -> Result<(), Violation> {
+    output.clear();
+    let is_run = |&four: &[u8; RUN_BYTES]| four == [four[0]; RUN_BYTES];
+    while let Some(start) = rest.array_windows().position(is_run) {
+        let (plain, after) = rest.split_at(start + RUN_BYTES);
+        let (&more, after) = after.split_first().ok_or(reason::RUN_WITHOUT_COUNT)?;
+        reach.advance(plain.len() as u64 + u64::from(more))?;
+        output.extend_from_slice(plain);
+        output.resize(output.len() + usize::from(more), plain[start]);
+        rest = after;
+    }
+    reach.advance(rest.len() as u64)?;
+    output.extend_from_slice(rest);
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! LZ4: frames, as the `lz4` command writes them, and the bare blocks inside.
+//!
+//! [`syntax`] relates a frame's bytes to a lossless tree, and checks every back-reference and the
+//! sums of the header and the blocks. [`Frame::resolve`] makes the content, and checks its size and
+//! sum. [`Decoder`] runs both a block at a time, over all the frames of a file.
+//!
+//! ```
+//! use relflate_formats::lz4;
+//! use relflate_spec::prelude::*;
+//!
+//! let file = b"\x04\x22\x4d\x18\x64\x40\xa7\x0c\x00\x00\x00\x2f\x6e\x61\x02\x00\x0e\x50\x61\x6e\
+//!     \x61\x6e\x61\x00\x00\x00\x00\x29\xef\xb4\x07";
+//! assert_eq!(lz4::decompress(file, 1 << 20)?, b"na".repeat(20));
+//!
+//! let frame = lz4::syntax().decide_all(file)?;
+//! assert_eq!(frame.to_bytes()?, file);
+//! # Ok::<(), Violation>(())
+//! ```
+
+mod block;
+mod content;
+mod decoder;
+mod frame;
+pub mod reason;
+
+pub use block::{Ending, Sequence, WINDOW, decompress_block, sequences};
+pub use decoder::{Decoder, decompress};
+pub use frame::{Block, Descriptor, Frame, syntax, syntax_with_dictionary};
