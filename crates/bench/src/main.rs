@@ -2,6 +2,7 @@
 
 mod corpus;
 mod decode;
+mod formats;
 mod race;
 mod zlib;
 
@@ -40,6 +41,8 @@ enum Suite {
     Shapes,
     /// The decoders that run the relation itself
     Reference,
+    /// Deflate64 beside Deflate, and the bzip2 and LZ4 examples beside their tools
+    Formats,
 }
 
 fn run(args: &Args) -> Result {
@@ -50,6 +53,7 @@ fn run(args: &Args) -> Result {
             match suite {
                 Suite::Decode => decode::level_6(&corpus, rules)?,
                 Suite::Shapes => decode::shapes(&corpus, rules)?,
+                Suite::Formats => formats::all(&corpus, rules)?,
                 Suite::Reference => decode::reference(&corpus, rules)?,
             }
         }
