@@ -18,8 +18,9 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | the root | [`Decide`] and [`Relation`], their answers, [`Cursor`] and [`Writer`] |
-//! | [`combinator`] | The parts that relations are made of |
+//! | [`tutorial`] | From an empty crate to a Huffman + LZ format; start here |
+//! | the root | [`Decide`] and [`Relation`], their answers, [`Cursor`] and [`Writer`]; `Reader`, for `std::io` |
+//! | [`combinator`] | The parts that relations are made of, and a table to find one by |
 //! | `laws` | Checks any relation against the laws; needs the feature `quickcheck` |
 //! | [`coding`] | Canonical prefix-free codings |
 //! | [`backref`] | Back-references and their resolution |
@@ -52,6 +53,9 @@ mod reader;
 pub mod reason;
 mod relation;
 mod rng;
+#[cfg(any(doc, doctest))]
+#[doc = include_str!("tutorial.md")]
+pub mod tutorial {}
 mod violation;
 
 pub use bits::{BitOrder, BitStr, BitString, Cursor, Writer};

@@ -41,7 +41,8 @@ impl From<ReadError> for io::Error {
 /// takes linear time however small the pieces are, buffers one field, and never waits for a byte
 /// that the value does not need. [`bind_bytes`](Decide::bind_bytes),
 /// [`sized`](crate::combinator::sized), [`fill`](crate::combinator::fill) and primitives of your
-/// own each count as one field.
+/// own each count as one field, which is tried from its start whenever the bytes that it last asked
+/// for have come.
 ///
 /// After an error its position is anywhere.
 ///

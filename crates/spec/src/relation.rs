@@ -19,7 +19,8 @@ use crate::{
 /// [`bind_forget`](Self::bind_forget), which cannot run backwards.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a relation",
-    note = "relations come from `relflate_spec::combinator`; a plain value becomes one with `unit(value)`"
+    label = "expected a relation",
+    note = "a function such as `byte` must be called, a plain value becomes a relation with `unit(value)`, and a tuple has 2 to 12 parts"
 )]
 pub trait Decide {
     /// What the bit strings encode.
@@ -359,7 +360,7 @@ pub trait Decide {
     fn exactly(self, expected: Self::Value, mismatch: Reason) -> Constant<Self>
     where
         Self: Sized,
-        Self::Value: Copy + PartialEq + Into<u64>,
+        Self::Value: Copy + PartialEq + TryInto<u64>,
     {
         Constant::new(self, expected, mismatch)
     }
@@ -460,6 +461,8 @@ pub trait Decide {
 /// A relation between values and bit strings that runs both ways.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a relation that can be emitted",
+    label = "expected a relation that runs both ways",
+    note = "a function such as `byte` must be called, a plain value becomes a relation with `unit(value)`, and a tuple has 2 to 12 parts",
     note = "a relation with `bind_forget` in it only decodes; use `bind` or `bind_with`"
 )]
 pub trait Relation: Decide {
@@ -516,8 +519,10 @@ pub trait Relation: Decide {
 /// Claims strong uniqueness: no encoding is a prefix of another, so a stream splits in one way only.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not known to be strongly unique",
+    label = "expected a lawful relation",
+    note = "if an earlier error says that this is not a relation, mend that one first",
     note = "return `impl Lawful<Value = …>`, not `impl Relation`, from functions that build relations",
-    note = "for a primitive of your own, run the law kit and then `impl StrongUnique` for it"
+    note = "for a nom parser or a primitive of your own, run the law kit and then add `.claim_lawful()`"
 )]
 pub trait StrongUnique: Decide {}
 
@@ -525,12 +530,18 @@ pub trait StrongUnique: Decide {}
 /// there is one, whatever follows it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not known to be strongly decidable",
-    note = "for a primitive of your own, run the law kit and then `impl StrongDec` for it"
+    label = "expected a lawful relation",
+    note = "this has the same cause, and the same cure, as not being strongly unique"
 )]
 pub trait StrongDec: Decide {}
 
 /// A [`Relation`] that is [`StrongUnique`] and [`StrongDec`]. Every combinator preserves this, so
 /// `impl Lawful<Value = T>` is the usual return type for a part of a format.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a lawful relation that runs both ways",
+    label = "expected a lawful relation",
+    note = "a relation with `bind_forget` in it only decodes; use `bind` or `bind_with`, or return `impl Decide`"
+)]
 pub trait Lawful: Relation + StrongUnique + StrongDec {}
 
 impl<R: Relation + StrongUnique + StrongDec + ?Sized> Lawful for R {}

@@ -13,6 +13,9 @@ use cases::{ReadCases, WriteCases};
 /// Choice by tag: reads `tag`, then the [`case`](Choice::case) that it selects. A tag without a
 /// case is a violation for `unknown`.
 ///
+/// The tag is a number or a `bool`. Where many tags share a case, or the case needs the tag's
+/// value, use [`bind`](Decide::bind) with a `match`.
+///
 /// ```
 /// # use relflate_spec::prelude::*;
 /// #[derive(Debug, PartialEq)]

@@ -98,7 +98,7 @@ impl<R: Decide> Constant<R> {
     }
 }
 
-impl<R: Decide<Value: Copy + PartialEq + Into<u64>>> Decide for Constant<R> {
+impl<R: Decide<Value: Copy + PartialEq + TryInto<u64>>> Decide for Constant<R> {
     type Value = ();
 
     #[inline(always)]
@@ -107,14 +107,14 @@ impl<R: Decide<Value: Copy + PartialEq + Into<u64>>> Decide for Constant<R> {
         let found = self.field.read(input)?;
         Ok(ensure(found == self.expected, || {
             Violation::from(self.mismatch)
-                .with_hex("found", found.into())
-                .with_hex("expected", self.expected.into())
+                .with_hex("found", found)
+                .with_hex("expected", self.expected)
                 .offset_by(start)
         })?)
     }
 }
 
-impl<R: Relation<Value: Copy + PartialEq + Into<u64>>> Relation for Constant<R> {
+impl<R: Relation<Value: Copy + PartialEq + TryInto<u64>>> Relation for Constant<R> {
     #[inline]
     fn write(&self, (): &(), out: &mut Writer) -> Result<(), Violation> {
         self.field.write(&self.expected, out)
@@ -125,7 +125,7 @@ impl<R: Relation<Value: Copy + PartialEq + Into<u64>>> Relation for Constant<R> 
     }
 }
 
-preserves_laws!([R: Decide<Value: Copy + PartialEq + Into<u64>>] Constant<R>: R);
+preserves_laws!([R: Decide<Value: Copy + PartialEq + TryInto<u64>>] Constant<R>: R);
 
 /// These bytes and no others. The first one that differs is a violation for `mismatch`.
 ///
