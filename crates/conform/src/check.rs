@@ -15,6 +15,8 @@ use crate::{Hazards, IoError};
 /// The most input that is decoded at once, and so the most that is replayed for a mismatch.
 const PIECE_BYTES: usize = 256 << 10;
 
+const LONGEST_TRAILER_BYTES: u64 = 8;
+
 /// Judges files at the speed of the decoder, in memory that does not grow with them.
 ///
 /// ```
@@ -105,7 +107,9 @@ impl Checker {
     ) -> Result<Report, IoError> {
         let mut pump = Pump::new(self.format.clone());
         let blocks = *self.format.blocks();
-        let mut judge = Judge { blocks, report: Report::default(), original, error: None };
+        let mut judge =
+            Judge { blocks, report: Report::default(), original, error: None, trailer: None };
+        let mut read = 0;
         judge.report.fault = loop {
             let piece = peek(&mut file, PIECE_BYTES).map_err(IoError::Input)?;
             if piece.is_empty() {
@@ -122,12 +126,18 @@ impl Checker {
             }
             let count = piece.len();
             file.consume(count);
+            read += count as u64;
             if let Err(fault) = fed {
                 break Some(fault);
             }
         };
-        let Judge { mut report, original, .. } = judge;
-        if let (Some(original), None) = (original, &report.fault) {
+        let Judge { mut report, original, trailer, .. } = judge;
+        // A fault in the file's last trailer leaves no doubt where the output ends.
+        if let Some(original) = original
+            && (report.fault.is_none()
+                || trailer.is_some_and(|start| read <= start + LONGEST_TRAILER_BYTES)
+                    && peek(&mut file, 1).map_err(IoError::Input)?.is_empty())
+        {
             let offset = report.output_len;
             let next = peek(original, 1).map_err(IoError::Original)?.first();
             report.mismatch = next.map(|&byte| Mismatch {
@@ -147,6 +157,8 @@ struct Judge<'a> {
     /// What is left of it, for as long as it agrees.
     original: Option<&'a mut dyn BufRead>,
     error: Option<io::Error>,
+    /// The byte offset of the trailer that is due, if one is.
+    trailer: Option<u64>,
 }
 
 impl Watcher for Judge<'_> {
@@ -157,7 +169,11 @@ impl Watcher for Judge<'_> {
                 report.hazards.inspect(&self.blocks, header, event.bits.start, report.blocks);
                 report.blocks += 1;
             }
-            Part::Trailer(_) => report.members += 1,
+            Part::Padding(_) => self.trailer = Some(event.bits.end / 8),
+            Part::Trailer(_) => {
+                report.members += 1;
+                self.trailer = None;
+            }
             _ => {}
         }
     }

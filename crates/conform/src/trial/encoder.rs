@@ -2,7 +2,7 @@
 
 use relflate_spec::block::Profile;
 use relflate_spec::container::FileFormat;
-use relflate_spec::container::reason::{ADLER32_MISMATCH, CRC32_MISMATCH};
+use relflate_spec::container::reason::{ADLER32_MISMATCH, CRC32_MISMATCH, ISIZE_MISMATCH};
 use relflate_spec::{Reason, reason::OUTPUT_LIMIT};
 
 use super::shrink::{Attempt, shrink};
@@ -127,7 +127,7 @@ impl<S: Subject> Bench<'_, S> {
 
 fn error_in(report: &Report) -> Option<Finding> {
     /// After a wrong byte, these say nothing new.
-    const EFFECTS: [Reason; 3] = [ADLER32_MISMATCH, CRC32_MISMATCH, OUTPUT_LIMIT];
+    const EFFECTS: [Reason; 4] = [ADLER32_MISMATCH, CRC32_MISMATCH, ISIZE_MISMATCH, OUTPUT_LIMIT];
     let is_news =
         |fault: &&DecodeError| report.mismatch.is_none() || !EFFECTS.contains(&fault.reason());
     let wrong = report.mismatch.map(|mismatch| mismatch.to_string());
