@@ -32,7 +32,8 @@ fn assemble(args: &Args) -> Result<(), Failure> {
     let mut sink = match &args.output {
         Some(path) => Sink::named(path, args.force, &source),
         None => Sink::stdout(&source),
-    }?;
+    }?
+    .like(&source);
     if sink.is_terminal() && !args.force {
         return Err(Failure::Usage(
             "bytes are not written to a terminal; use -o OUT, or -f".to_owned(),

@@ -51,7 +51,8 @@ fn explain(args: &Args) -> Result<(), Failure> {
     let mut sink = match &args.html {
         Some(path) => Sink::named(path, args.force, &source),
         None => Sink::stdout(&source),
-    }?;
+    }?
+    .like(&source);
     if sink.is_terminal() {
         source.hide_progress();
     }

@@ -72,7 +72,10 @@ struct Miss<'a>(&'a str, Problem);
 
 impl<'a> ParseError<&'a str> for Miss<'a> {
     fn from_error_kind(rest: &'a str, _: ErrorKind) -> Self {
-        Self(rest, Problem::Expected("a directive"))
+        let is_coloured = rest.starts_with('\x1b');
+        let what =
+            if is_coloured { "a directive, not a terminal's colour code" } else { "a directive" };
+        Self(rest, Problem::Expected(what))
     }
 
     fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {

@@ -160,7 +160,7 @@ impl<'a, W: Write> Page<'a, W> {
         for kind in ["stored", "fixed", "dynamic", "mixed"] {
             write!(self.out, "<span class=\"key {kind}\"></span>{kind} ")?;
         }
-        write!(self.out, "Width is compressed size. Underlined blocks are shown below.")?;
+        write!(self.out, "<br>Width is compressed size. Underlined blocks are shown below.")?;
         if self.blocks_per_cell > 1 {
             write!(self.out, " Each cell is {} blocks.", self.blocks_per_cell)?;
         }
@@ -172,13 +172,17 @@ impl<'a, W: Write> Page<'a, W> {
             writeln!(self.out, "<tr><td>{}</tr>", row.join("<td>"))?;
         }
         writeln!(self.out, "</table></div>")?;
-        if (self.detailed.len() as u64) < self.total.blocks {
+        let (count, of) = (self.detailed.len() as u64, self.blocks_in_part);
+        if count < self.total.blocks {
+            let which = if count < of {
+                format!("the first {count} of the {of}")
+            } else {
+                "the".to_owned()
+            };
             writeln!(
                 self.out,
-                "<p class=\"legend\">The table and the code lengths show {} of the {} in the part \
+                "<p class=\"legend\">The table and the code lengths show {which} blocks of the part \
                  below. The total is of the whole file.</p>",
-                self.detailed.len(),
-                counted(self.blocks_in_part, "block"),
             )?;
         }
         Ok(())

@@ -7,7 +7,7 @@ use super::streams::{self, Stream};
 use super::subject::{Answer, Subject};
 use super::{Case, Evidence, Finding, FindingKind, Trial, Verdict};
 use crate::check::describe_fault;
-use crate::{Checker, Report};
+use crate::{Checker, Hazard, HazardKind, Report};
 
 /// So many hangs, or endless outputs, end the trial.
 const MAX_COSTLY: usize = 3;
@@ -54,6 +54,11 @@ fn check(format: FileFormat, file: &[u8]) -> Report {
     Checker::new(format).check(file).expect("slices can be read")
 }
 
+/// Few decoders mind an empty distance code, so any other hazard is the better explanation.
+fn likeliest_cause(report: &Report) -> Option<&Hazard> {
+    report.hazards.kept().iter().min_by_key(|hazard| hazard.kind == HazardKind::EmptyDistanceCode)
+}
+
 fn judge<S: Subject>(
     trial: &Trial,
     stream: &Stream,
@@ -84,7 +89,7 @@ fn judge<S: Subject>(
         {
             None
         }
-        (Answer::Refusal(words), None) => Some(match report.hazards.kept().first() {
+        (Answer::Refusal(words), None) => Some(match likeliest_cause(&report) {
             None => Finding::new(ValidRefused, None, format!("it was refused ({words})")),
             Some(hazard) => {
                 let message = format!("it was refused ({words}); {hazard}");
