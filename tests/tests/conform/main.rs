@@ -1,0 +1,29 @@
+//! The conformance kit as a library.
+
+mod check;
+mod decoders;
+mod encoders;
+mod language;
+mod listings;
+mod toy;
+mod views;
+
+use relflate_conform::{Assembler, Container, Explainer, FileFormat};
+
+fn assemble(listing: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut file = Vec::new();
+    Assembler::new()
+        .assemble(listing.as_ref(), &mut file)
+        .unwrap_or_else(|error| panic!("{error}"));
+    file
+}
+
+fn explain(format: FileFormat, file: &[u8]) -> String {
+    let mut listing = Vec::new();
+    Explainer::new(format).listing(file, &mut listing).unwrap();
+    String::from_utf8(listing).unwrap()
+}
+
+fn raw() -> FileFormat {
+    FileFormat::new(Container::Raw)
+}
