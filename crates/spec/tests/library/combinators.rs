@@ -58,6 +58,9 @@ fn numbers_are_lawful() {
     lawful_on_any_value(msb::<u32>(5));
     lawful_on_any_value((lsb::<u64>(64), msb::<u64>(57)));
     lawful_on_any_value((le::<u16>(), be::<u32>(), le::<u64>()));
+    lawful_on_any_value(leb128::<u8>());
+    lawful_on_any_value(leb128::<u32>());
+    lawful_on_any_value(leb128::<u64>());
     lawful_on_any_value(ranged(4, 3, 12, REFUSED));
     lawful_on_any_value(ranged(32, 5, u32::MAX, REFUSED));
     lawful_on_any_value((lsb::<u8>(3), padding(), bit()));
@@ -104,6 +107,9 @@ fn prefix_codes_are_lawful() {
 #[test]
 fn binds_are_lawful() {
     lawful_on_any_value(lsb::<u8>(4).bind(number));
+    lawful_on_any_value(
+        magic(b"a", REFUSED).then(lsb::<u8>(3)).followed_by(padding().exactly(0, REFUSED)),
+    );
     lawful_on_any_value(bit().then_if(|&set| set, msb::<u8>(3)));
     lawful_on_any_value(lsb::<u8>(3).bind_with(number, |a, b| (b, a), |&(b, a)| Some((a, b))));
     lawful_on_any_value(
@@ -142,6 +148,8 @@ fn maps_and_wrappers_are_lawful() {
         lsb::<u8>(5).try_map(|n| not_two(&n).map(|()| n + 1), |n| n.checked_sub(1)),
     );
     lawful_on_any_value(lsb::<u8>(3).guard(not_two).named("rule").boxed());
+    lawful_on_any_value(lsb::<u8>(3).variant(Some, |value| *value));
+    lawful_on_any_value(lsb::<u8>(3).mended_by(|n| n.checked_mul(2)).claim_lawful());
     lawful_on_any_value(lsb::<u8>(3).sampled_by(|rng| rng.below(20) as u8));
 }
 
@@ -168,6 +176,21 @@ fn repetitions_are_lawful() {
     lawful_on_any_value(until(lsb::<u8>(3), |&item| item < 2));
     lawful_on_any_value(scan(0, lsb::<u8>(2), add, |&sum| sum > 4));
     lawful_on_any_value(unfold(1, number, add, |&sum| sum > 4));
+}
+
+#[test]
+fn sized_contents_are_lawful() {
+    lawful_on_any_value(sized(lsb::<u8>(2), bytes_until(0, 9)));
+    lawful_on_any_value(sized(lsb::<u8>(3), lsb::<u8>(3).bind(|_| padding())));
+    lawful_on_any_value(fill(msb::<u8>(2), lsb::<u8>(4).guard(not_two)));
+    let remember = |last: &mut u8, &item: &u8| not_two(&item).map(|()| *last = item % 4);
+    lawful_on_any_value(fill_with(
+        lsb::<u8>(1),
+        3,
+        |last| number(&(last + 1)),
+        remember,
+        |&last| last < 2,
+    ));
 }
 
 #[test]

@@ -78,7 +78,7 @@ fn relation(rng: &mut Rng, depth: usize) -> Boxed<Value> {
     let [a, b, c] = [depth - 1, rng.below(depth), rng.below(depth)].map(|d| relation(rng, d));
     let n = 1 + rng.below(3) as u64;
     let pick = move |key: u64| if key.is_multiple_of(2) { b.clone() } else { c.clone() };
-    match rng.below(10) {
+    match rng.below(12) {
         0 => pair((a, pick(0))),
         1 => pair(a.bind(move |value| pick(value.digest()))),
         2 => pair(a.bind_bytes(move |_, seen| pick(seen.last().map_or(0, |&byte| byte.into())))),
@@ -96,6 +96,8 @@ fn relation(rng: &mut Rng, depth: usize) -> Boxed<Value> {
         6 => list(budget(n + 1, a, |item| 1 + item.digest() % 2, REFUSED)),
         7 => list(until(pair((number(lsb::<u8>(1)), a)), |item| untagged(0)(item).is_some())),
         8 => list(count(n as usize, a)),
+        9 => sized(leb128::<u8>(), pair((a, number(padding())))).boxed(),
+        10 => list(fill(lsb::<u8>(2), a)),
         _ => list(unfold(
             (n, 0),
             move |&(left, key)| if left == n { a.clone() } else { pick(key) },

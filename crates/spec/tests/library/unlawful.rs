@@ -120,6 +120,17 @@ fn a_wrong_inverse_is_caught() {
 }
 
 #[test]
+fn a_counterexample_tells_the_law_the_bits_and_the_seed() {
+    let found = laws::check(&lsb::<u8>(4).map(|n| n / 2, |half| half * 2)).unwrap_err();
+    let report = "\
+decide finds a value that does not emit the bits consumed (Soundness)
+  bits: 1000
+  4 bits give 0, which emits 0000
+  seed 0, packed LSB-first, starting at bit 0";
+    assert_eq!(found.to_string(), report);
+}
+
+#[test]
 fn an_inverse_that_takes_too_much_is_caught_by_arbitrary_values_and_shrunk() {
     let truncating = byte().map(u32::from, |&wide| wide as u8);
     laws::check(&truncating).unwrap();
