@@ -111,7 +111,7 @@ impl<'a, V: PartialEq + Debug> Subject<'a, V> {
         sizes: impl Iterator<Item = usize>,
     ) -> Checked<Vec<(V, BitString)>> {
         // A draw that gives up has used all its retries, so a barren relation is left early.
-        const MAX_BARREN_DRAWS: usize = 2;
+        let barren_draws = if self.frame.start == 0 { 3 } else { 1 };
         let mut samples = Vec::new();
         for (index, size) in sizes.enumerate() {
             let mut rng = Rng::new(rng.next_u64()).with_size(size);
@@ -125,7 +125,7 @@ impl<'a, V: PartialEq + Debug> Subject<'a, V> {
                     )
                 })?;
             samples.extend(drawn.map(|value| (value, self.frame.bits(out))));
-            if samples.is_empty() && index >= MAX_BARREN_DRAWS {
+            if samples.is_empty() && index + 1 == barren_draws {
                 break;
             }
         }

@@ -1,8 +1,11 @@
 //! The laws of relations that are put together at random.
 
+use std::io::Read;
+
 use relflate_spec::coding::random_lengths;
 use relflate_spec::laws::Checker;
 use relflate_spec::prelude::*;
+use relflate_spec::{ReadError, Reader};
 
 use crate::support::{PACKINGS, REFUSED};
 
@@ -97,7 +100,7 @@ fn relation(rng: &mut Rng, depth: usize) -> Boxed<Value> {
         7 => list(until(pair((number(lsb::<u8>(1)), a)), |item| untagged(0)(item).is_some())),
         8 => list(count(n as usize, a)),
         9 => sized(leb128::<u8>(), pair((a, number(padding())))).boxed(),
-        10 => list(fill(lsb::<u8>(2), a)),
+        10 => list(fill(lsb::<u8>(3), pair((pair((number(lsb::<u8>(1)), a)), number(padding()))))),
         _ => list(unfold(
             (n, 0),
             move |&(left, key)| if left == n { a.clone() } else { pick(key) },
@@ -138,4 +141,32 @@ fn bind_obeys_the_monad_laws_on_random_compositions() {
             |offset: usize, value: &Value| next[offset + value.digest() as usize % 2].clone();
         checker(seed).check_monad(&first, |a| pick(0, a), |b| pick(2, b)).unwrap();
     }
+}
+
+#[test]
+fn a_reader_that_gets_single_bytes_answers_as_decide_does() {
+    let mut verdicts = [0; 2];
+    for seed in 0..300 {
+        let (mut rng, packing) = (Rng::new(seed), PACKINGS[seed as usize % 2]);
+        let subject = relation(&mut rng, 1 + seed as usize % 3);
+        for length in 0..20 {
+            let input: Vec<_> = (0..length).map(|_| rng.up_to(255) as u8).collect();
+            let empty: Box<dyn Read> = Box::new(std::io::empty());
+            let source = input.chunks(1).fold(empty, |all, byte| Box::new(all.chain(byte)));
+            let mut reader = Reader::new(source, packing);
+            let pulled = match reader.read(&subject) {
+                Ok(value) => Ok((value, reader.position())),
+                Err(ReadError::Violation(violation)) => Err(violation),
+                Err(error) => panic!("{error}"),
+            };
+            let decided = subject.decide(Cursor::new(&input, packing)).finish();
+            assert_eq!(
+                pulled,
+                decided.map(|(value, rest)| (value, rest.position())),
+                "seed {seed}"
+            );
+            verdicts[usize::from(pulled.is_ok())] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 1000), "{verdicts:?}");
 }
