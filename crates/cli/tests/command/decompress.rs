@@ -74,6 +74,10 @@ fn deflate64_is_decoded_on_request_and_not_suggested_in_vain() {
     for args in ["-d --format deflate64", "-d --format deflate64 --reference --profile strict"] {
         assert_eq!(folder.pipe(args, &stream).ok().len(), 1001);
     }
+    folder.pipe("check - --format raw", &stream).fails(1, &[]);
+    assert_eq!(folder.pipe("check - --format deflate64", &stream).status, 0);
+    let listing = folder.pipe("explain - --format deflate64", &stream).ok();
+    assert!(String::from_utf8(listing).unwrap().contains("1000"));
     let run = folder.pipe("-d", &vectors::named("raw-match-first.deflate"));
     assert!(!run.stderr.contains("Deflate64"), "{}", run.stderr);
     run.fails(1, &["--dict"]);
