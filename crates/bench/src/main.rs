@@ -2,6 +2,7 @@
 
 mod corpus;
 mod decode;
+mod encode;
 mod formats;
 mod race;
 mod zlib;
@@ -25,6 +26,12 @@ struct Args {
     /// What to measure
     #[arg(long, short, value_delimiter = ',', default_value = "decode")]
     suite: Vec<Suite>,
+    /// The levels of the encode suite
+    #[arg(long, value_delimiter = ',', default_value = "1,6,9,12", value_parser = clap::value_parser!(u8).range(1..=12))]
+    levels: Vec<u8>,
+    /// Give the encode suite a row for each file
+    #[arg(long)]
+    each_file: bool,
     /// How often each entrant gets its turn; the best time counts
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
@@ -41,6 +48,8 @@ enum Suite {
     Shapes,
     /// The decoders that run the relation itself
     Reference,
+    /// Compression at some levels, without the inverse check and with it
+    Encode,
     /// Deflate64 beside Deflate, and the bzip2 and LZ4 examples beside their tools
     Formats,
 }
@@ -53,6 +62,7 @@ fn run(args: &Args) -> Result {
             match suite {
                 Suite::Decode => decode::level_6(&corpus, rules)?,
                 Suite::Shapes => decode::shapes(&corpus, rules)?,
+                Suite::Encode => encode::levels(&corpus, &args.levels, args.each_file, rules)?,
                 Suite::Formats => formats::all(&corpus, rules)?,
                 Suite::Reference => decode::reference(&corpus, rules)?,
             }

@@ -1,6 +1,5 @@
 //! `relflate decompress`.
 
-use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 
 use relflate_engine::spec::container::reason::TRAILING_ZEROS;
@@ -11,7 +10,6 @@ use crate::failure::{Failure, Outcome, printable};
 use crate::files::FileArgs;
 use crate::hints::hint;
 use crate::options::{DictionaryArg, ProfileArg, ReadFormat, parse_size, suffix_of};
-use crate::sink::Sink;
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -54,9 +52,11 @@ fn decompress(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<(),
         options = options.dictionary(dictionary);
     }
 
-    let Some(error) = copy(&mut source, options, &mut sink)? else {
+    let Err(error) = sink.fill_from(&mut bufread::Decoder::with_options(&mut source, options))?
+    else {
         return args.files.finish(source, sink);
     };
+    let error: DecodeError = error.downcast().map_err(Failure::io(source.name()))?;
     let mut message = error.to_string();
     if [TRAILING_GARBAGE, TRAILING_ZEROS].contains(&error.reason()) {
         message += &format!("; the complete output was kept ({})", sink.name());
@@ -64,24 +64,6 @@ fn decompress(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<(),
     }
     let hint = hint(error.violation(), container, source.head());
     Err(Failure::Data { name: source.name().to_owned(), message, hint })
-}
-
-/// Writes all that can be decoded, and returns the fault in the data, if there is one.
-fn copy(
-    source: &mut Source,
-    options: DecodeOptions,
-    sink: &mut Sink,
-) -> Result<Option<DecodeError>, Failure> {
-    let mut decoder = bufread::Decoder::with_options(source, options);
-    loop {
-        let count = match decoder.fill_buf().map_err(std::io::Error::downcast) {
-            Ok([]) => return Ok(None),
-            Ok(output) => sink.write_all(output).map(|()| output.len()),
-            Err(Ok(fault)) => return Ok(Some(fault)),
-            Err(Err(error)) => return Err(Failure::io(decoder.get_ref().name())(error)),
-        };
-        decoder.consume(count.map_err(Failure::io(sink.name()))?);
-    }
 }
 
 fn decompressed_path(path: &Path) -> Result<PathBuf, Failure> {

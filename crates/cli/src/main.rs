@@ -2,6 +2,7 @@
 
 mod assemble;
 mod check;
+mod compress;
 mod conform;
 mod decompress;
 mod explain;
@@ -38,6 +39,8 @@ Exit status: 0 on success; 1 if the data is at fault or a limit was reached; 2 f
 enum Command {
     /// Decompress files (also -d)
     Decompress(decompress::Args),
+    /// Compress files (also -z)
+    Compress(compress::Args),
     /// Say whether files are valid, and if not, what is wrong and where (also -t)
     Check(check::Args),
     /// Show a file as a listing, a table of its blocks, JSON or a web page
@@ -51,6 +54,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome: Outcome = match Cli::parse_from(shorthand::expand(std::env::args_os())).command {
         Command::Decompress(args) => decompress::run(&args),
+        Command::Compress(args) => compress::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Assemble(args) => assemble::run(&args),

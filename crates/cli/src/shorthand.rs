@@ -27,7 +27,33 @@ pub fn expand(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
         }
         args.insert(1, job.into());
     }
+    if args.get(1).is_some_and(|job| job == "compress") {
+        spell_out_levels(&mut args);
+    }
     args
+}
+
+/// Rewrites `-9c` as `--level=9 -c`. All the digits are one number, so `-12` is not level 2.
+fn spell_out_levels(args: &mut Vec<OsString>) {
+    let mut index = 2;
+    while let Some(arg) = args.get(index).filter(|arg| *arg != "--") {
+        let arg = arg.to_str().unwrap_or_default().to_owned();
+        let cluster = arg.strip_prefix('-').filter(|rest| !rest.starts_with('-'));
+        let flags = cluster.and_then(|rest| rest.split('o').next()).unwrap_or_default();
+        let is_digit = |c: &char| c.is_ascii_digit();
+        let digits: String =
+            flags.chars().skip_while(|c| !is_digit(c)).take_while(is_digit).collect();
+        let takes_value =
+            ["-o", "--output", "--level", "--threads", "--dict"].contains(&arg.as_str());
+        if !digits.is_empty() {
+            let others = Some(arg.replacen(&digits, "", 1)).filter(|rest| rest != "-");
+            args.splice(
+                index..=index,
+                [format!("--level={digits}")].into_iter().chain(others).map(Into::into),
+            );
+        }
+        index += 1 + usize::from(takes_value);
+    }
 }
 
 /// Removes the first flag that names a job.

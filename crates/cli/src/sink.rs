@@ -1,7 +1,7 @@
 //! Where output goes. A file appears under its name only when it is whole.
 
 use std::fs::{self, File, FileTimes, Metadata};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
@@ -84,6 +84,18 @@ impl Sink {
     /// Whether it becomes a regular file of ours.
     pub fn is_file(&self) -> bool {
         self.pending.is_some()
+    }
+
+    /// Writes all that `reader` holds. The inner error is the reader's.
+    pub fn fill_from(&mut self, reader: &mut impl BufRead) -> Result<io::Result<()>, Failure> {
+        loop {
+            let count = match reader.fill_buf() {
+                Ok([]) => return Ok(Ok(())),
+                Ok(bytes) => self.file.write_all(bytes).map(|()| bytes.len()),
+                Err(error) => return Ok(Err(error)),
+            };
+            reader.consume(count.map_err(Failure::io(&self.name))?);
+        }
     }
 
     /// Gives the output its name. If `durably`, it is on disk when this returns.

@@ -1,18 +1,22 @@
 //! Fast Deflate, zlib and gzip, derived from the relation in [`relflate_spec`].
 //!
 //! ```
-//! use relflate_engine::{Container, decompress};
+//! use relflate_engine::{Container, Level, compress, decompress};
 //!
-//! let file = [0x78, 0x9c, 0x4b, 0x04, 0x02, 0x00, 0x03, 0xce, 0x01, 0x85];
-//! assert_eq!(decompress(&file, Container::Zlib)?, b"aaaa");
-//! # Ok::<(), relflate_engine::DecodeError>(())
+//! let file = compress(b"ananas_banana_batata", Container::Gzip, Level::DEFAULT)?;
+//! assert_eq!(decompress(&file, Container::Gzip)?, b"ananas_banana_batata");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! | To decode | Use |
-//! |---|---|
-//! | a slice | [`decompress`], or [`DecodeOptions`] for limits, dictionaries and other formats |
-//! | piece by piece, without I/O | [`Decoder`] |
-//! | through `std::io` | [`read`], [`bufread`], [`mod@write`] |
+//! | | Decoding | Encoding |
+//! |---|---|---|
+//! | A slice | [`decompress`] | [`compress`] |
+//! | With limits, dictionaries, threads, other formats | [`DecodeOptions`] | [`EncodeOptions`] |
+//! | Piece by piece, without I/O | [`Decoder`] | [`Encoder`] |
+//!
+//! The modules `read`, `bufread` and `write` hold the `std::io` adapters, laid out as in flate2.
+//! Without the default feature `std` they are missing, and so are threads and the choice of CPU
+//! features at run time.
 
 #![no_std]
 
@@ -22,12 +26,14 @@ extern crate std;
 
 mod cpu;
 mod decode;
+mod encode;
 #[cfg(feature = "std")]
 mod io;
 
 pub use decode::{
     Backend, DecodeError, DecodeOptions, Decoder, Event, Part, Progress, Status, decompress,
 };
+pub use encode::{EncodeError, EncodeOptions, Encoder, Flush, Level, Strategy, compress};
 #[cfg(feature = "std")]
 pub use io::{bufread, preset, read, write};
 pub use relflate_spec as spec;

@@ -116,6 +116,15 @@ impl<F: BlockFormat> Machine<F> {
         self.body.reset();
     }
 
+    pub fn skip_header(&mut self, history: u64) {
+        self.reach = self.reach.restarted(self.reach.window(), history);
+        self.state = State::BlockHeader;
+    }
+
+    pub fn awaits_block(&self) -> bool {
+        matches!(self.state, State::BlockHeader)
+    }
+
     /// Decodes until it runs out of input, room or file.
     pub fn run(
         &mut self,

@@ -6,6 +6,8 @@
 
 mod body;
 mod copy;
+#[cfg(test)]
+mod derivation;
 mod error;
 mod event;
 mod folded;

@@ -28,10 +28,10 @@ pub struct Progress {
     pub status: Status,
 }
 
-/// What a [`Decoder`] is waiting for.
+/// What a [`Decoder`] or an [`Encoder`](crate::Encoder) is waiting for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
-    /// All input is taken, and all the output that it determines is handed out.
+    /// All input is taken, and all the output that is due for it is handed out.
     NeedsInput,
     /// There is more to hand out. Call again, with or without more input.
     HasOutput,
@@ -176,6 +176,18 @@ impl<F: BlockFormat> Decoder<F> {
             Some(Header::Gzip(header)) => Some(header),
             _ => None,
         }
+    }
+
+    /// Starts over in the middle of a stream, at a block that follows `history`.
+    pub(crate) fn reset_after(&mut self, history: &[u8]) {
+        self.reset();
+        self.window.reset(history);
+        self.machine.skip_header(history.len() as u64);
+    }
+
+    /// Whether it has consumed whole blocks and not a bit more.
+    pub(crate) fn is_between_blocks(&self) -> bool {
+        self.machine.awaits_block() && self.kept.is_empty()
     }
 
     /// The output that is decoded but not handed out.

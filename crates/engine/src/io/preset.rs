@@ -1,6 +1,6 @@
 //! Type-level defaults, which make `GzDecoder::new` and its like plain aliases of one adapter.
 
-use crate::{Container, DecodeOptions};
+use crate::{Container, DecodeOptions, EncodeOptions, Level};
 
 /// A container, and whether an adapter stops after one member of it.
 pub trait Preset: sealed::Sealed {}
@@ -14,6 +14,10 @@ pub(super) mod sealed {
 
 pub(super) fn decode_options<P: Preset>() -> DecodeOptions {
     DecodeOptions::new(P::CONTAINER).single_member(P::SINGLE_MEMBER)
+}
+
+pub(super) fn encode_options<P: Preset>(level: Level) -> EncodeOptions {
+    EncodeOptions::new(P::CONTAINER).level(level)
 }
 
 /// No preset: the adapter is made from options.

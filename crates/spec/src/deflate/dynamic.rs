@@ -2,8 +2,9 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::tables::{CLEN, CLEN_ORDER, END_OF_BLOCK, REPEAT_PREVIOUS};
+use super::tables::{CLEN, CLEN_ORDER, END_OF_BLOCK, MAX_CLEN_LENGTH, REPEAT_PREVIOUS};
 use super::{generate, reason};
+use crate::Writer;
 use crate::block::Codings;
 use crate::coding::optimal_lengths;
 use crate::prelude::*;
@@ -18,15 +19,15 @@ pub struct DynamicHeader {
     codings: Codings,
 }
 
+/// How many literal/length, distance and code-length codes there are: `ranged(bits, least, greatest)`.
+const HLIT: Ranged = ranged(5, 257, 286, reason::TOO_MANY_LENGTH_CODES);
+const HDIST: Ranged = ranged(5, 1, 32, OUT_OF_RANGE);
+const HCLEN: Ranged = ranged(4, 4, 19, OUT_OF_RANGE);
+
 /// HLIT, HDIST and HCLEN; the code-length coding; the other two codings.
 #[inline(always)]
 pub(super) fn header() -> impl Lawful<Value = DynamicHeader> {
-    let counts = (
-        ranged(5, 257, 286, reason::TOO_MANY_LENGTH_CODES).named("hlit"),
-        ranged(5, 1, 32, OUT_OF_RANGE).named("hdist"),
-        ranged(4, 4, 19, OUT_OF_RANGE).named("hclen"),
-    );
-    counts
+    (HLIT.named("hlit"), HDIST.named("hdist"), HCLEN.named("hclen"))
         .bind_with(
             |&(litlens, distances, clens)| {
                 clen_coding(clens).bind(move |clen| codings(clen, litlens, distances))
@@ -131,16 +132,28 @@ impl DynamicHeader {
         clen_lengths: &[u8],
         runs: Vec<Coded>,
     ) -> Result<Self, Violation> {
-        let fit = |count: usize| u32::from(u16::try_from(count).unwrap_or(u16::MAX));
-        let (litlens, total) = (fit(litlen_count), fit(litlen_count) + fit(distance_count));
-        ensure(litlen_count > END_OF_BLOCK, || OUT_OF_RANGE.with("hlit", litlen_count))?;
-        let clen = permuted(clen_lengths)?;
-        let mut given = 0;
-        runs.iter().try_for_each(|&run| count_run(&mut given, run, total))?;
+        let within = |name, count: usize, range: Ranged| {
+            let count = u32::try_from(count).unwrap_or(u32::MAX);
+            range.named(name).write(&count, &mut Writer::default()).map(|()| count)
+        };
+        let litlens = within("hlit", litlen_count, HLIT)?;
+        let total = litlens + within("hdist", distance_count, HDIST)?;
+        let clen_count = within("hclen", clen_lengths.len(), HCLEN)?;
+        let longest = clen_lengths.iter().copied().max().unwrap_or(0);
+        ensure(u32::from(longest) <= MAX_CLEN_LENGTH, || OUT_OF_RANGE.with("clen", longest))?;
+        let (clen, mut given) = (permuted(clen_lengths)?, 0);
+        for &run in &runs {
+            let (symbol, row) = (usize::from(run.symbol), CLEN.symbol(run.symbol.into()));
+            let has_codeword = clen.lengths().get(symbol).is_some_and(|&length| length != 0);
+            ensure(has_codeword, || reason::UNASSIGNED_CLEN_CODE.with("symbol", symbol))?;
+            ensure((row.base()..=row.max()).contains(&run.value), || {
+                OUT_OF_RANGE.with("found", run.value).with("symbol", symbol)
+            })?;
+            count_run(&mut given, run, total)?;
+        }
         ensure(given == total, || OUT_OF_RANGE.with("lengths", given).with("announced", total))?;
         let codings = unfolded(&runs, litlens as usize, total as usize)?;
-        let candidate = Self { clen_count: fit(clen_lengths.len()), clen, runs, codings };
-        header().emit(&candidate).map(|_| candidate)
+        Ok(Self { clen_count, clen, runs, codings })
     }
 
     /// A short header for these code lengths. Trailing zeros are left out, or added, as needed.
@@ -158,10 +171,10 @@ impl DynamicHeader {
             OUT_OF_RANGE.with("length", longest)
         })?;
 
-        let runs = greedy_runs(&lengths);
+        let runs = longest_runs(&lengths);
         let mut frequencies = [0; CLEN_ORDER.len()];
         runs.iter().for_each(|run| frequencies[usize::from(run.symbol)] += 1);
-        let clen = optimal_lengths(&frequencies, super::MAX_CLEN_LENGTH)
+        let clen = optimal_lengths(&frequencies, MAX_CLEN_LENGTH)
             .map_err(|error| error.into_violation(reason::OVERSUBSCRIBED_CLEN_CODE))?;
         let clen_lengths = trimmed(&CLEN_ORDER.map(|symbol| clen[symbol]), 4);
         Self::from_fields(litlen.len(), distance.len(), &clen_lengths, runs)
@@ -189,8 +202,8 @@ impl DynamicHeader {
     }
 }
 
-/// Takes the longest repeat wherever there is one.
-fn greedy_runs(lengths: &[u8]) -> Vec<Coded> {
+/// The usual run-length coding of code lengths: the longest repeat wherever there is one.
+pub fn longest_runs(lengths: &[u8]) -> Vec<Coded> {
     let mut runs = Vec::with_capacity(lengths.len());
     for group in lengths.chunk_by(PartialEq::eq) {
         let single = Coded { symbol: group[0].into(), value: group[0].into() };

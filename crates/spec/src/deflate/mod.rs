@@ -21,7 +21,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use once_cell::race::OnceBox;
 
-pub use dynamic::DynamicHeader;
+pub use dynamic::{DynamicHeader, longest_runs};
 pub use tables::{
     CLEN_ORDER, CLEN_SYMBOLS, DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CLEN_LENGTH,
     MAX_CODE_LENGTH, REPEAT_PREVIOUS, WINDOW, with_rows,

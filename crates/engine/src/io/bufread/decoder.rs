@@ -112,11 +112,6 @@ impl<R: BufRead, F: BlockFormat, P> BufRead for Decoder<R, F, P> {
 
 impl<R: BufRead, F: BlockFormat, P> Read for Decoder<R, F, P> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
-        }
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
+        super::read_buffered(self, buffer)
     }
 }

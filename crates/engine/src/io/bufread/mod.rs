@@ -1,8 +1,12 @@
-//! Adapters that read from a [`BufRead`](std::io::BufRead), and take no byte past a stream's end.
+//! Adapters that read from a [`BufRead`], and take no byte past a stream's end.
 
 mod decoder;
+mod encoder;
+
+use std::io::{self, BufRead, Read};
 
 pub use decoder::Decoder;
+pub use encoder::Encoder;
 use relflate_spec::deflate::Deflate;
 
 use super::preset;
@@ -15,3 +19,19 @@ pub type ZlibDecoder<R> = Decoder<R, Deflate, preset::Zlib>;
 pub type GzDecoder<R> = Decoder<R, Deflate, preset::Gz>;
 /// Decodes all members of a gzip file, BGZF included.
 pub type MultiGzDecoder<R> = Decoder<R, Deflate, preset::MultiGz>;
+
+/// Encodes a raw Deflate stream.
+pub type DeflateEncoder<R> = Encoder<R, preset::Raw>;
+/// Encodes a zlib stream.
+pub type ZlibEncoder<R> = Encoder<R, preset::Zlib>;
+/// Encodes a gzip file of one member.
+pub type GzEncoder<R> = Encoder<R, preset::Gz>;
+
+fn read_buffered(source: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
+    if buffer.is_empty() {
+        return Ok(0);
+    }
+    let count = source.fill_buf()?.read(buffer)?;
+    source.consume(count);
+    Ok(count)
+}

@@ -3,7 +3,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use relflate_spec::block::BlockFormat;
 use relflate_spec::deflate::Deflate;
 
-use super::BUFFER_BYTES;
+use super::buffered;
 use crate::io::preset::{self, Custom, Preset};
 use crate::{DecodeOptions, GzipHeader, bufread};
 
@@ -37,12 +37,12 @@ impl<R: Read, F: BlockFormat> Decoder<R, F> {
 
 impl<R: Read, F: BlockFormat, P> Decoder<R, F, P> {
     fn from_parts(inner: R, options: DecodeOptions<F>) -> Self {
-        Self(bufread::Decoder::from_parts(BufReader::with_capacity(BUFFER_BYTES, inner), options))
+        Self(bufread::Decoder::from_parts(buffered(inner), options))
     }
 
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
-        self.0.reset(BufReader::with_capacity(BUFFER_BYTES, inner)).into_inner()
+        self.0.reset(buffered(inner)).into_inner()
     }
 
     /// The header of the latest gzip member. To have it before any data, call `fill_buf` first.

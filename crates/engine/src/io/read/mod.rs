@@ -1,9 +1,13 @@
-//! Adapters that read from a [`Read`](std::io::Read). They buffer it, so they may read past a
+//! Adapters that read from a [`Read`]. They buffer it, so they may read past a
 //! stream's end; those in [`bufread`](crate::bufread) do not.
 
 mod decoder;
+mod encoder;
+
+use std::io::{BufReader, Read};
 
 pub use decoder::Decoder;
+pub use encoder::Encoder;
 use relflate_spec::deflate::Deflate;
 
 use super::preset;
@@ -17,4 +21,13 @@ pub type GzDecoder<R> = Decoder<R, Deflate, preset::Gz>;
 /// Decodes all members of a gzip file, BGZF included.
 pub type MultiGzDecoder<R> = Decoder<R, Deflate, preset::MultiGz>;
 
-const BUFFER_BYTES: usize = 64 << 10;
+/// Encodes a raw Deflate stream.
+pub type DeflateEncoder<R> = Encoder<R, preset::Raw>;
+/// Encodes a zlib stream.
+pub type ZlibEncoder<R> = Encoder<R, preset::Zlib>;
+/// Encodes a gzip file of one member.
+pub type GzEncoder<R> = Encoder<R, preset::Gz>;
+
+fn buffered<R: Read>(inner: R) -> BufReader<R> {
+    BufReader::with_capacity(64 << 10, inner)
+}

@@ -1,8 +1,10 @@
 //! Adapters that write their result to a [`Write`](std::io::Write).
 
 mod decoder;
+mod encoder;
 
 pub use decoder::Decoder;
+pub use encoder::Encoder;
 use relflate_spec::deflate::Deflate;
 
 use super::preset;
@@ -15,6 +17,13 @@ pub type ZlibDecoder<W> = Decoder<W, Deflate, preset::Zlib>;
 pub type GzDecoder<W> = Decoder<W, Deflate, preset::Gz>;
 /// Decodes all members of a gzip file, BGZF included.
 pub type MultiGzDecoder<W> = Decoder<W, Deflate, preset::MultiGz>;
+
+/// Encodes a raw Deflate stream.
+pub type DeflateEncoder<W> = Encoder<W, preset::Raw>;
+/// Encodes a zlib stream.
+pub type ZlibEncoder<W> = Encoder<W, preset::Zlib>;
+/// Encodes a gzip file of one member.
+pub type GzEncoder<W> = Encoder<W, preset::Gz>;
 
 /// Writes some of `bytes`, and returns how many.
 fn write_some(inner: &mut impl std::io::Write, bytes: &[u8]) -> std::io::Result<usize> {

@@ -1,0 +1,134 @@
+//! `relflate compress`.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use relflate_engine::{Container, EncodeError, EncodeOptions, Level, Strategy, bufread};
+
+use crate::failure::{Failure, Outcome, printable};
+use crate::files::FileArgs;
+use crate::options::{DictionaryArg, SUFFIXES, suffix_of};
+use crate::source::Source;
+
+#[derive(clap::Args)]
+#[command(args_override_self = true)]
+pub struct Args {
+    #[command(flatten)]
+    files: FileArgs,
+    /// The format to write
+    #[arg(long, value_name = "F", default_value = "gzip", ignore_case = true)]
+    format: WriteFormat,
+    /// From 0 (stored) and 1 (fastest) to 12 (smallest); also as -1, -9 and so on
+    #[arg(long, value_name = "0..12", default_value = "6", value_parser = parse_level)]
+    level: Level,
+    /// Which features of the format to use
+    #[arg(long, default_value = "default", ignore_case = true)]
+    strategy: StrategyArg,
+    /// How many threads compress; the output is the same for any number [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    dictionary: DictionaryArg,
+    /// Do not decode the output and compare it with the input
+    #[arg(long)]
+    no_verify: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum WriteFormat {
+    Gzip,
+    Zlib,
+    Raw,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StrategyArg {
+    /// For each block, the cheapest of stored, fixed and dynamic
+    Default,
+    /// Back-references in fixed blocks only
+    Fixed,
+    /// No back-references
+    Huffman,
+    /// Back-references of distance 1 only
+    Rle,
+}
+
+fn parse_level(text: &str) -> Result<Level, &'static str> {
+    text.parse().ok().and_then(Level::new).ok_or("a level is a number from 0 to 12")
+}
+
+impl Args {
+    fn container(&self) -> Container {
+        match self.format {
+            WriteFormat::Gzip => Container::Gzip,
+            WriteFormat::Zlib => Container::Zlib,
+            WriteFormat::Raw => Container::Raw,
+        }
+    }
+
+    fn options(&self) -> Result<EncodeOptions, Failure> {
+        let strategy = match self.strategy {
+            StrategyArg::Default => Strategy::Default,
+            StrategyArg::Fixed => Strategy::Fixed,
+            StrategyArg::Huffman => Strategy::Huffman,
+            StrategyArg::Rle => Strategy::Rle,
+        };
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        let options = EncodeOptions::new(self.container())
+            .level(self.level)
+            .strategy(strategy)
+            .threads(threads.map_or(1, NonZeroUsize::get))
+            .verify(!self.no_verify);
+        match self.dictionary.load()? {
+            Some(_) if self.container() == Container::Gzip => {
+                Err(Failure::Usage("gzip cannot use --dict; --format zlib and raw can".to_owned()))
+            }
+            Some(dictionary) => Ok(options.dictionary(&dictionary)),
+            None => Ok(options),
+        }
+    }
+
+    fn compressed_path(&self, path: &Path) -> Result<PathBuf, Failure> {
+        if suffix_of(path).is_some() && !self.files.force {
+            let name = printable(path);
+            return Err(Failure::Usage(format!(
+                "{name} is compressed already; -f compresses it again"
+            )));
+        }
+        let suffix = SUFFIXES.iter().find(|&&(.., container)| container == self.container());
+        let mut name = OsString::from(path);
+        name.push(format!(".{}", suffix.map_or("deflate", |(suffix, ..)| suffix)));
+        Ok(name.into())
+    }
+}
+
+pub fn run(args: &Args) -> Outcome {
+    match args.options() {
+        Ok(options) => args.files.for_each(|path| compress(path, args, options.clone())),
+        Err(failure) => failure.report(),
+    }
+}
+
+fn compress(path: &Path, args: &Args, options: EncodeOptions) -> Result<(), Failure> {
+    let mut source = Source::open(path)?;
+    let mut sink = args.files.sink(&mut source, |path| args.compressed_path(path))?;
+    if sink.is_terminal() && !args.files.force {
+        return Err(Failure::Usage(
+            "compressed data is not written to a terminal without -f".to_owned(),
+        ));
+    }
+    let name = source.name().to_owned();
+    let mut encoder = bufread::Encoder::with_options(&mut source, options);
+    match sink.fill_from(&mut encoder)? {
+        Ok(()) => {
+            drop(encoder);
+            args.files.finish(source, sink)
+        }
+        Err(error) => Err(match error.downcast::<EncodeError>() {
+            Ok(error) => Failure::Data { name, message: error.to_string(), hint: None },
+            Err(error) => Failure::Io { name, error },
+        }),
+    }
+}

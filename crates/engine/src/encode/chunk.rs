@@ -1,0 +1,239 @@
+//! Compresses one chunk. Its output depends only on its bytes and the window before them, so chunks
+//! can go to any thread, and their outputs be joined.
+
+use alloc::vec::Vec;
+
+use relflate_spec::Violation;
+use relflate_spec::deflate::{BlockHeader, BlockKind};
+
+use super::block::{BlockWriter, Part, Plan, Splitter};
+use super::check::InverseCheck;
+use super::parse::{Parser, Text, Tuning};
+use super::token::{TokenList, WINDOW};
+use super::{EncodeError, Level, Strategy};
+use crate::cpu::Cpu;
+
+/// Whole stored blocks, so that cutting incompressible input into chunks costs nothing.
+pub(super) const CHUNK_BYTES: usize = 16 * BlockWriter::MAX_STORED_BYTES;
+
+/// Blocks are chosen once this many tokens wait, which keeps them in the second-level cache.
+const MAX_WAITING_TOKENS: usize = 1 << 16;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Settings {
+    pub level: Level,
+    pub strategy: Strategy,
+    pub verify: bool,
+}
+
+impl Settings {
+    fn is_fixed_only(self) -> bool {
+        self.strategy == Strategy::Fixed && self.level != Level::STORED
+    }
+}
+
+/// The most bytes that `len` bytes become.
+pub(super) fn bound(settings: Settings, len: usize) -> usize {
+    if !settings.is_fixed_only() {
+        return BlockWriter::stored_size(len);
+    }
+    // A byte takes at most nine bits. Each chunk is one block, with ten bits around its tokens, and
+    // all but the last end with an empty stored block.
+    const PER_FULL_CHUNK: usize = (CHUNK_BYTES + 10 + 3).div_ceil(8) + 4;
+    let full_chunks = len.saturating_sub(1) / CHUNK_BYTES;
+    len.saturating_add(
+        full_chunks * PER_FULL_CHUNK + (len - full_chunks * CHUNK_BYTES + 10).div_ceil(8),
+    )
+}
+
+/// How a piece of a chunk ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// At a byte boundary.
+    Aligned,
+    /// With an empty stored block, which receivers of flushed messages look for.
+    Marker,
+    /// With the last block.
+    Last,
+}
+
+/// The window before a chunk, and the chunk so far.
+#[derive(Default)]
+pub(super) struct Chunk {
+    pub bytes: Vec<u8>,
+    /// Where the chunk starts in `bytes`, and in the whole input.
+    pub start: usize,
+    pub offset: u64,
+    /// `bytes[..done]` is history or compressed.
+    pub done: usize,
+}
+
+impl Chunk {
+    pub fn begin(&mut self, history: &[u8], offset: u64) {
+        self.bytes.clear();
+        self.bytes.extend_from_slice(&history[history.len().saturating_sub(WINDOW)..]);
+        (self.start, self.done, self.offset) = (self.bytes.len(), self.bytes.len(), offset);
+    }
+
+    pub fn room(&self) -> usize {
+        self.start + CHUNK_BYTES - self.bytes.len()
+    }
+
+    pub fn is_fresh(&self) -> bool {
+        self.done == self.start
+    }
+}
+
+pub(super) struct Compressor {
+    settings: Settings,
+    cpu: Cpu,
+    parser: Parser,
+    tuning: Tuning,
+    tokens: TokenList,
+    parts: Vec<Part>,
+    splitter: Splitter,
+    out: BlockWriter,
+    check: Option<InverseCheck>,
+    /// Spoils the parser's choice, to test the inverse check.
+    #[cfg(test)]
+    pub sabotage: Option<fn(&mut [super::token::Packed])>,
+}
+
+impl Compressor {
+    pub fn new(settings: Settings) -> Self {
+        let cpu = Cpu::detect();
+        let (parser, tuning) = Parser::new(settings.level, settings.strategy);
+        Self {
+            settings,
+            cpu,
+            parser,
+            tuning,
+            tokens: TokenList::default(),
+            parts: Vec::new(),
+            splitter: Splitter::default(),
+            out: BlockWriter::new(cpu),
+            check: settings.verify.then(InverseCheck::new),
+            #[cfg(test)]
+            sabotage: None,
+        }
+    }
+
+    /// Compresses the part of `chunk` that is not done yet. One compressor gets all its pieces.
+    pub fn piece(&mut self, chunk: &mut Chunk, ending: Ending) -> Result<&[u8], EncodeError> {
+        let (start, end) = (chunk.done, chunk.bytes.len());
+        if chunk.is_fresh() {
+            self.parser.begin(if ending == Ending::Last { end } else { usize::MAX });
+            self.check
+                .iter_mut()
+                .for_each(|check| check.begin(&chunk.bytes[..start], chunk.offset));
+        }
+        let written = self.write_piece(Text::padding(&mut chunk.bytes), start, ending);
+        chunk.bytes.truncate(end);
+        chunk.done = end;
+        written.map_err(|violation| EncodeError::Mismatch {
+            offset: chunk.offset,
+            violation: Some(violation),
+        })?;
+        if let Some(check) = &mut self.check {
+            check.piece(self.out.bytes(), &chunk.bytes[start..], ending == Ending::Last)?;
+        }
+        Ok(self.out.bytes())
+    }
+
+    fn write_piece(
+        &mut self,
+        text: Text<'_>,
+        start: usize,
+        ending: Ending,
+    ) -> Result<(), Violation> {
+        let (data, last) = (&text.bytes()[start..], ending == Ending::Last);
+        self.out.clear();
+        if !data.is_empty() || last {
+            let compresses = self.settings.level != Level::STORED;
+            if compresses {
+                self.write_blocks(text, start, last)?;
+            }
+            if ending == Ending::Aligned && !self.out.is_aligned() {
+                self.out.stored(&[], false)?;
+            }
+            // Blocks are chosen one by one, so only this makes the bound hold for their sum.
+            let has_grown = self.out.bytes().len() > BlockWriter::stored_size(data.len());
+            if !compresses || has_grown && !self.settings.is_fixed_only() {
+                self.out.clear();
+                self.out.stored(data, last)?;
+            }
+        }
+        if ending == Ending::Marker {
+            self.out.stored(&[], false)?;
+        }
+        Ok(())
+    }
+
+    fn write_blocks(&mut self, text: Text<'_>, start: usize, last: bool) -> Result<(), Violation> {
+        let (mut parsed, mut written) = (start, start);
+        self.tokens.remove_first(self.tokens.as_slice().len());
+        self.parts.clear();
+        loop {
+            parsed =
+                self.parser.parse(self.cpu, text, parsed, &mut self.tokens, &mut self.parts)?;
+            let is_all = parsed == text.len();
+            if !is_all
+                && (self.tokens.as_slice().len() < MAX_WAITING_TOKENS
+                    || self.settings.is_fixed_only())
+            {
+                continue;
+            }
+            #[cfg(test)]
+            if let Some(sabotage) = self.sabotage {
+                sabotage(self.tokens.as_mut_slice());
+                self.parts.clear();
+            }
+            if self.settings.is_fixed_only() {
+                return self
+                    .out
+                    .coded(&BlockHeader { last, kind: BlockKind::Fixed }, self.tokens.as_slice());
+            }
+            self.choose_parts();
+            // The latest block may well go on, so it waits for more tokens if it is short.
+            let waiting =
+                self.parts.pop_if(|part| !is_all && part.tokens.len() < MAX_WAITING_TOKENS / 2);
+            let count = self.parts.len();
+            for (index, part) in self.parts.drain(..).enumerate() {
+                let last = last && is_all && index + 1 == count;
+                match Plan::new(&part, self.tuning.effort)?.into_kind()? {
+                    Some(kind) => self
+                        .out
+                        .coded(&BlockHeader { last, kind }, &self.tokens.as_slice()[part.tokens])?,
+                    None => self.out.stored(&text.bytes()[written..written + part.bytes], last)?,
+                }
+                written += part.bytes;
+            }
+            if is_all {
+                return Ok(());
+            }
+            let kept = waiting.as_ref().map_or(0, |part| part.tokens.len());
+            self.tokens.remove_first(self.tokens.as_slice().len() - kept);
+            self.parts.extend(waiting.map(|part| Part { tokens: 0..kept, ..part }));
+        }
+    }
+
+    /// Divides all waiting tokens into blocks, unless the parser has.
+    fn choose_parts(&mut self) {
+        let Self { tokens, parts, splitter, tuning, .. } = self;
+        let tokens = tokens.as_slice();
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                let mut counted = parts.last().map_or(0, |part| part.tokens.end);
+                while counted < tokens.len() || parts.is_empty() {
+                    let end = tokens.len().min(counted + tuning.segment_tokens);
+                    parts.push(Part::of(tokens, counted..end));
+                    counted = end;
+                }
+                if let Some(block_bits) = tuning.block_bits {
+                    splitter.merge(parts, block_bits);
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,62 @@
+//! What each token is expected to cost, for a parser to choose by.
+
+use relflate_spec::deflate::{DISTANCE_SYMBOLS, LITLEN_SYMBOLS, MAX_CODE_LENGTH};
+
+use super::histogram::{DISTANCES, Histogram, LITLENS, log2};
+use super::token::{HEAD_SYMBOLS, HEADS};
+
+/// Costs count in this fraction of a bit.
+pub(super) const BIT: i32 = 32;
+
+/// Codeword and extra bits, of each head and of each distance symbol.
+#[derive(Clone)]
+pub(super) struct Costs {
+    pub heads: [i32; HEADS],
+    pub distances: [i32; DISTANCES],
+}
+
+impl Costs {
+    #[inline(always)]
+    fn new(litlen: [i32; LITLENS], distance: [i32; DISTANCES]) -> Self {
+        let head = |head: usize| {
+            let symbol = usize::from(HEAD_SYMBOLS[head]);
+            litlen[symbol] + BIT * LITLEN_SYMBOLS[symbol].extra_bits() as i32
+        };
+        let distance =
+            |symbol: usize| distance[symbol] + BIT * DISTANCE_SYMBOLS[symbol].extra_bits() as i32;
+        Self { heads: core::array::from_fn(head), distances: core::array::from_fn(distance) }
+    }
+
+    /// By entropy, as if each symbol had occurred `prior` more times.
+    #[inline(always)]
+    pub fn from_histogram(histogram: &Histogram, prior: f32) -> Self {
+        Self::new(surprise(&histogram.litlen, prior), surprise(&histogram.distance, prior))
+    }
+
+    /// By code lengths. A symbol without a codeword is taken to get one longer than all others.
+    pub fn from_lengths(litlen: &[u8], distance: &[u8]) -> Self {
+        fn costs<const N: usize>(lengths: &[u8]) -> [i32; N] {
+            let missing = lengths.iter().max().map_or(0, |&longest| longest + 1);
+            let length = |symbol| lengths.get(symbol).copied().filter(|&length| length != 0);
+            core::array::from_fn(|symbol| BIT * i32::from(length(symbol).unwrap_or(missing)))
+        }
+        Self::new(costs(litlen), costs(distance))
+    }
+
+    #[inline(always)]
+    pub fn literal(&self, byte: u8) -> i32 {
+        self.heads[usize::from(byte)]
+    }
+}
+
+#[inline(always)]
+fn surprise<const N: usize>(counts: &[u32; N], prior: f32) -> [i32; N] {
+    let total = log2(counts.iter().sum::<u32>() as f32 + prior * N as f32);
+    let mut costs = [0; N];
+    for (cost, &count) in costs.iter_mut().zip(counts) {
+        let bits = (total - log2(count as i32 as f32 + prior)).clamp(1.0, MAX_CODE_LENGTH as f32);
+        // Adding 2²³ leaves the rounded number in the low bits; a cast would not vectorise.
+        *cost = ((bits * BIT as f32 + 8_388_608.0).to_bits() & 0xffff) as i32;
+    }
+    costs
+}

@@ -1,0 +1,25 @@
+//! The encoder. It only chooses a syntax tree: the spec writes the headers, and tables compiled
+//! from the spec's alphabets write the tokens.
+//!
+//! From the outside in: `stream` cuts the input into chunks, `workers` may take them to other
+//! threads, `chunk` compresses one and has it checked, `parse` chooses its tokens, and `block`
+//! chooses and writes its blocks.
+
+mod block;
+mod check;
+mod chunk;
+mod costs;
+#[cfg(test)]
+mod derivation;
+mod error;
+mod histogram;
+mod options;
+mod parse;
+mod stream;
+mod token;
+#[cfg(feature = "std")]
+mod workers;
+
+pub use error::EncodeError;
+pub use options::{EncodeOptions, Level, Strategy, compress};
+pub use stream::{Encoder, Flush};

@@ -1,0 +1,209 @@
+use alloc::{sync::Arc, vec::Vec};
+
+use relflate_spec::block::Profile;
+use relflate_spec::container::{Container, Digest, FileFormat, GzipHeader, Header, ZlibHeader};
+use relflate_spec::deflate::WINDOW;
+use relflate_spec::{BitOrder, Relation};
+
+use super::{EncodeError, Encoder, chunk};
+
+/// Compresses `data` with the inverse check, on one thread.
+///
+/// ```
+/// use relflate_engine::{Container, Level, compress, decompress};
+///
+/// let file = compress(b"ananas_banana_batata", Container::Gzip, Level::DEFAULT)?;
+/// assert_eq!(decompress(&file, Container::Gzip)?, b"ananas_banana_batata");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn compress(data: &[u8], container: Container, level: Level) -> Result<Vec<u8>, EncodeError> {
+    EncodeOptions::new(container).level(level).compress(data)
+}
+
+/// How hard the encoder tries, from 0 to 12.
+///
+/// | Level | Method |
+/// |---|---|
+/// | 0 | Stored blocks |
+/// | 1 | One candidate for each byte |
+/// | 2–3 | Lazy matching over hash chains |
+/// | 4–9 | A few candidates for each byte, and the cheapest path through them |
+/// | 10–12 | All useful matches, and shortest paths under iterated costs |
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level(u8);
+
+impl Level {
+    /// 0: no compression.
+    pub const STORED: Self = Self(0);
+    /// 1: the fastest that compresses.
+    pub const FASTEST: Self = Self(1);
+    /// 6.
+    pub const DEFAULT: Self = Self(6);
+    /// 12: the smallest output, some fifty times slower than the default.
+    pub const SMALLEST: Self = Self(12);
+
+    /// The level of this number, if it is at most 12.
+    pub const fn new(level: u8) -> Option<Self> {
+        if level <= Self::SMALLEST.0 { Some(Self(level)) } else { None }
+    }
+
+    /// Its number.
+    pub const fn get(self) -> u8 {
+        self.0
+    }
+}
+
+impl Default for Level {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// Which features of the format the encoder uses. Level 0 stores, whatever the strategy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// All of them: each block is the cheapest of stored, fixed and dynamic.
+    #[default]
+    Default,
+    /// Back-references in fixed blocks only, like the compressor of Senjak and Hofmann.
+    Fixed,
+    /// No back-references.
+    Huffman,
+    /// Back-references of distance 1 only.
+    Rle,
+}
+
+/// What to write, and how.
+///
+/// The output depends on these options but for the threads and the check, on the input, and on
+/// where it is flushed. It may change between versions of this crate.
+///
+/// ```
+/// use relflate_engine::{Container, EncodeOptions, Level, Strategy};
+///
+/// let options = EncodeOptions::new(Container::Raw).level(Level::FASTEST).strategy(Strategy::Fixed);
+/// assert_eq!(options.compress(b"")?, [0x03, 0x00]);
+/// # Ok::<(), relflate_engine::EncodeError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct EncodeOptions {
+    pub(super) container: Container,
+    pub(super) chunk: chunk::Settings,
+    pub(super) dictionary: Option<Arc<[u8]>>,
+    gzip_header: Option<GzipHeader>,
+    #[cfg(feature = "std")]
+    pub(super) threads: usize,
+}
+
+impl EncodeOptions {
+    /// Level 6 in this container, with the inverse check, on one thread.
+    pub fn new(container: Container) -> Self {
+        let (level, strategy) = Default::default();
+        Self {
+            container,
+            chunk: chunk::Settings { level, strategy, verify: true },
+            dictionary: None,
+            gzip_header: None,
+            #[cfg(feature = "std")]
+            threads: 1,
+        }
+    }
+
+    /// Sets the level.
+    #[must_use]
+    pub fn level(mut self, level: Level) -> Self {
+        self.chunk.level = level;
+        self
+    }
+
+    /// Sets the strategy.
+    #[must_use]
+    pub fn strategy(mut self, strategy: Strategy) -> Self {
+        self.chunk.strategy = strategy;
+        self
+    }
+
+    /// Turns the inverse check on or off. When it is on, each piece of output is decoded under
+    /// `strict` and compared with the input before it is handed out.
+    #[must_use]
+    pub fn verify(mut self, verify: bool) -> Self {
+        self.chunk.verify = verify;
+        self
+    }
+
+    /// Sets the preset dictionary of a raw or zlib stream. Only its last 32 KiB are referred to.
+    #[must_use]
+    pub fn dictionary(self, dictionary: &[u8]) -> Self {
+        Self { dictionary: Some(dictionary.into()), ..self }
+    }
+
+    /// Sets every field of the gzip header. Other containers have no use for it.
+    #[must_use]
+    pub fn gzip_header(self, header: GzipHeader) -> Self {
+        Self { gzip_header: Some(header), ..self }
+    }
+
+    /// Compresses chunks of about 1 MiB on up to this many threads, and at most 256. With 0 or 1,
+    /// no thread is started.
+    #[cfg(feature = "std")]
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.clamp(1, 256), ..self }
+    }
+
+    /// The most bytes that `len` bytes can compress to without flushes. Random bytes reach it,
+    /// except under [`Strategy::Fixed`]. Each flush adds at most 11.
+    pub fn bound(&self, len: usize) -> usize {
+        let trailer =
+            Digest::new(self.container).trailer().emit(&()).map_or(0, |bits| bits.len() / 8);
+        let container = self.header().map_or(0, |header| header.len()) + trailer;
+        chunk::bound(self.chunk, len).saturating_add(container)
+    }
+
+    /// An encoder with these options.
+    pub fn encoder(&self) -> Encoder {
+        Encoder::with_options(self.clone())
+    }
+
+    /// Compresses `data` at once.
+    pub fn compress(&self, data: &[u8]) -> Result<Vec<u8>, EncodeError> {
+        self.encoder().compress(data)
+    }
+
+    /// Compresses `data` at once into `output`, and returns how much of that it fills.
+    pub fn compress_into(&self, data: &[u8], output: &mut [u8]) -> Result<usize, EncodeError> {
+        self.encoder().compress_into(data, output)
+    }
+
+    /// The container's header, as the strict relation emits it.
+    pub(super) fn header(&self) -> Result<Vec<u8>, EncodeError> {
+        let mut format = FileFormat::new(self.container).profile(Profile::Strict);
+        let level = self.chunk.level.get();
+        let header = match (self.container, &self.dictionary) {
+            (Container::Gzip, Some(_)) => return Err(EncodeError::DictionaryInGzip),
+            (Container::Gzip, None) => {
+                Header::Gzip(self.gzip_header.clone().unwrap_or_else(|| {
+                    let mut header = GzipHeader::default();
+                    header.xfl = match level {
+                        0..=1 => 4,
+                        2..=8 => 0,
+                        9.. => 2,
+                    };
+                    header
+                }))
+            }
+            (Container::Zlib, dictionary) => {
+                if let Some(dictionary) = dictionary {
+                    format = format.dictionary(dictionary);
+                }
+                let id =
+                    dictionary.as_ref().map(|bytes| Digest::of(Container::Zlib, bytes).checksum());
+                let flevel = [2, 6, 7].iter().filter(|&&step| level >= step).count() as u8;
+                Header::Zlib(ZlibHeader::new((WINDOW / 256).ilog2() as u8, flevel, id))
+            }
+            _ => Header::Raw,
+        };
+        format.header().emit_bytes(&header, BitOrder::LsbFirst).map_err(EncodeError::Header)
+    }
+}

@@ -1,0 +1,304 @@
+//! The resumable encoder: cuts the input into chunks, and frames their outputs.
+
+use alloc::{boxed::Box, vec::Vec};
+use core::fmt;
+
+use relflate_spec::container::{Container, Digest};
+use relflate_spec::{BitOrder, Relation};
+
+use super::chunk::{Chunk, Compressor, Ending};
+#[cfg(feature = "std")]
+use super::workers::Workers;
+use super::{EncodeError, EncodeOptions, Level};
+use crate::{Progress, Status};
+
+/// What to do once all the input of a call is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Flush {
+    /// Nothing: output comes a chunk, about 1 MiB of input, at a time.
+    None,
+    /// Make all input so far decodable, and end with the bytes `00 00 ff ff`.
+    Sync,
+    /// The same, and refer to nothing before this point, so that decoding can start here.
+    Full,
+    /// End the stream.
+    Finish,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum State {
+    Start,
+    Open,
+    /// No input has come since a flush.
+    Flushed,
+    Finished,
+    Failed(EncodeError),
+}
+
+/// An encoder that takes its input in pieces of any size, and does no I/O.
+///
+/// Up to level 9 it holds at most 5 MiB, and as much again for each thread.
+///
+/// ```
+/// use relflate_engine::{Container, Encoder, Flush, Level, Status, decompress};
+///
+/// let mut encoder = Encoder::new(Container::Zlib, Level::DEFAULT);
+/// let (mut buffer, mut file) = ([0; 8], Vec::new());
+/// for (mut piece, flush) in [(&b"ananas_"[..], Flush::None), (b"banana", Flush::Finish)] {
+///     loop {
+///         let progress = encoder.encode(piece, &mut buffer, flush)?;
+///         piece = &piece[progress.consumed..];
+///         file.extend_from_slice(&buffer[..progress.produced]);
+///         if progress.status != Status::HasOutput {
+///             break;
+///         }
+///     }
+/// }
+/// assert_eq!(decompress(&file, Container::Zlib)?, b"ananas_banana");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Encoder {
+    options: EncodeOptions,
+    state: State,
+    chunk: Chunk,
+    spare_chunk: Chunk,
+    pub(super) compressor: Box<Compressor>,
+    #[cfg(feature = "std")]
+    workers: Workers,
+    digest: Digest,
+    output: Vec<u8>,
+    handed_out: usize,
+    total_out: u64,
+}
+
+impl Encoder {
+    /// An encoder with the other defaults of [`EncodeOptions::new`].
+    pub fn new(container: Container, level: Level) -> Self {
+        Self::with_options(EncodeOptions::new(container).level(level))
+    }
+
+    pub(crate) fn with_options(options: EncodeOptions) -> Self {
+        Self {
+            state: State::Start,
+            chunk: Chunk::default(),
+            spare_chunk: Chunk::default(),
+            compressor: Box::new(Compressor::new(options.chunk)),
+            #[cfg(feature = "std")]
+            workers: Workers::new(options.chunk, options.threads),
+            digest: Digest::new(options.container),
+            output: Vec::new(),
+            handed_out: 0,
+            total_out: 0,
+            options,
+        }
+    }
+
+    /// Starts over with the same options, and keeps the buffers.
+    pub fn reset(&mut self) {
+        #[cfg(feature = "std")]
+        while self.workers.collect().is_some() {}
+        self.output.clear();
+        self.digest = Digest::new(self.options.container);
+        (self.state, self.handed_out, self.total_out) = (State::Start, 0, 0);
+    }
+
+    /// Compresses from `input` into `output`. While the status is [`Status::HasOutput`], call again
+    /// with the rest of the input and the same `flush`. After an error, every call gives it again.
+    pub fn encode(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, EncodeError> {
+        let (mut consumed, mut produced, mut is_flushed) = (0, 0, false);
+        loop {
+            let count = self.pending().len().min(output.len() - produced);
+            output[produced..produced + count].copy_from_slice(&self.pending()[..count]);
+            self.hand_out(count);
+            produced += count;
+            let status = if !self.pending().is_empty() {
+                Status::HasOutput
+            } else if consumed < input.len() {
+                consumed += self.feed(&input[consumed..])?;
+                continue;
+            } else if !core::mem::replace(&mut is_flushed, true) {
+                self.flush(flush)?;
+                continue;
+            } else if self.is_finished() {
+                Status::Done
+            } else {
+                Status::NeedsInput
+            };
+            return Ok(Progress { consumed, produced, status });
+        }
+    }
+
+    /// Resets the encoder and compresses all of `data`.
+    pub fn compress(&mut self, mut data: &[u8]) -> Result<Vec<u8>, EncodeError> {
+        self.reset();
+        while !data.is_empty() {
+            data = &data[self.feed(data)?..];
+        }
+        self.flush(Flush::Finish)?;
+        self.total_out = self.output.len() as u64;
+        Ok(core::mem::take(&mut self.output))
+    }
+
+    /// [`compress`](Self::compress) into a slice, returning how much of it is filled.
+    pub fn compress_into(&mut self, data: &[u8], output: &mut [u8]) -> Result<usize, EncodeError> {
+        self.reset();
+        match self.encode(data, output, Flush::Finish)? {
+            Progress { status: Status::Done, produced, .. } => Ok(produced),
+            _ => Err(EncodeError::OutputTooSmall(output.len())),
+        }
+    }
+
+    /// How many bytes it has consumed.
+    pub fn total_in(&self) -> u64 {
+        self.digest.size()
+    }
+
+    /// How many bytes it has handed out.
+    pub fn total_out(&self) -> u64 {
+        self.total_out
+    }
+
+    /// The output that has passed the check, but is not handed out.
+    pub(crate) fn pending(&self) -> &[u8] {
+        &self.output[self.handed_out..]
+    }
+
+    pub(crate) fn hand_out(&mut self, count: usize) {
+        let count = count.min(self.pending().len());
+        self.total_out += count as u64;
+        self.handed_out += count;
+        if self.handed_out == self.output.len() {
+            self.output.clear();
+            self.handed_out = 0;
+        }
+    }
+
+    pub(crate) fn is_finished(&self) -> bool {
+        self.state == State::Finished
+    }
+
+    /// Takes some of `input`, at least one byte if there is any, and returns how much.
+    pub(crate) fn feed(&mut self, input: &[u8]) -> Result<usize, EncodeError> {
+        if input.is_empty() {
+            return Ok(0);
+        }
+        if self.is_finished() {
+            return Err(EncodeError::Finished);
+        }
+        self.step(|this| {
+            // A full chunk waits for more input, for only that shows that it is not the last.
+            if this.chunk.room() == 0 {
+                this.close_chunk()?;
+            }
+            let taken = &input[..input.len().min(this.chunk.room())];
+            this.chunk.bytes.extend_from_slice(taken);
+            this.digest.update(taken);
+            this.state = State::Open;
+            Ok(taken.len())
+        })
+    }
+
+    /// Does nothing that is done already, so it can be repeated.
+    pub(crate) fn flush(&mut self, flush: Flush) -> Result<(), EncodeError> {
+        self.step(|this| {
+            match (flush, &this.state) {
+                (Flush::None, _)
+                | (_, State::Finished)
+                | (Flush::Sync | Flush::Full, State::Flushed) => {}
+                (Flush::Sync | Flush::Full, _) => {
+                    this.compress_here(Ending::Marker)?;
+                    this.state = State::Flushed;
+                }
+                (Flush::Finish, _) => {
+                    this.compress_here(Ending::Last)?;
+                    let trailer = this.digest.trailer().emit_bytes(&(), BitOrder::LsbFirst);
+                    this.output.extend(trailer.map_err(EncodeError::Header)?);
+                    this.state = State::Finished;
+                }
+            }
+            if flush == Flush::Full {
+                this.chunk.begin(&[], this.digest.size());
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs `work` after the header is written, and makes any error final.
+    fn step<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, EncodeError>,
+    ) -> Result<T, EncodeError> {
+        let opened = match &self.state {
+            State::Failed(error) => Err(error.clone()),
+            State::Start => self.options.header().map(|header| {
+                self.output.extend(header);
+                self.chunk.begin(self.options.dictionary.as_deref().unwrap_or_default(), 0);
+                self.state = State::Open;
+            }),
+            _ => Ok(()),
+        };
+        opened
+            .and_then(|()| work(self))
+            .inspect_err(|error| self.state = State::Failed(error.clone()))
+    }
+
+    fn close_chunk(&mut self) -> Result<(), EncodeError> {
+        let mut next = core::mem::take(&mut self.spare_chunk);
+        next.begin(&self.chunk.bytes, self.digest.size());
+        // A chunk that was flushed stays with the compressor that knows its start.
+        #[cfg(feature = "std")]
+        if self.chunk.is_fresh() {
+            if self.workers.is_full() {
+                collect_one(&mut self.workers, &mut self.output, &mut self.spare_chunk)?;
+            }
+            match self.workers.submit(core::mem::take(&mut self.chunk)) {
+                Some(refused) => self.chunk = refused,
+                None => {
+                    self.chunk = next;
+                    return Ok(());
+                }
+            }
+        }
+        self.compress_here(Ending::Aligned)?;
+        self.spare_chunk = core::mem::replace(&mut self.chunk, next);
+        Ok(())
+    }
+
+    /// Compresses the rest of the current chunk on this thread, and puts it after all earlier ones.
+    fn compress_here(&mut self, ending: Ending) -> Result<(), EncodeError> {
+        let piece = self.compressor.piece(&mut self.chunk, ending)?;
+        #[cfg(feature = "std")]
+        while collect_one(&mut self.workers, &mut self.output, &mut self.spare_chunk)? {}
+        self.output.extend_from_slice(piece);
+        Ok(())
+    }
+}
+
+/// Appends the output of the oldest chunk under way, if there is one.
+#[cfg(feature = "std")]
+fn collect_one(
+    workers: &mut Workers,
+    output: &mut Vec<u8>,
+    spare: &mut Chunk,
+) -> Result<bool, EncodeError> {
+    let Some((finished, chunk)) = workers.collect() else { return Ok(false) };
+    output.extend(finished?);
+    *spare = chunk;
+    Ok(true)
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("total_in", &self.total_in())
+            .field("total_out", &self.total_out)
+            .field("state", &self.state)
+            .finish_non_exhaustive()
+    }
+}

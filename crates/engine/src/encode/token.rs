@@ -1,0 +1,169 @@
+//! Tokens as the encoder keeps them, and the tables, compiled from the spec's rows, that give their
+//! symbols.
+
+use alloc::vec::Vec;
+
+use relflate_spec::combinator::{Symbol, SymbolKind};
+use relflate_spec::deflate::{self, DISTANCE_SYMBOLS, LITLEN_SYMBOLS};
+
+pub(super) const WINDOW: usize = deflate::WINDOW as usize;
+pub(super) const MIN_MATCH: usize = extent(&LITLEN_SYMBOLS).0;
+pub(super) const MAX_MATCH: usize = extent(&LITLEN_SYMBOLS).1;
+
+/// How many [heads](Packed::head) there are.
+pub(super) const HEADS: usize = 256 + MAX_MATCH - MIN_MATCH + 1;
+
+/// What a literal has in place of a distance symbol: a reserved one.
+pub(super) const NO_DISTANCE: usize = DISTANCE_SYMBOLS.len() - 1;
+
+const _: () = assert!(HEADS == 1 << 9 && DISTANCE_SYMBOLS.len() == 1 << 5);
+const _: () = assert!(matches!(DISTANCE_SYMBOLS[NO_DISTANCE].kind(), SymbolKind::Reserved));
+
+/// The least and the greatest number in an alphabet's ranges.
+const fn extent(mut rows: &[Symbol]) -> (usize, usize) {
+    let (mut least, mut greatest) = (u32::MAX, 0);
+    while let [row, rest @ ..] = rows {
+        if matches!(row.kind(), SymbolKind::Range) {
+            least = if row.base() < least { row.base() } else { least };
+            greatest = if row.max() > greatest { row.max() } else { greatest };
+        }
+        rows = rest;
+    }
+    (least as usize, greatest as usize)
+}
+
+/// The first symbol of this kind whose row holds `value`.
+const fn symbol_of(rows: &[Symbol], kind: SymbolKind, value: usize) -> usize {
+    let mut symbol = 0;
+    while rows[symbol].kind() as u8 != kind as u8
+        || value < rows[symbol].base() as usize
+        || value > rows[symbol].max() as usize
+    {
+        symbol += 1;
+    }
+    symbol
+}
+
+/// The literal/length symbol of each head.
+pub(super) static HEAD_SYMBOLS: [u16; HEADS] = {
+    let mut symbols = [0; HEADS];
+    let mut head = 0;
+    while head < HEADS {
+        symbols[head] = match head {
+            0..256 => symbol_of(&LITLEN_SYMBOLS, SymbolKind::Literal, head),
+            _ => symbol_of(&LITLEN_SYMBOLS, SymbolKind::Range, head - 256 + MIN_MATCH),
+        } as u16;
+        head += 1;
+    }
+    symbols
+};
+
+/// Near distances have a slot each. Far ones share one in groups, which no range cuts through.
+const NEAR: usize = 256;
+const FAR_GROUP: usize = WINDOW / NEAR;
+
+static DISTANCE_SLOTS: [u8; 2 * NEAR] = {
+    let mut symbols = [0; 2 * NEAR];
+    let mut slot = 0;
+    while slot < 2 * NEAR {
+        let distance = 1 + if slot < NEAR { slot } else { (slot - NEAR) * FAR_GROUP };
+        symbols[slot] = symbol_of(&DISTANCE_SYMBOLS, SymbolKind::Range, distance) as u8;
+        slot += 1;
+    }
+    symbols
+};
+
+#[inline(always)]
+pub(super) fn distance_symbol(distance: usize) -> usize {
+    let offset = distance.wrapping_sub(1);
+    let slot =
+        core::hint::select_unpredictable(offset < NEAR, offset, NEAR + offset / FAR_GROUP % NEAR);
+    usize::from(DISTANCE_SLOTS[slot % (2 * NEAR)]) % DISTANCE_SYMBOLS.len()
+}
+
+/// A token in 32 bits: head, distance symbol and distance. A literal has all three fields too, so
+/// that counting and writing tokens never branch on their kind.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Packed(u32);
+
+impl Packed {
+    #[inline(always)]
+    pub fn literal(byte: u8) -> Self {
+        Self(u32::from(byte) | (NO_DISTANCE as u32) << 9)
+    }
+
+    #[inline(always)]
+    pub fn matched(length: usize, distance: usize) -> Self {
+        Self((Self::head_of(length) + (distance_symbol(distance) << 9) + (distance << 16)) as u32)
+    }
+
+    #[inline(always)]
+    pub fn head_of(length: usize) -> usize {
+        length + (256 - MIN_MATCH)
+    }
+
+    /// The byte of a literal, or one number for each length after those.
+    #[inline(always)]
+    pub fn head(self) -> usize {
+        self.0 as usize % HEADS
+    }
+
+    #[inline(always)]
+    pub fn distance_symbol(self) -> usize {
+        (self.0 >> 9) as usize % DISTANCE_SYMBOLS.len()
+    }
+
+    /// 0 for a literal.
+    #[inline(always)]
+    pub fn distance(self) -> u32 {
+        self.0 >> 16
+    }
+
+    #[inline(always)]
+    pub fn output_len(self) -> usize {
+        let length = (self.head() + MIN_MATCH) as u32;
+        (if self.head() < 256 { 1 } else { length - 256 }) as usize
+    }
+}
+
+/// A list of tokens whose spare room is initialised, so that a hot loop can fill it by index.
+#[derive(Default)]
+pub(super) struct TokenList {
+    slots: Vec<Packed>,
+    len: usize,
+}
+
+impl TokenList {
+    pub fn as_slice(&self) -> &[Packed] {
+        &self.slots[..self.len]
+    }
+
+    #[cfg(test)]
+    pub fn as_mut_slice(&mut self) -> &mut [Packed] {
+        &mut self.slots[..self.len]
+    }
+
+    /// Room for `count` more. [`commit`](Self::commit) those that were filled.
+    #[inline]
+    pub fn spare(&mut self, count: usize) -> &mut [Packed] {
+        if self.slots.len() < self.len + count {
+            self.slots.resize(self.len + count, Packed::default());
+        }
+        &mut self.slots[self.len..self.len + count]
+    }
+
+    #[inline]
+    pub fn spare_array<const N: usize>(&mut self) -> &mut [Packed; N] {
+        self.spare(N).as_mut_array().expect("that is N tokens")
+    }
+
+    #[inline]
+    pub fn commit(&mut self, count: usize) {
+        self.len += count;
+    }
+
+    pub fn remove_first(&mut self, count: usize) {
+        self.slots.copy_within(count..self.len, 0);
+        self.len -= count;
+    }
+}

@@ -1,0 +1,71 @@
+use std::io::{self, BufRead, BufReader, Read};
+
+use super::buffered;
+use crate::io::preset::{self, Custom, Preset};
+use crate::{EncodeOptions, Level, bufread};
+
+/// Reads compressed bytes: a [`bufread::Encoder`] with a buffer of its own.
+#[derive(Debug)]
+pub struct Encoder<R, P = Custom>(bufread::Encoder<BufReader<R>, P>);
+
+impl<R: Read, P: Preset> Encoder<R, P> {
+    /// Compresses what `inner` holds, at `level`. Nothing is read yet.
+    pub fn new(inner: R, level: Level) -> Self {
+        Self(bufread::Encoder::from_parts(buffered(inner), preset::encode_options::<P>(level)))
+    }
+}
+
+impl<R: Read> Encoder<R> {
+    /// Compresses what `inner` holds, with these options. Nothing is read yet.
+    pub fn with_options(inner: R, options: EncodeOptions) -> Self {
+        Self(bufread::Encoder::from_parts(buffered(inner), options))
+    }
+}
+
+impl<R: Read, P> Encoder<R, P> {
+    /// Starts over on another reader, and returns the old one.
+    pub fn reset(&mut self, inner: R) -> R {
+        self.0.reset(buffered(inner)).into_inner()
+    }
+
+    /// How many plain bytes it has consumed. It may have read more.
+    pub fn total_in(&self) -> u64 {
+        self.0.total_in()
+    }
+
+    /// How many compressed bytes it has handed out.
+    pub fn total_out(&self) -> u64 {
+        self.0.total_out()
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        self.0.get_ref().get_ref()
+    }
+
+    /// The inner reader. What is read from it is not compressed.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.0.get_mut().get_mut()
+    }
+
+    /// The inner reader. Bytes that were read ahead are lost.
+    pub fn into_inner(self) -> R {
+        self.0.into_inner().into_inner()
+    }
+}
+
+impl<R: Read, P> Read for Encoder<R, P> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl<R: Read, P> BufRead for Encoder<R, P> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.0.consume(amount);
+    }
+}

@@ -1,0 +1,6 @@
+//! The encoder, against the strict relation and flate2.
+
+mod inverse;
+mod sizes;
+mod streaming;
+mod support;

@@ -1,0 +1,93 @@
+use relflate_engine::{Container, EncodeError, Strategy};
+use relflate_tests::{corpus, data, vectors::CONTAINERS};
+
+use crate::support::{CHUNK, assert_encodes, options};
+
+#[test]
+fn noise_reaches_the_bound_and_grows_by_at_most_a_five_thousandth() {
+    for len in [1000, 65_535, 65_536, 200_000, CHUNK + 70_000] {
+        let plain = data::noise(len as u64, len);
+        for level in [0, 1, 2, 6, 9, 10] {
+            let container = CONTAINERS[usize::from(level) % 3];
+            let options = options(container, level);
+            let size = options.compress(&plain).unwrap().len();
+            assert!(
+                size <= options.bound(len)
+                    && (size == options.bound(len) || len == 65_536 || len > CHUNK)
+            );
+            assert!(size <= len + len / 5000 + options.bound(0), "{len} bytes at level {level}");
+        }
+    }
+    assert_eq!(CONTAINERS.map(|container| options(container, 6).bound(0)), [5, 11, 23]);
+}
+
+#[test]
+fn bytes_of_nine_bits_reach_the_bound_of_the_fixed_strategy() {
+    // No three bytes occur twice.
+    let plain: Vec<u8> = (144..=255)
+        .flat_map(|first| (144..first).flat_map(move |second| [first, second]))
+        .collect();
+    for level in [1, 6, 12] {
+        let options = options(Container::Raw, level).strategy(Strategy::Fixed);
+        assert_eq!(options.compress(&plain).unwrap().len(), options.bound(plain.len()));
+    }
+    let long: Vec<u8> = data::noise(1, 2 * CHUNK + 9).iter().map(|byte| 144 + byte % 112).collect();
+    let options = options(Container::Raw, 1).strategy(Strategy::Fixed);
+    assert!(
+        (options.bound(long.len()) - 3000..=options.bound(long.len()))
+            .contains(&options.compress(&long).unwrap().len())
+    );
+}
+
+#[test]
+fn a_slice_of_the_exact_size_is_enough() {
+    let (options, plain) = (options(Container::Zlib, 6), data::text(1, 5000));
+    let file = options.compress(&plain).unwrap();
+    let mut output = vec![0; file.len()];
+    assert_eq!(options.compress_into(&plain, &mut output), Ok(file.len()));
+    assert_eq!(output, file);
+    assert_eq!(
+        options.compress_into(&plain, &mut output[1..]),
+        Err(EncodeError::OutputTooSmall(file.len() - 1))
+    );
+}
+
+#[test]
+fn long_runs_shrink_a_thousandfold() {
+    for (level, period) in
+        [1, 2, 4, 6, 9, 10].into_iter().flat_map(|level| [1, 2, 3].map(|period| (level, period)))
+    {
+        let plain = data::noise(1, period).repeat(600_000 / period);
+        let file = options(Container::Raw, level).compress(&plain).unwrap();
+        assert_encodes(&plain, &file, Container::Raw);
+        assert!(file.len() < 700, "level {level}, period {period}: {} bytes", file.len());
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn canterbury_shrinks_with_each_level_and_is_no_larger_than_with_the_peers() {
+    let files = corpus("canterbury");
+    let size = |level, plain: &Vec<u8>| {
+        options(Container::Raw, level).verify(true).compress(plain).unwrap().len()
+    };
+    let totals: Vec<usize> =
+        (0..=12).map(|level| files.iter().map(|(_, plain)| size(level, plain)).sum()).collect();
+    assert!(totals.is_sorted_by(|lower, higher| lower > higher), "{totals:?}");
+    // libdeflate at 1, 6 and 9, and zopfli.
+    for (level, peer) in [(1, 790_619), (6, 721_801), (9, 695_370), (12, 669_032)] {
+        assert!(totals[level] <= peer, "{totals:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_fixed_strategy_beats_the_papers_compressor_on_every_file() {
+    let papers =
+        [118_126, 97_187, 15_139, 6325, 2013, 439_956, 327_304, 389_913, 269_382, 21_703, 2656];
+    for ((name, plain), theirs) in corpus("canterbury").iter().zip(papers) {
+        let ours =
+            options(Container::Gzip, 6).strategy(Strategy::Fixed).compress(plain).unwrap().len();
+        assert!(ours < theirs, "{name}: {ours} bytes");
+    }
+}
