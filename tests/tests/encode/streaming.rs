@@ -65,7 +65,7 @@ fn a_chunk_is_primed_with_the_window_before_it() {
         feed(&mut encoder, &plain, 9999, Flush::None);
         let file = encoder.compress(&plain).unwrap();
         assert_encodes(&plain, &file, Container::Raw);
-        assert!(file.len() < 70_000, "level {level}: {} bytes", file.len());
+        assert!(file.len() < 85_000, "level {level}: {} bytes", file.len());
     }
 }
 

@@ -17,6 +17,9 @@ const LENGTHS: usize = 1 << LENGTH_BITS;
 /// Dearer than any batch, and far from overflowing.
 const NEVER: i32 = 1 << 30;
 
+/// A match that runs far past the batch saves the next one no more than a short match.
+const MAX_CREDITED_BYTES: i32 = 4;
+
 /// [`Costs`], as the search wants them.
 pub(super) struct Prices {
     literals: [i32; 256],
@@ -100,7 +103,7 @@ fn search<const ROWS: usize>(
 ) {
     let mut end = bytes.len().min(BATCH);
     for (beyond, cost) in (0..).zip(&mut costs[end..end + MAX_MATCH]) {
-        *cost = -beyond * prices.byte;
+        *cost = -beyond.min(MAX_CREDITED_BYTES) * prices.byte;
     }
     let mut cost = 0;
     for gap in settled.iter().rev().cloned().chain([0..0]) {
