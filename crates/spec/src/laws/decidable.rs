@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 use core::fmt::Debug;
 
-use super::law::{Brief, Digits};
+use super::law::{Brief, Difference, Digits};
 use super::subject::{Answer, Checked, Subject};
 use super::{Counterexample, Law, MAX_SHRINK_STEPS};
 use crate::{BitStr, BitString, Rng};
@@ -162,7 +162,9 @@ impl<V: PartialEq + Debug> Subject<'_, V> {
     fn confirms(&self, value: &V, encoding: &BitStr, input: &BitStr, law: Law) -> Checked {
         let outcome = match self.emit(value)? {
             Ok(emitted) if emitted == encoding => return Ok(()),
-            Ok(emitted) => alloc::format!("emits {}", Digits(&emitted)),
+            Ok(emitted) => {
+                alloc::format!("emits {}{}", Digits(&emitted), Difference(encoding, &emitted))
+            }
             Err(violation) => alloc::format!("emit refuses: {violation}"),
         };
         let detail = format_args!("{} bits give {}, which {outcome}", encoding.len(), Brief(value));

@@ -141,6 +141,23 @@ impl fmt::Display for Digits<'_> {
     }
 }
 
+/// Says, on a line of its own, where the bits found and those emitted part. Short ones need none.
+pub(super) struct Difference<'a>(pub &'a BitStr, pub &'a BitStr);
+
+impl fmt::Display for Difference<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 16;
+        let Self(found, emitted) = self;
+        if found.len().max(emitted.len()) <= SHOWN {
+            return Ok(());
+        }
+        let at = found.iter().zip(*emitted).take_while(|(a, b)| a == b).count();
+        let [found, emitted] =
+            [found, emitted].map(|bits| Digits(&bits[at..bits.len().min(at + SHOWN)]));
+        write!(f, "\n  they part after {at} bits: {found} is emitted as {emitted}")
+    }
+}
+
 /// Shows a value; of a long one, the start.
 pub(super) struct Brief<T>(pub T);
 

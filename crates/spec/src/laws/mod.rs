@@ -181,7 +181,9 @@ impl Checker {
         let mut coverage = Coverage::default();
         for frame in self.frames() {
             let (subject, mut rng) = (Subject::new(relation, frame), frame.rng());
-            let samples = subject.samples(&mut rng, self.sample_sizes())?;
+            let mut samples = subject.samples(&mut rng, self.sample_sizes())?;
+            // An input that holds its own length hardly shrinks, so the shortest should fail first.
+            samples.sort_by_key(|(_, bits)| bits.len());
             let decided = subject.short_values(self.exhaustive_bits)?;
             let drawn = samples.iter().map(|(value, _)| value);
             let pairs = subject.pairs(values.iter().chain(&decided).chain(drawn))?;
@@ -199,7 +201,10 @@ impl Checker {
             coverage.decisions += subject.decisions();
         }
         if coverage.encodings == 0 && !self.may_be_empty {
-            let detail = format_args!("neither sample nor decide gives a value that emit takes");
+            let detail = format_args!(
+                "neither sample nor decide gives a value that emit takes; \
+                 if chance hardly passes a rule, add sampled_by or mended_by"
+            );
             return Err(self.frame(0).refute(Law::Inhabited, Default::default(), detail));
         }
         Ok(coverage)

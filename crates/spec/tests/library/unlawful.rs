@@ -257,3 +257,14 @@ fn strong_uniqueness_is_left_uniqueness_and_inextensibility() {
     }
     assert_eq!(seen, [[true; 2]; 2]);
 }
+
+#[test]
+fn a_report_on_long_bits_says_where_they_part() {
+    let forgetful = (bytes(40), bit(), bytes(1))
+        .map(|(a, _, b)| (a, b), |(a, b)| (a.clone(), false, b.clone()));
+    let report = laws::check(&forgetful).unwrap_err().to_string();
+    assert!(
+        report.contains("they part after 320 bits: 100000000 is emitted as 000000000"),
+        "{report}"
+    );
+}
