@@ -11,6 +11,15 @@ const SMALL_RUN_BYTES: usize = 64;
 /// The longest run beyond the size. A length field of 32 bits must not make a sample take gigabytes.
 const MAX_RUN_BYTES: usize = 1 << 17;
 
+/// How many items a repetition may ever run past the length that it aimed for.
+const MAX_SURPLUS: u64 = 1 << 16;
+
+/// How many items, or bytes, a repetition may run over at any size.
+const SMALL_SURPLUS: u64 = 1 << 10;
+
+/// After this many repetitions in a row were given up, the next may run twice as far over.
+const OVERRUNS_PER_DOUBLING: u32 = 4;
+
 /// A small seeded generator (SplitMix64) that favours the corners of a range.
 ///
 /// The same seed gives the same samples on every platform, within one version of this crate.
@@ -28,6 +37,8 @@ pub struct Rng {
     size: usize,
     retries: u32,
     long_run: LongRun,
+    /// How many repetitions were given up since the enclosing draws began.
+    overruns: u32,
 }
 
 /// Some samples may hold one run of bytes that is beyond their size.
@@ -41,7 +52,8 @@ enum LongRun {
 impl Rng {
     /// A generator of size 1,000.
     pub fn new(seed: u64) -> Self {
-        Self { state: seed, size: 1000, retries: RETRIES_PER_ATTEMPT, long_run: LongRun::Allowed }
+        let (retries, long_run) = (RETRIES_PER_ATTEMPT, LongRun::Allowed);
+        Self { state: seed, size: 1000, retries, long_run, overruns: 0 }
     }
 
     /// Sets about how many bytes a sample may reach before its repetitions try to end. Some
@@ -96,8 +108,34 @@ impl Rng {
             // Ending takes retries too, so a sample that comes hard wraps up early.
             return 0;
         }
+        self.allowed_bytes().saturating_sub(out.position() / 8)
+    }
+
+    /// How many bytes the sample is past its size.
+    pub(crate) fn excess(&self, out: &Writer) -> u64 {
+        (out.position() / 8).saturating_sub(self.allowed_bytes())
+    }
+
+    fn allowed_bytes(&self) -> u64 {
         let uncounted = if let LongRun::Taken(bytes) = self.long_run { bytes } else { 0 };
-        (self.size.saturating_add(uncounted) as u64).saturating_sub(out.position() / 8)
+        self.size.saturating_add(uncounted) as u64
+    }
+
+    /// Whether to give up a repetition that has run over by so many items and bytes.
+    ///
+    /// Mostly a count or total was drawn huge, and drawing it again is the cure. But the format may
+    /// demand that much, so patience grows each time.
+    pub(crate) fn gives_up(&mut self, items: usize, bytes: u64) -> bool {
+        if items as u64 > MAX_SURPLUS {
+            // The work counts as retries, or an endless repetition would be tried for hours.
+            self.retries = self.retries.saturating_sub(MAX_SURPLUS as u32);
+            return true;
+        }
+        let factor = 2_u64.saturating_pow(self.overruns / OVERRUNS_PER_DOUBLING);
+        let patience = (self.size as u64).max(SMALL_SURPLUS).saturating_mul(factor);
+        let is_over = patience < MAX_SURPLUS && bytes.max(items as u64) > patience;
+        self.overruns += u32::from(is_over);
+        is_over
     }
 
     /// Whether the sample may take a run of this many bytes. One beyond the size is not counted
@@ -122,7 +160,7 @@ impl Rng {
         out: &mut Writer,
         mut draw: impl FnMut(&mut Self, &mut Writer) -> Option<T>,
     ) -> Option<T> {
-        let Self { size, retries, long_run, .. } = *self;
+        let Self { size, retries, long_run, overruns, .. } = *self;
         let start = out.position();
         let drawn = [0, 0, 1 << 8, 1 << 11, 1 << 14, MAX_RUN_BYTES].into_iter().find_map(|least| {
             (self.size, self.retries) = (size.max(least), RETRIES_PER_ATTEMPT);
@@ -132,7 +170,7 @@ impl Rng {
             out.truncate(start);
             draw(self, out)
         });
-        *self = Self { state: self.state, size, retries, long_run };
+        *self = Self { state: self.state, size, retries, long_run, overruns };
         drawn
     }
 
@@ -143,10 +181,11 @@ impl Rng {
         out: &mut Writer,
         mut draw: impl FnMut(&mut Self, &mut Writer) -> Option<T>,
     ) -> Option<T> {
-        let (start, long_run) = (out.position(), self.long_run);
+        let (start, long_run, overruns) = (out.position(), self.long_run, self.overruns);
         for _ in 0..tries {
             let state = self.state;
             if let Some(value) = draw(self, out) {
+                self.overruns = overruns;
                 return Some(value);
             }
             out.truncate(start);

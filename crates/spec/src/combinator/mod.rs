@@ -26,6 +26,8 @@
 //! | a field that depends on an earlier one | [`bind`](Decide::bind), [`bind_with`](Decide::bind_with) | both |
 //! | a count or flags that follow from the data | [`announces`](Decide::announces) | the data |
 //! | a size in bytes, then content | [`sized`] | the content |
+//! | a size in bytes, then those bytes | [`announces`](Decide::announces) with [`bytes()`] | `Vec<u8>` |
+//! | a checksum before the value that it covers | [`summed`] | that value |
 //! | a checksum after the bytes that it covers | [`bind_bytes`](Decide::bind_bytes) | both |
 //! | **Choice** | | |
 //! | a tag, then one of several cases | [`choice`] | your enum |
@@ -39,7 +41,7 @@
 //! | items whose sizes add up to a total | [`budget`] | `Vec` |
 //! | items checked against those before, such as back-references | [`scan`], with a [`Reach`](crate::backref::Reach) | `Vec` |
 //! | items whose layout depends on those before | [`unfold`] | `Vec` |
-//! | items up to the end of the file | no relation can tell: call [`decide`](Decide::decide) or a `Reader` in a loop | |
+//! | items up to the end of the file | no relation can tell: loop, as in the [tutorial](crate::tutorial#7-to-the-end-of-the-file) | |
 //! | **Values** | | |
 //! | a struct, or another one-to-one conversion | [`map`](Decide::map) | yours |
 //! | one variant of an enum, or a number with a bias | [`variant`](Decide::variant) | yours |
@@ -48,7 +50,7 @@
 //! | a name for messages | [`named`](Decide::named) | the same |
 //! | **Sampling and laws** | | |
 //! | values that chance would never hit | [`sampled_by`](Decide::sampled_by) | the same |
-//! | a sum or size that comes before its data | [`mended_by`](Decide::mended_by) | the same |
+//! | fields that must agree, and stay in the value | [`mended_by`](Decide::mended_by) | the same |
 //! | a parser that exists already | the [`nom`](crate::nom) module, [`claim_lawful`](Decide::claim_lawful) | its own |
 
 mod align;
@@ -63,6 +65,7 @@ mod prefix;
 mod repeat;
 mod sequence;
 mod sized;
+mod summed;
 mod wrap;
 
 pub use align::{Padding, padding};
@@ -77,6 +80,7 @@ pub use prefix::{PrefixCode, prefix_code};
 pub use repeat::{Budget, Count, Repeat, Scan, Unfold, Until, budget, count, scan, unfold, until};
 pub use sequence::{Between, ThenIf};
 pub use sized::{ByteCount, Each, Fill, WithSize, fill, fill_with, sized};
+pub use summed::{Summed, summed};
 pub use wrap::{Boxed, Claimed, MendedBy, Named, SampledBy};
 
 #[cfg(doc)]

@@ -224,11 +224,12 @@ impl<T: Unsigned> Relation for Integer<T> {
 
 preserves_laws!([T: Unsigned] Integer<T>);
 
-/// A number in LEB128, the varint of Protocol Buffers and Snappy: seven bits a byte, the least
+/// A number in LEB128, the varint of Protocol Buffers: seven bits a byte, the least
 /// significant first, with the top bit set in all bytes but the last.
 ///
 /// Only the shortest spelling is an encoding. A longer one is the violation `overlong-number`, and
-/// a number that `T` cannot hold `out-of-range`.
+/// a number that `T` cannot hold `out-of-range`. Many other readers take longer spellings. To do so
+/// too, keep the spelling in the value: read the bytes with [`until`](super::until).
 ///
 /// ```
 /// # use relflate_spec::prelude::*;
@@ -281,7 +282,11 @@ impl<T: Unsigned> Relation for Leb128<T> {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<T> {
-        draw_proposed(self, rng, out, |rng| T::truncate(rng.up_to(low_mask(T::BITS))))
+        draw_proposed(self, rng, out, |rng| {
+            // Most numbers take the most bytes, so the length is drawn first.
+            let bytes = 1 + rng.below(T::BITS.div_ceil(7) as usize) as u32;
+            T::truncate(rng.up_to(low_mask(T::BITS.min(7 * bytes))))
+        })
     }
 }
 

@@ -15,9 +15,6 @@ const MAX_EMPTY_ITEMS: u32 = 1 << 16;
 /// The most items that are allocated for before they are read.
 const MAX_RESERVED_ITEMS: usize = 512;
 
-/// How many items a sample may run past the length that it aimed for.
-const MAX_SURPLUS_ITEMS: usize = 1 << 16;
-
 pub(super) mod plan {
     use super::{Decide, Violation};
 
@@ -129,12 +126,13 @@ impl<P: Plan<Relation: Relation>> Relation for Repeat<P> {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value> {
-        let aim = rng.item_count(out);
+        let (aim, excess) = (rng.item_count(out), rng.excess(out));
         let mut items = Vec::new();
         let mut progress = (self.plan.start(), 0);
         let mut can_end_at_will = true;
         while !self.plan.is_done(&progress.0) {
-            if items.len() > aim + MAX_SURPLUS_ITEMS {
+            if rng.gives_up(items.len().saturating_sub(aim), rng.excess(out).saturating_sub(excess))
+            {
                 return None;
             }
             let wish_to_end = items.len() >= aim || rng.bytes_left(out) == 0;
@@ -320,6 +318,9 @@ impl<R: Decide, IsLast: Fn(&R::Value) -> bool> Plan for Until<R, IsLast> {
 }
 
 /// Repetition with a state: `step` takes in each item, or refuses it, until the state `is_done`.
+///
+/// A violation from `step` lies at the item's first bit, but outside its rule. To have a name in
+/// the message, name the repetition.
 ///
 /// ```
 /// # use relflate_spec::prelude::*;

@@ -1,11 +1,12 @@
 //! The laws of each combinator, on all inputs of up to 16 bits.
 
 use std::fmt::Debug;
+use std::io::Read;
 
-use relflate_spec::Rng;
 use relflate_spec::coding::random_lengths;
 use relflate_spec::laws::{Checker, quickcheck::Arbitrary};
 use relflate_spec::prelude::*;
+use relflate_spec::{Reader, Rng};
 
 use crate::support::{PACKINGS, REFUSED};
 
@@ -199,6 +200,44 @@ fn a_relation_without_small_values_is_sampled_at_any_size() {
         let (run, _) = bytes(length).sample(&mut Rng::new(seed).with_size(0)).unwrap();
         assert_eq!(run.len(), length);
     }
+}
+
+#[test]
+fn samples_stay_near_their_size_whatever_a_total_allows() {
+    let runs = |&total: &u32| budget(total.into(), lsb::<u8>(4), |&run| run.into(), REFUSED);
+    for total in [leb128::<u32>().boxed(), le::<u32>().boxed()] {
+        let (list, mut rng) = (total.bind(runs), Rng::new(0).with_size(100));
+        let sizes: Vec<_> = (0..100).map(|_| list.sample(&mut rng).unwrap().1.len() / 8).collect();
+        assert!(sizes.iter().sum::<usize>() / 100 < 500, "{sizes:?}");
+        assert!(sizes.iter().filter(|&&size| size > 10).count() > 10, "{sizes:?}");
+    }
+}
+
+#[test]
+fn a_repetition_that_must_be_long_is_sampled_at_any_size() {
+    let long = || count(20_000, le::<u32>());
+    assert!(long().sample(&mut Rng::new(0).with_size(0)).is_some());
+    assert!(bit().bind(|_| long()).sample(&mut Rng::new(0).with_size(0)).is_some());
+}
+
+#[test]
+fn sampling_gives_up_on_a_repetition_that_never_ends() {
+    let endless = bit().bind(|_| bit().bind(|_| count(usize::MAX, bit())));
+    assert!(endless.sample(&mut Rng::new(0)).is_none());
+}
+
+#[test]
+fn a_sum_before_its_content_is_lawful_and_checked() {
+    let half = |&n: &u8| (n < 30).then_some(n / 2);
+    lawful_on_any_value(summed(lsb::<u8>(3), lsb::<u8>(5), half, REFUSED));
+    lawful_on_any_value(summed(lsb::<u8>(3), padding(), half, REFUSED));
+
+    let record = (byte(), summed(byte(), byte(), half, REFUSED));
+    let wrong = record.decide_all(&[0, 3, 8]).unwrap_err();
+    assert_eq!((wrong.reason(), wrong.bit()), (REFUSED, 8));
+    assert_eq!((wrong.fact("stored"), wrong.fact("computed")), (Some(3), Some(4)));
+    let streamed = Reader::new([0, 3].chain(&[8][..]), BitOrder::LsbFirst).read(&record);
+    assert_eq!(streamed.unwrap_err().to_string(), wrong.to_string());
 }
 
 #[test]
