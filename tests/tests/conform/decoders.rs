@@ -46,6 +46,19 @@ fn every_vector_is_tried_and_so_are_generated_streams_of_both_kinds() {
 }
 
 #[test]
+fn files_of_the_corpus_are_compressed_unless_they_are_streams() {
+    let (stream, mut files) = (vectors::named("zlib-basic.zlib"), Vec::new());
+    let trial = Trial::new(Container::Zlib).cases(0);
+    let verdict = trial.corpus_file("a", "plain").corpus_file("b", &stream[..]).decoder(|file| {
+        files.push(file.to_vec());
+        decompress(file, Container::Zlib)
+    });
+    verdict.assert_passed();
+    assert_eq!(files.pop(), Some(stream));
+    assert_eq!(decompress(&files.pop().unwrap(), Container::Zlib).unwrap(), b"plain");
+}
+
+#[test]
 fn a_profile_is_enforced_both_ways() {
     let under = |held_to, follows| {
         let options = DecodeOptions::new(Container::Raw).profile(follows);

@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use relflate_conform::Container::{self, Gzip, Raw, Zlib};
 use relflate_conform::Profile;
 use relflate_conform::trial::{Feature, FindingKind, Trial, Verdict};
+use relflate_engine::{Level, compress};
 use relflate_tests::peers;
 
 use crate::toy::{self, Slip};
@@ -84,6 +85,12 @@ fn a_sound_encoder_passes_and_its_features_are_told() {
         Trial::new(Zlib).encoder(|data| Ok::<_, Infallible>(peers::flate2_compress(data, Zlib, 6)));
     flate2.assert_passed();
     assert!(flate2.usage.unwrap().ratio() > usage.ratio());
+}
+
+#[test]
+fn our_own_encoder_passes_with_hazards_denied() {
+    let trial = Trial::new(Gzip).deny_hazards(true);
+    trial.encoder(|data| compress(data, Gzip, Level::DEFAULT)).assert_passed();
 }
 
 #[test]

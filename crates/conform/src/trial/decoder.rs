@@ -1,7 +1,8 @@
 //! The trial of a decoder: its answer to each stream, beside the relation's.
 
+use relflate_engine::{Level, compress};
 use relflate_spec::block::Profile;
-use relflate_spec::container::FileFormat;
+use relflate_spec::container::{Container, FileFormat};
 
 use super::streams::{self, Stream};
 use super::subject::{Answer, Subject};
@@ -26,7 +27,7 @@ pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict,
     let corpus = trial.corpus.iter().map(|(name, bytes)| Stream {
         name: name.clone(),
         note: None,
-        bytes: bytes.clone(),
+        bytes: as_stream(bytes, trial.container),
     });
 
     let (mut verdict, mut costly) = (Verdict::default(), 0);
@@ -48,6 +49,18 @@ pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict,
     }
     verdict.skipped = total - verdict.cases.len();
     Ok(verdict)
+}
+
+/// A file of the corpus, compressed unless it is in the format already.
+fn as_stream(file: &[u8], container: Container) -> Vec<u8> {
+    let is_in_format = match container {
+        Container::Raw => check(FileFormat::new(container), file).fault.is_none(),
+        _ => Container::sniff(file) == Some(container),
+    };
+    if is_in_format {
+        return file.to_vec();
+    }
+    compress(file, container, Level::DEFAULT).expect("the encoder passes its own check")
 }
 
 fn check(format: FileFormat, file: &[u8]) -> Report {

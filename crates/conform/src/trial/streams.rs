@@ -86,7 +86,28 @@ fn sample(format: &FileFormat, rng: &mut Rng, may_have_hazards: bool) -> Vec<u8>
     let (member, checker) = (format.member(), Checker::new(format.clone()));
     let has_none =
         |file: &[u8]| checker.check(file).is_ok_and(|report| report.hazards.total() == 0);
-    let mut samples =
-        std::iter::repeat_with(|| member.sample(rng)).flatten().map(|(_, bits)| bits.into_vec());
-    samples.find(|file| may_have_hazards || has_none(file)).expect("the samples never end")
+    loop {
+        let Some((mut tree, _)) = member.sample(rng) else { continue };
+        if let Header::Gzip(header) = &mut tree.header {
+            // Likewise, a header that is refused would hide the blocks.
+            *header = if rng.one_in(4) { tamed(header.clone()) } else { GzipHeader::default() };
+        }
+        match member.emit_bytes(&tree, BitOrder::LsbFirst) {
+            Ok(file) if may_have_hazards || has_none(&file) => return file,
+            _ => {}
+        }
+    }
+}
+
+/// The relation takes any bytes, but RFC 1952 asks for Latin-1 text and reserves some subfield ids.
+fn tamed(mut header: GzipHeader) -> GzipHeader {
+    for byte in header.name.iter_mut().chain(&mut header.comment).flatten() {
+        if char::from(*byte).is_control() {
+            *byte = b'_';
+        }
+    }
+    if header.subfields().is_ok_and(|subfields| subfields.iter().any(|field| field.id[1] == 0)) {
+        header.extra = None;
+    }
+    header
 }
