@@ -1,6 +1,8 @@
 //! The command, run as a user would.
 
+mod check;
 mod compress;
+mod conform;
 mod decompress;
 mod files;
 mod support;
