@@ -34,10 +34,9 @@ impl PathFinder {
     ) {
         let (start, bytes) = (range.start, &bytes[range]);
         let mut length_costs = [0; MAX_MATCH + LANES];
-        for length in MIN_MATCH..MAX_MATCH + 1 {
+        for (length, cost) in (MIN_MATCH..=MAX_MATCH).zip(&mut length_costs[MIN_MATCH..]) {
             // Of equal costs the longer length wins, for fewer tokens decode faster.
-            length_costs[length] =
-                costs.heads[Packed::head_of(length)] << LENGTH_BITS | (MAX_MATCH - length) as i32;
+            *cost = costs.heads[Packed::head_of(length)] << LENGTH_BITS | (MAX_MATCH - length) as i32;
         }
         self.costs.clear();
         self.costs.resize(bytes.len() + 1 + LANES, 0);

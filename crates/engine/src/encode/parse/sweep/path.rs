@@ -106,20 +106,18 @@ fn search<const ROWS: usize>(
         *cost = -beyond.min(MAX_CREDITED_BYTES) * prices.byte;
     }
     let mut cost = 0;
-    for gap in settled.iter().rev().cloned().chain([0..0]) {
+    for gap in settled.iter().rev().cloned().chain(core::iter::once(0..0)) {
         for at in (gap.end..end.min(BATCH).min(bytes.len())).rev() {
             let mut best = cost + prices.literals[usize::from(bytes[at])];
             for row in rows {
-                let (length, distance) = (row.0[at].length() % LENGTHS, row.0[at].distance());
-                let own = prices.lengths[length]
-                    + prices.distances[u32::from(distance).leading_zeros() as usize];
-                best = best.min(own + costs[at + length]);
+                best = best.min(through_match(row, at, prices, costs));
             }
             steps[at] = best as u16 % LENGTHS as u16;
             cost = best >> LENGTH_BITS << LENGTH_BITS;
             costs[at] = cost;
         }
         // Inside a long match, the rest of it costs about the same from anywhere.
+        cost = through_match(rows[0], gap.start, prices, costs) >> LENGTH_BITS << LENGTH_BITS;
         costs[gap.clone()].fill(cost);
         for (step, candidate) in steps[gap.clone()].iter_mut().zip(&rows[0].0[gap.clone()]) {
             *step = candidate.length() as u16;
@@ -129,6 +127,13 @@ fn search<const ROWS: usize>(
     for step in steps {
         *step = (*step).max(1);
     }
+}
+
+/// The cost from `at` to the end if its match is taken, above the length of that match.
+#[inline(always)]
+fn through_match(row: &Row, at: usize, prices: &Prices, costs: &[i32; BATCH + LENGTHS]) -> i32 {
+    let (length, distance) = (row.0[at].length() % LENGTHS, u32::from(row.0[at].distance()));
+    prices.lengths[length] + prices.distances[distance.leading_zeros() as usize] + costs[at + length]
 }
 
 #[inline(always)]
