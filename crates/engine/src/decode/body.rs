@@ -13,6 +13,9 @@ use crate::cpu::Cpu;
 /// How many bits of a block repay the building of its folded table.
 const FOLD_PAYOFF_BITS: u64 = 8 * 2048;
 
+/// The first folded table costs more, for its memory is cold or not even allocated.
+const MIN_FOLDED_FILE_BITS: u64 = 8 * 5000;
+
 #[derive(Clone)]
 pub(super) struct BodyDecoder {
     cpu: Cpu,
@@ -22,7 +25,9 @@ pub(super) struct BodyDecoder {
     spare: Option<Compiled>,
     folded: Option<Box<Folded>>,
     is_folded: bool,
+    /// The bits of tokens so far, in this block and in the file.
     block_bits: u64,
+    file_bits: u64,
     /// A block's length is unknown until it ends, so the one before it has to vouch for it.
     expects_long_block: bool,
 }
@@ -42,12 +47,13 @@ impl BodyDecoder {
             folded: None,
             is_folded: false,
             block_bits: 0,
+            file_bits: 0,
             expects_long_block: true,
         }
     }
 
     pub fn reset(&mut self) {
-        self.expects_long_block = true;
+        (self.expects_long_block, self.file_bits) = (true, 0);
     }
 
     /// Starts a block. If `fixed` is given, it is the same as `codings`.
@@ -95,13 +101,21 @@ impl BodyDecoder {
         self.tables.as_ref().map(|held| &held.tables.codings)
     }
 
+    /// How many bits the current block takes, if it is empty and starts at `bit`.
+    #[inline(always)]
+    pub fn empty_block(&self, input: &[u8], bit: u64) -> Option<u32> {
+        kernel::end_at(&self.tables.as_ref()?.tables, input, bit)
+    }
+
     /// Decodes as far as the tables reach. All of `out[..place.out]` is history.
     #[inline]
     pub fn run(&mut self, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
         let Some(Compiled { tables, .. }) = &self.tables else { return Exit::Unsettled };
         let start = place.bit;
+        let ahead = input.len() as u64 * 8 - start;
         let exit = 'run: {
-            let can_fold = input.len() as u64 * 8 - start + self.block_bits >= FOLD_PAYOFF_BITS;
+            let can_fold = ahead + self.block_bits >= FOLD_PAYOFF_BITS
+                && ahead + self.file_bits >= MIN_FOLDED_FILE_BITS;
             if !can_fold {
                 break 'run run_plain(self.cpu, tables, input, out, place);
             }
@@ -129,6 +143,7 @@ impl BodyDecoder {
             run_folded(self.cpu, tables, folded, input, out, place)
         };
         self.block_bits += place.bit - start;
+        self.file_bits += place.bit - start;
         if exit == Exit::End {
             self.expects_long_block = self.block_bits >= FOLD_PAYOFF_BITS;
         }
@@ -161,9 +176,16 @@ fn run_folded(
     out: &mut [u8],
     place: &mut Place,
 ) -> Exit {
-    cpu.run(
-        #[inline(always)]
-        || kernel::folded(tables, folded, input, out, place),
-    );
+    if folded.has_copies {
+        cpu.run(
+            #[inline(always)]
+            || kernel::folded::<true>(tables, folded, input, out, place),
+        );
+    } else {
+        cpu.run(
+            #[inline(always)]
+            || kernel::folded::<false>(tables, folded, input, out, place),
+        );
+    }
     run_plain(cpu, tables, input, out, place)
 }

@@ -3,42 +3,49 @@
 /// Copies move this many bytes at a time, and may write up to that many past the match.
 pub(super) const CHUNK: usize = 32;
 
+// Slicing twice, not with a range, leaves no sum to check for overflow, and lets the compiler drop
+// both checks where it knows that `at` is at most `out.len() - CHUNK`.
+
 #[inline(always)]
 pub(super) fn load(out: &[u8], at: usize) -> [u8; CHUNK] {
     let mut chunk = [0; CHUNK];
-    chunk.copy_from_slice(&out[at..at + CHUNK]);
+    chunk.copy_from_slice(&out[at..][..CHUNK]);
     chunk
 }
 
 #[inline(always)]
 pub(super) fn store(out: &mut [u8], at: usize, chunk: [u8; CHUNK]) {
-    out[at..at + CHUNK].copy_from_slice(&chunk);
+    out[at..][..CHUNK].copy_from_slice(&chunk);
 }
 
 /// Resolves a match at `at`, where `out` has `CHUNK` bytes to spare after it.
 #[inline(always)]
-pub(super) fn overshooting(out: &mut [u8], mut at: usize, length: usize, distance: usize) {
-    let (from, end) = (at - distance, at + length);
+pub(super) fn overshooting(out: &mut [u8], at: usize, length: usize, distance: usize) {
+    // From here on, the match starts at `distance`, and a chunk fits wherever it has not ended.
+    let out = &mut out[at - distance..at + length + CHUNK - 1];
+    let Some(last) = out.len().checked_sub(CHUNK) else { return };
+    let mut at = distance;
     if distance >= CHUNK {
-        while at < end {
-            store(out, at, load(out, at - distance));
-            at += CHUNK;
+        let mut from = 0;
+        while at <= last && from <= last {
+            store(out, at, load(out, from));
+            (at, from) = (at + CHUNK, from + CHUNK);
         }
         return;
     }
     // A short period is stored again and again from a register: loading it back each time would
     // wait for the store before.
-    let (mut pattern, mut stride) = (load(out, from), distance);
+    let (mut pattern, mut stride) = (load(out, 0), distance);
     if distance == 1 {
-        (pattern, stride) = ([out[from]; CHUNK], CHUNK);
-    } else if length > 2 * CHUNK {
-        while at < from + CHUNK {
+        (pattern, stride) = ([out[0]; CHUNK], CHUNK);
+    } else if length > 4 * CHUNK && distance < CHUNK / 2 {
+        while at < CHUNK && at <= last {
             store(out, at, pattern);
             at += stride;
         }
-        (pattern, stride) = (load(out, from), WHOLE_PERIODS[distance].into());
+        (pattern, stride) = (load(out, 0), WHOLE_PERIODS[distance].into());
     }
-    while at < end {
+    while at <= last {
         store(out, at, pattern);
         at += stride;
     }

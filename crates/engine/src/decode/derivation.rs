@@ -9,7 +9,7 @@ use relflate_spec::deflate::{Deflate, fixed_codings};
 use relflate_spec::{Cursor, Decide, Relation, Rng};
 
 use super::copy::CHUNK;
-use super::folded::Folded;
+use super::folded::{FOLD_BITS, Folded};
 use super::tables::{Alphabets, Entry, Tables};
 
 /// The fixed codings and sampled ones, incomplete ones among them, under both profiles.
@@ -103,14 +103,14 @@ fn every_codeword_and_gap_has_the_entry_that_the_relation_gives() {
 #[test]
 fn every_folded_step_is_the_tokens_that_the_relation_gives() {
     let mut folded = Box::new(Folded::new());
-    let mut shapes = [[0; 2]; 3];
+    let mut shapes = [[0; 2]; 5];
     for (format, tables) in compiled() {
         folded.compile(&tables);
         let tokens = Tokens::new(&format, &tables.codings);
         let token = tokens.one(Reach::new(0).restarted(format.window(), u64::MAX));
-        for bits in continued(folded.steps.len().ilog2()) {
-            let step = &folded.steps[bits as usize % folded.steps.len()];
-            if !step.is_folded() {
+        for bits in continued(FOLD_BITS) {
+            let (total, step) = folded.get(bits);
+            if total == 0 {
                 let whole =
                     |entry| if entry == Entry::LONG { tables.long_litlen(bits) } else { entry };
                 assert_eq!(whole(step.entry()), whole(tables.litlen.get(bits)));
@@ -132,11 +132,13 @@ fn every_folded_step_is_the_tokens_that_the_relation_gives() {
                 );
                 assert!(step.length() <= CHUNK.min(step.distance(bits)));
             }
-            assert_eq!(step.total_bits(), taken);
+            assert_eq!(total, taken);
             shapes[step.literal_count()][usize::from(step.length() > 0)] += 1;
         }
     }
     assert!(
-        [shapes[0][1], shapes[1][0], shapes[1][1], shapes[2][0]].iter().all(|&count| count > 0)
+        [shapes[0][1], shapes[1][0], shapes[1][1], shapes[2][0], shapes[4][0]]
+            .iter()
+            .all(|&count| count > 0)
     );
 }

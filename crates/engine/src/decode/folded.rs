@@ -1,14 +1,18 @@
-//! The folded table: whole tokens, and pairs of them, in one look-up.
+//! The folded table: whole tokens, and several of them, in one look-up.
 //!
 //! A usual inflater spends its time mispredicting "literal or match?". Here every step has the same
-//! shape, up to two literals and then a copy that may be empty, so the kernel has nothing to ask.
+//! shape, some literals and then a copy that may be empty, so the kernel has nothing to ask.
 
 use alloc::vec::Vec;
+
+use relflate_spec::coding::MAX_CODE_LENGTH;
+use relflate_spec::combinator::SymbolKind;
 
 use super::copy::CHUNK;
 use super::tables::{Entry, Tables};
 
 pub(super) const FOLD_BITS: u32 = 12;
+const SIZE: usize = 1 << FOLD_BITS;
 
 /// The bit buffer holds two steps and the index that follows them.
 const MAX_STEP_BITS: u32 = (u64::BITS - FOLD_BITS) / 2;
@@ -17,10 +21,14 @@ const MAX_STEP_BITS: u32 = (u64::BITS - FOLD_BITS) / 2;
 /// stores that are still under way.
 pub(super) const IDLE_DISTANCE: usize = 512;
 
-/// Up to two literals, then a match that one `CHUNK`-sized copy resolves.
+/// Where fewer tokens than this percentage are matches, empty copies cost more than they save.
+const MIN_MATCH_PERCENT: u64 = 8;
+
+/// Up to two literals, then a match that one `CHUNK`-sized copy resolves. In a table without
+/// copies, up to four literals.
 ///
 /// The fields are bytes because loading one is cheaper than shifting it out of a word. A step that
-/// is not folded has `Entry::SPECIAL` in its first byte and an `Entry` in its second half.
+/// is not folded takes no bits, and has an [`Entry`] in its second half.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(align(8))]
 pub(super) struct Step([u8; 8]);
@@ -32,9 +40,19 @@ mod field {
     pub const CODE_BITS: u64 = 1 << 8;
     pub const LITERAL_COUNT: u64 = 1 << 16;
     pub const LENGTH: u64 = 1 << 24;
-    pub const FIRST_LITERAL: u64 = 1 << 32;
-    pub const SECOND_LITERAL: u64 = 1 << 40;
+    pub const LITERALS: u64 = 1 << 32;
+    /// In place of the third and fourth literal.
     pub const DISTANCE_BASE: u64 = 1 << 48;
+
+    /// The fields of bits that are all in the index.
+    pub const fn taking(bits: u32) -> u64 {
+        bits as u64 * (TOTAL_BITS + CODE_BITS)
+    }
+
+    /// The fields of some literals, moved up to follow one more.
+    pub const fn after_a_literal(fields: u64) -> u64 {
+        fields % LITERALS + fields / LITERALS * (LITERALS << 8)
+    }
 }
 
 impl Step {
@@ -45,22 +63,12 @@ impl Step {
 
     #[inline(always)]
     fn plain(entry: Entry) -> Self {
-        Self::new(u64::from(entry.0) << 32 | u64::from(Entry::SPECIAL))
-    }
-
-    #[inline(always)]
-    pub fn is_folded(&self) -> bool {
-        u32::from(self.0[0]) & Entry::SPECIAL == 0
+        Self::new(u64::from(entry.0) << 32)
     }
 
     #[inline(always)]
     pub fn entry(&self) -> Entry {
-        Entry(u32::from_le_bytes([self.0[4], self.0[5], self.0[6], self.0[7]]))
-    }
-
-    #[inline(always)]
-    pub fn total_bits(&self) -> u32 {
-        self.0[0].into()
+        Entry((u64::from_le_bytes(self.0) >> 32) as u32)
     }
 
     #[inline(always)]
@@ -74,14 +82,16 @@ impl Step {
     }
 
     #[inline(always)]
-    pub fn literals(&self) -> [u8; 2] {
-        [self.0[4], self.0[5]]
+    pub fn literals(&self) -> [u8; 4] {
+        [self.0[4], self.0[5], self.0[6], self.0[7]]
     }
 
+    /// The distance, given the bits that start with this step.
     #[inline(always)]
     pub fn distance(&self, bits: u64) -> usize {
-        let own = bits & !(u64::MAX << (self.total_bits() & 63));
-        usize::from(u16::from_le_bytes([self.0[6], self.0[7]])) + (own >> (self.0[1] & 63)) as usize
+        let own = bits & !u64::MAX.wrapping_shl(self.0[0].into());
+        let base = u16::from_le_bytes([self.0[6], self.0[7]]);
+        usize::from(base) + own.wrapping_shr(self.0[1].into()) as usize
     }
 }
 
@@ -93,67 +103,83 @@ struct Piece {
 }
 
 /// Pieces by how many bits of the index they take.
-#[derive(Clone, Default)]
-struct Pieces([Vec<Piece>; FOLD_BITS as usize + 1]);
+type Pieces = [Vec<Piece>; FOLD_BITS as usize + 1];
 
 #[derive(Clone)]
 pub(super) struct Folded {
-    pub steps: [Step; 1 << FOLD_BITS],
+    steps: [Step; SIZE],
+    /// The total bits of each step again. A look-up waits for the one before it only through these,
+    /// and unlike the steps they are few enough to stay in the first-level cache.
+    totals: [u8; SIZE],
+    /// Whether steps hold matches.
+    pub has_copies: bool,
     literals: Pieces,
     lengths: Pieces,
     distances: Pieces,
-    /// What can follow a literal in a step: another, or a match.
-    seconds: Pieces,
+    /// What can follow a literal in a step.
+    tails: Pieces,
 }
 
 impl Folded {
     pub fn new() -> Self {
-        let [literals, lengths, distances, seconds] = Default::default();
-        Self { steps: [Step::new(0); 1 << FOLD_BITS], literals, lengths, distances, seconds }
+        let [literals, lengths, distances, tails] = Default::default();
+        let (steps, totals) = ([Step::new(0); SIZE], [0; SIZE]);
+        Self { steps, totals, has_copies: false, literals, lengths, distances, tails }
+    }
+
+    /// How many bits the step that starts `bits` takes, or 0 if it is not folded, and the step.
+    #[inline(always)]
+    pub fn get(&self, bits: u64) -> (u32, &Step) {
+        (self.totals[bits as usize % SIZE].into(), &self.steps[bits as usize % SIZE])
     }
 
     /// Builds the table by doubling, so each step is written once. A longer step overwrites the
     /// shorter one that it starts with.
     #[inline(always)]
     pub fn compile(&mut self, tables: &Tables) {
-        for pieces in
-            [&mut self.literals, &mut self.lengths, &mut self.distances, &mut self.seconds]
+        for pieces in [&mut self.literals, &mut self.lengths, &mut self.distances, &mut self.tails]
         {
-            pieces.0.iter_mut().for_each(Vec::clear);
+            pieces.iter_mut().for_each(Vec::clear);
         }
+        self.has_copies = match_percent(tables) >= MIN_MATCH_PERCENT;
         self.steps[0] = Step::plain(Entry::LONG);
         for bits in 1..FOLD_BITS + 1 {
             self.steps.copy_within(..1 << (bits - 1), 1 << (bits - 1));
             self.add_litlens(tables, bits);
-            self.add_distances(tables, bits);
-            self.add_matches(bits as usize);
-            self.add_pairs(bits as usize);
+            if self.has_copies {
+                self.add_distances(tables, bits);
+                self.add_matches(bits as usize);
+            }
+            self.add_sequences(bits as usize);
+        }
+        for (total, step) in self.totals.iter_mut().zip(&self.steps) {
+            *total = u64::from_le_bytes(step.0) as u8;
         }
     }
 
     #[inline(always)]
     fn add_litlens(&mut self, tables: &Tables, bits: u32) {
-        let consume = |bits: u32| u64::from(bits) * (field::TOTAL_BITS + field::CODE_BITS);
+        let idle = if self.has_copies { IDLE_DISTANCE as u64 * field::DISTANCE_BASE } else { 0 };
         for (symbol, codeword) in tables.codings.litlen.codewords_of_length(bits) {
             let (entry, code) =
                 (tables.alphabets.litlen_entry(symbol, bits), codeword.mirrored() as usize);
             if entry.is_literal() {
-                let (byte, common) = (entry.base() as u64, consume(bits) + field::LITERAL_COUNT);
-                let idle = IDLE_DISTANCE as u64 * field::DISTANCE_BASE;
-                let first = common + byte * field::FIRST_LITERAL;
-                let second = common + byte * field::SECOND_LITERAL + idle;
-                self.steps[code] = Step::new(first + idle);
-                self.literals.0[bits as usize].push(Piece { code, fields: first });
-                self.seconds.0[bits as usize].push(Piece { code, fields: second });
+                let fields = field::taking(bits)
+                    + field::LITERAL_COUNT
+                    + entry.base() as u64 * field::LITERALS;
+                self.steps[code % SIZE] = Step::new(fields + idle);
+                self.literals[bits as usize].push(Piece { code, fields });
+                self.tails[bits as usize]
+                    .push(Piece { code, fields: field::after_a_literal(fields) + idle });
                 continue;
             }
-            self.steps[code] = Step::plain(entry);
+            self.steps[code % SIZE] = Step::plain(entry);
             let total = entry.total_bits();
             if !entry.is_special() && total < FOLD_BITS {
                 let lengths = (0..1 << (total - bits)).zip(entry.base()..CHUNK + 1);
-                self.lengths.0[total as usize].extend(lengths.map(|(extra, length)| Piece {
+                self.lengths[total as usize].extend(lengths.map(|(extra, length)| Piece {
                     code: code | extra << bits,
-                    fields: consume(total) + length as u64 * field::LENGTH,
+                    fields: field::taking(total) + length as u64 * field::LENGTH,
                 }));
             }
         }
@@ -167,27 +193,30 @@ impl Folded {
                 && entry.total_bits() - bits <= MAX_STEP_BITS - FOLD_BITS
                 && entry.base() <= u16::MAX.into()
             {
-                let fields = u64::from(entry.total_bits()) * field::TOTAL_BITS
-                    + u64::from(bits) * field::CODE_BITS
+                let fields = field::taking(bits)
+                    + u64::from(entry.total_bits() - bits) * field::TOTAL_BITS
                     + entry.base() as u64 * field::DISTANCE_BASE;
-                let code = codeword.mirrored() as usize;
-                self.distances.0[bits as usize].push(Piece { code, fields });
+                self.distances[bits as usize]
+                    .push(Piece { code: codeword.mirrored() as usize, fields });
             }
         }
     }
 
     #[inline(always)]
     fn add_matches(&mut self, bits: usize) {
+        let is_tail =
+            self.literals[..=FOLD_BITS as usize - bits].iter().any(|some| !some.is_empty())
+                || 2 * bits < FOLD_BITS as usize;
         for head in 1..bits {
-            for length in &self.lengths.0[head] {
-                for distance in &self.distances.0[bits - head] {
+            for distance in &self.distances[bits - head] {
+                for length in &self.lengths[head] {
                     // One copy cannot resolve a match that reads its own output.
                     if distance.fields / field::DISTANCE_BASE >= length.fields / field::LENGTH {
-                        let code = length.code | distance.code << head;
-                        let fields = length.fields + distance.fields;
-                        self.steps[code % (1 << FOLD_BITS)] = Step::new(fields);
-                        if bits < FOLD_BITS as usize {
-                            self.seconds.0[bits].push(Piece { code, fields });
+                        let (code, fields) =
+                            (length.code | distance.code << head, length.fields + distance.fields);
+                        self.steps[code % SIZE] = Step::new(fields);
+                        if is_tail {
+                            self.tails[bits].push(Piece { code, fields });
                         }
                     }
                 }
@@ -195,15 +224,34 @@ impl Folded {
         }
     }
 
+    /// Adds the steps of a literal and a tail. Without copies, those are tails in turn.
     #[inline(always)]
-    fn add_pairs(&mut self, bits: usize) {
+    fn add_sequences(&mut self, bits: usize) {
+        let is_tail = !self.has_copies
+            && self.literals[..=FOLD_BITS as usize - bits].iter().any(|some| !some.is_empty());
+        let (shorter, longer) = self.tails.split_at_mut(bits);
         for head in 1..bits {
-            for literal in &self.literals.0[head] {
-                for second in &self.seconds.0[bits - head] {
-                    let code = literal.code | second.code << head;
-                    self.steps[code % (1 << FOLD_BITS)] = Step::new(literal.fields + second.fields);
+            for literal in &self.literals[head] {
+                for tail in &shorter[bits - head] {
+                    let (code, fields) =
+                        (literal.code | tail.code << head, literal.fields + tail.fields);
+                    self.steps[code % SIZE] = Step::new(fields);
+                    if is_tail && Step::new(fields).literal_count() < 4 {
+                        longer[0].push(Piece { code, fields: field::after_a_literal(fields) });
+                    }
                 }
             }
         }
     }
+}
+
+/// The percentage of tokens that are matches, going by the lengths of their codewords.
+fn match_percent(tables: &Tables) -> u64 {
+    let (lengths, rows) = (tables.codings.litlen.lengths(), tables.alphabets.litlen.symbols());
+    let matches = lengths
+        .iter()
+        .zip(rows)
+        .filter(|&(&length, row)| row.kind() == SymbolKind::Range && length > 0);
+    (100 * matches.map(|(&length, _)| 1 << MAX_CODE_LENGTH >> length).sum::<u64>())
+        >> MAX_CODE_LENGTH
 }

@@ -1,5 +1,6 @@
 //! The hot loops. They decode what table entries settle, and stop before anything else.
 
+use core::cell::Cell;
 use core::hint::cold_path;
 
 use super::copy::{self, CHUNK};
@@ -14,11 +15,15 @@ const LITERALS_PER_REFILL: usize = 3;
 const _: () = assert!(LITERALS_PER_REFILL as u32 * LITLEN_BITS <= REFILLED_BITS);
 const _: () = assert!(LITLEN_BITS <= FOLD_BITS);
 
-/// One round of a fast loop refills at most twice,
+/// One round of a fast loop refills at most twice.
 const INPUT_MARGIN: usize = 2 * size_of::<u64>();
 
-/// and writes at most two steps, long matches aside.
-const OUTPUT_MARGIN: usize = 2 * (LITERALS_PER_REFILL + CHUNK);
+/// The most that one round of the plain loop writes, long matches aside.
+const PLAIN_MARGIN: usize = LITERALS_PER_REFILL + CHUNK;
+
+/// The same for the folded loop, going by the types of a step's fields and not by their values. The
+/// compiler can follow that, and checks no bounds.
+const FOLDED_MARGIN: usize = 4 * u8::MAX as usize + CHUNK;
 
 /// How far decoding has come: a bit of the input, and a byte of the output.
 #[derive(Clone, Copy, Debug)]
@@ -41,8 +46,7 @@ pub(super) enum Exit {
 }
 
 /// A 64-bit buffer over the input.
-struct Reader<'a> {
-    input: &'a [u8],
+struct Reader {
     /// The first byte that `count` does not cover.
     next: usize,
     bits: u64,
@@ -50,26 +54,40 @@ struct Reader<'a> {
     count: u32,
 }
 
-impl<'a> Reader<'a> {
+/// The input from some byte on, far enough for two refills.
+struct Ahead<'a> {
+    bytes: &'a [u8; INPUT_MARGIN],
+    offset: usize,
+}
+
+impl Reader {
     #[inline(always)]
-    fn new(input: &'a [u8], bit: u64) -> Option<Self> {
-        let mut reader = Self { input, next: (bit / 8) as usize, bits: 0, count: 0 };
-        if reader.next + INPUT_MARGIN > input.len() {
+    fn new(input: &[u8], bit: u64) -> Option<Self> {
+        let mut reader = Self { next: (bit / 8) as usize, bits: 0, count: 0 };
+        let mut ahead = reader.ahead(input, input.len().checked_sub(INPUT_MARGIN)?)?;
+        reader.refill(&mut ahead);
+        reader.consume(bit as u32 % 8);
+        reader.refill(&mut ahead);
+        Some(reader)
+    }
+
+    /// `last` is `input.len() - INPUT_MARGIN`.
+    #[inline(always)]
+    fn ahead<'a>(&self, input: &'a [u8], last: usize) -> Option<Ahead<'a>> {
+        if self.next > last {
             return None;
         }
-        reader.refill();
-        reader.consume(bit as u32 % 8);
-        reader.refill();
-        Some(reader)
+        Some(Ahead { bytes: input[self.next..].first_chunk()?, offset: 0 })
     }
 
     /// Branch-free: it loads eight bytes, and counts as many whole ones as fit.
     #[inline(always)]
-    fn refill(&mut self) {
+    fn refill(&mut self, ahead: &mut Ahead<'_>) {
         let mut word = [0; 8];
-        word.copy_from_slice(&self.input[self.next..self.next + 8]);
+        word.copy_from_slice(&ahead.bytes[ahead.offset..][..8]);
         self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
-        self.next += (!self.count >> 3 & 7) as usize;
+        ahead.offset = (!self.count >> 3 & 7) as usize;
+        self.next += ahead.offset;
         self.count |= REFILLED_BITS;
     }
 
@@ -89,29 +107,38 @@ impl<'a> Reader<'a> {
 #[inline(always)]
 pub(super) fn plain(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) {
     let Some(mut reader) = Reader::new(input, place.bit) else { return };
-    let Some(out_end) = out.len().checked_sub(OUTPUT_MARGIN) else { return };
-    let input_end = input.len() - INPUT_MARGIN;
+    let Some(last_in) = input.len().checked_sub(INPUT_MARGIN) else { return };
+    let Some(last_out) = out.len().checked_sub(PLAIN_MARGIN) else { return };
+    let (look_up, distances) = (tables.litlen.lookup(), tables.distance.lookup());
     let mut at = place.out;
-    let mut entry = tables.litlen.get(reader.bits);
-    'tokens: while reader.next <= input_end && at <= out_end {
+    let mut entry = look_up(reader.bits);
+    'tokens: while at <= last_out {
+        let Some(mut ahead) = reader.ahead(input, last_in) else { break };
         if entry.is_literal() {
+            let room = &mut out[at..][..PLAIN_MARGIN];
             'literals: {
-                for taken in 1..LITERALS_PER_REFILL + 1 {
-                    out[at] = entry.base() as u8;
+                for (taken, byte) in (1..).zip(&mut room[..LITERALS_PER_REFILL]) {
+                    *byte = entry.base() as u8;
                     at += 1;
                     reader.consume(entry.0);
-                    entry = tables.litlen.get(reader.bits);
+                    entry = look_up(reader.bits);
                     if taken < LITERALS_PER_REFILL && !entry.is_literal() {
                         break 'literals;
                     }
                 }
-                reader.refill();
+                reader.refill(&mut ahead);
                 continue 'tokens;
             }
-            reader.refill();
+            reader.refill(&mut ahead);
         }
-        let look_up = |bits| tables.litlen.get(bits);
-        match one_token(tables, entry, &mut reader, out, &mut at, look_up) {
+        match one_token(
+            (tables, distances),
+            entry,
+            (&mut reader, ahead),
+            (out, last_out),
+            &mut at,
+            look_up,
+        ) {
             Some(next) => entry = next,
             None => break,
         }
@@ -120,8 +147,9 @@ pub(super) fn plain(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut P
 }
 
 /// Decodes tokens a [`Step`](super::folded::Step) at a time, while both buffers have their margins.
+/// Without `COPIES`, the table's steps hold only literals.
 #[inline(always)]
-pub(super) fn folded(
+pub(super) fn folded<const COPIES: bool>(
     tables: &Tables,
     folded: &Folded,
     input: &[u8],
@@ -129,50 +157,77 @@ pub(super) fn folded(
     place: &mut Place,
 ) {
     let Some(mut reader) = Reader::new(input, place.bit) else { return };
-    let Some(out_end) = out.len().checked_sub(OUTPUT_MARGIN) else { return };
-    let input_end = input.len() - INPUT_MARGIN;
-    let look_up = |bits: u64| &folded.steps[bits as usize % folded.steps.len()];
+    let Some(last_in) = input.len().checked_sub(INPUT_MARGIN) else { return };
+    let Some(last_out) = out.len().checked_sub(FOLDED_MARGIN) else { return };
+    let steps_per_refill = if COPIES { 2 } else { (u64::BITS - FOLD_BITS) / FOLD_BITS };
+    let look_up = |bits| folded.get(bits);
+    let distances = tables.distance.lookup();
     let mut at = place.out;
-    let mut step = look_up(reader.bits);
-    'steps: while reader.next <= input_end && at <= out_end {
+    let (mut total, mut step) = look_up(reader.bits);
+    'steps: while at <= last_out {
+        let Some(mut ahead) = reader.ahead(input, last_in) else { break };
         'folded: {
-            for taken in 0..2 {
-                if !step.is_folded() {
+            let cells = Cell::from_mut(&mut *out).as_slice_of_cells();
+            let (room, base) = (&cells[at..][..FOLDED_MARGIN], at);
+            let mut filled = 0;
+            for taken in 0..steps_per_refill {
+                if total == 0 {
                     if taken > 0 {
-                        reader.refill();
+                        reader.refill(&mut ahead);
                     }
                     break 'folded;
                 }
-                let start = at + step.literal_count();
-                let Some(from) = start.checked_sub(step.distance(reader.bits)) else {
-                    cold_path();
-                    break 'steps;
-                };
-                out[at..at + 2].copy_from_slice(&step.literals());
-                copy::store(out, start, copy::load(out, from));
-                at = start + step.length();
-                reader.consume(step.total_bits());
-                step = look_up(reader.bits);
+                set(&room[filled..], step.literals());
+                filled += step.literal_count();
+                if COPIES {
+                    // A distance past the start wraps, so one comparison refuses it and bounds the load.
+                    let from = (base + filled).wrapping_sub(step.distance(reader.bits));
+                    if from > last_out {
+                        cold_path();
+                        break 'steps;
+                    }
+                    let source = &cells[from..][..CHUNK];
+                    set::<CHUNK>(
+                        &room[filled..],
+                        core::array::from_fn(|index| source[index].get()),
+                    );
+                    filled += step.length();
+                }
+                at = base + filled;
+                reader.consume(total);
+                (total, step) = look_up(reader.bits);
             }
-            reader.refill();
+            reader.refill(&mut ahead);
             continue 'steps;
         }
-        match one_token(tables, step.entry(), &mut reader, out, &mut at, look_up) {
-            Some(next) => step = next,
+        match one_token(
+            (tables, distances),
+            step.entry(),
+            (&mut reader, ahead),
+            (out, last_out),
+            &mut at,
+            look_up,
+        ) {
+            Some(next) => (total, step) = next,
             None => break,
         }
     }
     *place = Place { bit: reader.position(), out: at };
 }
 
+#[inline(always)]
+fn set<const N: usize>(cells: &[Cell<u8>], bytes: [u8; N]) {
+    cells[..N].iter().zip(bytes).for_each(|(cell, byte)| cell.set(byte));
+}
+
 /// Decodes the token of an entry that is no short literal, from a full reader, and looks up the next.
 /// With `None`, it has consumed nothing.
 #[inline(always)]
 fn one_token<Next>(
-    tables: &Tables,
+    (tables, distances): (&Tables, impl Fn(u64) -> Entry),
     mut entry: Entry,
-    reader: &mut Reader<'_>,
-    out: &mut [u8],
+    (reader, mut ahead): (&mut Reader, Ahead<'_>),
+    (out, last_out): (&mut [u8], usize),
     at: &mut usize,
     look_up: impl Fn(u64) -> Next,
 ) -> Option<Next> {
@@ -186,12 +241,12 @@ fn one_token<Next>(
             out[*at] = entry.base() as u8;
             *at += 1;
             reader.consume(entry.0);
-            reader.refill();
+            reader.refill(&mut ahead);
             return Some(look_up(reader.bits));
         }
     }
     let rest = reader.bits.wrapping_shr(entry.0);
-    let mut second = tables.distance.get(rest);
+    let mut second = distances(rest);
     if second.is_special() {
         cold_path();
         second = (second == Entry::LONG).then(|| tables.long_distance(rest))?;
@@ -200,32 +255,48 @@ fn one_token<Next>(
         }
     }
     let (length, distance) = (entry.value(reader.bits), second.value(rest));
-    let from = at.checked_sub(distance)?;
-    let is_short = length <= distance.min(CHUNK);
-    if !is_short && length + CHUNK > out.len() - *at {
+    // The next look-up starts before the copy, whose branches are the likeliest to be mispredicted.
+    let next = look_up(rest.wrapping_shr(second.0));
+    let from = at.wrapping_sub(distance);
+    if from > last_out {
         cold_path();
         return None;
     }
-    reader.consume(entry.0);
-    reader.consume(second.0);
-    let next = look_up(reader.bits);
-    reader.refill();
-    if is_short {
+    let mut commit = || {
+        reader.consume(entry.0);
+        reader.consume(second.0);
+        reader.refill(&mut ahead);
+    };
+    if length <= CHUNK && length <= distance {
+        commit();
         copy::store(out, *at, copy::load(out, from));
-    } else {
+    } else if length + CHUNK <= out.len() - *at {
+        commit();
         copy::overshooting(out, *at, length, distance);
+    } else {
+        cold_path();
+        return None;
     }
     *at += length;
     Some(next)
+}
+
+/// How many bits the end of the block takes, if it comes next.
+#[inline(always)]
+pub(super) fn end_at(tables: &Tables, input: &[u8], bit: u64) -> Option<u32> {
+    let entry = tables.litlen.get(peek(input, bit));
+    let is_there = entry.is_end() && bit + u64::from(entry.total_bits()) <= input.len() as u64 * 8;
+    is_there.then_some(entry.total_bits())
 }
 
 /// Decodes tokens up to the very ends of both buffers, checking each step.
 #[inline(always)]
 pub(super) fn careful(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
     let end = input.len() as u64 * 8;
+    let (litlens, distances) = (tables.litlen.lookup(), tables.distance.lookup());
     loop {
         let bits = peek(input, place.bit);
-        let mut entry = tables.litlen.get(bits);
+        let mut entry = litlens(bits);
         if entry == Entry::LONG {
             entry = tables.long_litlen(bits);
         }
@@ -244,7 +315,7 @@ pub(super) fn careful(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut
             return if entry.is_end() { Exit::End } else { Exit::Unsettled };
         }
         let rest = bits >> entry.total_bits();
-        let mut second = tables.distance.get(rest);
+        let mut second = distances(rest);
         if second == Entry::LONG {
             second = tables.long_distance(rest);
         }

@@ -135,7 +135,7 @@ impl<F: BlockFormat> Machine<F> {
         let halt = loop {
             let step = match self.state {
                 State::Header => self.member_header(&mut call),
-                State::BlockHeader => self.block_header(&mut call),
+                State::BlockHeader => self.blocks(&mut call),
                 State::Raw { left } => self.raw(left, &mut call),
                 State::Tokens => self.tokens(&mut call),
                 State::Padding => self.padding(&mut call),
@@ -196,6 +196,16 @@ impl<F: BlockFormat> Machine<F> {
         Ok(())
     }
 
+    /// Goes from block to block without asking the state, for blocks may be tiny.
+    #[inline(never)]
+    fn blocks(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        while self.awaits_block() {
+            self.block_header(call)?;
+        }
+        Ok(())
+    }
+
+    /// Reads a header, and goes on into its block.
     #[inline(always)]
     fn block_header(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
         let mut input = self.cursor(call);
@@ -209,7 +219,7 @@ impl<F: BlockFormat> Machine<F> {
         let (codings, fixed) = match format.body(&header) {
             Body::Raw(left) => {
                 self.state = State::Raw { left };
-                return Ok(());
+                return self.raw(left, call);
             }
             Body::Tokens(codings) => (codings, None),
             Body::FixedTokens(codings) => (codings, Some(codings)),
@@ -217,15 +227,20 @@ impl<F: BlockFormat> Machine<F> {
         self.state = State::Tokens;
         if self.options.backend == Backend::Reference {
             self.tokens = Some(Tokens::new(format, codings));
-        } else {
-            let (litlen, distance) = (format.litlen_alphabet(), format.distance_alphabet());
-            self.tokens = None;
-            self.body.begin(
-                codings,
-                fixed,
-                Alphabets { litlen, distance, window: self.reach.window() },
-            );
+            return Ok(());
         }
+        let (litlen, distance) = (format.litlen_alphabet(), format.distance_alphabet());
+        self.tokens = None;
+        self.body.begin(
+            codings,
+            fixed,
+            Alphabets { litlen, distance, window: self.reach.window() },
+        );
+        let Some(bits) = self.body.empty_block(call.io.input, self.bit - call.origin) else {
+            return self.tokens(call);
+        };
+        self.bit += u64::from(bits);
+        self.end_block();
         Ok(())
     }
 
@@ -241,10 +256,10 @@ impl<F: BlockFormat> Machine<F> {
             self.end_block();
             return Ok(());
         }
-        let mut input = self.cursor(call);
+        let input = self.cursor(call);
         let present = (input.remaining() / 8).min(left.into()) as usize;
         if u64::from(left) > self.reach.room() || (present == 0 && call.io.is_last) {
-            raw_bytes::<F>(left, self.reach).read(&mut input)?;
+            raw_bytes::<F>(left, self.reach).read(&mut { input })?;
         }
         let room = &mut call.io.out[*call.io.filled..];
         let count = present.min(room.len());
@@ -255,9 +270,15 @@ impl<F: BlockFormat> Machine<F> {
                 Pause::Full(1)
             }));
         }
-        room[..count].copy_from_slice(&input.read_bytes(count)?);
-        self.pass(Part::Raw(&room[..count]), input.position(), &mut call.observer);
-        self.state = State::Raw { left: left - count as u32 };
+        match input.aligned_bytes() {
+            Some(bytes) => room[..count].copy_from_slice(&bytes[..count]),
+            None => room[..count].copy_from_slice(&{ input }.read_bytes(count)?),
+        }
+        self.pass(Part::Raw(&room[..count]), self.bit + 8 * count as u64, &mut call.observer);
+        match left - count as u32 {
+            0 => self.end_block(),
+            left => self.state = State::Raw { left },
+        }
         self.produced(count, call)
     }
 

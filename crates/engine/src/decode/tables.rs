@@ -30,7 +30,7 @@ pub(super) struct Entry(pub u32);
 
 impl Entry {
     const LITERAL: u32 = 1 << 6;
-    pub const SPECIAL: u32 = 1 << 7;
+    const SPECIAL: u32 = 1 << 7;
     const VALUE_SHIFT: u32 = 14;
     const END: u32 = Self::SPECIAL | 2 << Self::VALUE_SHIFT;
 
@@ -88,7 +88,9 @@ impl Entry {
     /// The number that a range's entry stands for, given the bits that start with its codeword.
     #[inline(always)]
     pub fn value(self, bits: u64) -> usize {
-        self.base() + ((bits & ((1 << self.total_bits()) - 1)) >> self.code_bits()) as usize
+        // Masking by the total would share an instruction with the consuming of the bits, and delay that.
+        let extra_bits = self.0.wrapping_sub(self.0 >> 8);
+        self.base() + (bits >> self.code_bits() & !u64::MAX.wrapping_shl(extra_bits)) as usize
     }
 }
 
@@ -138,8 +140,15 @@ impl<const SIZE: usize> Table<SIZE> {
     }
 
     #[inline(always)]
+    pub fn lookup(&self) -> impl Fn(u64) -> Entry + Copy {
+        let mask = ((1 << self.bits) - 1) & (SIZE - 1);
+        #[inline(always)]
+        move |bits| self.entries[bits as usize & mask]
+    }
+
+    #[inline(always)]
     pub fn get(&self, bits: u64) -> Entry {
-        self.entries[bits as usize & (((1 << self.bits) - 1) & (SIZE - 1))]
+        self.lookup()(bits)
     }
 }
 

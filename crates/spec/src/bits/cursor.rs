@@ -125,15 +125,29 @@ impl<'a> Cursor<'a> {
         self.at.is_multiple_of(8).then_some(whole)
     }
 
-    /// At least the next 56 bits, with the first at the `order` end and zeros for missing ones.
+    /// At least the next 56 bits, with the first at the `order` end. Missing ones are anything.
     #[inline(always)]
     pub(crate) fn peek(&self, order: BitOrder) -> u64 {
-        let chunk = self.bytes.get((self.at / 8) as usize..).and_then(<[u8]>::first_chunk);
-        let word = match chunk {
-            Some(&chunk) if self.remaining() >= 64 => unpack(chunk, self.at, self.packing),
-            _ => peek_tail(self.bytes, self.at, self.end, self.packing),
+        let first = (self.at / 8) as usize;
+        let chunk = match self.bytes.get(first..first + 8).and_then(<[u8]>::as_array) {
+            Some(&chunk) => chunk,
+            None => last_chunk(self.bytes, first),
+        };
+        let word = match self.packing {
+            BitOrder::LsbFirst => u64::from_le_bytes(chunk) >> (self.at % 8),
+            BitOrder::MsbFirst => u64::from_be_bytes(chunk) << (self.at % 8),
         };
         if order == self.packing { word } else { word.reverse_bits() }
+    }
+
+    /// Moves on by `bits` if that is at least one, and no more than there are.
+    #[inline(always)]
+    pub(crate) fn try_advance(&mut self, bits: u32) -> bool {
+        let fits = u64::from(bits).wrapping_sub(1) < self.remaining();
+        if fits {
+            self.at += u64::from(bits);
+        }
+        fits
     }
 
     #[inline(always)]
@@ -164,27 +178,10 @@ impl<'a> Cursor<'a> {
     }
 }
 
-#[inline(always)]
-fn unpack(chunk: [u8; 8], at: u64, packing: BitOrder) -> u64 {
-    match packing {
-        BitOrder::LsbFirst => u64::from_le_bytes(chunk) >> (at % 8),
-        BitOrder::MsbFirst => u64::from_be_bytes(chunk) << (at % 8),
-    }
-}
-
 /// Takes plain numbers, not the cursor, so that callers can keep the cursor in registers.
 #[cold]
-fn peek_tail(bytes: &[u8], at: u64, end: u64, packing: BitOrder) -> u64 {
-    let mut chunk = [0; 8];
-    for (to, from) in chunk.iter_mut().zip(&bytes[(at / 8) as usize..]) {
-        *to = *from;
-    }
-    let present = low_mask((end - at).min(64) as u32);
-    unpack(chunk, at, packing)
-        & match packing {
-            BitOrder::LsbFirst => present,
-            BitOrder::MsbFirst => present.reverse_bits(),
-        }
+fn last_chunk(bytes: &[u8], first: usize) -> [u8; 8] {
+    bytes[first..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)).to_le_bytes()
 }
 
 impl fmt::Debug for Cursor<'_> {

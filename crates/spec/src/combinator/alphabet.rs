@@ -1,7 +1,11 @@
 //! Alphabets as data, and the paper's `CompressedWithExtraBits`: a codeword, then ranged extra bits.
 
-use super::{PrefixCode, TRIES, draw_proposed, prefix_code};
-use crate::bits::low_mask;
+use alloc::sync::Arc;
+
+use super::prefix::{Codewords, index};
+use super::wrap::read_out_of_line;
+use super::{TRIES, draw_proposed};
+use crate::bits::{BitOrder, low_mask, mirror};
 use crate::coding::Coding;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Reason, Relation, Rng, Stop, Violation, Writer, ensure, reason};
@@ -298,20 +302,73 @@ pub struct Coded {
 /// ```
 #[inline]
 pub fn coded(coding: &Coding, alphabet: &'static Alphabet) -> CodedSymbol {
-    CodedSymbol { code: prefix_code(coding).or_else(alphabet.unassigned), alphabet }
+    let shortcut = |symbol: usize, length: u32| {
+        let row = alphabet.symbol(symbol);
+        let total = if row.has_hole() { 0 } else { length + row.extra_bits() };
+        Shortcut { base: row.base, symbol: symbol as u16, length: length as u8, total: total as u8 }
+    };
+    let index = index(coding, Shortcut::default(), shortcut);
+    CodedSymbol {
+        parts: Parts { code: Codewords::new(coding, alphabet.unassigned), alphabet },
+        index,
+    }
 }
 
 /// See [`coded`].
 #[derive(Clone, Debug)]
 pub struct CodedSymbol {
-    code: PrefixCode,
-    alphabet: &'static Alphabet,
+    parts: Parts,
+    index: Arc<[Shortcut]>,
+}
+
+/// A short codeword whose extra bits cannot be wrong, or none if `total` is 0.
+#[derive(Clone, Copy, Debug, Default)]
+struct Shortcut {
+    base: u32,
+    symbol: u16,
+    length: u8,
+    total: u8,
 }
 
 impl Decide for CodedSymbol {
     type Value = Coded;
 
     #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<Coded, Stop> {
+        let next = input.peek(BitOrder::LsbFirst);
+        let Shortcut { base, symbol, length, total } =
+            self.index[next as usize & (self.index.len() - 1)];
+        if !input.try_advance(total.into()) {
+            return read_out_of_line(&self.parts, input);
+        }
+        let mut extra = (next & !u64::MAX.wrapping_shl(total.into())).wrapping_shr(length.into());
+        if input.packing() == BitOrder::MsbFirst {
+            extra = mirror(extra, (total - length).into());
+        }
+        Ok(Coded { symbol, value: base + extra as u32 })
+    }
+}
+
+impl Relation for CodedSymbol {
+    fn write(&self, coded: &Coded, out: &mut Writer) -> Result<(), Violation> {
+        self.parts.write(coded, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Coded> {
+        self.parts.draw(rng, out)
+    }
+}
+
+/// The relation itself, one part after the other.
+#[derive(Clone, Debug)]
+struct Parts {
+    code: Codewords,
+    alphabet: &'static Alphabet,
+}
+
+impl Decide for Parts {
+    type Value = Coded;
+
     fn read(&self, input: &mut Cursor<'_>) -> Result<Coded, Stop> {
         let start = input.position();
         let symbol = self.code.read(input)?;
@@ -322,7 +379,7 @@ impl Decide for CodedSymbol {
     }
 }
 
-impl Relation for CodedSymbol {
+impl Relation for Parts {
     fn write(&self, coded: &Coded, out: &mut Writer) -> Result<(), Violation> {
         let (start, symbol) = (out.position(), coded.symbol.into());
         self.code.write(&symbol, out)?;

@@ -81,6 +81,7 @@ pub use repeat::{Budget, Count, Repeat, Scan, Unfold, Until, budget, count, scan
 pub use sequence::{Between, ThenIf};
 pub use sized::{ByteCount, Each, Fill, WithSize, fill, fill_with, sized};
 pub use summed::{Summed, summed};
+pub(crate) use wrap::OutOfLine;
 pub use wrap::{Boxed, Claimed, MendedBy, Named, SampledBy};
 
 #[cfg(doc)]

@@ -3,6 +3,8 @@
 use alloc::sync::Arc;
 
 use super::draw_proposed;
+use super::wrap::read_out_of_line;
+use crate::bits::low_mask;
 use crate::coding::Coding;
 use crate::relation::preserves_laws;
 use crate::{BitOrder, Cursor, Decide, Reason, Relation, Rng, Stop, Violation, Writer, reason};
@@ -23,28 +25,38 @@ const INDEX_BITS: u32 = 10;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn prefix_code(coding: &Coding) -> PrefixCode {
-    let bits = coding.max_length().min(INDEX_BITS);
-    let mut index: Arc<[u32]> = core::iter::repeat_n(0, 1 << bits).collect();
+    let index = index(coding, 0, |symbol, length| (symbol as u32) << 8 | length);
+    PrefixCode { codewords: Codewords::new(coding, reason::UNASSIGNED_CODE), index }
+}
+
+/// A table of `entry(symbol, length)` by the next bits, with `other` where no short codeword fits.
+#[inline(always)]
+pub(super) fn index<T: Copy>(
+    coding: &Coding,
+    other: T,
+    entry: impl Fn(usize, u32) -> T,
+) -> Arc<[T]> {
+    let size = 1 << coding.max_length().min(INDEX_BITS);
+    let mut index: Arc<[T]> = core::iter::repeat_n(other, size).collect();
     if let Some(table) = Arc::get_mut(&mut index) {
-        coding.fill_table(table, 0, |symbol, length| (symbol as u32) << 8 | length);
+        coding.fill_table(table, other, entry);
     }
-    PrefixCode { coding: coding.clone(), index, unassigned: reason::UNASSIGNED_CODE }
+    index
 }
 
 /// See [`prefix_code`].
 #[derive(Clone, Debug)]
 pub struct PrefixCode {
-    coding: Coding,
-    /// By the next bits: `symbol << 8 | length`, or 0 where no short codeword fits.
+    codewords: Codewords,
+    /// `symbol << 8 | length`, or 0.
     index: Arc<[u32]>,
-    unassigned: Reason,
 }
 
 impl PrefixCode {
     /// Gives this reason instead of `unassigned-code`.
     #[must_use]
     pub fn or_else(self, unassigned: Reason) -> Self {
-        Self { unassigned, ..self }
+        Self { codewords: Codewords { unassigned, ..self.codewords }, ..self }
     }
 }
 
@@ -53,27 +65,59 @@ impl Decide for PrefixCode {
 
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<usize, Stop> {
-        // Missing bits read as zeros. The gap of a canonical coding comes after all its codewords,
-        // so if that lands in the gap, every other continuation does too.
-        let next = input.peek(BitOrder::LsbFirst) as u32;
-        let (symbol, length) = match self.index[next as usize & (self.index.len() - 1)] {
-            0 => self
-                .coding
-                .find(next, 0)
-                .ok_or_else(|| Violation::from(self.unassigned).offset_by(input.position()))?,
-            entry => ((entry >> 8) as usize, entry & 0xff),
-        };
-        if u64::from(length) > input.remaining() {
-            // Where there is a gap, the very next bit may lead into it.
-            let least = if self.coding.is_complete() { length.into() } else { 0 };
-            return Err(input.wanting(least).into());
+        let entry = self.index[input.peek(BitOrder::LsbFirst) as usize & (self.index.len() - 1)];
+        if input.try_advance(entry & 0xff) {
+            return Ok((entry >> 8) as usize);
         }
-        input.advance(length.into())?;
-        Ok(symbol)
+        read_out_of_line(&self.codewords, input)
     }
 }
 
 impl Relation for PrefixCode {
+    fn write(&self, symbol: &usize, out: &mut Writer) -> Result<(), Violation> {
+        self.codewords.write(symbol, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<usize> {
+        self.codewords.draw(rng, out)
+    }
+}
+
+/// The relation itself. An index only answers sooner where it can.
+#[derive(Clone, Debug)]
+pub(super) struct Codewords {
+    coding: Coding,
+    unassigned: Reason,
+}
+
+impl Codewords {
+    #[inline]
+    pub fn new(coding: &Coding, unassigned: Reason) -> Self {
+        Self { coding: coding.clone(), unassigned }
+    }
+}
+
+impl Decide for Codewords {
+    type Value = usize;
+
+    #[inline]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<usize, Stop> {
+        // Missing bits read as zeros. The gap of a canonical coding comes after all its codewords,
+        // so if that lands in the gap, every other continuation does too.
+        let next = input.peek(BitOrder::LsbFirst) & low_mask(input.remaining().min(32) as u32);
+        let found = self.coding.find(next as u32, 0);
+        let (symbol, length) =
+            found.ok_or_else(|| Violation::from(self.unassigned).offset_by(input.position()))?;
+        if !input.try_advance(length) {
+            // Where there is a gap, the very next bit may lead into it.
+            let least = if self.coding.is_complete() { length.into() } else { 0 };
+            return Err(input.wanting(least).into());
+        }
+        Ok(symbol)
+    }
+}
+
+impl Relation for Codewords {
     fn write(&self, &symbol: &usize, out: &mut Writer) -> Result<(), Violation> {
         let codeword = self
             .coding

@@ -236,3 +236,56 @@ impl<R: Relation + ?Sized> Relation for &R {
 }
 
 preserves_laws!([R: Decide + ?Sized] &R: R);
+
+/// Reads in a function of its own, on a copy of the cursor. Around the call, the caller's cursor can
+/// then stay in registers.
+#[inline(always)]
+pub(super) fn read_out_of_line<R: Decide>(
+    relation: &R,
+    input: &mut Cursor<'_>,
+) -> Result<R::Value, Stop> {
+    #[inline(never)]
+    fn read<R: Decide>(relation: &R, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        relation.read(input)
+    }
+    let mut copy = *input;
+    let value = read(relation, &mut copy)?;
+    *input = input.skipped(copy.position() - input.position());
+    Ok(value)
+}
+
+/// The relation that a function builds, built and read out of line. That keeps a large, rare part
+/// from slowing down the small, frequent ones beside it.
+pub(crate) struct OutOfLine<F>(pub F);
+
+struct Built<'a, F>(&'a F);
+
+impl<R: Decide, F: Fn() -> R> Decide for Built<'_, F> {
+    type Value = R::Value;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        self.0().read(input)
+    }
+}
+
+impl<R: Decide, F: Fn() -> R> Decide for OutOfLine<F> {
+    type Value = R::Value;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        read_out_of_line(&Built(&self.0), input)
+    }
+}
+
+impl<R: Relation, F: Fn() -> R> Relation for OutOfLine<F> {
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        self.0().write(value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        self.0().draw(rng, out)
+    }
+}
+
+preserves_laws!([R: Decide, F: Fn() -> R] OutOfLine<F>: R);

@@ -1,8 +1,11 @@
 //! The header of a dynamic block, RFC 1951 3.2.7.
 
-use alloc::{vec, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 
-use super::tables::{CLEN, CLEN_ORDER, END_OF_BLOCK, MAX_CLEN_LENGTH, REPEAT_PREVIOUS};
+use super::tables::{
+    CLEN, CLEN_ORDER, DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CLEN_LENGTH,
+    REPEAT_PREVIOUS,
+};
 use super::{generate, reason};
 use crate::Writer;
 use crate::block::Codings;
@@ -12,7 +15,11 @@ use crate::reason::OUT_OF_RANGE;
 
 /// The header of a dynamic block: three codings, and how their lengths were written.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct DynamicHeader {
+pub struct DynamicHeader(Box<Fields>);
+
+/// Boxed, so that the header of any block is two words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Fields {
     clen_count: u32,
     clen: Coding,
     runs: Vec<Coded>,
@@ -32,14 +39,11 @@ pub(super) fn header() -> impl Lawful<Value = DynamicHeader> {
             |&(litlens, distances, clens)| {
                 clen_coding(clens).bind(move |clen| codings(clen, litlens, distances))
             },
-            |(_, _, clen_count), (clen, (runs, codings))| DynamicHeader {
-                clen_count,
-                clen,
-                runs,
-                codings,
+            |(_, _, clen_count), (clen, (runs, codings))| {
+                DynamicHeader(Box::new(Fields { clen_count, clen, runs, codings }))
             },
             |header| {
-                let DynamicHeader { clen_count, clen, runs, codings } = header.clone();
+                let Fields { clen_count, clen, runs, codings } = (*header.0).clone();
                 let size = |coding: &Coding| coding.lengths().len() as u32;
                 let counts = (size(&codings.litlen), size(&codings.distance), clen_count);
                 Some((counts, (clen, (runs, codings))))
@@ -67,6 +71,9 @@ fn unpermuted(coding: &Coding, given: u32) -> Vec<u8> {
     CLEN_ORDER.iter().take(given as usize).map(|&symbol| coding.lengths()[symbol]).collect()
 }
 
+/// Few headers have more runs, and allocators keep blocks of this size at hand.
+const USUAL_RUNS: usize = 128;
+
 /// One run-length coded list holds the lengths of both codings, so a run may cross between them.
 #[inline(always)]
 fn codings(
@@ -77,7 +84,7 @@ fn codings(
     let total = litlens + distances;
     let run = coded(clen, &CLEN).named("run");
     scan(0, run, move |given, run| count_run(given, *run, total), move |&given| given == total)
-        .reserving(total as usize)
+        .reserving(USUAL_RUNS)
         .try_map(
             move |runs| unfolded(&runs, litlens as usize, total as usize).map(|both| (runs, both)),
             |(runs, _)| Some(runs.clone()),
@@ -104,7 +111,7 @@ fn unfolded(runs: &[Coded], litlens: usize, total: usize) -> Result<Codings, Vio
     // Each run writes a fixed stretch, longer than any repeat of a length that is not zero, and
     // later runs overwrite the excess. That keeps the loop free of branches.
     const STRETCH: usize = 8;
-    let mut lengths = vec![0; total + STRETCH];
+    let mut lengths = [0; LITLEN_SYMBOLS.len() + DISTANCE_SYMBOLS.len() + STRETCH];
     let (mut given, mut length) = (0, 0);
     for &run in runs {
         let own = core::hint::select_unpredictable(run.symbol < REPEAT_PREVIOUS, run.symbol, 0);
@@ -153,7 +160,7 @@ impl DynamicHeader {
         }
         ensure(given == total, || OUT_OF_RANGE.with("lengths", given).with("announced", total))?;
         let codings = unfolded(&runs, litlens as usize, total as usize)?;
-        Ok(Self { clen_count, clen, runs, codings })
+        Ok(Self(Box::new(Fields { clen_count, clen, runs, codings })))
     }
 
     /// A short header for these code lengths. Trailing zeros are left out, or added, as needed.
@@ -183,22 +190,22 @@ impl DynamicHeader {
     /// The codings of the block's tokens. Their alphabets have HLIT + 257 and HDIST + 1 symbols.
     #[inline]
     pub fn codings(&self) -> &Codings {
-        &self.codings
+        &self.0.codings
     }
 
     /// The code-length coding.
     pub fn clen_coding(&self) -> &Coding {
-        &self.clen
+        &self.0.clen
     }
 
     /// The HCLEN + 4 lengths of the code-length coding that are given, in stream order.
     pub fn clen_lengths(&self) -> Vec<u8> {
-        unpermuted(&self.clen, self.clen_count)
+        unpermuted(&self.0.clen, self.0.clen_count)
     }
 
     /// The code lengths as written: a length, or a repeat with its count.
     pub fn runs(&self) -> &[Coded] {
-        &self.runs
+        &self.0.runs
     }
 }
 

@@ -30,6 +30,7 @@ pub use tables::{
 use crate::Rule;
 use crate::backref::Reach;
 use crate::block::{self, BlockFormat, Body, Codings, Profile, Stream};
+use crate::combinator::OutOfLine;
 use crate::container::{Container, FileFormat};
 use crate::prelude::*;
 
@@ -83,7 +84,7 @@ fn block_header() -> impl Lawful<Value = BlockHeader> {
             },
         )
         .case(1, unit(()), |()| BlockKind::Fixed, |kind| (*kind == BlockKind::Fixed).then_some(()))
-        .case(2, dynamic::header(), BlockKind::Dynamic, |kind| match kind {
+        .case(2, OutOfLine(dynamic::header), BlockKind::Dynamic, |kind| match kind {
             BlockKind::Dynamic(header) => Some(header.clone()),
             _ => None,
         });

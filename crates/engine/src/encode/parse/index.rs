@@ -100,7 +100,9 @@ impl<const SIZE: usize> Index<SIZE> {
                 let (distances, unused) = distances.split_at_mut(end - start);
                 unused.fill(1);
                 let mut from = 0;
-                for gap in left_out.iter().cloned().chain(core::iter::once(end - start..end - start)) {
+                for gap in
+                    left_out.iter().cloned().chain(core::iter::once(end - start..end - start))
+                {
                     let words = text.words(start + from, start + gap.start).enumerate();
                     for ((index, word), head) in words.zip(&mut distances[from..]) {
                         *head = swap(word, (start + from + index) as u16);

@@ -36,7 +36,8 @@ impl PathFinder {
         let mut length_costs = [0; MAX_MATCH + LANES];
         for (length, cost) in (MIN_MATCH..=MAX_MATCH).zip(&mut length_costs[MIN_MATCH..]) {
             // Of equal costs the longer length wins, for fewer tokens decode faster.
-            *cost = costs.heads[Packed::head_of(length)] << LENGTH_BITS | (MAX_MATCH - length) as i32;
+            *cost =
+                costs.heads[Packed::head_of(length)] << LENGTH_BITS | (MAX_MATCH - length) as i32;
         }
         self.costs.clear();
         self.costs.resize(bytes.len() + 1 + LANES, 0);

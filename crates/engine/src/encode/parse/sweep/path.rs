@@ -133,7 +133,9 @@ fn search<const ROWS: usize>(
 #[inline(always)]
 fn through_match(row: &Row, at: usize, prices: &Prices, costs: &[i32; BATCH + LENGTHS]) -> i32 {
     let (length, distance) = (row.0[at].length() % LENGTHS, u32::from(row.0[at].distance()));
-    prices.lengths[length] + prices.distances[distance.leading_zeros() as usize] + costs[at + length]
+    prices.lengths[length]
+        + prices.distances[distance.leading_zeros() as usize]
+        + costs[at + length]
 }
 
 #[inline(always)]
