@@ -2,16 +2,19 @@
 
 #![allow(unsafe_code)]
 
-/// The instructions that hot loops may use.
+use relflate_spec::container::{Container, Digest};
+
+/// The instructions that hot loops may use. Only `detect` sets a field, which is what makes the
+/// `unsafe` calls sound.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cpu {
-    /// Set only by `detect`, which is what makes `run` sound.
     has_avx2_and_bmi2: bool,
+    has_vnni: bool,
 }
 
 impl Cpu {
     /// Only what the build's target has.
-    pub(crate) const PORTABLE: Self = Self { has_avx2_and_bmi2: false };
+    pub(crate) const PORTABLE: Self = Self { has_avx2_and_bmi2: false, has_vnni: false };
 
     /// The best that this machine has. Without `std` there is no way to ask.
     pub(crate) fn detect() -> Self {
@@ -20,10 +23,27 @@ impl Cpu {
             use std::is_x86_feature_detected as has;
             Self {
                 has_avx2_and_bmi2: has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt"),
+                has_vnni: has!("avx512f") && has!("avx512vnni"),
             }
         }
         #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
         Self::PORTABLE
+    }
+
+    /// [`Digest::update`], but faster for a long stretch of zlib output.
+    pub(crate) fn digest(self, digest: &mut Digest, bytes: &[u8]) {
+        if self.has_vnni && digest.container() == Container::Zlib && bytes.len() >= 1024 {
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
+            {
+                let (rows, rest) = bytes.as_chunks();
+                // SAFETY: `detect` has seen each of the features that `update` enables.
+                let checksum = unsafe { crate::adler::update(digest.checksum(), rows) };
+                let size = digest.size() + (bytes.len() - rest.len()) as u64;
+                *digest = Digest::resume(Container::Zlib, checksum, size);
+                return digest.update(rest);
+            }
+        }
+        digest.update(bytes);
     }
 
     /// Runs `work`, compiled once for each set of features. It has to be `#[inline(always)]`, like
@@ -31,7 +51,7 @@ impl Cpu {
     #[inline(always)]
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         if self.has_avx2_and_bmi2 {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
             // SAFETY: `detect` has seen each of the features that `with_avx2` enables.
             return unsafe { with_avx2(work) };
         }
@@ -39,7 +59,7 @@ impl Cpu {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
 fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
     work()
@@ -48,4 +68,31 @@ fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
 #[inline(never)]
 fn portably<T>(work: impl FnOnce() -> T) -> T {
     work()
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use relflate_spec::Rng;
+
+    use super::*;
+
+    #[test]
+    fn this_machines_checksum_is_the_specs() {
+        let mut rng = Rng::new(1);
+        let noise: Vec<u8> = (0..400_000).map(|_| rng.next_u64() as u8).collect();
+        for bytes in [noise, alloc::vec![0xff; 400_000]] {
+            for cut in [0, 1, 1023, 1024, 1279, 131_071, 131_072, 131_328, 399_000] {
+                let mut digest = Digest::new(Container::Zlib);
+                Cpu::detect().digest(&mut digest, &bytes[..cut]);
+                Cpu::detect().digest(&mut digest, &bytes[cut..]);
+                let expected = Digest::of(Container::Zlib, &bytes);
+                assert_eq!(
+                    (digest.checksum(), digest.size()),
+                    (expected.checksum(), expected.size())
+                );
+            }
+        }
+    }
 }

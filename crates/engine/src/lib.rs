@@ -24,6 +24,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod adler;
 mod cpu;
 mod decode;
 mod encode;

@@ -18,7 +18,7 @@ const MIN_FOLDED_FILE_BITS: u64 = 8 * 5000;
 
 #[derive(Clone)]
 pub(super) struct BodyDecoder {
-    cpu: Cpu,
+    pub cpu: Cpu,
     /// The tables of the current block.
     tables: Option<Compiled>,
     /// Those of the latest block of the other kind, so that fixed tables outlast dynamic ones.

@@ -25,6 +25,9 @@ pub(super) fn overshooting(out: &mut [u8], at: usize, length: usize, distance: u
     let out = &mut out[at - distance..at + length + CHUNK - 1];
     let Some(last) = out.len().checked_sub(CHUNK) else { return };
     let mut at = distance;
+    if distance >= length && length > 4 * CHUNK {
+        return out.copy_within(..length, at);
+    }
     if distance >= CHUNK {
         let mut from = 0;
         while at <= last && from <= last {
@@ -36,8 +39,11 @@ pub(super) fn overshooting(out: &mut [u8], at: usize, length: usize, distance: u
     // A short period is stored again and again from a register: loading it back each time would
     // wait for the store before.
     let (mut pattern, mut stride) = (load(out, 0), distance);
-    if distance == 1 {
-        (pattern, stride) = ([out[0]; CHUNK], CHUNK);
+    if distance <= 8 && distance.is_power_of_two() {
+        let word = u64::from_le_bytes(core::array::from_fn(|index| pattern[index]));
+        let period = u64::MAX >> (64 - 8 * distance);
+        let word = ((word & period) * SPREADERS[distance.ilog2() as usize]).to_le_bytes();
+        (pattern, stride) = (core::array::from_fn(|index| word[index % 8]), CHUNK);
     } else if length > 4 * CHUNK && distance < CHUNK / 2 {
         while at < CHUNK && at <= last {
             store(out, at, pattern);
@@ -50,6 +56,10 @@ pub(super) fn overshooting(out: &mut [u8], at: usize, length: usize, distance: u
         at += stride;
     }
 }
+
+/// The factors that repeat 1, 2, 4 and 8 bytes over a word.
+const SPREADERS: [u64; 4] =
+    [0x0101_0101_0101_0101, 0x0001_0001_0001_0001, 0x0000_0001_0000_0001, 1];
 
 /// By period: the most bytes of a chunk that are whole periods.
 const WHOLE_PERIODS: [u8; CHUNK] = {

@@ -19,7 +19,7 @@ const MAX_STEP_BITS: u32 = (u64::BITS - FOLD_BITS) / 2;
 
 /// Where the empty copy of a step without a match reads from: far enough back not to wait for
 /// stores that are still under way.
-pub(super) const IDLE_DISTANCE: usize = 512;
+pub(super) const IDLE_DISTANCE: usize = 256;
 
 /// Where fewer tokens than this percentage are matches, empty copies cost more than they save.
 const MIN_MATCH_PERCENT: u64 = 8;

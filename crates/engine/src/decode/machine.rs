@@ -181,7 +181,7 @@ impl<F: BlockFormat> Machine<F> {
 
     fn digest_output(&mut self, call: &mut Call<F::Header>) {
         if call.digested < *call.io.filled {
-            self.digest.update(&call.io.out[call.digested..*call.io.filled]);
+            self.body.cpu.digest(&mut self.digest, &call.io.out[call.digested..*call.io.filled]);
             call.digested = *call.io.filled;
         }
     }

@@ -23,12 +23,8 @@ impl Digest {
     /// The digest of no output.
     #[inline]
     pub fn new(container: Container) -> Self {
-        let sum = match container {
-            Container::Raw => Sum::None,
-            Container::Zlib => Sum::Adler32(simd_adler32::Adler32::new()),
-            Container::Gzip => Sum::Crc32(crc32fast::Hasher::new()),
-        };
-        Self { sum, size: 0 }
+        // An Adler-32 starts at 1, and a CRC-32 at 0.
+        Self::resume(container, (container == Container::Zlib).into(), 0)
     }
 
     /// The digest of this output.
@@ -36,6 +32,27 @@ impl Digest {
         let mut digest = Self::new(container);
         digest.update(output);
         digest
+    }
+
+    /// The digest of `size` bytes whose [`checksum`](Self::checksum) is known.
+    #[inline]
+    pub fn resume(container: Container, checksum: u32, size: u64) -> Self {
+        let sum = match container {
+            Container::Raw => Sum::None,
+            Container::Zlib => Sum::Adler32(simd_adler32::Adler32::from_checksum(checksum)),
+            Container::Gzip => Sum::Crc32(crc32fast::Hasher::new_with_initial(checksum)),
+        };
+        Self { sum, size }
+    }
+
+    /// The container whose trailer this is for.
+    #[inline]
+    pub fn container(&self) -> Container {
+        match self.sum {
+            Sum::None => Container::Raw,
+            Sum::Adler32(_) => Container::Zlib,
+            Sum::Crc32(_) => Container::Gzip,
+        }
     }
 
     /// Takes in further output.
