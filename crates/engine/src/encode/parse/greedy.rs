@@ -37,7 +37,7 @@ impl Greedy {
         tokens: &mut TokenList,
     ) -> usize {
         let end = text.len().min(start + BATCH);
-        self.index.fill(cpu, text, start..end, &[], &mut self.distances);
+        self.index.fill(cpu, text, start..end, None, &mut self.distances);
         let (distances, hops) = (&self.distances, &mut self.hops);
         cpu.run(
             #[inline(always)]

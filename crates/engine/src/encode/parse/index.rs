@@ -14,8 +14,11 @@ use crate::encode::token::WINDOW;
 /// How many positions are worked on at a time: their arrays all fit in the first-level cache.
 pub(super) const BATCH: usize = 2048;
 
-/// For each position of a batch, the distance to a candidate match. It is within the window and the
-/// text, but only comparing the bytes tells whether they match.
+/// Positions may be left out, or not, this many together.
+pub(super) const GROUP: usize = 8;
+
+/// For each indexed position of a batch, the distance to a candidate match. It is within the window
+/// and the text, but only comparing the bytes tells whether they match.
 pub(super) type Distances = [u16; BATCH];
 
 /// A large array, made on the heap.
@@ -76,14 +79,14 @@ impl<const SIZE: usize> Index<SIZE> {
         self.indexed = 0;
     }
 
-    /// Finds candidates for `batch`, which does not start at 0, but not in the stretches of it that
-    /// are `left_out`. Up to a window of text before it is indexed first, if it is not yet.
+    /// Finds candidates for `batch`, which does not start at 0. Given `groups`, only those parts of
+    /// it are indexed. Up to a window of text before it is indexed first, if it is not yet.
     pub fn fill(
         &mut self,
         cpu: Cpu,
         text: Text<'_>,
         batch: Range<usize>,
-        left_out: &[Range<usize>],
+        groups: Option<&[u8]>,
         distances: &mut Distances,
     ) {
         let Range { start, end } = batch;
@@ -96,25 +99,30 @@ impl<const SIZE: usize> Index<SIZE> {
                 for (index, word) in text.words(behind, start).enumerate() {
                     swap(word, (behind + index) as u16);
                 }
-                // Slots that get no look-up still get a distance that is safe to try.
-                let (distances, unused) = distances.split_at_mut(end - start);
-                unused.fill(1);
-                let mut from = 0;
-                for gap in
-                    left_out.iter().cloned().chain(core::iter::once(end - start..end - start))
+                // Whole groups go by the list, and what is left of the batch is all indexed.
+                let grouped = groups.map_or(0, |_| (end - start) / GROUP * GROUP);
+                for first in
+                    groups.unwrap_or_default().iter().map(|&group| usize::from(group) * GROUP)
                 {
-                    let words = text.words(start + from, start + gap.start).enumerate();
-                    for ((index, word), head) in words.zip(&mut distances[from..]) {
-                        *head = swap(word, (start + from + index) as u16);
+                    if first < grouped {
+                        for (index, word) in (first..first + GROUP).zip(text.group(start + first)) {
+                            distances[index] = swap(word, (start + index) as u16);
+                        }
                     }
-                    distances[gap.clone()].fill(0);
-                    from = gap.end;
+                }
+                let (distances, unused) = distances.split_at_mut(end - start);
+                for ((index, word), head) in
+                    text.words(start + grouped, end).enumerate().zip(&mut distances[grouped..])
+                {
+                    *head = swap(word, (start + grouped + index) as u16);
                 }
                 let mut before = (start - 1) as u16;
                 for head in distances {
                     *head = before.wrapping_sub(*head) % WINDOW as u16 + 1;
                     before = before.wrapping_add(1);
                 }
+                // The last group may be measured past the batch.
+                unused.iter_mut().take(GROUP).for_each(|distance| *distance = 1);
             },
         );
     }

@@ -69,7 +69,7 @@ impl Lazy {
         let end = text.len().min(start + BATCH);
         while self.linked < end {
             let batch = self.linked..end.min(self.linked + BATCH);
-            self.index.fill(cpu, text, batch.clone(), &[], &mut self.distances);
+            self.index.fill(cpu, text, batch.clone(), None, &mut self.distances);
             let (first, wrapped) =
                 self.distances[..batch.len()].split_at(batch.len().min(RING - batch.start % RING));
             self.links[batch.start % RING..][..first.len()].copy_from_slice(first);

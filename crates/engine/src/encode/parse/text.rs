@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::index::GROUP;
 use crate::encode::token::MAX_MATCH;
 
 /// Zeros after the end let every load be a whole word, and every comparison run its full length.
@@ -56,6 +57,12 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn words(self, start: usize, end: usize) -> impl Iterator<Item = u64> + 'a {
         self.padded[start..end + 7].array_windows().map(|&word| u64::from_le_bytes(word))
+    }
+
+    /// The word at each position of the group that starts at `first`.
+    #[inline(always)]
+    pub fn group(self, first: usize) -> impl Iterator<Item = u64> + 'a {
+        self.view::<{ GROUP + 7 }>(first).array_windows().map(|&word| u64::from_le_bytes(word))
     }
 
     /// The longest match that fits at `at`.

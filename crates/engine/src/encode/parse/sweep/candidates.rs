@@ -6,14 +6,11 @@ use core::ops::Range;
 use super::Search;
 use crate::cpu::Cpu;
 use crate::encode::parse::Text;
-use crate::encode::parse::index::{BATCH, Distances};
-use crate::encode::token::MAX_MATCH;
+use crate::encode::parse::index::{BATCH, Distances, GROUP};
+use crate::encode::token::{MAX_MATCH, MIN_MATCH};
 
 /// What one comparison covers.
 const WORD: usize = 8;
-
-/// Short candidates are measured, or not, for this many positions together.
-const GROUP: usize = 8;
 
 /// A long match is entered for this many positions at a time.
 const STRIPE: usize = 32;
@@ -45,9 +42,15 @@ impl Candidate {
 pub(super) struct Coverage {
     /// The insides of very long matches, in order.
     pub settled: Vec<Range<usize>>,
-    /// The groups in which a short match could matter.
     groups: [u8; BATCH / GROUP],
     group_count: usize,
+}
+
+impl Coverage {
+    /// The groups in which a short match could matter.
+    pub fn open_groups(&self) -> &[u8] {
+        &self.groups[..self.group_count]
+    }
 }
 
 impl Default for Coverage {
@@ -110,7 +113,7 @@ impl Row {
                 let mut count = 0;
                 for group in 0..batch.len().min(BATCH).div_ceil(GROUP) {
                     coverage.groups[count % (BATCH / GROUP)] = group as u8;
-                    count += usize::from(self.0[group * GROUP].length() < GROUP + WORD / 2);
+                    count += usize::from(self.0[group * GROUP].length() < GROUP + 2);
                 }
                 coverage.group_count = count;
             },
@@ -142,14 +145,12 @@ impl Row {
             #[inline(always)]
             move || {
                 let mut equal_bits = [0_u8; BATCH];
-                for &group in &coverage.groups[..coverage.group_count] {
+                for &group in coverage.open_groups() {
                     let first = usize::from(group) * GROUP;
-                    let words =
-                        text.view::<{ GROUP + WORD - 1 }>(batch.start + first).array_windows();
-                    for (index, &word) in (first..first + GROUP).zip(words) {
+                    for (index, word) in (first..first + GROUP).zip(text.group(batch.start + first))
+                    {
                         let earlier = batch.start + index - usize::from(distances[index]);
-                        equal_bits[index] =
-                            (u64::from_le_bytes(word) ^ text.word(earlier)).trailing_zeros() as u8;
+                        equal_bits[index] = (word ^ text.word(earlier)).trailing_zeros() as u8;
                     }
                 }
                 // The last positions must not match the padding.
@@ -158,8 +159,11 @@ impl Row {
                     *bits = (*bits).min(8 * (text.len() - at) as u8);
                 }
                 for index in 0..batch.len().min(BATCH) {
-                    self.0[index] = self.0[index]
-                        .max(Candidate::new(u32::from(equal_bits[index] / 8), distances[index]));
+                    // With a length of 1 or 2, the search would wait for a path that it has just stored.
+                    let length = equal_bits[index] / 8;
+                    let length = if length < MIN_MATCH as u8 { 0 } else { length };
+                    self.0[index] =
+                        self.0[index].max(Candidate::new(length.into(), distances[index]));
                 }
             },
         );

@@ -42,8 +42,8 @@ impl Search {
         let (hashed_bytes, triples_from, has_choice, probes, nice_length): (&[u32], _, _, _, _) =
             match level {
                 ..=4 => (&[5], f32::INFINITY, false, 0, 24),
-                5 => (&[5], 6.5, false, 0, 32),
-                6 => (&[5], 6.0, false, 0, 48),
+                5 => (&[5], 6.7, false, 0, 24),
+                6 => (&[5], 6.3, false, 0, 32),
                 7 => (&[5], 0.0, true, 0, 64),
                 8 => (&[4, 6], 6.0, true, 0, 64),
                 9.. => (&[4, 6], 0.0, true, 32, 128),
@@ -126,23 +126,25 @@ impl Sweep {
     ) -> usize {
         let Self { search, distances, coverage, rows: [longest, shorter], .. } = self;
         let batch = start..text.len().min(start + BATCH);
-        self.long.fill(cpu, text, batch.clone(), &[], distances);
+        self.long.fill(cpu, text, batch.clone(), None, distances);
         longest.find_long(cpu, text, batch.clone(), distances, *search, coverage);
 
+        // What a long match covers has been indexed where it came from, only farther away.
+        let indexed = (!search.has_choice).then(|| coverage.open_groups());
         if search.has_choice {
             shorter.clear();
         }
         let (longest_kind, shorter_kinds) =
             self.short.split_last_mut().expect("each level has an index");
-        longest_kind.fill(cpu, text, batch.clone(), &coverage.settled, distances);
+        longest_kind.fill(cpu, text, batch.clone(), indexed, distances);
         longest.add_short(cpu, text, batch.clone(), distances, coverage);
         let row = if search.has_choice { &mut *shorter } else { &mut *longest };
         for index in shorter_kinds {
-            index.fill(cpu, text, batch.clone(), &coverage.settled, distances);
+            index.fill(cpu, text, batch.clone(), indexed, distances);
             row.add_short(cpu, text, batch.clone(), distances, coverage);
         }
         if self.model.literal_bits() >= search.triples_from {
-            self.triples.fill(cpu, text, batch.clone(), &coverage.settled, distances);
+            self.triples.fill(cpu, text, batch.clone(), indexed, distances);
             row.add_short(cpu, text, batch.clone(), distances, coverage);
         }
 

@@ -38,7 +38,7 @@ impl Prices {
     #[inline(always)]
     pub fn set(&mut self, costs: &Costs, byte_cost: i32) {
         for byte in 0..256 {
-            self.literals[byte] = costs.heads[byte] << LENGTH_BITS;
+            self.literals[byte] = costs.heads[byte] << LENGTH_BITS | 1;
         }
         for length in MIN_MATCH..MAX_MATCH + 1 {
             self.lengths[length] =
@@ -55,16 +55,18 @@ impl Prices {
     }
 }
 
+/// By position: the cost from there to the end, above the length of the first token of that path.
+type Paths = [i32; BATCH + LENGTHS];
+
 pub(super) struct PathFinder {
-    /// By position: the cost from there to the end.
-    costs: Box<[i32; BATCH + LENGTHS]>,
-    /// By position: the length of the first token of that path; 0 for a literal.
-    steps: Box<[u16; BATCH]>,
+    paths: Box<Paths>,
+    /// The batch, in an array so that no index needs a check.
+    bytes: [u8; BATCH],
 }
 
 impl PathFinder {
     pub fn new() -> Self {
-        Self { costs: zeroed(), steps: zeroed() }
+        Self { paths: zeroed(), bytes: [0; BATCH] }
     }
 
     /// Appends the tokens for `bytes`, and returns how many bytes they cover, which may be more.
@@ -77,15 +79,17 @@ impl PathFinder {
         prices: &Prices,
         tokens: &mut TokenList,
     ) -> usize {
-        let (costs, steps) = (&mut *self.costs, &mut *self.steps);
+        let len = bytes.len();
+        self.bytes[..len].copy_from_slice(bytes);
+        let (bytes, paths) = (&self.bytes, &mut *self.paths);
         cpu.run(
             #[inline(always)]
-            move || search(bytes, rows, settled, prices, costs, steps),
+            move || search(bytes, len, rows, settled, prices, paths),
         );
-        let (steps, out) = (&*self.steps, tokens.spare_array());
+        let (paths, out) = (&*self.paths, tokens.spare_array());
         let (covered, count) = cpu.run(
             #[inline(always)]
-            move || follow(bytes, rows, steps, out),
+            move || follow(bytes, len, rows, paths, out),
         );
         tokens.commit(count);
         covered
@@ -94,60 +98,58 @@ impl PathFinder {
 
 #[inline(always)]
 fn search<const ROWS: usize>(
-    bytes: &[u8],
+    bytes: &[u8; BATCH],
+    mut end: usize,
     rows: [&Row; ROWS],
     settled: &[Range<usize>],
     prices: &Prices,
-    costs: &mut [i32; BATCH + LENGTHS],
-    steps: &mut [u16; BATCH],
+    paths: &mut Paths,
 ) {
-    let mut end = bytes.len().min(BATCH);
-    for (beyond, cost) in (0..).zip(&mut costs[end..end + MAX_MATCH]) {
+    for (beyond, cost) in (0..).zip(&mut paths[end..end + MAX_MATCH]) {
         *cost = -beyond.min(MAX_CREDITED_BYTES) * prices.byte;
     }
-    let mut cost = 0;
+    let mut best = 0;
     for gap in settled.iter().rev().cloned().chain(core::iter::once(0..0)) {
-        for at in (gap.end..end.min(BATCH).min(bytes.len())).rev() {
-            let mut best = cost + prices.literals[usize::from(bytes[at])];
+        for at in (gap.end..end).rev().map(|at| at % BATCH) {
+            best = cost_of(best) + prices.literals[usize::from(bytes[at])];
             for row in rows {
-                best = best.min(through_match(row, at, prices, costs));
+                best = best.min(through_match(row, at, prices, paths));
             }
-            steps[at] = best as u16 % LENGTHS as u16;
-            cost = best >> LENGTH_BITS << LENGTH_BITS;
-            costs[at] = cost;
+            paths[at] = best;
         }
         // Inside a long match, the rest of it costs about the same from anywhere.
-        cost = through_match(rows[0], gap.start, prices, costs) >> LENGTH_BITS << LENGTH_BITS;
-        costs[gap.clone()].fill(cost);
-        for (step, candidate) in steps[gap.clone()].iter_mut().zip(&rows[0].0[gap.clone()]) {
-            *step = candidate.length() as u16;
+        best = cost_of(through_match(rows[0], gap.start, prices, paths));
+        for (path, candidate) in paths[gap.clone()].iter_mut().zip(&rows[0].0[gap.clone()]) {
+            *path = best | candidate.length() as i32;
         }
         end = gap.start;
     }
-    for step in steps {
-        *step = (*step).max(1);
-    }
 }
 
-/// The cost from `at` to the end if its match is taken, above the length of that match.
 #[inline(always)]
-fn through_match(row: &Row, at: usize, prices: &Prices, costs: &[i32; BATCH + LENGTHS]) -> i32 {
+fn cost_of(path: i32) -> i32 {
+    path >> LENGTH_BITS << LENGTH_BITS
+}
+
+/// The path from `at` that starts with its match.
+#[inline(always)]
+fn through_match(row: &Row, at: usize, prices: &Prices, paths: &Paths) -> i32 {
     let (length, distance) = (row.0[at].length() % LENGTHS, u32::from(row.0[at].distance()));
-    prices.lengths[length]
-        + prices.distances[distance.leading_zeros() as usize]
-        + costs[at + length]
+    let own = prices.lengths[length] + prices.distances[distance.leading_zeros() as usize];
+    own + cost_of(paths[at + length])
 }
 
 #[inline(always)]
 fn follow<const ROWS: usize>(
-    bytes: &[u8],
+    bytes: &[u8; BATCH],
+    len: usize,
     rows: [&Row; ROWS],
-    steps: &[u16; BATCH],
+    paths: &Paths,
     out: &mut [Packed; BATCH],
 ) -> (usize, usize) {
     let (mut at, mut count) = (0, 0);
-    while at < bytes.len().min(BATCH) {
-        let length = usize::from(steps[at]);
+    while at < len.min(BATCH) {
+        let length = paths[at] as usize % LENGTHS;
         let mut chosen = rows[0].0[at];
         for other in rows[1..].iter().map(|row| row.0[at]) {
             let is_better =
