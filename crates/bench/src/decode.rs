@@ -148,8 +148,8 @@ pub fn reference(corpus: &Corpus, rules: Rules) -> Result {
         ours("`Backend::Auto`", Backend::Auto),
         ours("`Backend::Portable`", Backend::Portable),
         ours("`Backend::Reference`", Backend::Reference),
-        Entrant::new("`FileFormat::decode`, through the whole tree", |input, output| {
-            let decoded = FileFormat::new(Container::Zlib).decode(input).ok()?;
+        Entrant::new("`FileFormat::decompress`, through the whole tree", |input, output| {
+            let decoded = FileFormat::new(Container::Zlib).decompress(input).ok()?;
             output.get_mut(..decoded.len())?.copy_from_slice(&decoded);
             Some(decoded.len())
         }),

@@ -1,14 +1,14 @@
 //! The other formats. It needs `7z`, `bzip2` and `lz4`.
 
-use std::io::{Read, Seek, Write};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::io::Read;
+use std::process::Command;
 
 use relflate_engine::{Container, DecodeOptions};
 use relflate_formats::deflate64;
 
 use crate::Result;
 use crate::corpus::Corpus;
+use crate::process::{build, filter, start};
 use crate::race::{Entrant, Heat, Job, Rules, Score, race, totals};
 
 pub fn all(corpus: &Corpus, rules: Rules) -> Result {
@@ -54,7 +54,13 @@ fn example(name: &str, level: &str, corpus: &Corpus, rules: Rules) -> Result {
     let mut tool = Command::new(name);
     tool.arg("-dc");
     let entrants = [
-        entrant("the example".to_owned(), Command::new(build_example(name)?)),
+        entrant(
+            "the example".to_owned(),
+            Command::new(build(
+                &["-p", "relflate-formats", "--example", name],
+                &format!("examples/{name}"),
+            )?),
+        ),
         entrant(format!("`{name} -d`"), tool),
     ];
     table(&format!("Decoding `{name} {level}`"), corpus, compress, entrants, rules)
@@ -94,25 +100,4 @@ fn seven_zip(method: &str, plain: &[u8]) -> Result<Vec<u8>> {
     let archive = std::fs::read(path)?;
     let size = archive.get(12..20).ok_or("7z wrote no archive")?.try_into()?;
     Ok(archive.into_iter().skip(32).take(u64::from_le_bytes(size).try_into()?).collect())
-}
-
-fn build_example(name: &str) -> Result<PathBuf> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let build = ["build", "--quiet", "--release", "-p", "relflate-formats", "--example", name];
-    filter(Command::new(env!("CARGO")).args(build).current_dir(root), &[])?;
-    Ok(std::env::current_exe()?.with_file_name("../release/examples").join(name))
-}
-
-/// Starts a command whose standard input is a file that holds `input`.
-fn start(command: &mut Command, input: &[u8]) -> std::io::Result<std::process::Child> {
-    let mut file = tempfile::tempfile()?;
-    file.write_all(input)?;
-    file.rewind()?;
-    command.stdin(file).stdout(Stdio::piped()).spawn()
-}
-
-fn filter(command: &mut Command, input: &[u8]) -> Result<Vec<u8>> {
-    let child = start(command, input).map_err(|error| format!("{command:?}: {error}"))?;
-    let output = child.wait_with_output()?;
-    output.status.success().then_some(output.stdout).ok_or(format!("{command:?} failed").into())
 }

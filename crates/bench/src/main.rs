@@ -1,9 +1,12 @@
 //! Measures relflate beside its peers: in one run, interleaved, with every output checked.
 
+mod command;
 mod corpus;
 mod decode;
 mod encode;
 mod formats;
+mod plot;
+mod process;
 mod race;
 mod zlib;
 
@@ -32,6 +35,9 @@ struct Args {
     /// Give the encode suite a row for each file
     #[arg(long)]
     each_file: bool,
+    /// Where the plot suite writes
+    #[arg(long, value_name = "FOLDER", default_value = ".")]
+    plots: PathBuf,
     /// How often each entrant gets its turn; the best time counts
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
@@ -52,6 +58,10 @@ enum Suite {
     Encode,
     /// Deflate64 beside Deflate, and the bzip2 and LZ4 examples beside their tools
     Formats,
+    /// The command beside igzip and pigz, as whole processes
+    Command,
+    /// Speed against size at every level, into CORPUS.svg in the folder of --plots
+    Plot,
 }
 
 fn run(args: &Args) -> Result {
@@ -63,6 +73,10 @@ fn run(args: &Args) -> Result {
                 Suite::Decode => decode::level_6(&corpus, rules)?,
                 Suite::Shapes => decode::shapes(&corpus, rules)?,
                 Suite::Encode => encode::levels(&corpus, &args.levels, args.each_file, rules)?,
+                Suite::Command => command::all(&corpus, rules)?,
+                Suite::Plot => {
+                    plot::draw(&corpus, &args.plots.join(format!("{}.svg", corpus.name)), rules)?
+                }
                 Suite::Formats => formats::all(&corpus, rules)?,
                 Suite::Reference => decode::reference(&corpus, rules)?,
             }
