@@ -10,6 +10,7 @@ mod failure;
 mod files;
 mod hints;
 mod interrupt;
+mod manual;
 mod options;
 mod report;
 mod shorthand;
@@ -19,7 +20,7 @@ mod variants;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::Outcome;
 
@@ -32,7 +33,7 @@ struct Cli {
 }
 
 const AFTER_HELP: &str = "\
-No FILE, or `-`, means standard input and output.
+No FILE, or `-`, means standard input and output. Flags alone, as in `relflate -9` or `tar -I relflate`, mean compress.
 Exit status: 0 on success; 1 if the data is at fault or a limit was reached; 2 for a usage or I/O error.";
 
 #[derive(Subcommand)]
@@ -49,6 +50,13 @@ enum Command {
     Assemble(assemble::Args),
     /// Try another encoder or decoder against the relation
     Conform(conform::Args),
+    /// Print the completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, for `man -l -`
+    Manual,
 }
 
 fn main() -> ExitCode {
@@ -59,6 +67,8 @@ fn main() -> ExitCode {
         Command::Explain(args) => explain::run(&args),
         Command::Assemble(args) => assemble::run(&args),
         Command::Conform(args) => conform::run(&args),
+        Command::Completions { shell } => manual::completions(Cli::command(), shell),
+        Command::Manual => manual::page(Cli::command()),
     };
     outcome.into()
 }

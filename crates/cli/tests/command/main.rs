@@ -5,4 +5,5 @@ mod compress;
 mod conform;
 mod decompress;
 mod files;
+mod manual;
 mod support;
