@@ -46,7 +46,7 @@ pub fn agreed<F: BlockFormat>(
     file: &[u8],
     pieces: &[usize],
 ) -> Result<Vec<u8>, Violation> {
-    let expected = format.decode(file);
+    let expected = format.decompress(file);
     let options = DecodeOptions::from(format.clone());
     let streamed = in_pieces(&options.clone().backend(Backend::Reference), file, usize::MAX);
     let verdict = streamed.1.clone().map_err(|error| error.violation().clone());

@@ -98,7 +98,7 @@ fn a_checksum_that_is_ignored_is_an_invalid_stream_accepted() {
 #[test]
 fn refusing_a_hazard_is_only_a_warning_unless_hazards_are_denied() {
     let picky = |file: &[u8]| match Checker::new(raw()).check(file).unwrap().hazards.total() {
-        0 => raw().decode(file).map_err(|fault| fault.to_string()),
+        0 => raw().decompress(file).map_err(|fault| fault.to_string()),
         _ => Err("a hazard".to_owned()),
     };
     let verdict = quick(Container::Raw).decoder(picky);
@@ -112,7 +112,7 @@ fn refusing_a_hazard_is_only_a_warning_unless_hazards_are_denied() {
 fn a_panic_is_a_crash_even_on_an_invalid_stream() {
     let format = FileFormat::new(Container::Zlib);
     let verdict =
-        quick(Container::Zlib).decoder(|file| Ok::<_, String>(format.decode(file).unwrap()));
+        quick(Container::Zlib).decoder(|file| Ok::<_, String>(format.decompress(file).unwrap()));
     assert_eq!(kinds(&verdict), [(FindingKind::Crash, None)]);
     assert!(std::panic::catch_unwind(|| verdict.assert_passed()).is_err());
 }

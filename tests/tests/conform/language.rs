@@ -28,7 +28,7 @@ fn what_is_left_out_is_worked_out() {
     }
     let spelled =
         "last; dynamic; count 257 1; zeros 97; lens 1; zeros 138; zeros 20; lens 1 1; literal 'aa'";
-    assert_eq!(raw().decode(&assemble(spelled)).unwrap(), b"aa");
+    assert_eq!(raw().decompress(&assemble(spelled)).unwrap(), b"aa");
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn invalid_streams_can_be_written() {
     ] {
         let fault = FileFormat::new(container)
             .profile(Profile::Strict)
-            .decode(&assemble(listing))
+            .decompress(&assemble(listing))
             .unwrap_err();
         assert_eq!(fault.reason().id(), reason, "{listing}");
     }

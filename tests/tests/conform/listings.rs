@@ -80,7 +80,7 @@ fn long_members_and_long_tails_round_trip() {
 fn an_edited_listing_gets_fresh_checksums() {
     let format = FileFormat::new(Container::Gzip);
     let listing = explain(format.clone(), &vectors::named("gzip-basic.gz"));
-    let output = format.decode(&assemble(listing.replace(" more", " apple"))).unwrap();
+    let output = format.decompress(&assemble(listing.replace(" more", " apple"))).unwrap();
     assert!(output.ends_with(b"one fig apple\n"));
 }
 

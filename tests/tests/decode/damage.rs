@@ -1,6 +1,6 @@
 use relflate_spec::container::{Container, FileFormat};
 use relflate_spec::reason::{OUTPUT_LIMIT, TRUNCATED};
-use relflate_spec::{Rng, block::Profile};
+use relflate_spec::{Decide, Rng, block::Profile};
 use relflate_tests::data;
 use relflate_tests::decoding::{agreed, in_pieces};
 use relflate_tests::peers::flate2_compress;
@@ -88,4 +88,7 @@ fn a_bomb_is_stopped_where_it_crosses_the_limit() {
         agreed(&FileFormat::new(Container::Raw).max_output(100_000), &bomb, &[4096]).unwrap_err();
     assert_eq!(fault.reason(), OUTPUT_LIMIT);
     assert!(fault.bit() < 8 * 200);
+
+    let tree = relflate_spec::deflate::syntax(Profile::Strict).decide_all(&bomb).unwrap();
+    assert_eq!(tree.resolve(b"", 100_000).unwrap_err().reason(), OUTPUT_LIMIT);
 }

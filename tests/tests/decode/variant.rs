@@ -60,8 +60,9 @@ fn a_variant_with_other_rows_is_decoded_as_its_relation_does() {
     let format =
         FileFormat::new(Container::Raw).block_format(Deflate::variant(&LITLEN, &DISTANCE, 3000));
     let files = assert_follows_its_relation(&format);
-    let differs =
-        |file: &&Vec<u8>| format.decode(file) != FileFormat::new(Container::Raw).decode(file);
+    let differs = |file: &&Vec<u8>| {
+        format.decompress(file) != FileFormat::new(Container::Raw).decompress(file)
+    };
     assert!(files.iter().filter(differs).count() > files.len() / 2);
 }
 

@@ -50,7 +50,7 @@ fn valid_vectors_emit_their_own_bits() {
 #[test]
 fn violations_carry_their_place_and_numbers() {
     let violation =
-        |name, container| FileFormat::new(container).decode(&vectors::named(name)).unwrap_err();
+        |name, container| FileFormat::new(container).decompress(&vectors::named(name)).unwrap_err();
 
     // Three header bits and three literals of eight bits come before the match.
     let far = violation("raw-distance-one-too-far.deflate", Container::Raw);

@@ -33,7 +33,11 @@ pub fn feed(encoder: &mut Encoder, mut input: &[u8], room: usize, flush: Flush) 
 #[track_caller]
 pub fn assert_encodes(plain: &[u8], file: &[u8], container: Container) -> Vec<Block<BlockHeader>> {
     let format = FileFormat::new(container).profile(Profile::Strict);
-    assert!(format.encodes(plain, file), "{:?}", format.decode(file).map(|output| output.len()));
+    assert!(
+        format.encodes(plain, file),
+        "{:?}",
+        format.decompress(file).map(|output| output.len())
+    );
     assert!(flate2_decompress(file, container).unwrap() == plain);
     let blocks = format.member().decide_all(file).unwrap().stream.blocks;
     for block in &blocks {

@@ -3,7 +3,7 @@ use std::io::{BufRead, ErrorKind, Read};
 use relflate_formats::bzip2::reason::*;
 use relflate_formats::bzip2::{Block, ByteMap, Decoder, Lengths, Step, Stream, decompress, syntax};
 use relflate_spec::reason::{FIELD_TOO_LONG, OUTPUT_LIMIT, TRAILING_GARBAGE, TRUNCATED};
-use relflate_spec::{laws::Checker, prelude::*};
+use relflate_spec::{laws::LawKit, prelude::*};
 use relflate_tests::{data, peers};
 
 use crate::support::*;
@@ -64,7 +64,7 @@ fn oddities() -> Vec<Vec<u8>> {
 
 #[test]
 fn the_laws_hold() {
-    let checker = Checker::new().packing(BitOrder::MsbFirst).samples(32).size(400);
+    let checker = LawKit::new().packing(BitOrder::MsbFirst).samples(32).size(400);
     assert!(checker.check_with(&syntax(), &[tree(BANANA)]).unwrap().encodings > 20);
 }
 

@@ -3,7 +3,7 @@ use std::process::Command;
 use relflate_formats::deflate64::{self, WINDOW, decompress, file_format, syntax};
 use relflate_spec::block::{Block, Data, Stream, Token};
 use relflate_spec::deflate::{BlockHeader, BlockKind};
-use relflate_spec::{laws::Checker, prelude::*};
+use relflate_spec::{laws::LawKit, prelude::*};
 use relflate_tests::{data, decoding::agreed, peers};
 
 use crate::support::{assert_cuts_and_limits_are_noticed, plain_files, with_a_bit_flipped};
@@ -26,7 +26,7 @@ fn extremes() -> Stream<BlockHeader> {
 
 #[test]
 fn the_laws_hold() {
-    assert!(Checker::new().samples(40).check(&syntax()).unwrap().encodings > 20);
+    assert!(LawKit::new().samples(40).check(&syntax()).unwrap().encodings > 20);
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn the_engine_follows_the_relation_on_samples_and_on_damage() {
         let mut rng = Rng::new(seed).with_size(600);
         let (stream, bits) = syntax().sample(&mut rng).unwrap();
         let file = bits.into_vec();
-        assert!(agreed(&file_format(), &file, &[13]) == stream.resolve(b""));
+        assert!(agreed(&file_format(), &file, &[13]) == stream.resolve(b"", u64::MAX));
         drop(agreed(&file_format(), &with_a_bit_flipped(&file, &mut rng), &[13]));
     }
 }

@@ -3,7 +3,7 @@ use std::fmt::Debug;
 use std::process::Command;
 
 use relflate_spec::container::FileFormat;
-use relflate_spec::laws::Checker;
+use relflate_spec::laws::LawKit;
 use relflate_spec::reason::*;
 use relflate_spec::{ReadError, Reader, prelude::*};
 use relflate_tests::{root, vectors};
@@ -13,7 +13,7 @@ use crate::support::{Drip, fault};
 #[track_caller]
 fn assert_lawful(relation: impl Lawful<Value: PartialEq + Debug>) {
     for packing in [BitOrder::LsbFirst, BitOrder::MsbFirst] {
-        assert!(Checker::new().packing(packing).size(20).check(&relation).unwrap().encodings > 8);
+        assert!(LawKit::new().packing(packing).size(20).check(&relation).unwrap().encodings > 8);
     }
 }
 

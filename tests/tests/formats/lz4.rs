@@ -5,7 +5,7 @@ use relflate_formats::lz4::{self, Block, Decoder, Descriptor, Ending, Frame, Seq
 use relflate_formats::lz4::{WINDOW, decompress, decompress_block, syntax};
 use relflate_spec::backref::{BackRef, Reach};
 use relflate_spec::reason::*;
-use relflate_spec::{laws::Checker, prelude::*};
+use relflate_spec::{laws::LawKit, prelude::*};
 use relflate_tests::{data, peers};
 
 use crate::support::*;
@@ -42,10 +42,10 @@ fn frame(descriptor: Descriptor, blocks: Vec<Block>) -> Frame {
 
 #[test]
 fn the_laws_hold() {
-    assert!(Checker::new().samples(64).size(200).check(&syntax()).unwrap().encodings > 40);
+    assert!(LawKit::new().samples(64).size(200).check(&syntax()).unwrap().encodings > 40);
     for size in [1, 2, 9, 40] {
         let block = lz4::sequences(size, Reach::new(WINDOW));
-        assert!(Checker::new().samples(64).check(&block).unwrap().encodings > 20);
+        assert!(LawKit::new().samples(64).check(&block).unwrap().encodings > 20);
     }
 }
 

@@ -5,7 +5,7 @@ use nom::error::context;
 use nom::multi::{length_data, many0};
 use nom::number::{complete, streaming};
 use nom::{Err, Finish, IResult, Needed, Parser};
-use relflate_spec::laws::{self, Checker};
+use relflate_spec::laws::{self, LawKit};
 use relflate_spec::nom::{Error, from_bits_parser, from_bytes_parser, parser};
 use relflate_spec::reason::{OUT_OF_RANGE, REJECTED_BY_PARSER, TRUNCATED};
 use relflate_spec::{Writer, prelude::*};
@@ -96,7 +96,7 @@ fn a_true_claim_passes_the_law_kit() {
     let tagged = tagged.sampled_by(|rng| rng.next_u64() as u16);
     let record = (unary.claim_lawful(), text.claim_lawful(), tagged.claim_lawful()).boxed();
     for packing in ORDERS {
-        assert!(Checker::new().samples(48).packing(packing).check(&record).unwrap().encodings > 30);
+        assert!(LawKit::new().samples(48).packing(packing).check(&record).unwrap().encodings > 30);
     }
 }
 

@@ -87,7 +87,8 @@ fn the_rule_names_are_those_that_the_vectors_meet() {
     for vector in vectors::own().iter().filter(|vector| vector.bytes.len() < 1000) {
         let (result, spans) = strict(vector).member().trace(&vector.bytes);
         met.extend(spans.iter().map(|span| span.rule.name()));
-        let violation = result.err().map(Stop::into).or(strict(vector).decode(&vector.bytes).err());
+        let violation =
+            result.err().map(Stop::into).or(strict(vector).decompress(&vector.bytes).err());
         met.extend(violation.iter().flat_map(Violation::path).map(|rule| rule.name()));
     }
 
@@ -132,7 +133,7 @@ fn the_violation_ids_are_the_codes() {
 fn each_example_breaks_the_rule_of_its_row() {
     for row in table("violations.md", "Ids").iter().filter(|row| !row[3].is_empty()) {
         let vector = vector(&row[3]);
-        let violation = strict(&vector).decode(&vector.bytes).unwrap_err();
+        let violation = strict(&vector).decompress(&vector.bytes).unwrap_err();
         assert_eq!(violation.reason().id(), row[0]);
         assert!(
             ["any", violation.path().last().unwrap().name()].contains(&&*row[1]),
@@ -146,8 +147,8 @@ fn each_reading_has_the_verdicts_of_the_code_and_of_zlib_rs() {
     let word = |is_valid| if is_valid { "ok" } else { "reject" };
     for row in [table("readings.md", "Deflate"), table("readings.md", "Containers")].concat() {
         let Vector { container, bytes, name, .. } = vector(&row[2]);
-        let ours =
-            PROFILES.map(|p| word(FileFormat::new(container).profile(p).decode(&bytes).is_ok()));
+        let ours = PROFILES
+            .map(|p| word(FileFormat::new(container).profile(p).decompress(&bytes).is_ok()));
         assert_eq!(ours, row[3..5], "{name}");
 
         let mut inflate = match container {

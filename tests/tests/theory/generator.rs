@@ -188,7 +188,7 @@ fn the_engine_decodes_every_sample() {
     let format = FileFormat::new(Container::Raw).profile(Profile::Strict);
     for (seed, Sample { tree, file }) in SAMPLES.iter().enumerate() {
         let output = agreed(&format, file, &[1 + seed % 300]);
-        assert!(output == Ok(tree.resolve(b"").unwrap()), "seed {seed}");
+        assert!(output == Ok(tree.resolve(b"", u64::MAX).unwrap()), "seed {seed}");
     }
 }
 
@@ -196,7 +196,7 @@ fn the_engine_decodes_every_sample() {
 fn flate2_agrees_exactly_where_zlibs_rules_allow() {
     let mut verdicts = [0; 2];
     for (seed, Sample { tree, file }) in SAMPLES.iter().enumerate() {
-        let expected = zlib_allows(tree).then(|| tree.resolve(b"").unwrap());
+        let expected = zlib_allows(tree).then(|| tree.resolve(b"", u64::MAX).unwrap());
         assert!(flate2_decompress(file, Container::Raw).ok() == expected, "seed {seed}");
         verdicts[usize::from(expected.is_some())] += dynamic_headers(tree).count().min(1);
     }

@@ -30,7 +30,7 @@ pub(crate) const VERSION: u64 = 1;
 ///
 /// let (listing, mut file) = (r#"gzip; last; dynamic; literal "an"; match 3 2"#, Vec::new());
 /// Assembler::new().assemble(listing.as_bytes(), &mut file)?;
-/// assert_eq!(FileFormat::new(Container::Gzip).decode(&file)?, b"anana");
+/// assert_eq!(FileFormat::new(Container::Gzip).decompress(&file)?, b"anana");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, Default)]

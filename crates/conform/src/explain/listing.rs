@@ -101,10 +101,12 @@ impl<'a, W: Write> Listing<'a, W> {
                 if *header != ZlibHeader::new(header.cinfo, header.flevel, header.dictionary_id) {
                     writeln!(self.out, "fcheck {}", header.fcheck)?;
                 }
-                header.dictionary_id.map_or(Ok(()), |_| self.field("dictionary", format.preset()))
+                header
+                    .dictionary_id
+                    .map_or(Ok(()), |_| self.field("dictionary", format.preset_dictionary()))
             }
-            _ if format.preset().is_empty() => Ok(()),
-            _ => self.field("dictionary", format.preset()),
+            _ if format.preset_dictionary().is_empty() => Ok(()),
+            _ => self.field("dictionary", format.preset_dictionary()),
         }
     }
 

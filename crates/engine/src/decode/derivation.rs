@@ -4,6 +4,7 @@ use alloc::{boxed::Box, vec::Vec};
 
 use relflate_spec::backref::Reach;
 use relflate_spec::block::{BlockFormat, Body, Codings, Profile, Token, Tokens};
+use relflate_spec::coding::Coding;
 use relflate_spec::combinator::{Coded, CodedSymbol, SymbolKind, coded};
 use relflate_spec::deflate::{Deflate, fixed_codings};
 use relflate_spec::{Cursor, Decide, Relation, Rng};
@@ -20,8 +21,12 @@ fn compiled() -> impl Iterator<Item = (Deflate, Box<Tables>)> {
         Body::Tokens(codings) => Some(codings.clone()),
         _ => None,
     });
-    let codings: Vec<Codings> =
-        [fixed_codings().clone()].into_iter().chain(sampled.take(40)).collect();
+    // Short literals and no matches, for steps of four literals.
+    let coding = |lengths: &[u8]| Coding::from_lengths(lengths).unwrap();
+    let skewed =
+        Codings { litlen: coding(&[1, 2, 3, 4, 5, 6, 7, 8, 9, 13]), distance: coding(&[]) };
+    let codings: Vec<_> =
+        [fixed_codings().clone(), skewed].into_iter().chain(sampled.take(40)).collect();
     [Profile::Strict, Profile::Compat].into_iter().flat_map(move |profile| {
         let format = Deflate::new(profile);
         let (litlen, distance) = (format.litlen_alphabet(), format.distance_alphabet());

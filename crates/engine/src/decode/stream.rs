@@ -41,7 +41,7 @@ pub enum Status {
 
 /// A decoder that takes its input in pieces of any size, and does no I/O.
 ///
-/// A clone goes on from the same point. It holds about 350 KiB, and any gzip header.
+/// A clone goes on from the same point. It holds about 400 KiB, and any gzip header.
 ///
 /// ```
 /// use relflate_engine::{Container, Decoder, Status};
@@ -93,8 +93,9 @@ impl<F: BlockFormat> Decoder<F> {
     pub fn reset(&mut self) {
         self.machine.reset();
         let format = &self.machine.options.format;
-        let unreachable = format.preset().len().saturating_sub(format.blocks().window() as usize);
-        self.window.reset(&format.preset()[unreachable..]);
+        let unreachable =
+            format.preset_dictionary().len().saturating_sub(format.blocks().window() as usize);
+        self.window.reset(&format.preset_dictionary()[unreachable..]);
         self.kept.clear();
         (self.outcome, self.total_out) = (Ok(Pause::Starved(None)), 0);
     }

@@ -38,7 +38,7 @@ enum State {
 
 /// An encoder that takes its input in pieces of any size, and does no I/O.
 ///
-/// Up to level 9 it holds at most 5 MiB, and as much again for each thread.
+/// Up to level 9 it holds about 5 MiB, and as much again for each thread.
 ///
 /// ```
 /// use relflate_engine::{Container, Encoder, Flush, Level, Status, decompress};

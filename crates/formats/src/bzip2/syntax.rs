@@ -143,7 +143,7 @@ fn tables(symbol_count: usize) -> impl Lawful<Value = (Vec<u8>, Vec<Lengths>)> {
 fn selectors(codings: u8) -> impl Lawful<Value = Vec<u8>> {
     // A rank is in unary, 0, 10, 110 and so on: the canonical coding of the lengths 1, 2, 3 and so on.
     let rank = fixed_code((1..=codings).collect())
-        .or_else(reason::BAD_SELECTOR)
+        .on_unassigned(reason::BAD_SELECTOR)
         .map(|rank| rank as u8, |&rank| rank.into());
     msb::<u16>(15)
         .guard(|&n| ensure(n > 0, || reason::TOO_FEW_SELECTORS.with("selectors", n)))

@@ -8,7 +8,9 @@ mod token;
 
 use core::fmt::Debug;
 
-pub use stream::{Block, Data, Stream, raw_bytes, stream};
+#[doc(hidden)] // For the engine; no part of the stable interface.
+pub use stream::raw_bytes;
+pub use stream::{Block, Data, Stream, stream};
 pub use token::{Token, Tokens};
 
 use crate::coding::Coding;
@@ -80,7 +82,7 @@ pub enum Body<'a> {
 /// }
 ///
 /// let tree = stream(&Short, Reach::new(Short.window())).decide_all(b"\x02hi\0\0")?;
-/// assert_eq!(tree.resolve(b"")?, b"hi");
+/// assert_eq!(tree.resolve(b"", u64::MAX)?, b"hi");
 /// # Ok::<(), Violation>(())
 /// ```
 pub trait BlockFormat: Clone {

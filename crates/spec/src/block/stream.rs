@@ -45,8 +45,11 @@ impl Data {
 }
 
 impl<Header> Stream<Header> {
-    /// The bytes that the stream stands for, after a preset `dictionary` that may be empty.
-    pub fn resolve(&self, dictionary: &[u8]) -> Result<Vec<u8>, Violation> {
+    /// The bytes that the stream stands for, after a preset `dictionary` that may be empty. More
+    /// than `max_output` are the violation `output-limit`. A violation has no offset.
+    pub fn resolve(&self, dictionary: &[u8], max_output: u64) -> Result<Vec<u8>, Violation> {
+        let output_len = self.blocks.iter().map(|block| block.data.output_len()).sum();
+        Reach::new(0).limited_to(max_output).advance(output_len)?;
         let mut output = dictionary.to_vec();
         for block in &self.blocks {
             match &block.data {
@@ -71,7 +74,7 @@ impl<Header> Stream<Header> {
 ///
 /// let within = |limit| stream(&Deflate::new(Profile::Strict), Reach::new(WINDOW).limited_to(limit));
 /// let bits = [0x4b, 0x04, 0x02, 0x00];
-/// assert_eq!(within(4).decide_all(&bits)?.resolve(b"")?, b"aaaa");
+/// assert_eq!(within(4).decide_all(&bits)?.resolve(b"", u64::MAX)?, b"aaaa");
 /// assert_eq!(within(3).decide_all(&bits).unwrap_err().reason().id(), "output-limit");
 /// # Ok::<(), Violation>(())
 /// ```

@@ -204,6 +204,7 @@ impl Coding {
     }
 
     /// Those of [`codewords`](Self::codewords) that have this length.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
     #[inline]
     pub fn codewords_of_length(&self, length: u32) -> impl Iterator<Item = (usize, Codeword)> + '_ {
         let (first, symbols) = self.level(length);
@@ -224,6 +225,7 @@ impl Coding {
 
     /// The symbol and length of the codeword that starts `bits`, whose lowest bit is the first.
     /// The caller knows that no codeword of up to `longer_than` bits does.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
     #[inline(always)]
     pub fn find(&self, bits: u32, longer_than: u32) -> Option<(usize, u32)> {
         let Parts { sorted, ends, bias, max_length, .. } = &*self.0;
@@ -244,6 +246,7 @@ impl Coding {
     ///
     /// # Panics
     /// If the table's length is no power of two.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
     #[inline(always)]
     pub fn fill_table<T: Copy>(&self, table: &mut [T], other: T, entry: impl Fn(usize, u32) -> T) {
         assert!(table.len().is_power_of_two(), "a table is indexed by whole bits");

@@ -55,7 +55,7 @@ pub struct PrefixCode {
 impl PrefixCode {
     /// Gives this reason instead of `unassigned-code`.
     #[must_use]
-    pub fn or_else(self, unassigned: Reason) -> Self {
+    pub fn on_unassigned(self, unassigned: Reason) -> Self {
         Self { codewords: Codewords { unassigned, ..self.codewords }, ..self }
     }
 }

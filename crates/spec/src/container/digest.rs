@@ -35,6 +35,7 @@ impl Digest {
     }
 
     /// The digest of `size` bytes whose [`checksum`](Self::checksum) is known.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
     #[inline]
     pub fn resume(container: Container, checksum: u32, size: u64) -> Self {
         let sum = match container {

@@ -78,7 +78,7 @@ impl<F: BlockFormat> FileFormat<F> {
     }
 
     /// The preset dictionary; empty if there is none.
-    pub fn preset(&self) -> &[u8] {
+    pub fn preset_dictionary(&self) -> &[u8] {
         self.dictionary.as_ref().map_or(&[], |(bytes, _)| bytes)
     }
 
@@ -102,11 +102,13 @@ impl<F: BlockFormat> FileFormat<F> {
     }
 
     /// The reach at the start of a file.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
     pub fn reach(&self) -> Reach {
         Reach::new(self.blocks.window()).limited_to(self.max_output)
     }
 
     /// The reach at the start of the stream after `header`, given the reach before that header.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
     pub fn reach_after(&self, header: &Header, before: Reach) -> Reach {
         let window = match header {
             Header::Zlib(zlib) if self.profile == Profile::Strict => zlib.window(),
@@ -117,13 +119,14 @@ impl<F: BlockFormat> FileFormat<F> {
 
     fn preset_for(&self, header: &Header) -> &[u8] {
         match header {
-            Header::Raw => self.preset(),
-            Header::Zlib(zlib) if zlib.dictionary_id.is_some() => self.preset(),
+            Header::Raw => self.preset_dictionary(),
+            Header::Zlib(zlib) if zlib.dictionary_id.is_some() => self.preset_dictionary(),
             _ => &[],
         }
     }
 
     /// The judge of what follows a member that ends at this bit offset.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
     pub fn tail(&self, member_end: u64) -> Tail {
         Tail::new(self.container, self.profile, member_end)
     }
@@ -151,7 +154,7 @@ impl<F: BlockFormat> FileFormat<F> {
     ) -> impl Lawful<Value = ()> + use<F> {
         let output = match self.container {
             Container::Raw => Ok(Vec::new()),
-            _ => stream.resolve(self.preset_for(header)),
+            _ => stream.resolve(self.preset_for(header), self.max_output),
         };
         match output {
             Ok(output) => Either::Left(Digest::of(self.container, &output).trailer()),
@@ -161,7 +164,7 @@ impl<F: BlockFormat> FileFormat<F> {
 
     /// The bytes that a member stands for.
     pub fn resolve(&self, member: &Member<F::Header>) -> Result<Vec<u8>, Violation> {
-        member.stream.resolve(self.preset_for(&member.header))
+        member.stream.resolve(self.preset_for(&member.header), self.max_output)
     }
 
     /// The syntax trees of all members of a file.
@@ -183,7 +186,7 @@ impl<F: BlockFormat> FileFormat<F> {
     }
 
     /// The reference decoder: decides the file's syntax trees, then resolves them.
-    pub fn decode(&self, file: &[u8]) -> Result<Vec<u8>, Violation> {
+    pub fn decompress(&self, file: &[u8]) -> Result<Vec<u8>, Violation> {
         let mut output = Vec::new();
         for member in self.members(file)? {
             output.append(&mut self.resolve(&member)?);
@@ -194,6 +197,6 @@ impl<F: BlockFormat> FileFormat<F> {
     /// Whether `file` is valid and stands for `data`. It never builds more output than `data` has.
     pub fn encodes(&self, data: &[u8], file: &[u8]) -> bool {
         let bounded = self.clone().max_output(self.max_output.min(data.len() as u64));
-        bounded.decode(file).is_ok_and(|output| output == data)
+        bounded.decompress(file).is_ok_and(|output| output == data)
     }
 }

@@ -4,7 +4,7 @@
 //! use relflate_spec::container::{Container, FileFormat};
 //!
 //! let file = [0x78, 0x9c, 0x4b, 0x04, 0x02, 0x00, 0x03, 0xce, 0x01, 0x85];
-//! assert_eq!(FileFormat::new(Container::Zlib).decode(&file)?, b"aaaa");
+//! assert_eq!(FileFormat::new(Container::Zlib).decompress(&file)?, b"aaaa");
 //! # Ok::<(), relflate_spec::Violation>(())
 //! ```
 
@@ -18,6 +18,7 @@ mod zlib;
 pub use digest::Digest;
 pub use file::{FileFormat, Member};
 pub use gzip::{GzipHeader, Subfield};
+#[doc(hidden)] // For the engine; no part of the stable interface.
 pub use tail::Tail;
 pub use zlib::ZlibHeader;
 

@@ -6,7 +6,7 @@
 //! let bits = [0x4b, 0x04, 0x02, 0x00];
 //! let syntax = deflate::syntax(Profile::Strict);
 //! let tree = syntax.decide_all(&bits)?;
-//! assert_eq!(tree.resolve(b"")?, b"aaaa");
+//! assert_eq!(tree.resolve(b"", u64::MAX)?, b"aaaa");
 //! assert_eq!(syntax.emit_bytes(&tree, BitOrder::LsbFirst)?, bits);
 //! assert!(deflate::encodes(b"aaaa", &bits, Profile::Strict));
 //! # Ok::<(), Violation>(())
@@ -21,7 +21,9 @@ use alloc::{boxed::Box, vec::Vec};
 
 use once_cell::race::OnceBox;
 
-pub use dynamic::{DynamicHeader, longest_runs};
+pub use dynamic::DynamicHeader;
+#[doc(hidden)] // For the engine; no part of the stable interface.
+pub use dynamic::longest_runs;
 pub use tables::{
     CLEN_ORDER, CLEN_SYMBOLS, DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CLEN_LENGTH,
     MAX_CODE_LENGTH, REPEAT_PREVIOUS, WINDOW, with_rows,

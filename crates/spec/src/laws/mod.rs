@@ -5,11 +5,11 @@
 //! `map` are inverses. [`Law`] says what is checked.
 //!
 //! ```
-//! use relflate_spec::laws::{self, Checker, Law};
+//! use relflate_spec::laws::{self, LawKit, Law};
 //! use relflate_spec::prelude::*;
 //!
 //! let list = msb::<u8>(2).bind(|&n| count(n.into(), msb::<u8>(3)));
-//! Checker::new().packing(BitOrder::MsbFirst).exhaustive_bits(12).check(&list)?;
+//! LawKit::new().packing(BitOrder::MsbFirst).exhaustive_bits(12).check(&list)?;
 //!
 //! // Halving forgets a bit, so doubling is no inverse of it.
 //! let lossy = lsb::<u8>(4).map(|n| n / 2, |half| half * 2);
@@ -57,12 +57,12 @@ use subject::{Checked, Frame, Subject};
 /// The most steps that a counterexample is shrunk by.
 const MAX_SHRINK_STEPS: usize = 2000;
 
-/// Checks every law of a relation with the default [`Checker`].
+/// Checks every law of a relation with the default [`LawKit`].
 pub fn check<R>(relation: &R) -> Result<Coverage, Counterexample>
 where
     R: Relation<Value: PartialEq + Debug>,
 {
-    Checker::new().check(relation)
+    LawKit::new().check(relation)
 }
 
 /// How much a check that passed has looked at.
@@ -77,7 +77,7 @@ pub struct Coverage {
 
 /// The settings of a check. The same settings always give the same result.
 #[derive(Clone, Copy, Debug)]
-pub struct Checker {
+pub struct LawKit {
     seed: u64,
     samples: usize,
     size: usize,
@@ -87,13 +87,13 @@ pub struct Checker {
     may_be_empty: bool,
 }
 
-impl Default for Checker {
+impl Default for LawKit {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl Checker {
+impl LawKit {
     /// Seed 0; 200 samples of up to about 100 bytes; all inputs of up to 8 bits; packed LSB-first;
     /// starting at each bit of a byte.
     pub const fn new() -> Self {

@@ -6,21 +6,21 @@ use core::fmt::Debug;
 use super::decidable::damaged;
 use super::law::{Brief, Digits};
 use super::subject::{Answer, Checked, Subject};
-use super::{Checker, Counterexample, Law};
+use super::{Counterexample, Law, LawKit};
 use crate::combinator::unit;
 use crate::{BitStr, BitString, Decide, Relation};
 
 /// How many of the first relation's values the left identity is checked for.
 const UNITS: usize = 8;
 
-impl Checker {
+impl LawKit {
     /// Checks that two relations relate the same pairs. They may give different violations.
     ///
     /// ```
-    /// use relflate_spec::{laws::Checker, prelude::*};
+    /// use relflate_spec::{laws::LawKit, prelude::*};
     ///
-    /// assert!(Checker::new().check_equivalent(&le::<u16>(), &lsb::<u16>(16)).is_ok());
-    /// assert!(Checker::new().check_equivalent(&le::<u16>(), &be::<u16>()).is_err());
+    /// assert!(LawKit::new().check_equivalent(&le::<u16>(), &lsb::<u16>(16)).is_ok());
+    /// assert!(LawKit::new().check_equivalent(&le::<u16>(), &be::<u16>()).is_err());
     /// ```
     pub fn check_equivalent<A, B>(&self, one: &A, other: &B) -> Result<(), Counterexample>
     where
@@ -35,10 +35,10 @@ impl Checker {
     /// compared after their pairs are regrouped.
     ///
     /// ```
-    /// use relflate_spec::{laws::Checker, prelude::*};
+    /// use relflate_spec::{laws::LawKit, prelude::*};
     ///
     /// let number = |width: &u8| lsb::<u8>((*width).into());
-    /// Checker::new().check_monad(&lsb::<u8>(2), number, number)?;
+    /// LawKit::new().check_monad(&lsb::<u8>(2), number, number)?;
     /// # Ok::<(), relflate_spec::laws::Counterexample>(())
     /// ```
     pub fn check_monad<A, B, C>(

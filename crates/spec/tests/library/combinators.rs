@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::io::Read;
 
 use relflate_spec::coding::random_lengths;
-use relflate_spec::laws::{Checker, quickcheck::Arbitrary};
+use relflate_spec::laws::{LawKit, quickcheck::Arbitrary};
 use relflate_spec::prelude::*;
 use relflate_spec::{Reader, Rng};
 
@@ -23,7 +23,7 @@ pub static ALPHABET: Alphabet = Alphabet::new(&ROWS);
 /// packing.
 #[track_caller]
 fn lawful(relation: impl Lawful<Value: PartialEq + Debug>) {
-    Checker::new()
+    LawKit::new()
         .exhaustive_bits(16)
         .unaligned(false)
         .samples(0)
@@ -31,14 +31,14 @@ fn lawful(relation: impl Lawful<Value: PartialEq + Debug>) {
         .check(&relation)
         .unwrap();
     for packing in PACKINGS {
-        Checker::new().packing(packing).samples(64).size(20).check(&relation).unwrap();
+        LawKit::new().packing(packing).samples(64).size(20).check(&relation).unwrap();
     }
 }
 
 /// Also on values that know nothing of the relation.
 #[track_caller]
 fn lawful_on_any_value(relation: impl Lawful<Value: Arbitrary + PartialEq + Debug>) {
-    Checker::new().exhaustive_bits(4).size(6).check_arbitrary(&relation).unwrap();
+    LawKit::new().exhaustive_bits(4).size(6).check_arbitrary(&relation).unwrap();
     lawful(relation);
 }
 
@@ -79,7 +79,7 @@ fn constants_and_bytes_are_lawful() {
 
 #[test]
 fn empty_relations_are_lawful() {
-    let checker = Checker::new().may_be_empty(true);
+    let checker = LawKit::new().may_be_empty(true);
     assert_eq!(checker.check_arbitrary(&fail::<u8>(REFUSED)).unwrap().encodings, 0);
     assert_eq!(checker.check_arbitrary(&lsb::<u8>(9)).unwrap().encodings, 0);
     assert_eq!(checker.check_arbitrary(&msb::<u64>(u32::MAX)).unwrap().encodings, 0);
@@ -94,13 +94,13 @@ fn prefix_codes_are_lawful() {
         lawful_on_any_value(prefix_code(&coding));
         lawful(coded(&coding, &ALPHABET));
         let hostile = (0..7).flat_map(|symbol| (0..9).map(move |value| Coded { symbol, value }));
-        Checker::new().check_with(&coded(&coding, &ALPHABET), &Vec::from_iter(hostile)).unwrap();
+        LawKit::new().check_with(&coded(&coding, &ALPHABET), &Vec::from_iter(hostile)).unwrap();
     }
     let mut rng = Rng::new(5);
     for seed in 0..30 {
         let count = 1 + rng.below(60);
         let coding = Coding::from_lengths(random_lengths(&mut rng, count, 32)).unwrap();
-        let checker = Checker::new().seed(seed).packing(PACKINGS[seed as usize % 2]).samples(40);
+        let checker = LawKit::new().seed(seed).packing(PACKINGS[seed as usize % 2]).samples(40);
         checker.check_with(&prefix_code(&coding), &Vec::from_iter(0..=count)).unwrap();
     }
 }
@@ -132,12 +132,12 @@ fn a_bind_that_forgets_decides_as_the_one_that_keeps() {
 
 #[test]
 fn bind_obeys_the_monad_laws() {
-    Checker::new()
+    LawKit::new()
         .exhaustive_bits(12)
         .unaligned(false)
         .check_monad(&lsb(2), number, number)
         .unwrap();
-    let checker = Checker::new().packing(BitOrder::MsbFirst).samples(64);
+    let checker = LawKit::new().packing(BitOrder::MsbFirst).samples(64);
     let list = |&n: &u8| count(n.into(), msb::<u8>(2).guard(not_two));
     checker.check_monad(&padding(), list, |items| when(items.contains(&0), padding())).unwrap();
 }

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use relflate_spec::coding::random_lengths;
-use relflate_spec::laws::Checker;
+use relflate_spec::laws::LawKit;
 use relflate_spec::prelude::*;
 use relflate_spec::{ReadError, Reader};
 
@@ -113,8 +113,8 @@ fn relation(rng: &mut Rng, depth: usize) -> Boxed<Value> {
     }
 }
 
-fn checker(seed: u64) -> Checker {
-    let checker = Checker::new().seed(seed).packing(PACKINGS[seed as usize % 2]);
+fn checker(seed: u64) -> LawKit {
+    let checker = LawKit::new().seed(seed).packing(PACKINGS[seed as usize % 2]);
     checker.samples(24).size(3).exhaustive_bits(5).may_be_empty(true)
 }
 

@@ -3,7 +3,7 @@
 use relflate_spec::block::{Block, Data, Profile, Stream, Token};
 use relflate_spec::container::{Container, FileFormat, GzipHeader, Header, ZlibHeader};
 use relflate_spec::deflate::{self, BlockHeader, BlockKind, DynamicHeader};
-use relflate_spec::laws::Checker;
+use relflate_spec::laws::LawKit;
 use relflate_spec::prelude::*;
 
 const PROFILES: [Profile; 2] = [Profile::Strict, Profile::Compat];
@@ -11,14 +11,14 @@ const PROFILES: [Profile; 2] = [Profile::Strict, Profile::Compat];
 #[test]
 fn deflate_is_lawful() {
     for (seed, profile) in (0..).zip(PROFILES) {
-        let coverage = Checker::new().seed(seed).check(&deflate::syntax(profile)).unwrap();
+        let coverage = LawKit::new().seed(seed).check(&deflate::syntax(profile)).unwrap();
         assert!(coverage.encodings > 150, "{coverage:?}");
     }
 }
 
 #[test]
 fn the_only_streams_of_two_bytes_are_an_empty_fixed_block_and_its_padding() {
-    let checker = Checker::new().samples(0).exhaustive_bits(16).unaligned(false);
+    let checker = LawKit::new().samples(0).exhaustive_bits(16).unaligned(false);
     assert_eq!(checker.check(&deflate::syntax(Profile::Strict)).unwrap().encodings, 1 << 6);
 }
 
@@ -27,7 +27,7 @@ fn zlib_and_gzip_members_are_lawful() {
     for container in [Container::Zlib, Container::Gzip] {
         for (seed, profile) in (0..).zip(PROFILES) {
             let member = FileFormat::new(container).profile(profile).member();
-            let coverage = Checker::new().seed(seed).samples(64).check(&member).unwrap();
+            let coverage = LawKit::new().seed(seed).samples(64).check(&member).unwrap();
             assert!(coverage.encodings > 50, "{coverage:?}");
         }
     }
@@ -37,7 +37,7 @@ fn zlib_and_gzip_members_are_lawful() {
 fn members_are_lawful_with_a_dictionary_and_an_output_limit() {
     for container in [Container::Raw, Container::Zlib] {
         let format = FileFormat::new(container).dictionary(b"two figs").max_output(300);
-        Checker::new().samples(64).check(&format.member()).unwrap();
+        LawKit::new().samples(64).check(&format.member()).unwrap();
     }
 }
 
@@ -85,7 +85,7 @@ fn a_spoiled_tree_is_refused_or_decided_back() {
     let (member, mut rng) = (FileFormat::new(Container::Zlib).member(), Rng::new(6).with_size(30));
     let mut trees: Vec<_> = (0..600).map(|_| member.sample(&mut rng).unwrap().0).collect();
     trees.iter_mut().for_each(|tree| spoil(&mut tree.stream, &mut rng));
-    let checker = Checker::new().samples(0).unaligned(false);
+    let checker = LawKit::new().samples(0).unaligned(false);
     let emitted = checker.check_with(&member, &trees).unwrap().encodings;
     assert!((50..450).contains(&emitted), "{emitted}");
 }
@@ -107,7 +107,7 @@ fn a_spoiled_header_is_refused_or_decided_back() {
     }
     for container in [Container::Raw, Container::Zlib, Container::Gzip] {
         let header = FileFormat::new(container).profile(Profile::Strict).dictionary(b"").header();
-        Checker::new().samples(0).unaligned(false).check_with(&header, &headers).unwrap();
+        LawKit::new().samples(0).unaligned(false).check_with(&header, &headers).unwrap();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use relflate_spec::laws::{self, Checker, Counterexample, Law};
+use relflate_spec::laws::{self, Counterexample, Law, LawKit};
 use relflate_spec::prelude::*;
 use relflate_spec::{BitString, Stop, Writer};
 
@@ -134,7 +134,7 @@ decide finds a value that does not emit the bits consumed (Soundness)
 fn an_inverse_that_takes_too_much_is_caught_by_arbitrary_values_and_shrunk() {
     let truncating = byte().map(u32::from, |&wide| wide as u8);
     laws::check(&truncating).unwrap();
-    let found = Checker::new().check_arbitrary(&truncating).unwrap_err();
+    let found = LawKit::new().check_arbitrary(&truncating).unwrap_err();
     assert_eq!(found.law(), Law::Completeness);
     assert!(found.to_string().contains("8 bits encode 256;"), "{found}");
 }
@@ -175,12 +175,12 @@ fn a_decoder_that_asks_for_too_much_is_caught() {
 fn a_decoder_that_assumes_alignment_or_a_packing_is_caught() {
     let aligned =
         Reads(byte(), |input| byte().read(input).map(|n| n ^ (input.position() % 8) as u8));
-    Checker::new().unaligned(false).check(&aligned).unwrap();
+    LawKit::new().unaligned(false).check(&aligned).unwrap();
     assert_eq!(laws::check(&aligned).unwrap_err().start(), 1);
 
     let lsb_only = Reads(byte(), |input| lsb(8).read(input));
     laws::check(&lsb_only).unwrap();
-    assert!(Checker::new().packing(BitOrder::MsbFirst).check(&lsb_only).is_err());
+    assert!(LawKit::new().packing(BitOrder::MsbFirst).check(&lsb_only).is_err());
 }
 
 #[test]
@@ -188,13 +188,13 @@ fn a_fault_deep_in_a_long_input_is_shrunk_and_found_again_by_its_seed() {
     let lax = Reads((bytes(20), byte().exactly(0, REFUSED)), |input| {
         Ok((bytes(20).read(input)?, byte().read(input).map(drop)?))
     });
-    let found = Checker::new().seed(77).check(&lax).unwrap_err();
+    let found = LawKit::new().seed(77).check(&lax).unwrap_err();
     assert_eq!(
         (found.law(), found.bits().len(), found.bits().count_ones()),
         (Law::Soundness, 168, 1)
     );
     assert!(found.to_string().ends_with("seed 77, packed LSB-first, starting at bit 0"), "{found}");
-    assert_eq!(Checker::new().seed(found.seed()).check(&lax), Err(found));
+    assert_eq!(LawKit::new().seed(found.seed()).check(&lax), Err(found));
 }
 
 #[test]
@@ -235,7 +235,7 @@ fn a_sampler_that_leaves_the_relation_is_caught() {
 fn a_bind_whose_function_has_a_memory_breaks_the_monad_laws() {
     let calls = Cell::new(0);
     let moody = |_: &bool| lsb::<u8>(calls.replace(calls.get() + 1) % 3);
-    let found = Checker::new().check_monad(&bit(), moody, |_| bit()).unwrap_err();
+    let found = LawKit::new().check_monad(&bit(), moody, |_| bit()).unwrap_err();
     assert_eq!(found.law(), Law::LeftIdentity);
 }
 
