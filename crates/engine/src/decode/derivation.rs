@@ -21,12 +21,16 @@ fn compiled() -> impl Iterator<Item = (Deflate, Box<Tables>)> {
         Body::Tokens(codings) => Some(codings.clone()),
         _ => None,
     });
-    // Short literals and no matches, for steps of four literals.
+    // Samples rarely have codewords short enough for steps of several tokens.
     let coding = |lengths: &[u8]| Coding::from_lengths(lengths).unwrap();
-    let skewed =
-        Codings { litlen: coding(&[1, 2, 3, 4, 5, 6, 7, 8, 9, 13]), distance: coding(&[]) };
+    let (skewed, distance) =
+        ([2, 3, 4, 5, 6, 7, 8, 9, 13], coding(&[3, 0, 3, 0, 2, 3, 3, 0, 0, 0, 0, 0, 2]));
+    let with_lengths =
+        [&skewed[..], &[0; 248], &[3, 0, 4, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 4, 4]].concat();
+    let short = [&skewed[..], &with_lengths]
+        .map(|litlen| Codings { litlen: coding(litlen), distance: distance.clone() });
     let codings: Vec<_> =
-        [fixed_codings().clone(), skewed].into_iter().chain(sampled.take(40)).collect();
+        [fixed_codings().clone()].into_iter().chain(short).chain(sampled.take(40)).collect();
     [Profile::Strict, Profile::Compat].into_iter().flat_map(move |profile| {
         let format = Deflate::new(profile);
         let (litlen, distance) = (format.litlen_alphabet(), format.distance_alphabet());
