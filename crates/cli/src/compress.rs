@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use relflate_engine::{Container, EncodeError, EncodeOptions, Level, Strategy, bufread};
 
 use crate::failure::{Failure, Outcome, printable};
-use crate::files::FileArgs;
+use crate::files::{FileArgs, Outputs};
 use crate::options::{DictionaryArg, SUFFIXES, suffix_of};
 use crate::source::Source;
 
@@ -27,7 +27,7 @@ pub struct Args {
     #[arg(long, default_value = "default", ignore_case = true)]
     strategy: StrategyArg,
     /// How many threads compress; the output is the same for any number [default: all cores]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]
     dictionary: DictionaryArg,
@@ -59,6 +59,10 @@ fn parse_level(text: &str) -> Result<Level, &'static str> {
     text.parse().ok().and_then(Level::new).ok_or("a level is a number from 0 to 12")
 }
 
+fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "the number of threads is 1 or more")
+}
+
 impl Args {
     fn container(&self) -> Container {
         match self.format {
@@ -69,6 +73,11 @@ impl Args {
     }
 
     fn options(&self) -> Result<EncodeOptions, Failure> {
+        if self.files.joins_outputs() && self.container() != Container::Gzip {
+            return Err(Failure::Usage(
+                "-c takes one file, for only gzip streams can be joined".to_owned(),
+            ));
+        }
         let strategy = match self.strategy {
             StrategyArg::Default => Strategy::Default,
             StrategyArg::Fixed => Strategy::Fixed,
@@ -106,14 +115,21 @@ impl Args {
 
 pub fn run(args: &Args) -> Outcome {
     match args.options() {
-        Ok(options) => args.files.for_each(|path| compress(path, args, options.clone())),
+        Ok(options) => args.files.for_each(&args.dictionary, |path, outputs| {
+            compress(path, outputs, args, options.clone())
+        }),
         Err(failure) => failure.report(),
     }
 }
 
-fn compress(path: &Path, args: &Args, options: EncodeOptions) -> Result<(), Failure> {
+fn compress(
+    path: &Path,
+    outputs: &mut Outputs<'_>,
+    args: &Args,
+    options: EncodeOptions,
+) -> Result<(), Failure> {
     let mut source = Source::open(path)?;
-    let mut sink = args.files.sink(&mut source, |path| args.compressed_path(path))?;
+    let mut sink = outputs.open(&mut source, |path| args.compressed_path(path))?;
     if sink.is_terminal() && !args.files.force {
         return Err(Failure::Usage(
             "compressed data is not written to a terminal without -f".to_owned(),
@@ -124,7 +140,7 @@ fn compress(path: &Path, args: &Args, options: EncodeOptions) -> Result<(), Fail
     match sink.fill_from(&mut encoder)? {
         Ok(()) => {
             drop(encoder);
-            args.files.finish(source, sink)
+            outputs.finish(source, sink)
         }
         Err(error) => Err(match error.downcast::<EncodeError>() {
             Ok(error) => Failure::Data { name, message: error.to_string(), hint: None },

@@ -7,7 +7,7 @@ use relflate_engine::spec::reason::TRAILING_GARBAGE;
 use relflate_engine::{Backend, DecodeError, DecodeOptions, bufread};
 
 use crate::failure::{Failure, Outcome, printable};
-use crate::files::FileArgs;
+use crate::files::{FileArgs, Outputs};
 use crate::hints::hint;
 use crate::options::{DictionaryArg, ProfileArg, ReadFormat, parse_size, suffix_of};
 use crate::source::Source;
@@ -34,14 +34,21 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     match args.dictionary.load() {
-        Ok(dictionary) => args.files.for_each(|path| decompress(path, args, dictionary.as_deref())),
+        Ok(dictionary) => args.files.for_each(&args.dictionary, |path, outputs| {
+            decompress(path, outputs, args, dictionary.as_deref())
+        }),
         Err(failure) => failure.report(),
     }
 }
 
-fn decompress(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<(), Failure> {
+fn decompress(
+    path: &Path,
+    outputs: &mut Outputs<'_>,
+    args: &Args,
+    dictionary: Option<&[u8]>,
+) -> Result<(), Failure> {
     let mut source = Source::open_compressed(path)?;
-    let mut sink = args.files.sink(&mut source, decompressed_path)?;
+    let mut sink = outputs.open(&mut source, decompressed_path)?;
     let format = args.format.resolve(&source);
     let container = format.container();
     let mut options = DecodeOptions::from(format)
@@ -54,13 +61,13 @@ fn decompress(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<(),
 
     let Err(error) = sink.fill_from(&mut bufread::Decoder::with_options(&mut source, options))?
     else {
-        return args.files.finish(source, sink);
+        return outputs.finish(source, sink);
     };
     let error: DecodeError = error.downcast().map_err(Failure::io(source.name()))?;
     let mut message = error.to_string();
     if [TRAILING_GARBAGE, TRAILING_ZEROS].contains(&error.reason()) {
         message += &format!("; the complete output was kept ({})", sink.name());
-        sink.commit(false)?;
+        outputs.keep(sink, false)?;
     }
     let hint = hint(error.violation(), container, source.head());
     Err(Failure::Data { name: source.name().to_owned(), message, hint })
@@ -69,7 +76,9 @@ fn decompress(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<(),
 fn decompressed_path(path: &Path) -> Result<PathBuf, Failure> {
     let (replacement, _) = suffix_of(path).ok_or_else(|| {
         let (name, known) = (printable(path), ".gz, .tgz, .zlib, .zz or .deflate");
-        Failure::Usage(format!("{name}: its name does not end in {known}; use -c or -o OUT"))
+        Failure::Usage(format!(
+            "{name}: cannot name the output; expected a name followed by {known}; use -c or -o OUT"
+        ))
     })?;
     Ok(path.with_extension(replacement))
 }

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Outcome, warn};
+use crate::options::DictionaryArg;
+use crate::protected::Protected;
 use crate::sink::Sink;
 use crate::source::Source;
 
@@ -46,23 +48,49 @@ pub fn for_each(
 }
 
 impl FileArgs {
-    pub fn for_each(&self, mut job: impl FnMut(&Path) -> Result<(), Failure>) -> Outcome {
+    /// Runs `job` on each file. The `dictionary` is an input too.
+    pub fn for_each(
+        &self,
+        dictionary: &DictionaryArg,
+        mut job: impl FnMut(&Path, &mut Outputs<'_>) -> Result<(), Failure>,
+    ) -> Outcome {
         if self.output.is_some() && self.files.len() > 1 {
-            return Failure::Usage("-o takes one input file; -c joins several".to_owned()).report();
+            return Failure::Usage("-o takes one input file".to_owned()).report();
         }
-        for_each(&self.files, |path| job(path).map(|()| Outcome::Success))
+        let protected = Protected::inputs(self.files.iter().chain(dictionary.path()));
+        let mut outputs = Outputs { args: self, protected };
+        for_each(&self.files, |path| job(path, &mut outputs).map(|()| Outcome::Success))
     }
 
+    /// Whether the outputs of several files would follow each other.
+    pub fn joins_outputs(&self) -> bool {
+        self.stdout && self.files.len() > 1
+    }
+}
+
+/// Opens and ends the outputs of one run.
+pub struct Outputs<'a> {
+    args: &'a FileArgs,
+    protected: Protected,
+}
+
+impl Outputs<'_> {
     /// Opens the output of `source`. `rename` gives its path if the arguments do not.
-    pub fn sink(
+    pub fn open(
         &self,
         source: &mut Source,
         rename: impl FnOnce(&Path) -> Result<PathBuf, Failure>,
     ) -> Result<Sink, Failure> {
-        let sink = match (&self.output, source.path()) {
-            (Some(output), _) => Sink::named(output, self.force, source),
-            (None, Some(path)) if !self.stdout => Sink::file(&rename(path)?, self.force, source),
-            (None, _) => Sink::stdout(source),
+        let FileArgs { output, stdout, force, .. } = self.args;
+        let sink = match (output, source.path()) {
+            (Some(output), _) => {
+                self.protected.allows(output).and_then(|()| Sink::named(output, *force, source))
+            }
+            (None, Some(path)) if !stdout => {
+                let target = rename(path)?;
+                self.protected.allows(&target).and_then(|()| Sink::file(&target, *force, source))
+            }
+            (None, _) => self.protected.allows_stdout().and_then(|()| Sink::stdout(source)),
         }?;
         if sink.is_terminal() {
             source.hide_progress();
@@ -70,15 +98,22 @@ impl FileArgs {
         Ok(sink.like(source))
     }
 
+    /// Keeps a complete output.
+    pub fn keep(&mut self, sink: Sink, durably: bool) -> Result<(), Failure> {
+        let target = sink.target().map(Path::to_owned);
+        let committed = sink.commit(durably);
+        target.iter().for_each(|target| self.protected.add_output(target));
+        committed
+    }
+
     /// Ends a job that went well.
-    pub fn finish(&self, mut source: Source, sink: Sink) -> Result<(), Failure> {
+    pub fn finish(&mut self, mut source: Source, sink: Sink) -> Result<(), Failure> {
         source.hide_progress();
-        let can_remove = sink.is_file() && source.regular_file().is_some();
-        sink.commit(self.rm && can_remove)?;
-        match source.path().filter(|_| self.rm) {
-            Some(path) if can_remove => {
-                std::fs::remove_file(path).map_err(Failure::io(source.name()))
-            }
+        let can_remove = sink.target().is_some() && source.regular_file().is_some();
+        self.keep(sink, self.args.rm && can_remove)?;
+        match source.path().filter(|_| self.args.rm) {
+            Some(path) if can_remove => std::fs::remove_file(path)
+                .map_err(Failure::io(&format!("cannot remove {}", source.name()))),
             Some(_) => {
                 warn(&format!("{}: kept, for --rm acts only from file to file", source.name()));
                 Ok(())

@@ -25,7 +25,7 @@ pub fn hint(violation: &Violation, container: Container, head: &[u8]) -> Option<
     let is_raw = container == Container::Raw;
     let by_reason = match violation.reason() {
         OUTPUT_LIMIT => return Some("--max-output sets the limit".to_owned()),
-        DICTIONARY_REQUIRED | DICTIONARY_MISMATCH => {
+        DICTIONARY_REQUIRED | DICTIONARY_MISMATCH if !is_text(head) => {
             let id = violation.fact("id")?;
             return Some(format!("give --dict the dictionary whose Adler-32 is {id:08x}"));
         }

@@ -29,8 +29,13 @@ impl Temporary {
             builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         }
         let mut current = current();
-        // The error's own text names the temporary file, which means nothing to the user.
-        let created = builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
+        let created = builder.tempfile_in(folder).map_err(|error| {
+            // The error's own text goes on to name the temporary file, which means nothing to the user.
+            io::Error::new(
+                error.kind(),
+                error.to_string().split(" at path ").next().unwrap_or_default(),
+            )
+        })?;
         let (file, path) = created.into_parts();
         *current = Some(path);
         Ok((file, Self(())))
@@ -53,9 +58,9 @@ impl Drop for Temporary {
 /// The signals that ask this process to end.
 #[cfg(unix)]
 pub fn ending_signals() -> impl Iterator<Item = i32> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
-    [SIGINT, SIGTERM].into_iter().chain((!ignores(SIGHUP)).then_some(SIGHUP))
+    [SIGINT, SIGQUIT, SIGTERM].into_iter().chain((!ignores(SIGHUP)).then_some(SIGHUP))
 }
 
 #[cfg(unix)]

@@ -12,6 +12,7 @@ mod hints;
 mod interrupt;
 mod manual;
 mod options;
+mod protected;
 mod report;
 mod shorthand;
 mod sink;
@@ -60,7 +61,10 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome: Outcome = match Cli::parse_from(shorthand::expand(std::env::args_os())).command {
+    let args = shorthand::expand(std::env::args_os(), |arg| {
+        arg.to_str().is_some_and(Command::has_subcommand)
+    });
+    let outcome: Outcome = match Cli::parse_from(args).command {
         Command::Decompress(args) => decompress::run(&args),
         Command::Compress(args) => compress::run(&args),
         Command::Check(args) => check::run(&args),

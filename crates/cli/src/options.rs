@@ -86,6 +86,10 @@ pub struct DictionaryArg {
 }
 
 impl DictionaryArg {
+    pub fn path(&self) -> Option<&PathBuf> {
+        self.dict.as_ref()
+    }
+
     pub fn load(&self) -> Result<Option<Vec<u8>>, Failure> {
         let Some(path) = &self.dict else { return Ok(None) };
         let (name, mut bytes) = (printable(path), Vec::new());

@@ -1,13 +1,16 @@
 //! gzip's way of naming the job with a flag, which `tar -I` and many fingers rely on.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::IsTerminal;
 
 const JOBS: [(char, &str); 3] = [('d', "decompress"), ('z', "compress"), ('t', "check")];
 
 /// Rewrites `-dc FILE` as `decompress -c FILE`. Flags with no job among them, or no arguments at
 /// all in a pipe, mean `compress`.
-pub fn expand(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
+pub fn expand(
+    args: impl Iterator<Item = OsString>,
+    is_subcommand: impl Fn(&OsStr) -> bool,
+) -> Vec<OsString> {
     let mut args: Vec<OsString> = args.collect();
     let is_shorthand = match args.get(1).map(|first| first.to_string_lossy()) {
         Some(first) => {
@@ -18,7 +21,12 @@ pub fn expand(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
         }
     };
     if is_shorthand {
-        let job = take_job(&mut args).unwrap_or("compress");
+        // In `relflate -f check x`, the flag is misplaced; `check` is hardly a file to compress.
+        let names_job =
+            args.iter().skip(1).take_while(|arg| *arg != "--").any(|arg| is_subcommand(arg));
+        let Some(job) = take_job(&mut args).or((!names_job).then_some("compress")) else {
+            return args;
+        };
         if job == "decompress" {
             // `tar -I 'relflate -9'` appends `-d` to extract.
             let flags = args.iter().position(|arg| arg == "--").unwrap_or(args.len());

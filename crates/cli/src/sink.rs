@@ -21,7 +21,9 @@ struct Pending {
     temporary: Temporary,
     target: PathBuf,
     overwrite: bool,
-    like: Option<Metadata>,
+    /// The files whose owner and mode, and whose times, it gets.
+    access: Option<Metadata>,
+    times: Option<Metadata>,
 }
 
 impl Sink {
@@ -35,7 +37,9 @@ impl Sink {
     /// Output for a path that the user gave. `-` is standard output, a device or pipe is written
     /// to as it is, and a link is followed.
     pub fn named(path: &Path, overwrite: bool, source: &Source) -> Result<Self, Failure> {
-        if path == Path::new("-") {
+        // Replacing the file behind `/dev/stdout` would undo a `>>`.
+        let is_stdout = || Some(Handle::from_path(path).ok()? == Handle::stdout().ok()?);
+        if path == Path::new("-") || path.is_file() && is_stdout() == Some(true) {
             return Self::stdout(source);
         }
         if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
@@ -43,8 +47,7 @@ impl Sink {
             let file = File::options().write(true).open(path).map_err(Failure::io(&name))?;
             return Ok(Self { name, file, pending: None });
         }
-        let target = fs::canonicalize(path).ok().filter(|_| path.is_symlink());
-        Self::file(target.as_deref().unwrap_or(path), overwrite, source)
+        Self::file(&follow_links(path).map_err(Failure::io(&printable(path)))?, overwrite, source)
     }
 
     /// Output for a new file, which replaces an old one only if `overwrite`.
@@ -59,16 +62,23 @@ impl Sink {
         if !overwrite && target.symlink_metadata().is_ok() {
             return Err(exists(&name));
         }
-        let (file, temporary) =
-            Temporary::create(folder_of(target), source.regular_file().is_some())
-                .map_err(Failure::io(&name))?;
-        let pending = Pending { temporary, target: target.to_owned(), overwrite, like: None };
+        let replaced = fs::metadata(target).ok();
+        let is_private = replaced.is_some() || source.regular_file().is_some();
+        let (file, temporary) = Temporary::create(folder_of(target), is_private).map_err(
+            Failure::io(&format!("cannot create a file in {}", printable(folder_of(target)))),
+        )?;
+        // Unless the source gives its own, whoever could read the old file can read the new one.
+        let access = replaced.or_else(|| source.regular_file().cloned());
+        let pending =
+            Pending { temporary, target: target.to_owned(), overwrite, access, times: None };
         Ok(Self { name, file, pending: Some(pending) })
     }
 
-    /// Gives the file the mode and times of `source`.
+    /// Gives the file the owner, mode and times of `source`.
     pub fn like(mut self, source: &Source) -> Self {
-        self.pending.iter_mut().for_each(|pending| pending.like = source.regular_file().cloned());
+        if let (Some(pending), Some(metadata)) = (&mut self.pending, source.regular_file()) {
+            (pending.access, pending.times) = (Some(metadata.clone()), Some(metadata.clone()));
+        }
         self
     }
 
@@ -81,9 +91,9 @@ impl Sink {
         self.file.is_terminal()
     }
 
-    /// Whether it becomes a regular file of ours.
-    pub fn is_file(&self) -> bool {
-        self.pending.is_some()
+    /// The regular file that it becomes, if any.
+    pub fn target(&self) -> Option<&Path> {
+        self.pending.as_ref().map(|pending| pending.target.as_path())
     }
 
     /// Writes all that `reader` holds. The inner error is the reader's.
@@ -110,35 +120,50 @@ impl Sink {
 
 impl Pending {
     fn commit(self, file: &File, durably: bool) -> io::Result<()> {
-        if let Some(source) = &self.like {
-            // Some file systems keep neither modes nor times; the data matters more.
-            let _ = copy_attributes(source, file);
-        }
+        // Some file systems keep neither modes nor times; the data matters more.
+        let _ = self.access.map(|model| copy_access(&model, file));
+        let _ = self.times.map(|model| copy_times(&model, file));
         // A file that is replaced must not be lost to a crash either.
         if durably || self.target.exists() {
             file.sync_all()?;
         }
         self.temporary.rename(&self.target, self.overwrite)?;
-        if durably && cfg!(unix) {
-            File::open(folder_of(&self.target))?.sync_all()?;
+        // A folder that cannot be opened, as on Windows or without the right to list it, cannot be synced.
+        if durably && let Ok(folder) = File::open(folder_of(&self.target)) {
+            folder.sync_all()?;
         }
         Ok(())
     }
 }
 
-fn copy_attributes(source: &Metadata, file: &File) -> io::Result<()> {
-    let permissions = source.permissions();
-    // The new file may have another owner, so it gets no set-id bits.
-    #[cfg(unix)]
-    let permissions = {
-        use std::os::unix::fs::PermissionsExt;
-        fs::Permissions::from_mode(permissions.mode() & 0o777)
-    };
-    let mode = file.set_permissions(permissions);
-    file.set_times(
-        FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
-    )?;
-    mode
+#[cfg(unix)]
+fn copy_access(model: &Metadata, file: &File) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    // Another group gets no more than everybody, and no file gets set-id bits.
+    let has_group = fchown(file, None, Some(model.gid())).is_ok();
+    let mode = model.mode() & if has_group { 0o777 } else { 0o707 | (model.mode() & 7) << 3 };
+    file.set_permissions(fs::Permissions::from_mode(mode))?;
+    fchown(file, Some(model.uid()), None)
+}
+
+#[cfg(not(unix))]
+fn copy_access(model: &Metadata, file: &File) -> io::Result<()> {
+    file.set_permissions(model.permissions())
+}
+
+fn copy_times(model: &Metadata, file: &File) -> io::Result<()> {
+    file.set_times(FileTimes::new().set_accessed(model.accessed()?).set_modified(model.modified()?))
+}
+
+/// Where a link leads, even if nothing is there yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    const MAX_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(next) = fs::read_link(&path) else { return Ok(path) };
+        path = path.parent().unwrap_or(Path::new("")).join(next);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
 }
 
 fn folder_of(path: &Path) -> &Path {

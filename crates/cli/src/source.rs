@@ -128,9 +128,11 @@ impl Source {
                     ProgressBar::new(self.metadata.len()),
                     "{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left",
                 ),
-                false => (ProgressBar::no_length(), "{msg} {bytes}, {bytes_per_sec}"),
+                false => (ProgressBar::no_length(), "{msg} {bytes}"),
             };
             bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+            bar.set_position(self.bytes_read);
+            bar.reset_eta();
             self.bar =
                 Some(bar.with_message(self.name.clone()).with_finish(ProgressFinish::AndClear));
         }

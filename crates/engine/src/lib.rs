@@ -29,6 +29,7 @@ mod adler;
 mod cpu;
 mod decode;
 mod encode;
+mod heap;
 #[cfg(feature = "std")]
 mod io;
 

@@ -85,8 +85,8 @@ fn a_full_writer_is_an_error() {
 
 #[test]
 fn the_header_is_there_before_any_data_is_taken() {
-    let file = vectors::named("gzip-name-comment.gz");
-    let mut decoder = read::GzDecoder::new(&file[..]);
+    let file = [vectors::named("gzip-name-comment.gz"), vectors::named("gzip-basic.gz")].concat();
+    let mut decoder = read::MultiGzDecoder::new(&file[..]);
     decoder.fill_buf().unwrap();
     let peer = flate2::read::GzDecoder::new(&file[..]);
     assert_eq!(decoder.header().unwrap().name.as_deref(), peer.header().unwrap().filename());

@@ -172,3 +172,31 @@ fn encoders_and_decoders_can_be_shared_between_threads() {
         b"abc"
     );
 }
+
+#[test]
+fn an_empty_dictionary_is_none() {
+    assert_encodes(
+        b"a",
+        &options(Container::Zlib, 6).dictionary(b"").compress(b"a").unwrap(),
+        Container::Zlib,
+    );
+}
+
+#[test]
+fn a_small_stack_is_enough() {
+    let round_trips = || {
+        let plain = data::text(1, 50_000);
+        [1, 2, 6, 10].into_iter().all(|level| {
+            let file = options(Container::Gzip, level).verify(true).compress(&plain).unwrap();
+            relflate_engine::decompress(&file, Container::Gzip).unwrap() == plain
+        })
+    };
+    assert!(
+        std::thread::Builder::new()
+            .stack_size(128 << 10)
+            .spawn(round_trips)
+            .unwrap()
+            .join()
+            .unwrap()
+    );
+}

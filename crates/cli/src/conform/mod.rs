@@ -6,6 +6,7 @@ mod render;
 
 use std::ffi::OsString;
 use std::io;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -108,7 +109,25 @@ pub fn run(args: &Args) -> Outcome {
     conform(args).unwrap_or_else(|failure| failure.report())
 }
 
+/// A report replaces an earlier one, but no other file.
+fn refuse_other_file(path: &Path) -> Result<(), Failure> {
+    let mut start = Vec::new();
+    if path.is_file() {
+        let read =
+            std::fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut start));
+        read.map_err(Failure::io(&printable(path)))?;
+    }
+    if start.is_empty() || String::from_utf8_lossy(&start).contains("<testsuite") {
+        return Ok(());
+    }
+    Err(Failure::Usage(format!("{} exists already, and is no JUnit report", printable(path))))
+}
+
 fn conform(args: &Args) -> Result<Outcome, Failure> {
+    if args.role == Role::Encoder && args.cases == 0 && args.corpus.is_none() {
+        return Err(Failure::Usage("--cases 0 without --corpus tries nothing".to_owned()));
+    }
+    args.junit.as_deref().map(refuse_other_file).transpose()?;
     let mut trial = Trial::new(args.container())
         .deny_hazards(args.deny_hazards)
         .seed(args.seed)

@@ -55,6 +55,7 @@ fn a_likely_mistake_gets_a_hint() {
         ("-d", b"\x28\xb5\x2f\xfd\x04\x58".to_vec(), "zstd"),
         ("-d", b"BZh91AY&SY".to_vec(), "bzip2"),
         ("-d", text.clone(), "plain text"),
+        ("-d", "x = 1\n".into(), "plain text"),
         ("-d --format gzip", "Grüße\n".into(), "plain text"),
         ("-d --format raw", flate2_compress(&text, Container::Zlib, 6), "--format zlib"),
         ("-d --format zlib", flate2_compress(&text, Container::Raw, 6), "--format raw"),

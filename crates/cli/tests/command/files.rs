@@ -41,6 +41,36 @@ fn nothing_is_overwritten_without_force_and_the_input_never() {
 }
 
 #[test]
+fn no_output_replaces_another_input_or_an_earlier_output() {
+    let zlib = flate2_compress(b"second", Container::Zlib, 6);
+    let folder = Folder::with(&[
+        ("f", b"one"),
+        ("f.gz", b"precious"),
+        ("k.gz", &gzip(b"first")),
+        ("k.zz", &zlib),
+    ]);
+    folder.run("compress -f f f.gz").fails(2, &["f.gz is the input"]);
+    folder.run("compress -f --format raw --dict f.gz f -o f.gz").fails(2, &["f.gz is the input"]);
+    assert_eq!(folder.read("f.gz"), b"precious");
+    folder.run("-df --rm k.gz k.zz").fails(2, &["k is the output of an earlier file"]);
+    assert_eq!((folder.read("k"), folder.read("k.zz")), (b"first".to_vec(), zlib));
+}
+
+#[test]
+fn arguments_that_would_write_something_unwanted_are_refused() {
+    let folder = Folder::with(&[("a", b"a"), ("b", b"b")]);
+    assert_eq!(folder.run("compress -c --format zlib a b").fails(2, &["only gzip"]), b"");
+    folder.run("-f check a").fails(2, &["unexpected argument"]);
+    folder.run("compress a -o missing/a.gz").fails(2, &["cannot create a file in missing"]);
+    folder.run("conform encoder --format gzip --junit a -- cat").fails(2, &["no JUnit report"]);
+    folder.run("conform encoder --format gzip --cases 0 -- cat").fails(2, &["tries nothing"]);
+    assert_eq!(
+        (folder.names(), folder.read("a")),
+        (vec!["a".to_owned(), "b".to_owned()], b"a".to_vec())
+    );
+}
+
+#[test]
 fn a_fault_leaves_no_file_and_stops_no_other() {
     let cut = gzip(&data::text(1, 900_000))[..200_000].to_vec();
     let folder = Folder::with(&[("a.gz", &cut), ("a", b"old"), ("b.gz", &gzip(b"b"))]);
@@ -94,6 +124,30 @@ mod unix {
         folder.shell("$0 -dc a.gz >> a.gz").fails(2, &["is the input"]);
         folder.shell("$0 -df -o a.gz < a.gz").fails(2, &["is the input"]);
         assert_eq!(folder.read("a.gz"), gzip(b"a"));
+    }
+
+    #[test]
+    fn a_replaced_file_keeps_its_mode_and_a_link_its_place() {
+        let folder = Folder::with(&[("a.gz", &gzip(b"a")), ("log", b"old "), ("private", b"")]);
+        folder.shell("chmod 600 private; $0 -df -o private < a.gz").ok();
+        assert_eq!(
+            fs::metadata(folder.path("private")).unwrap().permissions().mode() & 0o777,
+            0o600
+        );
+        assert_eq!(
+            folder.shell("ln -s target link; $0 -d a.gz -o link; test -L link && cat target").ok(),
+            b"a"
+        );
+        assert_eq!(folder.shell("$0 -df a.gz -o /dev/stdout >> log; cat log").ok(), b"old a");
+        folder.shell("$0 -c log private >> private").fails(2, &["is the input"]);
+        assert_eq!(folder.read("private"), b"a");
+    }
+
+    #[test]
+    #[ignore = "needs root"]
+    fn the_output_has_the_sources_owner() {
+        let script = "chown 65534:1234 a && $0 compress a && stat -c %u:%g a.gz";
+        assert_eq!(Folder::with(&[("a", b"a")]).shell(script).ok(), b"65534:1234\n");
     }
 
     #[test]

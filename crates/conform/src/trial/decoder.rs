@@ -113,8 +113,9 @@ fn judge<S: Subject>(
     };
     Ok(finding.map(|finding| {
         let output = if let Answer::Output(output) = answer { Some(output) } else { None };
-        let note = stream.note.map(|note| format!("{note}: ")).unwrap_or_default();
+        let note =
+            stream.note.map(|note| format!(" (about this vector: {note})")).unwrap_or_default();
         let evidence = Some(Evidence { input: file.to_vec(), output });
-        Finding { message: note + &finding.message, evidence, ..finding }
+        Finding { message: finding.message.clone() + &note, evidence, ..finding }
     }))
 }

@@ -118,7 +118,7 @@ fn every_folded_step_is_the_tokens_that_the_relation_gives() {
         let tokens = Tokens::new(&format, &tables.codings);
         let token = tokens.one(Reach::new(0).restarted(format.window(), u64::MAX));
         for bits in continued(FOLD_BITS) {
-            let (total, step) = folded.get(bits);
+            let (total, step) = folded.lookup()(bits);
             if total == 0 {
                 let whole =
                     |entry| if entry == Entry::LONG { tables.long_litlen(bits) } else { entry };

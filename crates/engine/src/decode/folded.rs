@@ -3,13 +3,14 @@
 //! A usual inflater spends its time mispredicting "literal or match?". Here every step has the same
 //! shape, some literals and then a copy that may be empty, so the kernel has nothing to ask.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 use relflate_spec::coding::MAX_CODE_LENGTH;
 use relflate_spec::combinator::SymbolKind;
 
 use super::copy::CHUNK;
 use super::tables::{Entry, Tables};
+use crate::heap::zeroed;
 
 pub(super) const FOLD_BITS: u32 = 12;
 const SIZE: usize = 1 << FOLD_BITS;
@@ -29,7 +30,7 @@ const MIN_MATCH_PERCENT: u64 = 8;
 ///
 /// The fields are bytes because loading one is cheaper than shifting it out of a word. A step that
 /// is not folded takes no bits, and has an [`Entry`] in its second half.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(8))]
 pub(super) struct Step([u8; 8]);
 
@@ -107,10 +108,10 @@ type Pieces = [Vec<Piece>; FOLD_BITS as usize + 1];
 
 #[derive(Clone)]
 pub(super) struct Folded {
-    steps: [Step; SIZE],
+    steps: Box<[Step; SIZE]>,
     /// The total bits of each step again. A look-up waits for the one before it only through these,
     /// and unlike the steps they are few enough to stay in the first-level cache.
-    totals: [u8; SIZE],
+    totals: Box<[u8; SIZE]>,
     /// Whether steps hold matches.
     pub has_copies: bool,
     literals: Pieces,
@@ -123,14 +124,16 @@ pub(super) struct Folded {
 impl Folded {
     pub fn new() -> Self {
         let [literals, lengths, distances, tails] = Default::default();
-        let (steps, totals) = ([Step::new(0); SIZE], [0; SIZE]);
+        let (steps, totals) = (zeroed(), zeroed());
         Self { steps, totals, has_copies: false, literals, lengths, distances, tails }
     }
 
     /// How many bits the step that starts `bits` takes, or 0 if it is not folded, and the step.
     #[inline(always)]
-    pub fn get(&self, bits: u64) -> (u32, &Step) {
-        (self.totals[bits as usize % SIZE].into(), &self.steps[bits as usize % SIZE])
+    pub fn lookup<'a>(&'a self) -> impl Fn(u64) -> (u32, &'a Step) + Copy {
+        let (totals, steps) = (&*self.totals, &*self.steps);
+        #[inline(always)]
+        move |bits| (totals[bits as usize % SIZE].into(), &steps[bits as usize % SIZE])
     }
 
     /// Builds the table by doubling, so each step is written once. A longer step overwrites the
@@ -152,7 +155,7 @@ impl Folded {
             }
             self.add_sequences(bits as usize);
         }
-        for (total, step) in self.totals.iter_mut().zip(&self.steps) {
+        for (total, step) in self.totals.iter_mut().zip(&*self.steps) {
             *total = u64::from_le_bytes(step.0) as u8;
         }
     }

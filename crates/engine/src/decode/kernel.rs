@@ -160,7 +160,7 @@ pub(super) fn folded<const COPIES: bool>(
     let Some(last_in) = input.len().checked_sub(INPUT_MARGIN) else { return };
     let Some(last_out) = out.len().checked_sub(FOLDED_MARGIN) else { return };
     let steps_per_refill = if COPIES { 2 } else { (u64::BITS - FOLD_BITS) / FOLD_BITS };
-    let look_up = |bits| folded.get(bits);
+    let look_up = folded.lookup();
     let distances = tables.distance.lookup();
     let mut at = place.out;
     let (mut total, mut step) = look_up(reader.bits);

@@ -78,6 +78,7 @@ pub(super) struct Machine<F> {
     pub options: DecodeOptions<F>,
     /// The offset of the next bit of the file.
     pub bit: u64,
+    /// That of the first member.
     pub header: Option<Header>,
     pub reach: Reach,
     output_len: u64,
@@ -192,7 +193,8 @@ impl<F: BlockFormat> Machine<F> {
         self.pass(Part::Header(&header), input.position(), &mut call.observer);
         self.reach = self.options.format.reach_after(&header, self.reach);
         self.digest = Digest::new(self.options.format.container());
-        (self.header, self.state) = (Some(header), State::BlockHeader);
+        self.header.get_or_insert(header);
+        self.state = State::BlockHeader;
         Ok(())
     }
 

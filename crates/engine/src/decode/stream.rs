@@ -171,7 +171,8 @@ impl<F: BlockFormat> Decoder<F> {
         self.total_out
     }
 
-    /// The header of the latest gzip member whose header is complete.
+    /// The header of the first gzip member, once it is complete. Those of later members are events
+    /// of [`decode_observed`](Self::decode_observed).
     pub fn gzip_header(&self) -> Option<&GzipHeader> {
         match &self.machine.header {
             Some(Header::Gzip(header)) => Some(header),

@@ -132,10 +132,11 @@ impl EncodeOptions {
         self
     }
 
-    /// Sets the preset dictionary of a raw or zlib stream. Only its last 32 KiB are referred to.
+    /// Sets the preset dictionary of a raw or zlib stream. Only its last 32 KiB are referred to, and
+    /// an empty one is none.
     #[must_use]
     pub fn dictionary(self, dictionary: &[u8]) -> Self {
-        Self { dictionary: Some(dictionary.into()), ..self }
+        Self { dictionary: (!dictionary.is_empty()).then(|| dictionary.into()), ..self }
     }
 
     /// Sets every field of the gzip header. Other containers have no use for it.

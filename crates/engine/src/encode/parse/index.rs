@@ -4,12 +4,13 @@
 //! one clever one. No step of such a loop waits for the one before, and none branches on the data,
 //! so a modern core runs them at its full width.
 
-use alloc::{boxed::Box, vec};
+use alloc::boxed::Box;
 use core::ops::Range;
 
 use super::Text;
 use crate::cpu::Cpu;
 use crate::encode::token::WINDOW;
+use crate::heap::zeroed;
 
 /// How many positions are worked on at a time: their arrays all fit in the first-level cache.
 pub(super) const BATCH: usize = 2048;
@@ -20,12 +21,6 @@ pub(super) const GROUP: usize = 8;
 /// For each indexed position of a batch, the distance to a candidate match. It is within the window
 /// and the text, but only comparing the bytes tells whether they match.
 pub(super) type Distances = [u16; BATCH];
-
-/// A large array, made on the heap.
-pub(super) fn zeroed<T: Copy + Default, const SIZE: usize>() -> Box<[T; SIZE]> {
-    let slots = vec![T::default(); SIZE].into_boxed_slice();
-    slots.try_into().unwrap_or_else(|_| unreachable!("it has SIZE elements"))
-}
 
 /// A table from the hash of some bytes to where they last occurred. A short text uses only its
 /// start, so that there is less to clear.

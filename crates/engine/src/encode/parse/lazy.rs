@@ -3,9 +3,10 @@
 use alloc::boxed::Box;
 
 use super::Text;
-use super::index::{BATCH, Distances, Index, zeroed};
+use super::index::{BATCH, Distances, Index};
 use crate::cpu::Cpu;
 use crate::encode::token::{Packed, TokenList, WINDOW};
+use crate::heap::zeroed;
 
 /// Positions are chained by this many bytes; with fewer, most candidates are duds.
 const CHAINED_BYTES: u32 = 5;

@@ -55,7 +55,7 @@ impl<R, F: BlockFormat, P> Decoder<R, F, P> {
         core::mem::replace(&mut self.inner, inner)
     }
 
-    /// The header of the latest gzip member. To have it before any data, call `fill_buf` first.
+    /// The header of the first gzip member. To have it before any data, call `fill_buf` first.
     pub fn header(&self) -> Option<&GzipHeader> {
         self.decoder.gzip_header()
     }

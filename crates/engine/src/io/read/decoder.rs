@@ -45,7 +45,7 @@ impl<R: Read, F: BlockFormat, P> Decoder<R, F, P> {
         self.0.reset(buffered(inner)).into_inner()
     }
 
-    /// The header of the latest gzip member. To have it before any data, call `fill_buf` first.
+    /// The header of the first gzip member. To have it before any data, call `fill_buf` first.
     pub fn header(&self) -> Option<&GzipHeader> {
         self.0.header()
     }

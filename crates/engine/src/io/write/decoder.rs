@@ -78,7 +78,7 @@ impl<W: Write, F: BlockFormat, P> Decoder<W, F, P> {
         self.try_finish().map(|()| self.inner)
     }
 
-    /// The header of the latest gzip member whose header is complete.
+    /// The header of the first gzip member, once it is complete.
     pub fn header(&self) -> Option<&GzipHeader> {
         self.decoder.gzip_header()
     }

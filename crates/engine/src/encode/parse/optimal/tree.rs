@@ -6,8 +6,9 @@
 use alloc::{boxed::Box, vec::Vec};
 
 use crate::encode::parse::Text;
-use crate::encode::parse::index::{Heads, zeroed};
+use crate::encode::parse::index::Heads;
 use crate::encode::token::{MIN_MATCH, Packed, WINDOW};
+use crate::heap::zeroed;
 
 /// Twice the window, so that a position and the farthest that it can match have slots of their own.
 const RING: usize = 2 * WINDOW;

@@ -7,8 +7,9 @@ use core::ops::Range;
 use super::candidates::Row;
 use crate::cpu::Cpu;
 use crate::encode::costs::Costs;
-use crate::encode::parse::index::{BATCH, zeroed};
+use crate::encode::parse::index::BATCH;
 use crate::encode::token::{MAX_MATCH, MIN_MATCH, Packed, TokenList, WINDOW, distance_symbol};
+use crate::heap::zeroed;
 
 /// A cost sits above the length of the token that reaches it, so that one minimum finds both.
 const LENGTH_BITS: u32 = 9;
