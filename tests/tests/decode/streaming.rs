@@ -194,3 +194,19 @@ fn the_reference_backends_events_tile_the_file() {
     }
     assert_eq!((bit, output), (8 * file.len() as u64, 9000));
 }
+
+#[test]
+fn a_switch_to_the_reference_backend_ends_with_a_reset() {
+    let (file, mut decoder) =
+        (flate2_compress(b"abc", Container::Raw, 6), Decoder::new(Container::Raw));
+    decoder.switch_to_reference();
+    for expected in [4, 0] {
+        let mut tokens = 0;
+        let count = |event: relflate_engine::Event<_>| {
+            tokens += usize::from(matches!(event.part, Part::Token(_)))
+        };
+        assert_eq!(decoder.decode_observed(&file, &mut [0; 9], count).unwrap().produced, 3);
+        assert_eq!(tokens, expected);
+        decoder.reset();
+    }
+}

@@ -91,3 +91,33 @@ fn the_fixed_strategy_beats_the_papers_compressor_on_every_file() {
         assert!(ours < theirs, "{name}: {ours} bytes");
     }
 }
+
+#[test]
+fn far_repeats_of_a_small_vocabulary_are_found() {
+    let words = [&b"true,"[..], b"false,", b"null,"];
+    let flags: Vec<u8> = data::noise(1, 400)
+        .iter()
+        .flat_map(|&byte| words[usize::from(byte % 3)])
+        .copied()
+        .collect();
+    let numbers: Vec<u8> =
+        data::noise(2, 1024).iter().flat_map(|&byte| [byte % 4, 0, 0, 0]).collect();
+    let pixels: Vec<u8> = data::noise(3, 3000).iter().map(|&byte| u8::from(byte < 13)).collect();
+    let fibonacci = (0..26).fold((vec![0], vec![0, 1]), |(a, b), _| (b.clone(), [b, a].concat())).1;
+    for (name, unit) in
+        [("flags", flags), ("numbers", numbers), ("pixels", pixels), ("Fibonacci", fibonacci)]
+    {
+        let mut plain: Vec<u8> = unit.iter().copied().cycle().take(500_000).collect();
+        for damage in [false, true] {
+            if damage {
+                plain.iter_mut().step_by(1009).for_each(|byte| *byte ^= 1);
+            }
+            let peer = relflate_tests::peers::flate2_compress(&plain, Container::Raw, 9).len();
+            for level in [4, 6, 9] {
+                let size =
+                    options(Container::Raw, level).verify(true).compress(&plain).unwrap().len();
+                assert!(size < peer * 5 / 2, "{name} at level {level}: {size} bytes, zlib {peer}");
+            }
+        }
+    }
+}

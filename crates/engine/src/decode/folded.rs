@@ -25,8 +25,8 @@ pub(super) const IDLE_DISTANCE: usize = 256;
 /// Where fewer tokens than this percentage are matches, empty copies cost more than they save.
 const MIN_MATCH_PERCENT: u64 = 8;
 
-/// Up to two literals, then a match that one `CHUNK`-sized copy resolves. In a table without
-/// copies, up to four literals.
+/// Two literals, or a literal and a match that one `CHUNK`-sized copy resolves, or just one of
+/// them. In a table without copies, up to four literals.
 ///
 /// The fields are bytes because loading one is cheaper than shifting it out of a word. A step that
 /// is not folded takes no bits, and has an [`Entry`] in its second half.

@@ -81,6 +81,8 @@ pub(super) struct Machine<F> {
     /// That of the first member.
     pub header: Option<Header>,
     pub reach: Reach,
+    /// Whether every token goes to the relation.
+    pub is_reference: bool,
     output_len: u64,
     state: State,
     in_last_block: bool,
@@ -99,6 +101,7 @@ impl<F: BlockFormat> Machine<F> {
             bit: 0,
             header: None,
             reach: options.format.reach(),
+            is_reference: options.backend == Backend::Reference,
             output_len: 0,
             state: State::Header,
             in_last_block: false,
@@ -114,6 +117,7 @@ impl<F: BlockFormat> Machine<F> {
     pub fn reset(&mut self) {
         (self.bit, self.output_len, self.members, self.blocks) = (0, 0, 0, 0);
         (self.state, self.header, self.reach) = (State::Header, None, self.options.format.reach());
+        self.is_reference = self.options.backend == Backend::Reference;
         self.body.reset();
     }
 
@@ -227,7 +231,7 @@ impl<F: BlockFormat> Machine<F> {
             Body::FixedTokens(codings) => (codings, Some(codings)),
         };
         self.state = State::Tokens;
-        if self.options.backend == Backend::Reference {
+        if self.is_reference {
             self.tokens = Some(Tokens::new(format, codings));
             return Ok(());
         }
@@ -293,7 +297,7 @@ impl<F: BlockFormat> Machine<F> {
 
     #[inline(always)]
     fn tokens(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
-        if self.options.backend == Backend::Reference {
+        if self.is_reference {
             return self.token_by_relation(call);
         }
         // The kernel sees just the history and the room that `reach` allows, so its bounds checks
@@ -337,7 +341,7 @@ impl<F: BlockFormat> Machine<F> {
             }
             Token::End => self.end_block(),
         }
-        if self.options.backend == Backend::Reference {
+        if self.is_reference {
             self.pass(Part::Token(token), input.position(), &mut call.observer);
         }
         self.bit = input.position();

@@ -155,10 +155,11 @@ impl<F: BlockFormat> Decoder<F> {
         self.outcome.clone().map(drop)
     }
 
-    /// Goes on with [`Backend::Reference`](crate::Backend::Reference), even inside a block. A clone
+    /// Goes on with [`Backend::Reference`](crate::Backend::Reference), even inside a block, until it
+    /// is reset. A clone
     /// that is switched can show the tokens of a stretch that was first decoded at full speed.
     pub fn switch_to_reference(&mut self) {
-        self.machine.options.backend = super::Backend::Reference;
+        self.machine.is_reference = true;
     }
 
     /// How many bytes it has consumed.

@@ -75,6 +75,14 @@ impl Chunk {
         (self.start, self.done, self.offset) = (self.bytes.len(), self.bytes.len(), offset);
     }
 
+    pub fn extend(&mut self, input: &[u8]) {
+        // Doubling would overshoot a whole chunk by almost as much again.
+        if self.bytes.len() + input.len() > CHUNK_BYTES / 4 {
+            self.bytes.reserve_exact(WINDOW + CHUNK_BYTES + Text::PADDING - self.bytes.len());
+        }
+        self.bytes.extend_from_slice(input);
+    }
+
     pub fn room(&self) -> usize {
         self.start + CHUNK_BYTES - self.bytes.len()
     }

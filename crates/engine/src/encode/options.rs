@@ -28,7 +28,7 @@ pub fn compress(data: &[u8], container: Container, level: Level) -> Result<Vec<u
 /// | 1 | One candidate for each byte |
 /// | 2–3 | Lazy matching over hash chains |
 /// | 4–9 | A few candidates for each byte, and the cheapest path through them |
-/// | 10–12 | All useful matches, and shortest paths under iterated costs |
+/// | 10–12 | All useful matches, and shortest paths under iterated costs. After a flush, a piece below 4 KiB is parsed as at 9 |
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 

@@ -38,7 +38,8 @@ enum State {
 
 /// An encoder that takes its input in pieces of any size, and does no I/O.
 ///
-/// Up to level 9 it holds about 5 MiB, and as much again for each thread.
+/// Up to level 9 it holds about 6 MiB, or 10 with [`Strategy::Fixed`](crate::Strategy::Fixed),
+/// and as much again for each thread.
 ///
 /// ```
 /// use relflate_engine::{Container, Encoder, Flush, Level, Status, decompress};
@@ -104,7 +105,8 @@ impl Encoder {
     }
 
     /// Compresses from `input` into `output`. While the status is [`Status::HasOutput`], call again
-    /// with the rest of the input and the same `flush`. After an error, every call gives it again.
+    /// with the rest of the input and the same `flush`. Any error but [`EncodeError::Finished`] is
+    /// final: every later call gives it again.
     pub fn encode(
         &mut self,
         input: &[u8],
@@ -197,7 +199,7 @@ impl Encoder {
                 this.close_chunk()?;
             }
             let taken = &input[..input.len().min(this.chunk.room())];
-            this.chunk.bytes.extend_from_slice(taken);
+            this.chunk.extend(taken);
             this.digest.update(taken);
             this.state = State::Open;
             Ok(taken.len())

@@ -76,7 +76,8 @@ impl Parser {
             Self::Greedy(greedy) => greedy.begin(text_len),
             Self::Lazy(lazy) => lazy.begin(text_len),
             Self::Sweep(sweep) => sweep.begin(text_len),
-            Self::Literals | Self::Runs | Self::Optimal(_) => {}
+            Self::Optimal(optimal) => optimal.begin(),
+            Self::Literals | Self::Runs => {}
         }
     }
 

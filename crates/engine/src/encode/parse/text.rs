@@ -15,6 +15,8 @@ pub(in crate::encode) struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
+    pub const PADDING: usize = PADDING;
+
     /// Appends the padding to `bytes`. The caller truncates it afterwards.
     pub fn padding(bytes: &'a mut Vec<u8>) -> Self {
         bytes.resize(bytes.len() + PADDING, 0);

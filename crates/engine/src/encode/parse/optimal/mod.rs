@@ -4,13 +4,14 @@
 mod path;
 mod tree;
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
 use relflate_spec::Violation;
 use relflate_spec::deflate::fixed_codings;
 
 use super::Text;
+use super::sweep::Sweep;
 use crate::cpu::Cpu;
 use crate::encode::block::{Effort, Part, Plan, Splitter};
 use crate::encode::costs::Costs;
@@ -26,6 +27,9 @@ const SEGMENT_TOKENS: [usize; 2] = [256, 1024];
 
 /// What a dynamic header takes beyond its code lengths.
 const BLOCK_BITS: f32 = 80.0;
+
+/// Each piece builds its tree over the whole window, which a short one after a flush does not repay.
+const MIN_FLUSHED_BYTES: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct Passes {
@@ -44,6 +48,9 @@ pub(in crate::encode) struct Optimal {
     matches: Matches,
     finder: PathFinder,
     splitter: Splitter,
+    /// Whether the chunk has been flushed, and the parser for short pieces of it, once there is one.
+    is_flushed: bool,
+    short_pieces: Option<Box<Sweep>>,
 }
 
 /// Tokens for a stretch of text, as one block.
@@ -63,10 +70,24 @@ impl Parse {
 impl Optimal {
     pub(super) fn new(passes: Passes, is_fixed: bool) -> Self {
         let (matches, finder, splitter) = Default::default();
-        Self { passes, is_fixed, tree: Tree::new(), matches, finder, splitter }
+        Self {
+            passes,
+            is_fixed,
+            tree: Tree::new(),
+            matches,
+            finder,
+            splitter,
+            is_flushed: false,
+            short_pieces: None,
+        }
     }
 
-    /// Parses all the text from `start` on, and chooses its blocks.
+    pub fn begin(&mut self) {
+        self.is_flushed = false;
+        self.short_pieces.iter_mut().for_each(|sweep| sweep.begin(usize::MAX));
+    }
+
+    /// Parses the text from `start` on, and chooses its blocks.
     pub fn parse(
         &mut self,
         cpu: Cpu,
@@ -75,6 +96,15 @@ impl Optimal {
         out: &mut TokenList,
         parts: &mut Vec<Part>,
     ) -> Result<usize, Violation> {
+        if core::mem::replace(&mut self.is_flushed, true) && text.len() - start < MIN_FLUSHED_BYTES
+        {
+            let sweep = self.short_pieces.get_or_insert_with(|| {
+                let mut sweep = Box::new(Sweep::new(9, self.is_fixed));
+                sweep.begin(usize::MAX);
+                sweep
+            });
+            return Ok(sweep.parse(cpu, text, start, out, parts));
+        }
         cpu.run(
             #[inline(always)]
             || self.tree.find_all(text, start, self.passes.depth, &mut self.matches),

@@ -4,6 +4,7 @@ use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
 use super::Search;
+use super::far::FarMatches;
 use crate::cpu::Cpu;
 use crate::encode::parse::Text;
 use crate::encode::parse::index::{BATCH, Distances, GROUP};
@@ -75,13 +76,13 @@ impl Row {
     ///
     /// Once it has one, it asks only where the word that ends just past it last occurred. If there
     /// is such a place, it reaches farther, and extending it backwards often shows that it starts
-    /// as early. That finds what a deep chain would, in one look-up.
+    /// as early. One look-up thus does most of what a deep chain would.
     pub fn find_long(
         &mut self,
         cpu: Cpu,
         text: Text<'_>,
         batch: Range<usize>,
-        distances: &Distances,
+        (distances, far): (&Distances, &mut FarMatches),
         search: Search,
         coverage: &mut Coverage,
     ) {
@@ -99,7 +100,8 @@ impl Row {
                     else {
                         break;
                     };
-                    let stop = text.len().min(at + text.common(at, at - distance, WORD));
+                    let (length, distance) = far.longest(text, at, distance);
+                    let stop = text.len().min(at + length);
                     let floor = start.max(at.saturating_sub(MAX_MATCH));
                     let first = text.common_start(at, distance, floor).max(floor);
                     self.enter(first - start..stop - start, distance as u16);

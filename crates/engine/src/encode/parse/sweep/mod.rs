@@ -2,9 +2,11 @@
 //! them under costs that follow the tokens chosen so far.
 //!
 //! Walking hash chains spends its time on mispredicted branches. Trying every position with a few
-//! nearest occurrences executes more instructions, but takes less time and finds a better parse.
+//! nearest occurrences executes more instructions, but takes less time and on most data finds a
+//! better parse.
 
 mod candidates;
+mod far;
 mod model;
 mod path;
 
@@ -16,6 +18,7 @@ use crate::cpu::Cpu;
 use crate::encode::block::Part;
 use crate::encode::token::TokenList;
 use candidates::{Coverage, Row};
+use far::FarMatches;
 use model::Model;
 use path::PathFinder;
 
@@ -57,6 +60,7 @@ pub(in crate::encode) struct Sweep {
     long: Index<{ 1 << 16 }>,
     short: Vec<Index<{ 1 << 16 }>>,
     triples: Index<{ 1 << 15 }>,
+    far: FarMatches,
     distances: Distances,
     coverage: Coverage,
     /// The longest candidate of each position, and the best of the shorter kinds.
@@ -73,6 +77,7 @@ impl Sweep {
             long: Index::new(8),
             short: search.hashed_bytes.iter().map(|&bytes| Index::new(bytes)).collect(),
             triples: Index::new(3),
+            far: FarMatches::new(),
             distances: [0; BATCH],
             coverage: Coverage::default(),
             rows: [Row::new(), Row::new()],
@@ -85,6 +90,7 @@ impl Sweep {
         self.long.begin(text_len);
         self.short.iter_mut().for_each(|index| index.begin(text_len));
         self.triples.begin(text_len);
+        self.far.begin(text_len);
         self.model.forget();
     }
 
@@ -127,7 +133,7 @@ impl Sweep {
         let Self { search, distances, coverage, rows: [longest, shorter], .. } = self;
         let batch = start..text.len().min(start + BATCH);
         self.long.fill(cpu, text, batch.clone(), None, distances);
-        longest.find_long(cpu, text, batch.clone(), distances, *search, coverage);
+        longest.find_long(cpu, text, batch.clone(), (distances, &mut self.far), *search, coverage);
 
         // What a long match covers has been indexed where it came from, only farther away.
         let indexed = (!search.has_choice).then(|| coverage.open_groups());

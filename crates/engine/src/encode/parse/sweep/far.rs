@@ -1,0 +1,53 @@
+//! Long matches that the nearest occurrence of a word does not lead to.
+//!
+//! In data with a small vocabulary, such as flags or rows of an image, every word has occurred just
+//! before, while the repeat that matters lies farther back.
+
+use crate::encode::parse::Text;
+use crate::encode::parse::index::Heads;
+use crate::encode::token::{MAX_MATCH, WINDOW};
+
+/// How many bytes the table goes by.
+const CONTEXT: usize = 32;
+
+pub(super) struct FarMatches {
+    /// Only positions where a match was found are entered. In a repeat, the same ones come up again.
+    heads: Heads<u16, { 1 << 13 }>,
+    /// The distance of the latest match of `CONTEXT` bytes, which is likely to go on after a break.
+    latest: usize,
+}
+
+impl FarMatches {
+    pub fn new() -> Self {
+        Self { heads: Heads::new(8), latest: 1 }
+    }
+
+    pub fn begin(&mut self, text_len: usize) {
+        self.heads.clear(text_len / 8);
+        self.latest = 1;
+    }
+
+    /// The length and distance of the longest match at `at`, which has one of a word at `distance`.
+    #[inline(always)]
+    pub fn longest(&mut self, text: Text<'_>, at: usize, mut distance: usize) -> (usize, usize) {
+        let words =
+            text.view::<CONTEXT>(at).as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+        let context = words.fold(0, |sum: u64, word| sum.rotate_left(13).wrapping_add(word));
+        let head = self.heads.swapper()(context, at as u16);
+        let by_context = (at.wrapping_sub(usize::from(head) + 1) % WINDOW + 1).min(at);
+
+        let mut length = text.common(at, at - distance, 8);
+        for other in [self.latest, by_context] {
+            // Most are no longer, which one comparison at the break shows.
+            let last = at + length - 7;
+            if text.word(last) == text.word(last - other) && length < MAX_MATCH {
+                let other_length = text.common(at, at - other, 0);
+                if other_length > length {
+                    (length, distance) = (other_length, other);
+                }
+            }
+        }
+        self.latest = core::hint::select_unpredictable(length >= CONTEXT, distance, self.latest);
+        (length, distance)
+    }
+}
