@@ -5,6 +5,7 @@ mod corpus;
 mod decode;
 mod encode;
 mod formats;
+mod growth;
 mod plot;
 mod process;
 mod race;
@@ -58,6 +59,8 @@ enum Suite {
     Encode,
     /// Deflate64 beside Deflate, and the bzip2 and LZ4 examples beside their tools
     Formats,
+    /// Speed on awkward inputs of two sizes
+    Growth,
     /// The command beside igzip and pigz, as whole processes
     Command,
     /// Speed against size at every level, into CORPUS.svg in the folder of --plots
@@ -73,6 +76,7 @@ fn run(args: &Args) -> Result {
                 Suite::Decode => decode::level_6(&corpus, rules)?,
                 Suite::Shapes => decode::shapes(&corpus, rules)?,
                 Suite::Encode => encode::levels(&corpus, &args.levels, args.each_file, rules)?,
+                Suite::Growth => growth::all(&corpus, rules)?,
                 Suite::Command => command::all(&corpus, rules)?,
                 Suite::Plot => {
                     plot::draw(&corpus, &args.plots.join(format!("{}.svg", corpus.name)), rules)?

@@ -245,3 +245,30 @@ impl Compressor {
         );
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use relflate_spec::Rng;
+
+    use super::*;
+    use crate::{Container, EncodeOptions};
+
+    #[test]
+    fn the_portable_loops_give_the_same_output() {
+        let mut rng = Rng::new(1);
+        let words = (0..30_000).map(|index| rng.up_to(50 + index) * 2_654_435_761);
+        let data: Vec<u8> = words
+            .flat_map(|word| word.to_le_bytes().into_iter().take(2 + word as usize % 5))
+            .collect();
+        for level in [1, 2, 6, 9, 10].map(|level| Level::new(level).unwrap()) {
+            let options = EncodeOptions::new(Container::Raw).level(level);
+            let mut portable = options.encoder();
+            (portable.compressor.cpu, portable.compressor.out) =
+                (Cpu::PORTABLE, BlockWriter::new(Cpu::PORTABLE));
+            assert!(
+                portable.compress(&data).unwrap() == options.compress(&data).unwrap(),
+                "{level:?}"
+            );
+        }
+    }
+}
