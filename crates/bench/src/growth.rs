@@ -8,8 +8,8 @@ use crate::race::{Entrant, Job, Rules, Score, race};
 use crate::zlib::{self, Setting};
 use crate::{Result, encode};
 
-const SMALL: usize = 256 << 10;
-const FACTOR: usize = 16;
+const SMALL: usize = 1 << 20;
+const FACTOR: usize = 8;
 const LEVELS: [u8; 5] = [1, 3, 6, 9, 12];
 
 pub fn all(corpus: &Corpus, rules: Rules) -> Result {
