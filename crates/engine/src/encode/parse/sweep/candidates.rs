@@ -94,12 +94,14 @@ impl Row {
                 let (start, end) =
                     (batch.start, batch.end.min(text.len().saturating_sub(WORD - 1)));
                 let (mut tried, mut probe) = (start, start);
+                let (mut matches, mut overlapping) = (0, 0);
                 while probe < end {
                     let Some((at, distance)) =
                         next_long(text, start..end, distances, &mut tried, probe)
                     else {
                         break;
                     };
+                    (matches, overlapping) = (matches + 1, overlapping + u32::from(at == probe));
                     let (length, distance) = far.longest(text, at, distance);
                     let stop = text.len().min(at + length);
                     let floor = start.max(at.saturating_sub(MAX_MATCH));
@@ -112,6 +114,7 @@ impl Row {
                     probe = stop - (WORD - 1);
                     tried = tried.max(probe.saturating_sub(search.probes));
                 }
+                far.judge(matches, overlapping);
                 let mut count = 0;
                 for group in 0..batch.len().min(BATCH).div_ceil(GROUP) {
                     coverage.groups[count % (BATCH / GROUP)] = group as u8;

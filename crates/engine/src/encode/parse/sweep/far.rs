@@ -15,28 +15,38 @@ pub(super) struct FarMatches {
     heads: Heads<u16, { 1 << 13 }>,
     /// The distance of the latest match of `CONTEXT` bytes, which is likely to go on after a break.
     latest: usize,
+    /// Whether the data looks like that. Otherwise the search would cost time and find little.
+    is_worth_it: bool,
 }
 
 impl FarMatches {
     pub fn new() -> Self {
-        Self { heads: Heads::new(8), latest: 1 }
+        Self { heads: Heads::new(8), latest: 1, is_worth_it: true }
     }
 
     pub fn begin(&mut self, text_len: usize) {
         self.heads.clear(text_len / 8);
-        self.latest = 1;
+        (self.latest, self.is_worth_it) = (1, true);
+    }
+
+    /// Takes note of how many long matches a batch had, and how many of them overlapped the last.
+    pub fn judge(&mut self, matches: u32, overlapping: u32) {
+        self.is_worth_it = 4 * overlapping >= 3 * matches;
     }
 
     /// The length and distance of the longest match at `at`, which has one of a word at `distance`.
     #[inline(always)]
     pub fn longest(&mut self, text: Text<'_>, at: usize, mut distance: usize) -> (usize, usize) {
+        let mut length = text.common(at, at - distance, 8);
+        if !self.is_worth_it {
+            return (length, distance);
+        }
         let words =
             text.view::<CONTEXT>(at).as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
         let context = words.fold(0, |sum: u64, word| sum.rotate_left(13).wrapping_add(word));
         let head = self.heads.swapper()(context, at as u16);
         let by_context = (at.wrapping_sub(usize::from(head) + 1) % WINDOW + 1).min(at);
 
-        let mut length = text.common(at, at - distance, 8);
         for other in [self.latest, by_context] {
             // Most are no longer, which one comparison at the break shows.
             let last = at + length - 7;
