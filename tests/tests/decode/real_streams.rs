@@ -52,3 +52,16 @@ fn bgzf_decodes_as_its_members() {
     assert!(format.members(&file).unwrap().len() > 4);
     assert!(agreed(&format.profile(Profile::Strict), &file, &[977]).unwrap() == plain);
 }
+
+#[test]
+fn long_runs_of_every_short_period_decode() {
+    for period in (1..=70).chain([128, 129, 257, 258, 259, 1000, 32_000]) {
+        // The second run starts in mid-buffer, and the stream ends in one.
+        let run = |seed, len| data::noise(seed, period).into_iter().cycle().take(len);
+        let plain: Vec<u8> = run(1, 330_000 + period).chain(run(2, 70_000)).collect();
+        let (file, format) =
+            (flate2_compress(&plain, Container::Raw, 9), FileFormat::new(Container::Raw));
+        assert!(agreed(&format, &file, &[101]).unwrap() == plain, "period {period}");
+        assert!(agreed(&format.max_output(300_000), &file, &[]).is_err());
+    }
+}

@@ -114,15 +114,18 @@ impl BodyDecoder {
         let start = place.bit;
         let ahead = input.len() as u64 * 8 - start;
         let exit = 'run: {
+            if tables.is_mostly_runs() {
+                break 'run run_plain::<true>(self.cpu, tables, input, out, place);
+            }
             let can_fold = ahead + self.block_bits >= FOLD_PAYOFF_BITS
                 && ahead + self.file_bits >= MIN_FOLDED_FILE_BITS;
             if !can_fold {
-                break 'run run_plain(self.cpu, tables, input, out, place);
+                break 'run run_plain::<false>(self.cpu, tables, input, out, place);
             }
             if !self.is_folded && !self.expects_long_block {
                 let trial_end = start + FOLD_PAYOFF_BITS.saturating_sub(self.block_bits);
                 let trial = &input[..trial_end.div_ceil(8) as usize];
-                match run_plain(self.cpu, tables, trial, out, place) {
+                match run_plain::<false>(self.cpu, tables, trial, out, place) {
                     Exit::Starved => {}
                     exit => break 'run exit,
                 }
@@ -130,9 +133,11 @@ impl BodyDecoder {
             if place.out < IDLE_DISTANCE {
                 // The folded loop needs some history to read, even for literals.
                 let room = out.len().min(2 * IDLE_DISTANCE);
-                match run_plain(self.cpu, tables, input, &mut out[..room], place) {
+                match run_plain::<false>(self.cpu, tables, input, &mut out[..room], place) {
                     Exit::Full(_) if place.out >= IDLE_DISTANCE => {}
-                    Exit::Full(_) => break 'run run_plain(self.cpu, tables, input, out, place),
+                    Exit::Full(_) => {
+                        break 'run run_plain::<false>(self.cpu, tables, input, out, place);
+                    }
                     exit => break 'run exit,
                 }
             }
@@ -158,11 +163,17 @@ fn fold(cpu: Cpu, folded: &mut Folded, tables: &Tables) {
     );
 }
 
-fn run_plain(cpu: Cpu, tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
+fn run_plain<const RUNS: bool>(
+    cpu: Cpu,
+    tables: &Tables,
+    input: &[u8],
+    out: &mut [u8],
+    place: &mut Place,
+) -> Exit {
     cpu.run(
         #[inline(always)]
         move || {
-            kernel::plain(tables, input, out, place);
+            kernel::plain::<RUNS>(tables, input, out, place);
             kernel::careful(tables, input, out, place)
         },
     )
@@ -187,5 +198,5 @@ fn run_folded(
             || kernel::folded::<false>(tables, folded, input, out, place),
         );
     }
-    run_plain(cpu, tables, input, out, place)
+    run_plain::<false>(cpu, tables, input, out, place)
 }

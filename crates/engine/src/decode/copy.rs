@@ -57,6 +57,16 @@ pub(super) fn overshooting(out: &mut [u8], at: usize, length: usize, distance: u
     }
 }
 
+/// [`overshooting`] for a match that may be thousands of bytes long.
+#[inline(always)]
+pub(super) fn long(out: &mut [u8], at: usize, length: usize, distance: usize) {
+    if distance >= CHUNK && length > 16 * CHUNK {
+        exactly(out, at, length, distance);
+    } else {
+        overshooting(out, at, length, distance);
+    }
+}
+
 /// The factors that repeat 1, 2, 4 and 8 bytes over a word.
 const SPREADERS: [u64; 4] =
     [0x0101_0101_0101_0101, 0x0001_0001_0001_0001, 0x0000_0001_0000_0001, 1];

@@ -103,9 +103,15 @@ impl Reader {
     }
 }
 
-/// Decodes tokens with one look-up for each symbol, while both buffers have their margins.
+/// Decodes tokens with one look-up for each symbol, while both buffers have their margins. With
+/// `RUNS`, a long match and all its repeats in the bit buffer become one copy.
 #[inline(always)]
-pub(super) fn plain(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) {
+pub(super) fn plain<const RUNS: bool>(
+    tables: &Tables,
+    input: &[u8],
+    out: &mut [u8],
+    place: &mut Place,
+) {
     let Some(mut reader) = Reader::new(input, place.bit) else { return };
     let Some(last_in) = input.len().checked_sub(INPUT_MARGIN) else { return };
     let Some(last_out) = out.len().checked_sub(PLAIN_MARGIN) else { return };
@@ -131,7 +137,7 @@ pub(super) fn plain(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut P
             }
             reader.refill(&mut ahead);
         }
-        match one_token(
+        match one_token::<RUNS, _>(
             (tables, distances),
             entry,
             (&mut reader, ahead),
@@ -200,7 +206,7 @@ pub(super) fn folded<const COPIES: bool>(
             reader.refill(&mut ahead);
             continue 'steps;
         }
-        match one_token(
+        match one_token::<false, _>(
             (tables, distances),
             step.entry(),
             (&mut reader, ahead),
@@ -223,7 +229,7 @@ fn set<const N: usize>(cells: &[Cell<u8>], bytes: [u8; N]) {
 /// Decodes the token of an entry that is no short literal, from a full reader, and looks up the next.
 /// With `None`, it has consumed nothing.
 #[inline(always)]
-fn one_token<Next>(
+fn one_token<const RUNS: bool, Next>(
     (tables, distances): (&Tables, impl Fn(u64) -> Entry),
     mut entry: Entry,
     (reader, mut ahead): (&mut Reader, Ahead<'_>),
@@ -261,6 +267,20 @@ fn one_token<Next>(
     if from > last_out {
         cold_path();
         return None;
+    }
+    if RUNS && length > CHUNK {
+        let token_bits = entry.total_bits() + second.total_bits();
+        let periodic_bits = (reader.bits ^ reader.bits >> token_bits).trailing_zeros() + token_bits;
+        let room = (out.len() - *at).checked_sub(CHUNK).filter(|&room| room >= length)?;
+        let (mut taken, mut run) = (token_bits, length);
+        while taken + token_bits <= periodic_bits.min(REFILLED_BITS) && run + length <= room {
+            (taken, run) = (taken + token_bits, run + length);
+        }
+        reader.consume(taken);
+        reader.refill(&mut ahead);
+        copy::long(out, *at, run, distance);
+        *at += run;
+        return Some(look_up(reader.bits));
     }
     let mut commit = || {
         reader.consume(entry.0);

@@ -4,6 +4,7 @@ use relflate_spec::block::Codings;
 use relflate_spec::coding::Coding;
 use relflate_spec::combinator::{Alphabet, Symbol, SymbolKind};
 
+use super::copy::CHUNK;
 use super::folded::FOLD_BITS;
 
 pub(super) const LITLEN_BITS: u32 = 11;
@@ -173,6 +174,13 @@ impl Tables {
         litlen.compile(&codings.litlen, |symbol, length| alphabets.litlen_entry(symbol, length));
         distance
             .compile(&codings.distance, |symbol, length| alphabets.distance_entry(symbol, length));
+    }
+
+    /// Whether every other token or more is a long match, going by the first codeword.
+    #[inline(always)]
+    pub fn is_mostly_runs(&self) -> bool {
+        let first = self.litlen.get(0);
+        first.code_bits() == 1 && first.base() > 4 * CHUNK
     }
 
     /// The entry behind [`Entry::LONG`]. Such codewords are rare by construction, so searching the
