@@ -39,7 +39,7 @@ impl Level {
     pub const FASTEST: Self = Self(1);
     /// 6.
     pub const DEFAULT: Self = Self(6);
-    /// 12: the smallest output, some fifty times slower than the default.
+    /// 12: the smallest output, some seventy times slower than the default.
     pub const SMALLEST: Self = Self(12);
 
     /// The level of this number, if it is at most 12.
