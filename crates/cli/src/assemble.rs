@@ -29,11 +29,8 @@ pub fn run(args: &Args) -> Outcome {
 
 fn assemble(args: &Args) -> Result<(), Failure> {
     let mut source = Source::open(&args.listing)?;
-    let mut sink = match &args.output {
-        Some(path) => Sink::named(path, args.force, &source),
-        None => Sink::stdout(&source),
-    }?
-    .like(&source);
+    let mut sink =
+        Sink::named_or_stdout(args.output.as_deref(), args.force, &source)?.like(&source);
     if sink.is_terminal() && !args.force {
         return Err(Failure::Usage(
             "bytes are not written to a terminal; use -o OUT, or -f".to_owned(),

@@ -8,8 +8,8 @@ use relflate_engine::{Backend, DecodeError, DecodeOptions, bufread};
 
 use crate::failure::{Failure, Outcome, printable};
 use crate::files::{FileArgs, Outputs};
-use crate::hints::hint;
 use crate::options::{DictionaryArg, ProfileArg, ReadFormat, parse_size, suffix_of};
+use crate::report::{format_of, hint_for};
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -49,15 +49,10 @@ fn decompress(
 ) -> Result<(), Failure> {
     let mut source = Source::open_compressed(path)?;
     let mut sink = outputs.open(&mut source, decompressed_path)?;
-    let format = args.format.resolve(&source);
-    let container = format.container();
-    let mut options = DecodeOptions::from(format)
-        .profile(args.profile.into())
+    let format = format_of(&source, args.format, args.profile.into(), dictionary);
+    let options = DecodeOptions::from(format.clone())
         .max_output(args.max_output.unwrap_or(u64::MAX))
         .backend(if args.reference { Backend::Reference } else { Backend::Auto });
-    if let Some(dictionary) = dictionary {
-        options = options.dictionary(dictionary);
-    }
 
     let Err(error) = sink.fill_from(&mut bufread::Decoder::with_options(&mut source, options))?
     else {
@@ -69,7 +64,7 @@ fn decompress(
         message += &format!("; the complete output was kept ({})", sink.name());
         outputs.keep(sink, false)?;
     }
-    let hint = hint(error.violation(), container, source.head());
+    let hint = hint_for(&error, &format, &source);
     Err(Failure::Data { name: source.name().to_owned(), message, hint })
 }
 

@@ -48,11 +48,7 @@ pub fn run(args: &Args) -> Outcome {
 fn explain(args: &Args) -> Result<(), Failure> {
     let dictionary = args.dictionary.load()?;
     let mut source = Source::open_compressed(&args.file)?;
-    let mut sink = match &args.html {
-        Some(path) => Sink::named(path, args.force, &source),
-        None => Sink::stdout(&source),
-    }?
-    .like(&source);
+    let mut sink = Sink::named_or_stdout(args.html.as_deref(), args.force, &source)?.like(&source);
     if sink.is_terminal() {
         source.hide_progress();
     }

@@ -5,6 +5,7 @@ use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, printable};
+use crate::report::STDOUT;
 use crate::source::duplicate;
 
 /// Tells a regular file from all others, under any of its names, without keeping it open.
@@ -29,7 +30,6 @@ fn identity_at(path: &Path) -> Option<Identity> {
 }
 
 /// For each file, what it is to this run.
-#[derive(Default)]
 pub struct Protected(HashMap<Identity, &'static str>);
 
 impl Protected {
@@ -49,7 +49,7 @@ impl Protected {
 
     pub fn allows_stdout(&self) -> Result<(), Failure> {
         let metadata = duplicate(std::io::stdout()).and_then(|stdout| stdout.metadata());
-        self.judge(metadata.ok().and_then(|metadata| identity(None, &metadata)), "standard output")
+        self.judge(metadata.ok().and_then(|metadata| identity(None, &metadata)), STDOUT)
     }
 
     fn judge(&self, identity: Option<Identity>, name: &str) -> Result<(), Failure> {

@@ -1,4 +1,4 @@
-//! What `check`, `explain`, `assemble` and `conform` share in telling their results.
+//! What the commands share in settling an input's format and telling their results.
 
 use std::io::{self, Write};
 

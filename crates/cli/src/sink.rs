@@ -8,6 +8,7 @@ use same_file::Handle;
 
 use crate::failure::{Failure, printable};
 use crate::interrupt::Temporary;
+use crate::report::STDOUT;
 use crate::source::{Source, duplicate};
 
 pub struct Sink {
@@ -28,7 +29,7 @@ struct Pending {
 
 impl Sink {
     pub fn stdout(source: &Source) -> Result<Self, Failure> {
-        let name = "standard output".to_owned();
+        let name = STDOUT.to_owned();
         let file = duplicate(io::stdout()).map_err(Failure::io(&name))?;
         refuse_input(file.try_clone().and_then(Handle::from_file), source, &name)?;
         Ok(Self { name, file, pending: None })
@@ -48,6 +49,14 @@ impl Sink {
             return Ok(Self { name, file, pending: None });
         }
         Self::file(&follow_links(path).map_err(Failure::io(&printable(path)))?, overwrite, source)
+    }
+
+    pub fn named_or_stdout(
+        path: Option<&Path>,
+        overwrite: bool,
+        source: &Source,
+    ) -> Result<Self, Failure> {
+        path.map_or_else(|| Self::stdout(source), |path| Self::named(path, overwrite, source))
     }
 
     /// Output for a new file, which replaces an old one only if `overwrite`.
