@@ -14,7 +14,8 @@
 //! | With limits, dictionaries, threads, other formats | [`DecodeOptions`] | [`EncodeOptions`] |
 //! | Piece by piece, without I/O | [`Decoder`] | [`Encoder`] |
 //!
-//! The modules `read`, `bufread` and `write` hold the `std::io` adapters, laid out as in flate2.
+//! The modules `read`, `bufread` and `write` hold the `std::io` adapters, laid out as in flate2; for
+//! flate2's very API, use the crate `relflate-flate2`.
 //! Without the default feature `std` they are missing, and so are threads and the choice of CPU
 //! features at run time.
 
@@ -28,6 +29,7 @@ extern crate std;
 mod adler;
 mod cpu;
 mod decode;
+mod dictionary;
 mod encode;
 mod heap;
 #[cfg(feature = "std")]
@@ -36,7 +38,10 @@ mod io;
 pub use decode::{
     Backend, DecodeError, DecodeOptions, Decoder, Event, Part, Progress, Status, decompress,
 };
-pub use encode::{EncodeError, EncodeOptions, Encoder, Flush, Level, Strategy, compress};
+pub use dictionary::DictionaryError;
+pub use encode::{
+    EncodeError, EncodeOptions, Encoder, Flush, Level, Strategy, WindowSize, compress,
+};
 #[cfg(feature = "std")]
 pub use io::{bufread, preset, read, write};
 pub use relflate_spec as spec;

@@ -9,6 +9,11 @@ pub(crate) trait Blockwise {
     /// Decodes the next block in place of the last. `false` at the end of the file.
     fn advance(&mut self) -> Result<bool, ReadError>;
 
+    /// Checks the end of the content, if it follows the latest block and need not be waited for.
+    fn settle(&mut self) -> Result<(), ReadError> {
+        Ok(())
+    }
+
     /// The output of the latest block.
     fn block(&self) -> &[u8];
 
@@ -24,6 +29,12 @@ pub(crate) struct Handout {
     failure: Option<ReadError>,
 }
 
+impl Handout {
+    fn verdict(&self) -> Result<(), ReadError> {
+        self.failure.as_ref().map_or(Ok(()), |failure| Err(copy_of(failure)))
+    }
+}
+
 fn copy_of(error: &ReadError) -> ReadError {
     match error {
         ReadError::Violation(violation) => violation.clone().into(),
@@ -33,12 +44,13 @@ fn copy_of(error: &ReadError) -> ReadError {
 }
 
 pub(crate) fn fill_buf(decoder: &mut impl Blockwise) -> io::Result<&[u8]> {
-    if let Some(failure) = &decoder.handout().failure {
-        return Err(copy_of(failure).into());
-    }
     while decoder.handout().unread == 0 {
+        decoder.handout().verdict()?;
         match decoder.advance() {
-            Ok(true) => decoder.handout().unread = decoder.block().len(),
+            Ok(true) => {
+                decoder.handout().unread = decoder.block().len();
+                decoder.handout().failure = decoder.settle().err();
+            }
             Ok(false) => return Ok(&[]),
             Err(error) => {
                 decoder.handout().failure = Some(copy_of(&error));
@@ -48,6 +60,30 @@ pub(crate) fn fill_buf(decoder: &mut impl Blockwise) -> io::Result<&[u8]> {
     }
     let unread = decoder.handout().unread;
     Ok(&decoder.block()[decoder.block().len() - unread..])
+}
+
+/// The last byte of content that failed its check is withheld, for a caller who knows the length
+/// would not come back for the error.
+pub(crate) fn read(decoder: &mut impl Blockwise, buffer: &mut [u8]) -> io::Result<usize> {
+    fill_buf(decoder)?;
+    let &mut Handout { unread, ref failure } = decoder.handout();
+    let count = buffer.len().min(unread.saturating_sub(failure.is_some().into()));
+    if count == 0 && !buffer.is_empty() {
+        decoder.handout().verdict()?;
+    }
+    buffer[..count].copy_from_slice(&fill_buf(decoder)?[..count]);
+    decoder.handout().unread -= count;
+    Ok(count)
+}
+
+pub(crate) fn read_to_end(decoder: &mut impl Blockwise, output: &mut Vec<u8>) -> io::Result<usize> {
+    let start = output.len();
+    while let block @ [_, ..] = fill_buf(decoder)? {
+        output.try_reserve(block.len())?;
+        output.extend_from_slice(block);
+        decoder.handout().unread = 0;
+    }
+    Ok(output.len() - start)
 }
 
 /// All the output of a decoder that reads from a slice.
@@ -79,9 +115,11 @@ macro_rules! reads_blockwise {
 
         impl<R: std::io::Read> std::io::Read for $decoder<R> {
             fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-                let count = std::io::BufRead::fill_buf(self)?.read(buffer)?;
-                std::io::BufRead::consume(self, count);
-                Ok(count)
+                $crate::blockwise::read(self, buffer)
+            }
+
+            fn read_to_end(&mut self, output: &mut Vec<u8>) -> std::io::Result<usize> {
+                $crate::blockwise::read_to_end(self, output)
             }
         }
     };

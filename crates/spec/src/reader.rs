@@ -83,6 +83,11 @@ impl<R: Read> Reader<R> {
         self.position
     }
 
+    /// The bits that have arrived and are not read yet, to look at without waiting.
+    pub fn arrived(&self) -> Cursor<'_> {
+        self.cursor()
+    }
+
     /// Reads one value and moves past it.
     pub fn read<D: Decide>(&mut self, relation: &D) -> Result<D::Value, ReadError> {
         let answer = relation.pull(self);

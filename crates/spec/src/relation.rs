@@ -476,11 +476,12 @@ pub trait Relation: Decide {
     /// A new primitive implements this; callers usually want [`sample`](Self::sample).
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value>;
 
-    /// The encoding of `value` at the start of a stream that is packed LSB-first.
+    /// The encoding of `value` at the start of a stream that is packed LSB-first. For 64 MiB or more
+    /// on a 32-bit machine, use [`emit_bytes`](Self::emit_bytes).
     fn emit(&self, value: &Self::Value) -> Result<BitString, Violation> {
         let mut out = Writer::default();
         self.write(value, &mut out)?;
-        Ok(out.into_bits())
+        out.try_into_bits()
     }
 
     /// The encoding of `value` as bytes, the last one filled up with zero bits.
@@ -512,7 +513,7 @@ pub trait Relation: Decide {
     fn sample(&self, rng: &mut Rng) -> Option<(Self::Value, BitString)> {
         let mut out = Writer::default();
         let value = rng.sample(&mut out, |rng, out| self.draw(rng, out))?;
-        Some((value, out.into_bits()))
+        Some((value, out.try_into_bits().ok()?))
     }
 }
 

@@ -2,7 +2,9 @@
 
 mod adapters;
 mod damage;
+mod dictionary;
 mod real_streams;
 mod streaming;
 mod variant;
 mod vectors;
+mod verdict;

@@ -1,6 +1,7 @@
 //! The encoder, against the strict relation and flate2.
 
 mod inverse;
+mod midstream;
 mod sizes;
 mod streaming;
 mod support;

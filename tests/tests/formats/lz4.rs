@@ -110,6 +110,27 @@ fn each_fault_is_named_at_its_field() {
 }
 
 #[test]
+fn a_few_bytes_after_a_frame_are_garbage_unless_they_start_content() {
+    for tail in [&b"\0"[..], b"\n", b"X", b"ab", b"abc", b"\x04\x23"] {
+        let expected = (TRAILING_GARBAGE, 8 * NANA.len() as u64);
+        assert_eq!(fault(decompress(&[NANA, tail].concat(), 99)), expected, "{tail:?}");
+    }
+    assert_eq!(fault(decompress(&[NANA, &NANA[..3]].concat(), 99)).0.id(), "truncated");
+}
+
+#[test]
+fn a_caller_who_knows_the_length_gets_the_checksums_verdict() {
+    use std::io::Read;
+
+    let (mut file, mut output) = (NANA.to_vec(), Vec::new());
+    *file.last_mut().unwrap() ^= 1;
+    let plain = decompress(NANA, 999).unwrap();
+    assert!(Decoder::new(NANA).read_exact(&mut plain.clone()).is_ok());
+    assert!(Decoder::new(&file[..]).read_exact(&mut plain.clone()).is_err());
+    assert!(Decoder::new(&file[..]).read_to_end(&mut output).is_err() && output == plain);
+}
+
+#[test]
 fn only_linked_blocks_reach_into_earlier_ones() {
     let noise = data::noise(1, 65_535);
     let mut blocks = vec![Block::Stored(noise.clone())];

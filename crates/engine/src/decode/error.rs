@@ -1,5 +1,6 @@
 use alloc::boxed::Box;
 
+use relflate_spec::container::reason::{DICTIONARY_MISMATCH, DICTIONARY_REQUIRED};
 use relflate_spec::{Reason, Violation};
 
 /// Why a file cannot be decoded: the relation's own violation, and how far decoding had come.
@@ -41,6 +42,13 @@ impl DecodeError {
     /// How many bytes were decoded before it.
     pub fn output_len(&self) -> u64 {
         self.0.output_len
+    }
+
+    /// If a zlib header asks for a dictionary that the decoder lacks, its Adler-32. See
+    /// [`Decoder::set_dictionary`](crate::Decoder::set_dictionary).
+    pub fn wanted_dictionary(&self) -> Option<u32> {
+        let asks = [DICTIONARY_REQUIRED, DICTIONARY_MISMATCH].contains(&self.reason());
+        self.violation().fact("id").filter(|_| asks).map(|id| id as u32)
     }
 }
 

@@ -83,7 +83,9 @@ pub(super) struct Machine<F> {
     pub reach: Reach,
     /// Whether every token goes to the relation.
     pub is_reference: bool,
-    output_len: u64,
+    pub output_len: u64,
+    /// How much of the output a trailer has vouched for.
+    pub checked_len: u64,
     state: State,
     in_last_block: bool,
     members: u64,
@@ -103,6 +105,7 @@ impl<F: BlockFormat> Machine<F> {
             reach: options.format.reach(),
             is_reference: options.backend == Backend::Reference,
             output_len: 0,
+            checked_len: 0,
             state: State::Header,
             in_last_block: false,
             members: 0,
@@ -115,19 +118,27 @@ impl<F: BlockFormat> Machine<F> {
     }
 
     pub fn reset(&mut self) {
-        (self.bit, self.output_len, self.members, self.blocks) = (0, 0, 0, 0);
+        (self.bit, self.output_len, self.checked_len, self.members, self.blocks) = (0, 0, 0, 0, 0);
         (self.state, self.header, self.reach) = (State::Header, None, self.options.format.reach());
         self.is_reference = self.options.backend == Backend::Reference;
         self.body.reset();
     }
 
-    pub fn skip_header(&mut self, history: u64) {
-        self.reach = self.reach.restarted(self.reach.window(), history);
+    pub fn skip_header(&mut self, window: u32, history: u64) {
+        self.reach = self.reach.restarted(window, history);
         self.state = State::BlockHeader;
     }
 
     pub fn awaits_block(&self) -> bool {
         matches!(self.state, State::BlockHeader)
+    }
+
+    /// Whether the member's last block has begun, so that no flush can come before its trailer.
+    pub fn is_closing(&self) -> bool {
+        match self.state {
+            State::Raw { .. } | State::Tokens => self.in_last_block,
+            state => matches!(state, State::Padding | State::Trailer),
+        }
     }
 
     /// Decodes until it runs out of input, room or file.
@@ -164,7 +175,7 @@ impl<F: BlockFormat> Machine<F> {
     }
 
     #[cold]
-    fn error(&self, violation: Violation) -> DecodeError {
+    pub fn error(&self, violation: Violation) -> DecodeError {
         let in_block = matches!(self.state, State::BlockHeader | State::Raw { .. } | State::Tokens);
         let (member, block) = (self.members, in_block.then_some(self.blocks));
         DecodeError(Box::new(Fault { violation, member, block, output_len: self.output_len }))
@@ -361,7 +372,7 @@ impl<F: BlockFormat> Machine<F> {
         let mut input = self.cursor(call);
         self.digest.trailer().read(&mut input)?;
         self.pass(Part::Trailer(&self.digest.clone()), input.position(), &mut call.observer);
-        self.members += 1;
+        (self.members, self.checked_len) = (self.members + 1, self.output_len);
         self.state = match self.options.single_member {
             true => State::Done,
             false => State::Tail(self.options.format.tail(self.bit)),

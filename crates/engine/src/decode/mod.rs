@@ -16,6 +16,7 @@ mod machine;
 mod options;
 mod stream;
 mod tables;
+mod verdict;
 mod whole;
 mod window;
 

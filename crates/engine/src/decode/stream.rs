@@ -4,13 +4,14 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use relflate_spec::block::BlockFormat;
-use relflate_spec::container::{Container, GzipHeader, Header};
+use relflate_spec::container::{Container, Digest, FileFormat, GzipHeader, Header};
 use relflate_spec::deflate::Deflate;
 
 use super::event::Observer;
 use super::machine::{Buffers, Machine, Pause};
 use super::window::Window;
 use super::{DecodeError, DecodeOptions, Event};
+use crate::DictionaryError;
 
 /// How much new input is at least joined to kept bytes, to finish the part that they start.
 const MIN_JOIN_BYTES: usize = 64;
@@ -71,6 +72,8 @@ pub struct Decoder<F = Deflate> {
     /// How the machine's last run ended.
     pub(super) outcome: Result<Pause, DecodeError>,
     pub(super) total_out: u64,
+    /// The options' own format, while a dictionary that was set later stands in for theirs.
+    displaced: Option<FileFormat<F>>,
 }
 
 impl Decoder {
@@ -83,21 +86,83 @@ impl Decoder {
 impl<F: BlockFormat> Decoder<F> {
     pub(crate) fn with_options(options: DecodeOptions<F>) -> Self {
         let (machine, outcome) = (Machine::new(options), Ok(Pause::Starved(None)));
-        let mut decoder =
-            Self { machine, window: Window::default(), kept: Vec::new(), outcome, total_out: 0 };
+        let (window, kept) = Default::default();
+        let mut decoder = Self { machine, window, kept, outcome, total_out: 0, displaced: None };
         decoder.reset();
         decoder
     }
 
     /// Starts over with the same options, and keeps the buffers.
     pub fn reset(&mut self) {
+        if let Some(format) = self.displaced.take() {
+            self.machine.options.format = format;
+        }
         self.machine.reset();
+        self.load_dictionary();
+        self.kept.clear();
+        (self.outcome, self.total_out) = (Ok(Pause::Starved(None)), 0);
+    }
+
+    fn load_dictionary(&mut self) {
         let format = &self.machine.options.format;
         let unreachable =
             format.preset_dictionary().len().saturating_sub(format.blocks().window() as usize);
         self.window.reset(&format.preset_dictionary()[unreachable..]);
-        self.kept.clear();
-        (self.outcome, self.total_out) = (Ok(Pause::Starved(None)), 0);
+    }
+
+    /// Sets the dictionary of this one stream.
+    ///
+    /// A zlib stream takes it until its header has passed. After an error with a
+    /// [`wanted_dictionary`](DecodeError::wanted_dictionary), that clears the error: pass the same
+    /// input again. A raw stream takes it whenever all output is handed out, and adds it to its
+    /// history there.
+    ///
+    /// ```
+    /// use relflate_engine::{Container, Decoder, EncodeOptions};
+    ///
+    /// let file = EncodeOptions::new(Container::Zlib).dictionary(b"banana").compress(b"bananas")?;
+    /// let (mut decoder, mut output) = (Decoder::new(Container::Zlib), [0; 7]);
+    /// assert!(decoder.decode(&file, &mut output).unwrap_err().wanted_dictionary().is_some());
+    /// decoder.set_dictionary(b"banana")?;
+    /// assert_eq!(decoder.decode(&file, &mut output)?.produced, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
+        match self.machine.options.format.container() {
+            Container::Raw => self.extend_history(dictionary),
+            Container::Zlib => self.replace_dictionary(dictionary),
+            _ => Err(DictionaryError::InGzip),
+        }
+    }
+
+    fn extend_history(&mut self, bytes: &[u8]) -> Result<(), DictionaryError> {
+        // The empty header sets the reach, so it has to be behind us.
+        self.feed(&[]);
+        if self.status() != Ok(Status::NeedsInput) {
+            return Err(DictionaryError::TooLate);
+        }
+        let (reach, window) = (self.machine.reach, self.machine.reach.window() as usize);
+        self.window.remember(&bytes[bytes.len().saturating_sub(window)..], window);
+        self.machine.reach =
+            reach.restarted(reach.window(), reach.available() + bytes.len() as u64);
+        Ok(())
+    }
+
+    fn replace_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
+        let given = Digest::of(Container::Zlib, dictionary).checksum();
+        match self.outcome.as_ref().map_err(DecodeError::wanted_dictionary) {
+            Err(Some(wanted)) if wanted != given => {
+                return Err(DictionaryError::Mismatch { wanted, given });
+            }
+            Ok(_) | Err(Some(_)) if self.machine.header.is_none() => {}
+            _ => return Err(DictionaryError::TooLate),
+        }
+        let format = &mut self.machine.options.format;
+        let before = core::mem::replace(format, format.clone().dictionary(dictionary));
+        self.displaced.get_or_insert(before);
+        self.load_dictionary();
+        self.outcome = Ok(Pause::Starved(None));
+        Ok(())
     }
 
     /// Decodes from `input` into `output` until one of them, or the stream, ends.
@@ -156,8 +221,8 @@ impl<F: BlockFormat> Decoder<F> {
     }
 
     /// Goes on with [`Backend::Reference`](crate::Backend::Reference), even inside a block, until it
-    /// is reset. A clone
-    /// that is switched can show the tokens of a stretch that was first decoded at full speed.
+    /// is reset. A clone that is switched can show the tokens of a stretch that was first decoded at
+    /// full speed.
     pub fn switch_to_reference(&mut self) {
         self.machine.is_reference = true;
     }
@@ -182,10 +247,16 @@ impl<F: BlockFormat> Decoder<F> {
     }
 
     /// Starts over in the middle of a stream, at a block that follows `history`.
-    pub(crate) fn reset_after(&mut self, history: &[u8]) {
+    pub(crate) fn reset_after(&mut self, history: &[u8], window: u32) {
         self.reset();
         self.window.reset(history);
-        self.machine.skip_header(history.len() as u64);
+        self.machine.skip_header(window, history.len() as u64);
+    }
+
+    /// The error for bytes that follow a stream that has ended.
+    #[cfg(feature = "std")]
+    pub(crate) fn trailing_garbage(&self) -> DecodeError {
+        self.machine.error(self.machine.options.format.tail(self.machine.bit).garbage())
     }
 
     /// Whether it has consumed whole blocks and not a bit more.
@@ -194,19 +265,28 @@ impl<F: BlockFormat> Decoder<F> {
     }
 
     /// The output that is decoded but not handed out.
-    pub(crate) fn pending(&self) -> &[u8] {
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn pending(&self) -> &[u8] {
         self.window.pending()
     }
 
-    pub(crate) fn hand_out(&mut self, count: usize) {
+    /// Marks pending output as taken.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn hand_out(&mut self, count: usize) {
         self.total_out += count.min(self.pending().len()) as u64;
         self.window.hand_out(count);
     }
 
     /// With `HasOutput` and nothing pending, `feed` gets further even without input.
-    pub(crate) fn status(&self) -> Result<Status, DecodeError> {
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn status(&self) -> Result<Status, DecodeError> {
+        if self.pending().is_empty() { self.status_behind_output() } else { Ok(Status::HasOutput) }
+    }
+
+    /// What [`status`](Self::status) will be once the pending output is handed out.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn status_behind_output(&self) -> Result<Status, DecodeError> {
         match &self.outcome {
-            _ if !self.pending().is_empty() => Ok(Status::HasOutput),
             Ok(Pause::Full(_)) => Ok(Status::HasOutput),
             Ok(Pause::Starved(_)) => Ok(Status::NeedsInput),
             Ok(Pause::Done) => Ok(Status::Done),
@@ -215,7 +295,8 @@ impl<F: BlockFormat> Decoder<F> {
     }
 
     /// Decodes into the window until it is full, and returns how many bytes it consumed.
-    pub(crate) fn feed(&mut self, input: &[u8]) -> usize {
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn feed(&mut self, input: &[u8]) -> usize {
         self.feed_observed(input, None)
     }
 

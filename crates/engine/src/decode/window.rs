@@ -26,6 +26,14 @@ impl Window {
         (self.filled, self.handed_out) = (history.len(), history.len());
     }
 
+    /// Appends to the history. Nothing may be pending.
+    pub fn remember(&mut self, bytes: &[u8], history: usize) {
+        self.make_room(bytes.len(), history);
+        self.bytes[self.filled..][..bytes.len()].copy_from_slice(bytes);
+        self.filled += bytes.len();
+        self.handed_out = self.filled;
+    }
+
     pub fn pending(&self) -> &[u8] {
         &self.bytes[self.handed_out..self.filled]
     }

@@ -2,10 +2,12 @@
 
 use relflate_spec::block::Profile;
 
-use super::EncodeError;
+use super::chunk::Ending;
+use super::{EncodeError, WindowSize};
 use crate::{Container, DecodeOptions, Decoder, Status};
 
 /// Decodes a chunk's output piece by piece, and compares it with the input.
+#[derive(Clone)]
 pub(super) struct InverseCheck {
     decoder: Decoder,
     /// Where the chunk starts in the whole input.
@@ -19,18 +21,18 @@ impl InverseCheck {
         Self { decoder: options.decoder(), offset: 0 }
     }
 
-    pub fn begin(&mut self, history: &[u8], offset: u64) {
-        self.decoder.reset_after(history);
+    pub fn begin(&mut self, history: &[u8], offset: u64, window: WindowSize) {
+        self.decoder.reset_after(history, window.bytes());
         self.offset = offset;
     }
 
-    /// Passes only if `output` decodes to exactly `input`, and then ends the stream if `is_last`, or
-    /// a block at a byte boundary if not. That is what lets pieces be joined.
+    /// Passes only if `output` decodes to exactly `input`, and then ends as `ending` says. A block
+    /// that ends at a byte boundary is what lets chunks be joined.
     pub fn piece(
         &mut self,
         mut output: &[u8],
         mut input: &[u8],
-        is_last: bool,
+        ending: Ending,
     ) -> Result<(), EncodeError> {
         loop {
             output = &output[self.decoder.feed(output)..];
@@ -43,11 +45,15 @@ impl InverseCheck {
             };
             input = rest;
             self.decoder.hand_out(decoded.len());
-            let has_ended = match self.decoder.status() {
-                Ok(Status::HasOutput) => continue,
-                Ok(Status::Done) => is_last,
-                Ok(Status::NeedsInput) => !is_last && self.decoder.is_between_blocks(),
-                Err(_) => false,
+            let has_ended = match (self.decoder.status(), ending) {
+                (Ok(Status::HasOutput), _) => continue,
+                (Ok(Status::Done), Ending::Last) | (Ok(Status::NeedsInput), Ending::Partial) => {
+                    true
+                }
+                (Ok(Status::NeedsInput), Ending::Aligned | Ending::Marker) => {
+                    self.decoder.is_between_blocks()
+                }
+                _ => false,
             };
             let is_exact = has_ended && input.is_empty() && output.is_empty();
             return if is_exact { Ok(()) } else { Err(self.mismatch()) };
@@ -62,7 +68,7 @@ impl InverseCheck {
 
 #[cfg(test)]
 mod tests {
-    use relflate_spec::reason::DISTANCE_TOO_FAR;
+    use relflate_spec::reason::{DISTANCE_TOO_FAR, WINDOW_EXCEEDED};
 
     use super::*;
     use crate::encode::token::Packed;
@@ -109,12 +115,23 @@ mod tests {
     }
 
     #[test]
+    fn a_distance_beyond_the_chosen_window_is_refused() {
+        let options = EncodeOptions::new(Container::Raw).window(WindowSize::SMALLEST);
+        let mut encoder = options.dictionary(&[0; 999]).encoder();
+        encoder.compressor.sabotage = Some(|tokens| *longest(tokens) = Packed::matched(99, 257));
+        let Err(EncodeError::Mismatch { violation, .. }) = encoder.compress(&[0; 99]) else {
+            panic!()
+        };
+        assert_eq!(violation.unwrap().reason(), WINDOW_EXCEEDED);
+    }
+
+    #[test]
     fn a_piece_must_give_all_its_input_and_end_where_it_should() {
         let (flushed, ended) = ([0x4a, 0x04, 0, 0, 0, 0xff, 0xff], [0x4b, 0x04, 0]);
         let passes = |output: &[u8], input: &[u8], is_last| {
             let mut check = InverseCheck::new();
-            check.begin(b"", 0);
-            check.piece(output, input, is_last).is_ok()
+            check.begin(b"", 0, WindowSize::LARGEST);
+            check.piece(output, input, if is_last { Ending::Last } else { Ending::Marker }).is_ok()
         };
         assert!(passes(&flushed, b"a", false) && passes(&ended, b"a", true));
         assert!(!passes(&flushed, b"a", true) && !passes(&ended, b"a", false));

@@ -10,7 +10,7 @@ use super::block::{BlockWriter, Part, Plan, Splitter};
 use super::check::InverseCheck;
 use super::parse::{Parser, Text, Tuning};
 use super::token::{TokenList, WINDOW};
-use super::{EncodeError, Level, Strategy};
+use super::{EncodeError, Level, Strategy, WindowSize};
 use crate::cpu::Cpu;
 
 /// Whole stored blocks, so that cutting incompressible input into chunks costs nothing.
@@ -23,6 +23,7 @@ const MAX_WAITING_TOKENS: usize = 1 << 16;
 pub(super) struct Settings {
     pub level: Level,
     pub strategy: Strategy,
+    pub window: WindowSize,
     pub verify: bool,
 }
 
@@ -53,12 +54,14 @@ pub(super) enum Ending {
     Aligned,
     /// With an empty stored block, which receivers of flushed messages look for.
     Marker,
+    /// With an empty fixed block, so that the bits that wait for the next piece hold no data.
+    Partial,
     /// With the last block.
     Last,
 }
 
 /// The window before a chunk, and the chunk so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Chunk {
     pub bytes: Vec<u8>,
     /// Where the chunk starts in `bytes`, and in the whole input.
@@ -71,8 +74,7 @@ pub(super) struct Chunk {
 impl Chunk {
     pub fn begin(&mut self, history: &[u8], offset: u64) {
         self.bytes.clear();
-        self.bytes.extend_from_slice(&history[history.len().saturating_sub(WINDOW)..]);
-        (self.start, self.done, self.offset) = (self.bytes.len(), self.bytes.len(), offset);
+        self.begin_next(history, offset);
     }
 
     pub fn extend(&mut self, input: &[u8]) {
@@ -90,8 +92,20 @@ impl Chunk {
     pub fn is_fresh(&self) -> bool {
         self.done == self.start
     }
+
+    pub fn is_done(&self) -> bool {
+        self.done == self.bytes.len()
+    }
+
+    /// Begins a chunk right after this one, which is done, with `more` added to its history.
+    pub fn begin_next(&mut self, more: &[u8], offset: u64) {
+        self.bytes.extend_from_slice(&more[more.len().saturating_sub(WINDOW)..]);
+        self.bytes.drain(..self.bytes.len().saturating_sub(WINDOW));
+        (self.start, self.done, self.offset) = (self.bytes.len(), self.bytes.len(), offset);
+    }
 }
 
+#[derive(Clone)]
 pub(super) struct Compressor {
     settings: Settings,
     cpu: Cpu,
@@ -131,21 +145,24 @@ impl Compressor {
         let (start, end) = (chunk.done, chunk.bytes.len());
         if chunk.is_fresh() {
             self.parser.begin(if ending == Ending::Last { end } else { usize::MAX });
-            self.check
-                .iter_mut()
-                .for_each(|check| check.begin(&chunk.bytes[..start], chunk.offset));
+            self.out.clear();
+            if let Some(check) = &mut self.check {
+                check.begin(&chunk.bytes[..start], chunk.offset, self.settings.window);
+            }
         }
-        let written = self.write_piece(Text::padding(&mut chunk.bytes), start, ending);
+        let text = Text::padding(&mut chunk.bytes, self.settings.window);
+        let written = self.write_piece(text, start, ending);
         chunk.bytes.truncate(end);
         chunk.done = end;
         written.map_err(|violation| EncodeError::Mismatch {
             offset: chunk.offset,
             violation: Some(violation),
         })?;
+        let output = if ending == Ending::Last { self.out.bytes() } else { self.out.whole_bytes() };
         if let Some(check) = &mut self.check {
-            check.piece(self.out.bytes(), &chunk.bytes[start..], ending == Ending::Last)?;
+            check.piece(output, &chunk.bytes[start..], ending)?;
         }
-        Ok(self.out.bytes())
+        Ok(output)
     }
 
     fn write_piece(
@@ -155,26 +172,28 @@ impl Compressor {
         ending: Ending,
     ) -> Result<(), Violation> {
         let (data, last) = (&text.bytes()[start..], ending == Ending::Last);
-        self.out.clear();
-        if !data.is_empty() || last {
-            let compresses = self.settings.level != Level::STORED;
+        let carried = self.out.unfinished();
+        self.out.restart(carried);
+        if !data.is_empty() || last || ending == Ending::Aligned && !self.out.is_aligned() {
+            let compresses = self.settings.level != Level::STORED && (last || !data.is_empty());
             if compresses {
                 self.write_blocks(text, start, last)?;
             }
-            if ending == Ending::Aligned && !self.out.is_aligned() {
+            if compresses && ending == Ending::Aligned && !self.out.is_aligned() {
                 self.out.stored(&[], false)?;
             }
             // Blocks are chosen one by one, so only this makes the bound hold for their sum.
             let has_grown = self.out.bytes().len() > BlockWriter::stored_size(data.len());
             if !compresses || has_grown && !self.settings.is_fixed_only() {
-                self.out.clear();
+                self.out.restart(carried);
                 self.out.stored(data, last)?;
             }
         }
-        if ending == Ending::Marker {
-            self.out.stored(&[], false)?;
+        match ending {
+            Ending::Marker => self.out.stored(&[], false),
+            Ending::Partial => self.out.coded(&BlockHeader { last, kind: BlockKind::Fixed }, &[]),
+            Ending::Aligned | Ending::Last => Ok(()),
         }
-        Ok(())
     }
 
     fn write_blocks(&mut self, text: Text<'_>, start: usize, last: bool) -> Result<(), Violation> {

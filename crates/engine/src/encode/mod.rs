@@ -21,5 +21,5 @@ mod token;
 mod workers;
 
 pub use error::EncodeError;
-pub use options::{EncodeOptions, Level, Strategy, compress};
+pub use options::{EncodeOptions, Level, Strategy, WindowSize, compress};
 pub use stream::{Encoder, Flush};

@@ -74,6 +74,46 @@ pub enum Strategy {
     Rle,
 }
 
+/// How far back matches may reach: a power of two from 256 bytes to 32 KiB.
+///
+/// ```
+/// use relflate_engine::WindowSize;
+///
+/// assert_eq!(WindowSize::from_bits(9), WindowSize::new(512));
+/// assert_eq!(WindowSize::new(1000), None);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct WindowSize(u32);
+
+impl WindowSize {
+    /// 256 bytes, the least that a zlib header can declare.
+    pub const SMALLEST: Self = Self(256);
+    /// 32 KiB, the default.
+    pub const LARGEST: Self = Self(WINDOW);
+
+    /// The window of this many bytes, if there is one.
+    pub const fn new(bytes: u32) -> Option<Self> {
+        let is_in_range = Self::SMALLEST.0 <= bytes && bytes <= Self::LARGEST.0;
+        if is_in_range && bytes.is_power_of_two() { Some(Self(bytes)) } else { None }
+    }
+
+    /// The window of 2^`bits` bytes, as zlib and WebSocket peers name it, for 8 to 15 bits.
+    pub const fn from_bits(bits: u8) -> Option<Self> {
+        Self::new(1_u32.unbounded_shl(bits as u32))
+    }
+
+    /// Its size.
+    pub const fn bytes(self) -> u32 {
+        self.0
+    }
+}
+
+impl Default for WindowSize {
+    fn default() -> Self {
+        Self::LARGEST
+    }
+}
+
 /// What to write, and how.
 ///
 /// The output depends on these options but for the threads and the check, on the input, and on
@@ -99,10 +139,10 @@ pub struct EncodeOptions {
 impl EncodeOptions {
     /// Level 6 in this container, with the inverse check, on one thread.
     pub fn new(container: Container) -> Self {
-        let (level, strategy) = Default::default();
+        let (level, strategy, window) = Default::default();
         Self {
             container,
-            chunk: chunk::Settings { level, strategy, verify: true },
+            chunk: chunk::Settings { level, strategy, window, verify: true },
             dictionary: None,
             gzip_header: None,
             #[cfg(feature = "std")]
@@ -121,6 +161,13 @@ impl EncodeOptions {
     #[must_use]
     pub fn strategy(mut self, strategy: Strategy) -> Self {
         self.chunk.strategy = strategy;
+        self
+    }
+
+    /// Lets no match reach farther back than this. A zlib header says so.
+    #[must_use]
+    pub fn window(mut self, window: WindowSize) -> Self {
+        self.chunk.window = window;
         self
     }
 
@@ -154,7 +201,7 @@ impl EncodeOptions {
     }
 
     /// The most bytes that `len` bytes can compress to without flushes. Random bytes reach it,
-    /// except under [`Strategy::Fixed`]. Each flush adds at most 11.
+    /// except under [`Strategy::Fixed`]. Each flush or change of level adds at most 11.
     pub fn bound(&self, len: usize) -> usize {
         let trailer =
             Digest::new(self.container).trailer().emit(&()).map_or(0, |bits| bits.len() / 8);
@@ -201,7 +248,8 @@ impl EncodeOptions {
                 let id =
                     dictionary.as_ref().map(|bytes| Digest::of(Container::Zlib, bytes).checksum());
                 let flevel = [2, 6, 7].iter().filter(|&&step| level >= step).count() as u8;
-                Header::Zlib(ZlibHeader::new((WINDOW / 256).ilog2() as u8, flevel, id))
+                let cinfo = (self.chunk.window.bytes() / WindowSize::SMALLEST.bytes()).ilog2();
+                Header::Zlib(ZlibHeader::new(cinfo as u8, flevel, id))
             }
             _ => Header::Raw,
         };

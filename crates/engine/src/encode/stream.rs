@@ -1,6 +1,6 @@
 //! The resumable encoder: cuts the input into chunks, and frames their outputs.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::fmt;
 
 use relflate_spec::container::{Container, Digest};
@@ -10,7 +10,7 @@ use super::chunk::{Chunk, Compressor, Ending};
 #[cfg(feature = "std")]
 use super::workers::Workers;
 use super::{EncodeError, EncodeOptions, Level};
-use crate::{Progress, Status};
+use crate::{DictionaryError, Progress, Status};
 
 /// What to do once all the input of a call is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +24,9 @@ pub enum Flush {
     Full,
     /// End the stream.
     Finish,
+    /// Make all input so far decodable with an empty fixed block, which is about four bytes less
+    /// than `Sync` takes. Up to seven of its bits come with the next output.
+    Partial,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,7 +42,8 @@ enum State {
 /// An encoder that takes its input in pieces of any size, and does no I/O.
 ///
 /// Up to level 9 it holds about 6 MiB, or 10 with [`Strategy::Fixed`](crate::Strategy::Fixed),
-/// and as much again for each thread.
+/// and as much again for each thread. A clone goes on from the same point; making one waits for
+/// the threads.
 ///
 /// ```
 /// use relflate_engine::{Container, Encoder, Flush, Level, Status, decompress};
@@ -59,8 +63,11 @@ enum State {
 /// assert_eq!(decompress(&file, Container::Zlib)?, b"ananas_banana");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[derive(Clone)]
 pub struct Encoder {
     options: EncodeOptions,
+    /// Set for this one stream, in place of the options' dictionary.
+    dictionary: Option<Arc<[u8]>>,
     state: State,
     chunk: Chunk,
     spare_chunk: Chunk,
@@ -81,6 +88,7 @@ impl Encoder {
 
     pub(crate) fn with_options(options: EncodeOptions) -> Self {
         Self {
+            dictionary: None,
             state: State::Start,
             chunk: Chunk::default(),
             spare_chunk: Chunk::default(),
@@ -100,8 +108,41 @@ impl Encoder {
         #[cfg(feature = "std")]
         while self.workers.collect().is_some() {}
         self.output.clear();
-        self.digest = Digest::new(self.options.container);
+        (self.digest, self.dictionary) = (Digest::new(self.options.container), None);
         (self.state, self.handed_out, self.total_out) = (State::Start, 0, 0);
+    }
+
+    /// Compresses the input so far at the old level, and all that follows, after a reset too, at
+    /// this one. Matches still reach back across the change.
+    pub fn set_level(&mut self, level: Level) -> Result<(), EncodeError> {
+        if level == self.options.chunk.level {
+            return Ok(());
+        }
+        if !matches!(self.state, State::Start | State::Finished) {
+            self.step(|this| this.cut_chunk(&[]))?;
+        }
+        self.options.chunk.level = level;
+        *self.compressor = Compressor::new(self.options.chunk);
+        #[cfg(feature = "std")]
+        {
+            self.workers = Workers::new(self.options.chunk, self.options.threads);
+        }
+        Ok(())
+    }
+
+    /// Sets the dictionary of this one stream. A zlib stream takes it before any input. A raw stream
+    /// also takes it after a flush, and adds it to its history there.
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
+        match (self.options.container, &self.state) {
+            (Container::Zlib, State::Start) => self.dictionary = Some(dictionary.into()),
+            (Container::Raw, State::Start | State::Open | State::Flushed) if !self.has_input() => {
+                // A raw header cannot fail, and nothing waits to be compressed.
+                _ = self.step(|this| this.cut_chunk(dictionary));
+            }
+            (Container::Raw | Container::Zlib, _) => return Err(DictionaryError::TooLate),
+            _ => return Err(DictionaryError::InGzip),
+        }
+        Ok(())
     }
 
     /// Compresses from `input` into `output`. While the status is [`Status::HasOutput`], call again
@@ -167,11 +208,14 @@ impl Encoder {
     }
 
     /// The output that has passed the check, but is not handed out.
-    pub(crate) fn pending(&self) -> &[u8] {
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn pending(&self) -> &[u8] {
         &self.output[self.handed_out..]
     }
 
-    pub(crate) fn hand_out(&mut self, count: usize) {
+    /// Marks pending output as taken.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn hand_out(&mut self, count: usize) {
         let count = count.min(self.pending().len());
         self.total_out += count as u64;
         self.handed_out += count;
@@ -181,12 +225,28 @@ impl Encoder {
         }
     }
 
-    pub(crate) fn is_finished(&self) -> bool {
+    /// Whether the last block has been made.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn is_finished(&self) -> bool {
         self.state == State::Finished
     }
 
+    /// Has the next sync or full flush write its marker, even if no input comes before it.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn forget_flush(&mut self) {
+        if self.state == State::Flushed {
+            self.state = State::Open;
+        }
+    }
+
+    /// Whether input waits to be compressed.
+    fn has_input(&self) -> bool {
+        self.state != State::Start && !self.chunk.is_done()
+    }
+
     /// Takes some of `input`, at least one byte if there is any, and returns how much.
-    pub(crate) fn feed(&mut self, input: &[u8]) -> Result<usize, EncodeError> {
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn feed(&mut self, input: &[u8]) -> Result<usize, EncodeError> {
         if input.is_empty() {
             return Ok(0);
         }
@@ -207,12 +267,15 @@ impl Encoder {
     }
 
     /// Does nothing that is done already, so it can be repeated.
-    pub(crate) fn flush(&mut self, flush: Flush) -> Result<(), EncodeError> {
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn flush(&mut self, flush: Flush) -> Result<(), EncodeError> {
         self.step(|this| {
             match (flush, &this.state) {
                 (Flush::None, _)
                 | (_, State::Finished)
                 | (Flush::Sync | Flush::Full, State::Flushed) => {}
+                (Flush::Partial, _) if this.chunk.is_done() => {}
+                (Flush::Partial, _) => this.compress_here(Ending::Partial)?,
                 (Flush::Sync | Flush::Full, _) => {
                     this.compress_here(Ending::Marker)?;
                     this.state = State::Flushed;
@@ -238,16 +301,30 @@ impl Encoder {
     ) -> Result<T, EncodeError> {
         let opened = match &self.state {
             State::Failed(error) => Err(error.clone()),
-            State::Start => self.options.header().map(|header| {
-                self.output.extend(header);
-                self.chunk.begin(self.options.dictionary.as_deref().unwrap_or_default(), 0);
-                self.state = State::Open;
-            }),
+            State::Start => self.open(),
             _ => Ok(()),
         };
         opened
             .and_then(|()| work(self))
             .inspect_err(|error| self.state = State::Failed(error.clone()))
+    }
+
+    fn open(&mut self) -> Result<(), EncodeError> {
+        let mut options = self.options.clone();
+        if let Some(dictionary) = &self.dictionary {
+            options = options.dictionary(dictionary);
+        }
+        self.output.extend(options.header()?);
+        self.chunk.begin(options.dictionary.as_deref().unwrap_or_default(), 0);
+        self.state = State::Open;
+        Ok(())
+    }
+
+    /// Ends the chunk where it stands, and begins one with `more` added to its history.
+    fn cut_chunk(&mut self, more: &[u8]) -> Result<(), EncodeError> {
+        self.compress_here(Ending::Aligned)?;
+        self.chunk.begin_next(more, self.digest.size());
+        Ok(())
     }
 
     fn close_chunk(&mut self) -> Result<(), EncodeError> {

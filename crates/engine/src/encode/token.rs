@@ -127,7 +127,7 @@ impl Packed {
 }
 
 /// A list of tokens whose spare room is initialised, so that a hot loop can fill it by index.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct TokenList {
     slots: Vec<Packed>,
     len: usize,

@@ -21,23 +21,23 @@ pub(super) fn encode_options<P: Preset>(level: Level) -> EncodeOptions {
 }
 
 /// No preset: the adapter is made from options.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Custom {}
 
 /// One raw stream.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Raw {}
 
 /// One zlib stream.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Zlib {}
 
 /// One gzip member.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Gz {}
 
 /// A whole gzip file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum MultiGz {}
 
 impl Preset for Raw {}

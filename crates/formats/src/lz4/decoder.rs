@@ -25,7 +25,8 @@ pub fn decompress(file: &[u8], max_output: u64) -> Result<Vec<u8>, Violation> {
 }
 
 /// Decodes all the frames of a file, a block at a time: data frames, skippable ones and legacy ones.
-/// A frame's blocks are handed out before the checksum of its content can be checked.
+/// A frame's blocks are handed out before the checksum of its content can be checked. If the frame's
+/// end has arrived with its last block, `read` gives the last byte only with a good checksum.
 ///
 /// A fault in the data is an [`io::Error`](std::io::Error) with the [`Violation`] inside. Garbage
 /// after a frame is `trailing-garbage`, and comes after all the output. The decoder cannot go on
@@ -86,9 +87,16 @@ impl<R: Read> Decoder<R> {
         let start = self.input.position();
         self.content.restart();
         self.reach = self.reach.restarted(WINDOW, self.content.dictionary_len());
-        if self.input.peek(&le::<u32>().named("magic"))? == LEGACY_MAGIC {
-            return self.input.skip_bytes(4).map(|()| Place::InLegacy);
-        }
+        let garbage = || Violation::from(TRAILING_GARBAGE).offset_by(start).into();
+        match self.input.peek(&le::<u32>().named("magic")) {
+            Ok(LEGACY_MAGIC) => return self.input.skip_bytes(4).map(|()| Place::InLegacy),
+            Err(ReadError::Violation(_))
+                if start > 0 && !may_start_content(self.input.arrived()) =>
+            {
+                return Err(garbage());
+            }
+            other => other?,
+        };
         match self.input.read(&frame::frame_kind()) {
             Ok(Kind::Data) => self.input.read(&frame::descriptor()).map(Place::InData),
             Ok(Kind::Skippable(_)) => {
@@ -96,7 +104,7 @@ impl<R: Read> Decoder<R> {
                 self.input.skip_bytes(size.into()).map(|()| Place::BetweenFrames)
             }
             Err(ReadError::Violation(fault)) if start > 0 && fault.reason() == BAD_MAGIC => {
-                Err(Violation::from(TRAILING_GARBAGE).offset_by(start).into())
+                Err(garbage())
             }
             Err(error) => Err(error),
         }
@@ -126,6 +134,12 @@ impl<R: Read> Decoder<R> {
     }
 }
 
+/// Whether the last few bytes of a file are the start of a frame with content, which was cut off.
+fn may_start_content(rest: Cursor<'_>) -> bool {
+    let rest = rest.aligned_bytes().unwrap_or_default();
+    [frame::DATA_MAGIC, LEGACY_MAGIC].iter().any(|magic| magic.to_le_bytes().starts_with(rest))
+}
+
 impl<R: Read> Blockwise for Decoder<R> {
     fn advance(&mut self) -> Result<bool, ReadError> {
         loop {
@@ -148,6 +162,15 @@ impl<R: Read> Blockwise for Decoder<R> {
             self.reach.advance(self.content.latest().len() as u64)?;
             return Ok(true);
         }
+    }
+
+    fn settle(&mut self) -> Result<(), ReadError> {
+        let Place::InData(descriptor) = self.place else { return Ok(()) };
+        if matches!(le::<u32>().decide(self.input.arrived()), Decision::Yes(0, _)) {
+            self.data_block(descriptor)?;
+            self.place = Place::BetweenFrames;
+        }
+        Ok(())
     }
 
     fn block(&self) -> &[u8] {

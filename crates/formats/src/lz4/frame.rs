@@ -9,7 +9,7 @@ use twox_hash::XxHash32;
 use super::block::{Sequence, WINDOW, bounded_sequences};
 use super::reason;
 
-const DATA_MAGIC: u32 = 0x184d_2204;
+pub(super) const DATA_MAGIC: u32 = 0x184d_2204;
 
 /// The first of 16.
 const SKIPPABLE_MAGIC: u32 = 0x184d_2a50;

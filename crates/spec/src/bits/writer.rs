@@ -1,6 +1,7 @@
 use alloc::vec::Vec;
 
-use super::{BitOrder, BitString, Cursor, WORD_BITS, low_mask, mirror};
+use super::{BitOrder, BitStr, BitString, Cursor, WORD_BITS, low_mask, mirror};
+use crate::{Violation, ensure, reason::OUTPUT_LIMIT};
 
 /// A bit string being written, packed into bytes.
 ///
@@ -112,12 +113,25 @@ impl Writer {
     }
 
     /// The bits, in stream order.
-    pub fn into_bits(mut self) -> BitString {
+    ///
+    /// # Panics
+    /// If [`try_into_bits`](Self::try_into_bits) would fail, which takes a 32-bit machine.
+    pub fn into_bits(self) -> BitString {
+        self.try_into_bits().expect("the bits fit in a bit string")
+    }
+
+    /// The bits, in stream order. On a 32-bit machine a bit string holds less than 64 MiB, and more
+    /// is the violation `output-limit`; [`into_bytes`](Self::into_bytes) has no such limit.
+    pub fn try_into_bits(mut self) -> Result<BitString, Violation> {
+        const MAX_BYTES: usize = BitStr::MAX_BITS / 8;
+        ensure(self.bytes.len() <= MAX_BYTES, || OUTPUT_LIMIT.with("limit", MAX_BYTES))?;
+        // The limit holds for the capacity too.
+        self.bytes.shrink_to(MAX_BYTES);
         if self.packing == BitOrder::MsbFirst {
             self.bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
         }
         let mut bits = BitString::from_vec(self.bytes);
         bits.truncate(self.position as usize);
-        bits
+        Ok(bits)
     }
 }

@@ -33,9 +33,14 @@ impl Tail {
 
     /// Takes in bytes that start no member. All but zeros are garbage.
     pub fn skip(&mut self, bytes: &[u8]) -> Result<(), Violation> {
-        ensure(bytes.iter().all(|&byte| byte == 0), || self.locate(TRAILING_GARBAGE.into()))?;
+        ensure(bytes.iter().all(|&byte| byte == 0), || self.garbage())?;
         self.zeros += bytes.len() as u64;
         Ok(())
+    }
+
+    /// The violation for bytes that may not follow.
+    pub fn garbage(&self) -> Violation {
+        self.locate(TRAILING_GARBAGE.into())
     }
 
     /// The verdict if the file ends here.

@@ -95,6 +95,7 @@ const STAGED_BYTES: usize = (BATCH * MAX_TOKEN_BYTES).next_power_of_two();
 type Staging = [u8; STAGED_BYTES + 8];
 
 /// A Deflate stream being written.
+#[derive(Clone)]
 pub(in crate::encode) struct BlockWriter {
     cpu: Cpu,
     out: Writer,
@@ -117,6 +118,22 @@ impl BlockWriter {
 
     pub fn clear(&mut self) {
         self.out.truncate(0);
+    }
+
+    /// The bits of the unfinished byte, and how many they are.
+    pub fn unfinished(&self) -> (u64, u32) {
+        let count = (self.out.position() % 8) as u32;
+        (self.bytes().last().filter(|_| count > 0).map_or(0, |&byte| byte.into()), count)
+    }
+
+    /// Starts over with these [`unfinished`](Self::unfinished) bits.
+    pub fn restart(&mut self, (bits, count): (u64, u32)) {
+        self.clear();
+        self.out.write_bits(bits, count, BitOrder::LsbFirst);
+    }
+
+    pub fn whole_bytes(&self) -> &[u8] {
+        &self.bytes()[..(self.out.position() / 8) as usize]
     }
 
     pub fn is_aligned(&self) -> bool {
@@ -153,10 +170,8 @@ impl BlockWriter {
         let book = Codebook::new(codings);
 
         // The bits of the unfinished byte move into a register for the length of the block.
-        let count = (self.out.position() % 8) as u32;
-        let unfinished = self.bytes().last().filter(|_| count > 0);
-        let mut pending = (unfinished.map_or(0, |&byte| u64::from(byte)), count);
-        self.out.truncate(self.out.position() - u64::from(count));
+        let mut pending = self.unfinished();
+        self.out.truncate(self.out.position() - u64::from(pending.1));
         let mut staging = [0; size_of::<Staging>()];
         for batch in tokens.chunks(BATCH) {
             let staged;

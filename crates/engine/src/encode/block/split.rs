@@ -42,7 +42,7 @@ struct Link {
     saving: Option<i32>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::encode) struct Splitter {
     links: Vec<Link>,
     queue: BinaryHeap<(i32, usize)>,

@@ -13,6 +13,7 @@ const SHORTEST: u8 = 4;
 /// Candidates are compared over one word. A match of all its bytes is then extended.
 const MEASURED: u8 = 8;
 
+#[derive(Clone)]
 pub(in crate::encode) struct Greedy {
     index: Index<{ 1 << 15 }>,
     distances: Distances,

@@ -9,7 +9,6 @@ use core::ops::Range;
 
 use super::Text;
 use crate::cpu::Cpu;
-use crate::encode::token::WINDOW;
 use crate::heap::zeroed;
 
 /// How many positions are worked on at a time: their arrays all fit in the first-level cache.
@@ -24,6 +23,7 @@ pub(super) type Distances = [u16; BATCH];
 
 /// A table from the hash of some bytes to where they last occurred. A short text uses only its
 /// start, so that there is less to clear.
+#[derive(Clone)]
 pub(super) struct Heads<T, const SIZE: usize> {
     slots: Box<[T; SIZE]>,
     mask: usize,
@@ -59,6 +59,7 @@ impl<T: Copy + Default, const SIZE: usize> Heads<T, SIZE> {
 
 /// Finds the nearest earlier occurrence of the bytes at each position. It keeps only the low 16
 /// bits of positions, so nothing ever has to slide.
+#[derive(Clone)]
 pub(super) struct Index<const SIZE: usize> {
     heads: Heads<u16, SIZE>,
     indexed: usize,
@@ -85,7 +86,8 @@ impl<const SIZE: usize> Index<SIZE> {
         distances: &mut Distances,
     ) {
         let Range { start, end } = batch;
-        let behind = core::mem::replace(&mut self.indexed, end).max(start.saturating_sub(WINDOW));
+        let behind =
+            core::mem::replace(&mut self.indexed, end).max(start.saturating_sub(text.window()));
         let heads = &mut self.heads;
         cpu.run(
             #[inline(always)]
@@ -113,7 +115,7 @@ impl<const SIZE: usize> Index<SIZE> {
                 }
                 let mut before = (start - 1) as u16;
                 for head in distances {
-                    *head = before.wrapping_sub(*head) % WINDOW as u16 + 1;
+                    *head = text.wrapped(before.wrapping_sub(*head));
                     before = before.wrapping_add(1);
                 }
                 // The last group may be measured past the batch.

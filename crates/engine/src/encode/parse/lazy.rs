@@ -30,6 +30,7 @@ impl Match {
     }
 }
 
+#[derive(Clone)]
 pub(in crate::encode) struct Lazy {
     /// How many candidates of a chain to try.
     depth: u32,
@@ -138,7 +139,7 @@ impl Lazy {
                 }
             }
             distance += usize::from(self.links[earlier % RING]);
-            if distance > WINDOW {
+            if distance > text.window() {
                 break;
             }
         }

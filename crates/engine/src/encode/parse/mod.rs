@@ -22,6 +22,7 @@ use lazy::Lazy;
 use optimal::{Optimal, Passes};
 use sweep::Sweep;
 
+#[derive(Clone)]
 pub(super) enum Parser {
     Literals,
     Runs,

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::index::GROUP;
+use crate::encode::WindowSize;
 use crate::encode::token::MAX_MATCH;
 
 /// Zeros after the end let every load be a whole word, and every comparison run its full length.
@@ -12,15 +13,29 @@ const PADDING: usize = MAX_MATCH + 32;
 #[derive(Clone, Copy)]
 pub(in crate::encode) struct Text<'a> {
     padded: &'a [u8],
+    window: WindowSize,
 }
 
 impl<'a> Text<'a> {
     pub const PADDING: usize = PADDING;
 
     /// Appends the padding to `bytes`. The caller truncates it afterwards.
-    pub fn padding(bytes: &'a mut Vec<u8>) -> Self {
+    pub fn padding(bytes: &'a mut Vec<u8>, window: WindowSize) -> Self {
         bytes.resize(bytes.len() + PADDING, 0);
-        Self { padded: bytes }
+        Self { padded: bytes, window }
+    }
+
+    /// The greatest distance.
+    #[inline(always)]
+    pub fn window(self) -> usize {
+        self.window.bytes() as usize
+    }
+
+    /// The distance that is one more than `gap`, wrapped into the window. A wrapped one is as good
+    /// a candidate as any other stale one.
+    #[inline(always)]
+    pub fn wrapped(self, gap: u16) -> u16 {
+        (gap & (self.window() - 1) as u16) + 1
     }
 
     #[inline(always)]

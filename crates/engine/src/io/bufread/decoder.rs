@@ -1,3 +1,4 @@
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 use std::io::{self, BufRead, Read};
 
@@ -5,13 +6,16 @@ use relflate_spec::block::BlockFormat;
 use relflate_spec::deflate::Deflate;
 
 use crate::io::preset::{self, Custom, Preset};
-use crate::{DecodeOptions, GzipHeader, Status};
+use crate::{DecodeOptions, DictionaryError, GzipHeader, Status};
 
 /// Reads decoded bytes. As a [`BufRead`] it hands them out without a copy.
 ///
-/// It reads on only when it has no output left, so flushed messages arrive at once. An error of the
-/// inner reader, such as `WouldBlock`, loses nothing: call again. An error in the data carries a
-/// [`DecodeError`](crate::DecodeError).
+/// Flushed messages arrive at once. An error of the inner reader, such as `WouldBlock`, loses
+/// nothing: call again. An error in the data carries a [`DecodeError`](crate::DecodeError).
+///
+/// A caller who knows the length gets the checksum's verdict too: `read` gives a member's last
+/// byte only with a good trailer, and `read_exact` fails on any damage that has been found in the
+/// member. `fill_buf` and `read_to_end` give all that precedes a fault.
 ///
 /// ```
 /// use std::io::Read;
@@ -23,7 +27,7 @@ use crate::{DecodeOptions, GzipHeader, Status};
 /// assert_eq!((text.as_str(), input), ("aaaa", &[0xff][..]));
 /// # Ok::<(), std::io::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Decoder<R, F: BlockFormat = Deflate, P = Custom> {
     inner: R,
     decoder: crate::Decoder<F>,
@@ -53,6 +57,12 @@ impl<R, F: BlockFormat, P> Decoder<R, F, P> {
     pub fn reset(&mut self, inner: R) -> R {
         self.decoder.reset();
         core::mem::replace(&mut self.inner, inner)
+    }
+
+    /// See [`Decoder::set_dictionary`](crate::Decoder::set_dictionary). After the error that asks
+    /// for one, set it and call again.
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
+        self.decoder.set_dictionary(dictionary)
     }
 
     /// The header of the first gzip member. To have it before any data, call `fill_buf` first.
@@ -86,15 +96,17 @@ impl<R, F: BlockFormat, P> Decoder<R, F, P> {
     }
 }
 
-impl<R: BufRead, F: BlockFormat, P> BufRead for Decoder<R, F, P> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.decoder.pending().is_empty() {
-            match self.decoder.status()? {
+impl<R: BufRead, F: BlockFormat, P> Decoder<R, F, P> {
+    /// Decodes until `ready` gives some bytes, or the stream ends.
+    fn fill(&mut self, ready: fn(&crate::Decoder<F>) -> &[u8]) -> io::Result<&[u8]> {
+        while ready(&self.decoder).is_empty() {
+            match self.decoder.status_behind_output()? {
                 Status::Done => break,
                 // The bits in hand may hold more output, and reading might block.
                 Status::HasOutput => _ = self.decoder.feed(&[]),
                 Status::NeedsInput => match self.inner.fill_buf()? {
-                    [] => self.decoder.finish()?,
+                    // The next round gives any error, after the output that precedes it.
+                    [] => _ = self.decoder.finish(),
                     input => {
                         let consumed = self.decoder.feed(input);
                         self.inner.consume(consumed);
@@ -102,7 +114,13 @@ impl<R: BufRead, F: BlockFormat, P> BufRead for Decoder<R, F, P> {
                 },
             }
         }
-        Ok(self.decoder.pending())
+        Ok(ready(&self.decoder))
+    }
+}
+
+impl<R: BufRead, F: BlockFormat, P> BufRead for Decoder<R, F, P> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.fill(crate::Decoder::pending)
     }
 
     fn consume(&mut self, amount: usize) {
@@ -112,6 +130,33 @@ impl<R: BufRead, F: BlockFormat, P> BufRead for Decoder<R, F, P> {
 
 impl<R: BufRead, F: BlockFormat, P> Read for Decoder<R, F, P> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        super::read_buffered(self, buffer)
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        let count = self.fill(crate::Decoder::releasable)?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+
+    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        // `take` leads to the standard loop over `read`.
+        self.by_ref().take(u64::MAX).read_exact(buffer)?;
+        Ok(self.decoder.verdict_so_far()?)
+    }
+
+    fn read_to_end(&mut self, output: &mut Vec<u8>) -> io::Result<usize> {
+        let start = output.len();
+        loop {
+            match self.fill_buf() {
+                Ok([]) => return Ok(output.len() - start),
+                Ok(bytes) => {
+                    output.try_reserve(bytes.len())?;
+                    output.extend_from_slice(bytes);
+                    self.consume(usize::MAX);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
     }
 }

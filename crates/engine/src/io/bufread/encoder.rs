@@ -17,7 +17,7 @@ use crate::{EncodeOptions, Flush, Level};
 /// assert_eq!(decompress(&file, Container::Zlib)?, b"ananas");
 /// # Ok::<(), std::io::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Encoder<R, P = Custom> {
     inner: R,
     encoder: crate::Encoder,
@@ -47,6 +47,11 @@ impl<R, P> Encoder<R, P> {
     pub fn reset(&mut self, inner: R) -> R {
         self.encoder.reset();
         core::mem::replace(&mut self.inner, inner)
+    }
+
+    /// Compresses what it has not consumed yet at this level.
+    pub fn set_level(&mut self, level: Level) -> io::Result<()> {
+        Ok(self.encoder.set_level(level)?)
     }
 
     /// How many plain bytes it has consumed.

@@ -1,11 +1,12 @@
-use std::io::{self, BufRead, BufReader, Read};
+use alloc::vec::Vec;
+use std::io::{self, BufRead, Read};
 
 use relflate_spec::block::BlockFormat;
 use relflate_spec::deflate::Deflate;
 
-use super::buffered;
+use super::Buffered;
 use crate::io::preset::{self, Custom, Preset};
-use crate::{DecodeOptions, GzipHeader, bufread};
+use crate::{DecodeOptions, DictionaryError, GzipHeader, bufread};
 
 /// Reads decoded bytes: a [`bufread::Decoder`] with a buffer of its own.
 ///
@@ -18,8 +19,8 @@ use crate::{DecodeOptions, GzipHeader, bufread};
 /// assert_eq!(text, "aaaa");
 /// # Ok::<(), std::io::Error>(())
 /// ```
-#[derive(Debug)]
-pub struct Decoder<R, F: BlockFormat = Deflate, P = Custom>(bufread::Decoder<BufReader<R>, F, P>);
+#[derive(Clone, Debug)]
+pub struct Decoder<R, F: BlockFormat = Deflate, P = Custom>(bufread::Decoder<Buffered<R>, F, P>);
 
 impl<R: Read, P: Preset> Decoder<R, Deflate, P> {
     /// Decodes what `inner` holds. Nothing is read yet.
@@ -37,12 +38,18 @@ impl<R: Read, F: BlockFormat> Decoder<R, F> {
 
 impl<R: Read, F: BlockFormat, P> Decoder<R, F, P> {
     fn from_parts(inner: R, options: DecodeOptions<F>) -> Self {
-        Self(bufread::Decoder::from_parts(buffered(inner), options))
+        Self(bufread::Decoder::from_parts(Buffered::from(inner), options))
     }
 
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
-        self.0.reset(buffered(inner)).into_inner()
+        self.0.reset(Buffered::from(inner)).reader
+    }
+
+    /// See [`Decoder::set_dictionary`](crate::Decoder::set_dictionary). After the error that asks
+    /// for one, set it and call again.
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
+        self.0.set_dictionary(dictionary)
     }
 
     /// The header of the first gzip member. To have it before any data, call `fill_buf` first.
@@ -62,23 +69,31 @@ impl<R: Read, F: BlockFormat, P> Decoder<R, F, P> {
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        self.0.get_ref().get_ref()
+        &self.0.get_ref().reader
     }
 
     /// The inner reader. Reading from it in mid-stream takes bytes away from the decoder.
     pub fn get_mut(&mut self) -> &mut R {
-        self.0.get_mut().get_mut()
+        &mut self.0.get_mut().reader
     }
 
     /// The inner reader. Bytes that were read ahead are lost.
     pub fn into_inner(self) -> R {
-        self.0.into_inner().into_inner()
+        self.0.into_inner().reader
     }
 }
 
 impl<R: Read, F: BlockFormat, P> Read for Decoder<R, F, P> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer)
+    }
+
+    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        self.0.read_exact(buffer)
+    }
+
+    fn read_to_end(&mut self, output: &mut Vec<u8>) -> io::Result<usize> {
+        self.0.read_to_end(output)
     }
 }
 

@@ -1,31 +1,39 @@
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, Read};
 
-use super::buffered;
+use super::Buffered;
 use crate::io::preset::{self, Custom, Preset};
 use crate::{EncodeOptions, Level, bufread};
 
 /// Reads compressed bytes: a [`bufread::Encoder`] with a buffer of its own.
-#[derive(Debug)]
-pub struct Encoder<R, P = Custom>(bufread::Encoder<BufReader<R>, P>);
+#[derive(Clone, Debug)]
+pub struct Encoder<R, P = Custom>(bufread::Encoder<Buffered<R>, P>);
 
 impl<R: Read, P: Preset> Encoder<R, P> {
     /// Compresses what `inner` holds, at `level`. Nothing is read yet.
     pub fn new(inner: R, level: Level) -> Self {
-        Self(bufread::Encoder::from_parts(buffered(inner), preset::encode_options::<P>(level)))
+        Self(bufread::Encoder::from_parts(
+            Buffered::from(inner),
+            preset::encode_options::<P>(level),
+        ))
     }
 }
 
 impl<R: Read> Encoder<R> {
     /// Compresses what `inner` holds, with these options. Nothing is read yet.
     pub fn with_options(inner: R, options: EncodeOptions) -> Self {
-        Self(bufread::Encoder::from_parts(buffered(inner), options))
+        Self(bufread::Encoder::from_parts(Buffered::from(inner), options))
     }
 }
 
 impl<R: Read, P> Encoder<R, P> {
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
-        self.0.reset(buffered(inner)).into_inner()
+        self.0.reset(Buffered::from(inner)).reader
+    }
+
+    /// Compresses what it has not consumed yet at this level.
+    pub fn set_level(&mut self, level: Level) -> io::Result<()> {
+        self.0.set_level(level)
     }
 
     /// How many plain bytes it has consumed. It may have read more.
@@ -40,17 +48,17 @@ impl<R: Read, P> Encoder<R, P> {
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        self.0.get_ref().get_ref()
+        &self.0.get_ref().reader
     }
 
     /// The inner reader. What is read from it is not compressed.
     pub fn get_mut(&mut self) -> &mut R {
-        self.0.get_mut().get_mut()
+        &mut self.0.get_mut().reader
     }
 
     /// The inner reader. Bytes that were read ahead are lost.
     pub fn into_inner(self) -> R {
-        self.0.into_inner().into_inner()
+        self.0.into_inner().reader
     }
 }
 

@@ -1,11 +1,12 @@
-//! Adapters that read from a [`Read`]. They buffer it, so they may read past a
+//! Adapters that read from a [`Read`](std::io::Read). They buffer it, so they may read past a
 //! stream's end; those in [`bufread`](crate::bufread) do not.
 
+mod buffered;
 mod decoder;
 mod encoder;
 
-use std::io::{BufReader, Read};
-
+#[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+pub use buffered::Buffered;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 use relflate_spec::deflate::Deflate;
@@ -27,7 +28,3 @@ pub type DeflateEncoder<R> = Encoder<R, preset::Raw>;
 pub type ZlibEncoder<R> = Encoder<R, preset::Zlib>;
 /// Encodes a gzip file of one member.
 pub type GzEncoder<R> = Encoder<R, preset::Gz>;
-
-fn buffered<R: Read>(inner: R) -> BufReader<R> {
-    BufReader::with_capacity(64 << 10, inner)
-}

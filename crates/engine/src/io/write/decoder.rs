@@ -6,12 +6,13 @@ use relflate_spec::deflate::Deflate;
 
 use super::write_some;
 use crate::io::preset::{self, Custom, Preset};
-use crate::{DecodeOptions, GzipHeader, Status};
+use crate::{DecodeOptions, DictionaryError, GzipHeader, Status};
 
 /// Takes compressed bytes, and writes them on decoded.
 ///
 /// End with [`finish`](Self::finish): only that tells whether the stream was whole. Once a single
-/// stream has ended, `write` returns 0. An error of the inner writer loses nothing: call again.
+/// stream has ended, `write` returns 0, and `write_all` fails with `trailing-garbage`. An error of
+/// the inner writer loses nothing: call again.
 ///
 /// ```
 /// use std::io::Write;
@@ -22,13 +23,11 @@ use crate::{DecodeOptions, GzipHeader, Status};
 /// assert_eq!(decoder.finish()?, b"aaaa");
 /// # Ok::<(), std::io::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[must_use = "call `finish`, or a truncated stream goes unnoticed"]
 pub struct Decoder<W, F: BlockFormat = Deflate, P = Custom> {
     inner: W,
     decoder: crate::Decoder<F>,
-    /// An error of `inner` that came after input was consumed, and waits for the next call.
-    late_error: Option<io::Error>,
     preset: PhantomData<P>,
 }
 
@@ -49,12 +48,11 @@ impl<W: Write, F: BlockFormat> Decoder<W, F> {
 impl<W: Write, F: BlockFormat, P> Decoder<W, F, P> {
     fn from_parts(inner: W, options: DecodeOptions<F>) -> Self {
         let decoder = crate::Decoder::with_options(options);
-        Self { inner, decoder, late_error: None, preset: PhantomData }
+        Self { inner, decoder, preset: PhantomData }
     }
 
     /// Writes all output that the input so far determines.
     fn drain(&mut self) -> io::Result<()> {
-        self.late_error.take().map_or(Ok(()), Err)?;
         while self.decoder.status()? == Status::HasOutput {
             match self.decoder.pending() {
                 [] => _ = self.decoder.feed(&[]),
@@ -76,6 +74,12 @@ impl<W: Write, F: BlockFormat, P> Decoder<W, F, P> {
     /// [`try_finish`](Self::try_finish), and then returns the inner writer.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish().map(|()| self.inner)
+    }
+
+    /// See [`Decoder::set_dictionary`](crate::Decoder::set_dictionary). After the error that asks
+    /// for one, set it and call again.
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
+        self.decoder.set_dictionary(dictionary)
     }
 
     /// The header of the first gzip member, once it is complete.
@@ -110,11 +114,22 @@ impl<W: Write, F: BlockFormat, P> Write for Decoder<W, F, P> {
             self.drain()?;
             let consumed = self.decoder.feed(input);
             if consumed > 0 || input.is_empty() || self.decoder.status()? == Status::Done {
-                // Draining now means that dropping the adapter loses no output.
-                self.late_error = self.drain().err();
+                // Draining now means that dropping the adapter loses no output. The input is taken,
+                // so an error has to wait for the next call, which asks the writer afresh.
+                _ = self.drain();
                 return Ok(consumed);
             }
         }
+    }
+
+    fn write_all(&mut self, mut input: &[u8]) -> io::Result<()> {
+        while !input.is_empty() {
+            match self.write(input)? {
+                0 => return Err(self.decoder.trailing_garbage().into()),
+                consumed => input = &input[consumed..],
+            }
+        }
+        Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()> {

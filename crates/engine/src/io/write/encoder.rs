@@ -1,15 +1,16 @@
 use core::marker::PhantomData;
 use std::io::{self, Write};
 
-use super::write_some;
+use super::{AutoFinish, write_some};
 use crate::io::preset::{self, Custom, Preset};
 use crate::{EncodeOptions, Flush, Level};
 
 /// Takes plain bytes, and writes them on compressed.
 ///
 /// End with [`finish`](Self::finish). Dropping the adapter does not end the stream, for that would
-/// swallow any error, and pass off work that was cut short as a whole file. An error of the inner
-/// writer loses nothing: call again. `flush` is a [`Flush::Sync`].
+/// swallow any error, and pass off work that was cut short as a whole file; where it has to, use
+/// [`auto_finish`](Self::auto_finish). An error of the inner writer loses nothing: call again.
+/// `flush` is a [`Flush::Sync`].
 ///
 /// ```
 /// use std::io::Write;
@@ -20,7 +21,7 @@ use crate::{EncodeOptions, Flush, Level};
 /// assert_eq!(decompress(&encoder.finish()?, Container::Gzip)?, b"ananas");
 /// # Ok::<(), std::io::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[must_use = "call `finish`, or the stream is never ended"]
 pub struct Encoder<W, P = Custom> {
     inner: W,
@@ -68,11 +69,21 @@ impl<W: Write, P> Encoder<W, P> {
         self.try_finish().map(|()| self.inner)
     }
 
+    /// The same encoder, but one that ends the stream when it is dropped.
+    pub fn auto_finish(self) -> AutoFinish<W, P> {
+        AutoFinish::new(self)
+    }
+
     /// Finishes this stream, starts another on `inner`, and returns the old writer.
     pub fn reset(&mut self, inner: W) -> io::Result<W> {
         self.try_finish()?;
         self.encoder.reset();
         Ok(core::mem::replace(&mut self.inner, inner))
+    }
+
+    /// Compresses what it has not consumed yet at this level.
+    pub fn set_level(&mut self, level: Level) -> io::Result<()> {
+        Ok(self.encoder.set_level(level)?)
     }
 
     /// How many plain bytes it has consumed.

@@ -1,8 +1,10 @@
 //! Adapters that write their result to a [`Write`](std::io::Write).
 
+mod auto_finish;
 mod decoder;
 mod encoder;
 
+pub use auto_finish::AutoFinish;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 use relflate_spec::deflate::Deflate;

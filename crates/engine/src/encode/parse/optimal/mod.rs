@@ -41,6 +41,7 @@ pub(super) struct Passes {
     pub iterations: u32,
 }
 
+#[derive(Clone)]
 pub(in crate::encode) struct Optimal {
     passes: Passes,
     is_fixed: bool,

@@ -14,7 +14,7 @@ const LANES: usize = 8;
 /// those within a match of each other differ by far less than the bits that are left.
 const LENGTH_BITS: u32 = 9;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct PathFinder {
     /// By position: the cost from there to the end.
     costs: Vec<i32>,

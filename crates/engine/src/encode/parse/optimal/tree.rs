@@ -17,7 +17,7 @@ const RING: usize = 2 * WINDOW;
 const MAX_KEPT: usize = 12;
 
 /// The matches of a stretch of text. Those of one position grow in both length and distance.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Matches {
     all: Vec<Packed>,
     /// Where each position's matches start in `all`, and where the last one's end.
@@ -32,6 +32,7 @@ impl Matches {
 }
 
 /// Nodes are positions plus `RING`, so that 0 is out of the window.
+#[derive(Clone)]
 pub(super) struct Tree {
     roots: Heads<u32, { 1 << 16 }>,
     /// By position: the subtrees of lesser and of greater text.
@@ -50,7 +51,7 @@ impl Tree {
         matches.all.clear();
         matches.starts.clear();
         let mut swap_root = self.roots.swapper();
-        for at in start.saturating_sub(WINDOW)..text.len() {
+        for at in start.saturating_sub(text.window())..text.len() {
             let first = matches.all.len();
             let root = swap_root(text.word(at), (at + RING) as u32);
             insert(
@@ -96,7 +97,7 @@ fn insert(
     let (mut best, mut rest) = (MIN_MATCH - 1, [0, 0]);
     for _ in 0..depth {
         let distance = at + RING - node as usize;
-        if distance > WINDOW {
+        if distance > text.window() {
             break;
         }
         let earlier = at - distance;

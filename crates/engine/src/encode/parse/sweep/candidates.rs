@@ -40,6 +40,7 @@ impl Candidate {
 }
 
 /// Which parts of a batch its long matches leave open.
+#[derive(Clone)]
 pub(super) struct Coverage {
     /// The insides of very long matches, in order.
     pub settled: Vec<Range<usize>>,
@@ -61,6 +62,7 @@ impl Default for Coverage {
 }
 
 /// A candidate for each position of a batch, and room for matches that run past it.
+#[derive(Clone)]
 pub(super) struct Row(pub [Candidate; BATCH + MAX_MATCH + STRIPE]);
 
 impl Row {

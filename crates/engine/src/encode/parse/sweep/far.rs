@@ -5,11 +5,12 @@
 
 use crate::encode::parse::Text;
 use crate::encode::parse::index::Heads;
-use crate::encode::token::{MAX_MATCH, WINDOW};
+use crate::encode::token::MAX_MATCH;
 
 /// How many bytes the table goes by.
 const CONTEXT: usize = 32;
 
+#[derive(Clone)]
 pub(super) struct FarMatches {
     /// Only positions where a match was found are entered. In a repeat, the same ones come up again.
     heads: Heads<u16, { 1 << 13 }>,
@@ -45,7 +46,8 @@ impl FarMatches {
             text.view::<CONTEXT>(at).as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
         let context = words.fold(0, |sum: u64, word| sum.rotate_left(13).wrapping_add(word));
         let head = self.heads.swapper()(context, at as u16);
-        let by_context = (at.wrapping_sub(usize::from(head) + 1) % WINDOW + 1).min(at);
+        let by_context =
+            usize::from(text.wrapped((at as u16).wrapping_sub(head).wrapping_sub(1))).min(at);
 
         for other in [self.latest, by_context] {
             // Most are no longer, which one comparison at the break shows.

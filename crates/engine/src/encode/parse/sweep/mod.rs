@@ -55,6 +55,7 @@ impl Search {
     }
 }
 
+#[derive(Clone)]
 pub(in crate::encode) struct Sweep {
     search: Search,
     long: Index<{ 1 << 16 }>,

@@ -14,6 +14,7 @@ const SAMPLE_BYTES: usize = 4096;
 /// Each symbol is taken to have occurred this often, so that an unused one can come back.
 const PRIOR: f32 = 2.0;
 
+#[derive(Clone)]
 pub(super) struct Model {
     /// Under the fixed codings there is nothing to learn.
     is_fixed: bool,

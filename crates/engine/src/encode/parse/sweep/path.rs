@@ -22,6 +22,7 @@ const NEVER: i32 = 1 << 30;
 const MAX_CREDITED_BYTES: i32 = 4;
 
 /// [`Costs`], as the search wants them.
+#[derive(Clone)]
 pub(super) struct Prices {
     literals: [i32; 256],
     lengths: [i32; LENGTHS],
@@ -59,6 +60,7 @@ impl Prices {
 /// By position: the cost from there to the end, above the length of the first token of that path.
 type Paths = [i32; BATCH + LENGTHS];
 
+#[derive(Clone)]
 pub(super) struct PathFinder {
     paths: Box<Paths>,
     /// The batch, in an array so that no index needs a check.

@@ -1,0 +1,30 @@
+//! What encoder and decoder share about setting a dictionary on a stream under way.
+
+/// Why a dictionary cannot be set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DictionaryError {
+    /// gzip has no way to ask for one.
+    #[error("gzip cannot use a preset dictionary; zlib and raw streams can")]
+    InGzip,
+    /// The zlib header asks for another one.
+    #[error("the stream needs the dictionary whose Adler-32 is {wanted:08x}, not {given:08x}")]
+    #[non_exhaustive]
+    Mismatch {
+        /// The Adler-32 in the header.
+        wanted: u32,
+        /// That of the dictionary.
+        given: u32,
+    },
+    /// The stream is past the point for it.
+    #[error("a dictionary is set before a zlib stream's data, or where a raw stream is flushed")]
+    TooLate,
+}
+
+/// It becomes `InvalidInput`, with the `DictionaryError` inside.
+#[cfg(feature = "std")]
+impl From<DictionaryError> for std::io::Error {
+    fn from(error: DictionaryError) -> Self {
+        Self::new(std::io::ErrorKind::InvalidInput, error)
+    }
+}
