@@ -1,0 +1,25 @@
+//! Adapters that read from a [`Read`]. They buffer it, so they may read past a stream's end; those
+//! in [`bufread`](crate::bufread) do not.
+
+use relflate_engine::read::Buffered;
+
+crate::adapter::readers!(Read, Buffered<R>);
+
+impl<R: Read> DeflateDecoder<R> {
+    /// Decodes `r`, and never reads more at a time than `buf` is long.
+    pub fn new_with_buf(r: R, buf: Vec<u8>) -> Self {
+        Self::with(Buffered::with_buffer(r, buf), Decompress::new(false))
+    }
+}
+
+impl<R: Read> ZlibDecoder<R> {
+    /// Decodes `r`, and never reads more at a time than `buf` is long.
+    pub fn new_with_buf(r: R, buf: Vec<u8>) -> Self {
+        Self::new_with_decompress_and_buf(r, buf, Decompress::new(true))
+    }
+
+    /// [`new_with_buf`](Self::new_with_buf) with this decoder, whatever its container.
+    pub fn new_with_decompress_and_buf(r: R, buf: Vec<u8>, decompression: Decompress) -> Self {
+        Self::with(Buffered::with_buffer(r, buf), decompression)
+    }
+}
