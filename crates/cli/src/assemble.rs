@@ -40,7 +40,7 @@ fn assemble(args: &Args) -> Result<(), Failure> {
         .iter()
         .fold(Assembler::new(), |known, &(name, blocks)| known.variant(name, blocks));
     let warning = assembler.assemble(&mut source, &mut sink).map_err(|error| match error {
-        AssembleError::Io(error) => io_failure(error, source.name(), sink.name()),
+        AssembleError::Io(error) => io_failure(error, source.name(), sink.name()).of_whole_output(),
         mistake => {
             let is_compressed = source.head().starts_with(&[0x1f, 0x8b]);
             let hint = is_compressed

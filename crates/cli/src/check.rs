@@ -7,17 +7,17 @@ use relflate_conform::{Checker, Hazards, Mismatch, Profile, Report};
 use serde_json::{Map, Value, json};
 
 use crate::failure::{Failure, Outcome, warn};
-use crate::files::for_each;
+use crate::inputs::{InputArgs, Reads, Sizes};
 use crate::options::{DictionaryArg, ProfileArg, ReadFormat};
 use crate::report::{format_of, hint_for, io_failure, print};
 use crate::source::Source;
 use crate::variants::variant_name;
 
 #[derive(clap::Args)]
+#[command(args_override_self = true)]
 pub struct Args {
-    /// The files; none, or `-`, means standard input
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    #[command(flatten)]
+    inputs: InputArgs,
     /// The format of the input
     #[arg(long, value_name = "F", default_value = "auto", ignore_case = true)]
     format: ReadFormat,
@@ -47,9 +47,10 @@ struct Checked {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    let inputs = args.inputs.list(Reads::Compressed);
     let is_stdin = |path: &PathBuf| path == Path::new("-");
     if args.expect.as_ref().is_some_and(is_stdin)
-        && (args.files.len() != 1 || is_stdin(&args.files[0]))
+        && (inputs.paths.len() != 1 || is_stdin(&inputs.paths[0]))
     {
         return Failure::Usage("--expect - takes one FILE, which is not `-`".to_owned()).report();
     }
@@ -57,9 +58,14 @@ pub fn run(args: &Args) -> Outcome {
         Ok(dictionary) => dictionary,
         Err(failure) => return failure.report(),
     };
-    for_each(&args.files, |path| {
+    inputs.for_each(|path| {
         let checked = Source::open_compressed(path).and_then(|mut source| {
             let checked = check(&mut source, args, dictionary.as_deref())?;
+            if checked.has_passed {
+                let sizes =
+                    Sizes { compressed: source.bytes_read(), plain: checked.report.output_len };
+                args.inputs.tell(source.name(), sizes, "OK");
+            }
             Ok((checked, source.name().to_owned()))
         });
         if args.json {

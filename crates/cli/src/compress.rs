@@ -1,15 +1,18 @@
 //! `relflate compress`.
 
-use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use clap::ValueEnum;
-use relflate_engine::{Container, EncodeError, EncodeOptions, Level, Strategy, bufread};
+use relflate_engine::{
+    Container, EncodeError, EncodeOptions, GzipHeader, Level, Strategy, WindowSize, bufread,
+};
 
 use crate::failure::{Failure, Outcome, printable};
 use crate::files::{FileArgs, Outputs};
-use crate::options::{DictionaryArg, SUFFIXES, suffix_of};
+use crate::inputs::{Inputs, Reads, Sizes};
+use crate::options::{DictionaryArg, parse_size};
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -20,12 +23,15 @@ pub struct Args {
     /// The format to write
     #[arg(long, value_name = "F", default_value = "gzip", ignore_case = true)]
     format: WriteFormat,
-    /// From 0 (stored) and 1 (fastest) to 12 (smallest); also as -1, -9 and so on
+    /// From 0 (stored) and 1 (fastest) to 12 (smallest); also as -1, -9 and so on, --fast and --best
     #[arg(long, value_name = "0..12", default_value = "6", value_parser = parse_level)]
     level: Level,
     /// Which features of the format to use
     #[arg(long, default_value = "default", ignore_case = true)]
     strategy: StrategyArg,
+    /// How far back a match may reach: a power of two from 256 to 32K
+    #[arg(long, value_name = "SIZE", default_value = "32K", value_parser = parse_window)]
+    window: WindowSize,
     /// How many threads compress; the output is the same for any number [default: all cores]
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<NonZeroUsize>,
@@ -59,6 +65,11 @@ fn parse_level(text: &str) -> Result<Level, &'static str> {
     text.parse().ok().and_then(Level::new).ok_or("a level is a number from 0 to 12")
 }
 
+fn parse_window(text: &str) -> Result<WindowSize, &'static str> {
+    let bytes = parse_size(text).ok().and_then(|bytes| bytes.try_into().ok());
+    bytes.and_then(WindowSize::new).ok_or("a window is a power of two from 256 to 32K")
+}
+
 fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
     text.parse().map_err(|_| "the number of threads is 1 or more")
 }
@@ -72,8 +83,8 @@ impl Args {
         }
     }
 
-    fn options(&self) -> Result<EncodeOptions, Failure> {
-        if self.files.joins_outputs() && self.container() != Container::Gzip {
+    fn options(&self, inputs: &Inputs) -> Result<EncodeOptions, Failure> {
+        if self.files.joins_outputs(inputs) && self.container() != Container::Gzip {
             return Err(Failure::Usage(
                 "-c takes one file, for only gzip streams can be joined".to_owned(),
             ));
@@ -88,6 +99,7 @@ impl Args {
         let options = EncodeOptions::new(self.container())
             .level(self.level)
             .strategy(strategy)
+            .window(self.window)
             .threads(threads.map_or(1, NonZeroUsize::get))
             .verify(!self.no_verify);
         match self.dictionary.load()? {
@@ -100,23 +112,32 @@ impl Args {
     }
 
     fn compressed_path(&self, path: &Path) -> Result<PathBuf, Failure> {
-        if suffix_of(path).is_some() && !self.files.force {
+        if self.files.inputs.suffix.marks(path) && !self.files.force {
             let name = printable(path);
             return Err(Failure::Usage(format!(
                 "{name} is compressed already; -f compresses it again"
             )));
         }
-        let suffix = SUFFIXES.iter().find(|&&(.., container)| container == self.container());
-        let mut name = OsString::from(path);
-        name.push(format!(".{}", suffix.map_or("deflate", |(suffix, ..)| suffix)));
-        Ok(name.into())
+        Ok(self.files.inputs.suffix.added(path, self.container()))
     }
 }
 
+/// The header for `-N`. A time that does not fit is left out.
+fn header_naming(source: &Source) -> GzipHeader {
+    let mut header = GzipHeader::default();
+    header.name =
+        source.path().and_then(Path::file_name).map(|name| name.as_encoded_bytes().into());
+    let modified = source.regular_file().and_then(|metadata| metadata.modified().ok());
+    let since = modified.and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
+    header.mtime = since.and_then(|since| since.as_secs().try_into().ok()).unwrap_or(0);
+    header
+}
+
 pub fn run(args: &Args) -> Outcome {
-    match args.options() {
-        Ok(options) => args.files.for_each(&args.dictionary, |path, outputs| {
-            compress(path, outputs, args, options.clone())
+    let inputs = args.files.inputs.list(Reads::Plain);
+    match args.options(&inputs) {
+        Ok(options) => args.files.for_each(&inputs, &args.dictionary, |path, outputs| {
+            compress(path, outputs, args, options.clone()).map_err(Failure::of_whole_output)
         }),
         Err(failure) => failure.report(),
     }
@@ -136,11 +157,14 @@ fn compress(
         ));
     }
     let name = source.name().to_owned();
+    let options =
+        if args.files.name { options.gzip_header(header_naming(&source)) } else { options };
     let mut encoder = bufread::Encoder::with_options(&mut source, options);
     match sink.fill_from(&mut encoder)? {
         Ok(()) => {
             drop(encoder);
-            outputs.finish(source, sink)
+            let sizes = Sizes { compressed: sink.written(), plain: source.bytes_read() };
+            outputs.finish(source, sink, sizes)
         }
         Err(error) => Err(match error.downcast::<EncodeError>() {
             Ok(error) => Failure::Data { name, message: error.to_string(), hint: None },

@@ -63,7 +63,7 @@ fn explain(args: &Args) -> Result<(), Failure> {
         _ => Explainer::listing,
     };
     let fault = view(&explainer, &mut source, &mut sink);
-    let fault = fault.map_err(|error| io_failure(error, source.name(), sink.name()))?;
+    let fault = fault.map_err(|error| sink.blame(io_failure(error, source.name(), sink.name())))?;
     // The page of a broken file is whole, and shows the fault.
     sink.commit(false)?;
     fault.map_or(Ok(()), |fault| {

@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The exit status. Of several, the worst counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +27,9 @@ pub enum Failure {
     Data { name: String, message: String, hint: Option<String> },
     #[error("{name}: {error}")]
     Io { name: String, error: io::Error },
+    /// The reader of an output that is worthless in part has gone away.
+    #[error("{0}: the reader went away, so the output is cut short")]
+    Cut(String),
     #[error("{0}")]
     Usage(String),
 }
@@ -40,6 +44,16 @@ impl Failure {
         matches!(self, Self::Io { error, .. } if error.kind() == io::ErrorKind::BrokenPipe)
     }
 
+    /// The same, for an output that has to arrive whole.
+    pub fn of_whole_output(self) -> Self {
+        match self {
+            Self::Io { name, error } if error.kind() == io::ErrorKind::BrokenPipe => {
+                Self::Cut(name)
+            }
+            other => other,
+        }
+    }
+
     /// Tells the user, unless the reader of our output has merely gone away.
     pub fn report(&self) -> Outcome {
         if self.is_closed_pipe() {
@@ -51,13 +65,22 @@ impl Failure {
                 hint.iter().for_each(|hint| say("hint", "1;36", hint));
                 Outcome::Fault
             }
-            Self::Io { .. } | Self::Usage(_) => Outcome::Trouble,
+            Self::Io { .. } | Self::Cut(_) | Self::Usage(_) => Outcome::Trouble,
         }
     }
 }
 
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
+/// Turns warnings off for the rest of the run.
+pub fn hush() {
+    IS_QUIET.store(true, Ordering::Relaxed);
+}
+
 pub fn warn(message: &str) {
-    say("relflate", "1;33", message);
+    if !IS_QUIET.load(Ordering::Relaxed) {
+        say("relflate", "1;33", message);
+    }
 }
 
 fn say(label: &str, colour: &str, message: &str) {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Outcome, warn};
+use crate::inputs::{InputArgs, Inputs, Sizes};
 use crate::options::DictionaryArg;
 use crate::protected::Protected;
 use crate::sink::Sink;
@@ -10,11 +11,10 @@ use crate::source::Source;
 
 #[derive(clap::Args)]
 pub struct FileArgs {
-    /// The files; none, or `-`, means standard input and output
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub inputs: InputArgs,
     /// Write to standard output
-    #[arg(short = 'c', long, conflicts_with = "output")]
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
     stdout: bool,
     /// Write to this file
     #[arg(short, long, value_name = "OUT")]
@@ -28,43 +28,38 @@ pub struct FileArgs {
     /// Keep each source, which is the default
     #[arg(short, long, conflicts_with = "rm")]
     keep: bool,
-}
-
-/// Runs `job` on each file, or on `-` if there is none. Only a closed pipe stops it early.
-pub fn for_each(
-    files: &[PathBuf],
-    mut job: impl FnMut(&Path) -> Result<Outcome, Failure>,
-) -> Outcome {
-    let stdin = [PathBuf::from("-")];
-    let mut worst = Outcome::Success;
-    for path in if files.is_empty() { &stdin } else { files } {
-        match job(path) {
-            Ok(outcome) => worst = worst.max(outcome),
-            Err(failure) if failure.is_closed_pipe() => break,
-            Err(failure) => worst = worst.max(failure.report()),
-        }
-    }
-    worst
+    /// Store the name and time in a gzip header, or restore the time from one
+    #[arg(short = 'N', long, overrides_with = "no_name")]
+    pub name: bool,
+    /// Do neither, which is the default
+    #[arg(short, long)]
+    no_name: bool,
 }
 
 impl FileArgs {
-    /// Runs `job` on each file. The `dictionary` is an input too.
+    /// Runs `job` on each of the `inputs`. The `dictionary` is an input too.
     pub fn for_each(
         &self,
+        inputs: &Inputs,
         dictionary: &DictionaryArg,
         mut job: impl FnMut(&Path, &mut Outputs<'_>) -> Result<(), Failure>,
     ) -> Outcome {
-        if self.output.is_some() && self.files.len() > 1 {
+        if self.output.is_some() && inputs.paths.len() > 1 {
             return Failure::Usage("-o takes one input file".to_owned()).report();
         }
-        let protected = Protected::inputs(self.files.iter().chain(dictionary.path()));
+        let protected = Protected::inputs(inputs.paths.iter().chain(dictionary.path()));
         let mut outputs = Outputs { args: self, protected };
-        for_each(&self.files, |path| job(path, &mut outputs).map(|()| Outcome::Success))
+        inputs.for_each(|path| job(path, &mut outputs).map(|()| Outcome::Success))
     }
 
     /// Whether the outputs of several files would follow each other.
-    pub fn joins_outputs(&self) -> bool {
-        self.stdout && self.files.len() > 1
+    pub fn joins_outputs(&self, inputs: &Inputs) -> bool {
+        self.stdout && inputs.paths.len() > 1
+    }
+
+    /// Whether the output of `source` goes to standard output by `-c`, or for want of a name.
+    pub fn streams(&self, source: &Source) -> bool {
+        self.stdout || self.output.is_none() && source.path().is_none()
     }
 }
 
@@ -107,18 +102,28 @@ impl Outputs<'_> {
     }
 
     /// Ends a job that went well.
-    pub fn finish(&mut self, mut source: Source, sink: Sink) -> Result<(), Failure> {
+    pub fn finish(&mut self, mut source: Source, sink: Sink, sizes: Sizes) -> Result<(), Failure> {
         source.hide_progress();
         let can_remove = sink.target().is_some() && source.regular_file().is_some();
+        let (name, mut result) = (source.name(), format!("wrote {}", sink.name()));
         self.keep(sink, self.args.rm && can_remove)?;
         match source.path().filter(|_| self.args.rm) {
-            Some(path) if can_remove => std::fs::remove_file(path)
-                .map_err(Failure::io(&format!("cannot remove {}", source.name()))),
-            Some(_) => {
-                warn(&format!("{}: kept, for --rm acts only from file to file", source.name()));
-                Ok(())
+            Some(_) if !can_remove => {
+                warn(&format!("{name}: kept, for --rm acts only from file to file"))
             }
-            None => Ok(()),
+            Some(_) if !source.is_as_read() => {
+                warn(&format!(
+                    "{name}: kept, for it changed during the run; the output holds what was read"
+                ));
+            }
+            Some(path) => {
+                std::fs::remove_file(path)
+                    .map_err(Failure::io(&format!("cannot remove {name}")))?;
+                result += ", and removed the source";
+            }
+            None => {}
         }
+        self.args.inputs.tell(name, sizes, &result);
+        Ok(())
     }
 }

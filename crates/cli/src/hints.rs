@@ -80,7 +80,7 @@ fn starts_well(container: Container, head: &[u8]) -> bool {
     }
 }
 
-fn is_text(head: &[u8]) -> bool {
+pub fn is_text(head: &[u8]) -> bool {
     let is_plain = |text: &str| text.chars().all(|c| !c.is_control() || c.is_ascii_whitespace());
     let text = match std::str::from_utf8(head) {
         // The head may end inside a character.

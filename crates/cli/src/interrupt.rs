@@ -7,6 +7,15 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use tempfile::TempPath;
 
+const PREFIX: &str = ".relflate-";
+const SUFFIX: &str = ".tmp";
+
+/// Whether this is the temporary file of some run.
+pub fn is_temporary(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str());
+    name.is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
+}
+
 /// The one temporary file. Dropping its path removes it.
 static CURRENT: Mutex<Option<TempPath>> = Mutex::new(None);
 
@@ -23,9 +32,9 @@ impl Temporary {
         static WATCH: Once = Once::new();
         WATCH.call_once(watch_signals);
         let mut builder = tempfile::Builder::new();
-        builder.prefix(".relflate-").suffix(".tmp");
-        #[cfg(unix)]
+        builder.prefix(PREFIX).suffix(SUFFIX);
         if !private {
+            #[cfg(unix)]
             builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         }
         let mut current = current();
@@ -55,19 +64,11 @@ impl Drop for Temporary {
     }
 }
 
-/// The signals that ask this process to end.
-#[cfg(unix)]
-pub fn ending_signals() -> impl Iterator<Item = i32> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-
-    [SIGINT, SIGQUIT, SIGTERM].into_iter().chain((!ignores(SIGHUP)).then_some(SIGHUP))
-}
-
 #[cfg(unix)]
 fn watch_signals() {
     use signal_hook::consts::SIGXFSZ;
 
-    let watched = ending_signals().chain([SIGXFSZ]);
+    let watched = crate::signals::ending().iter().chain([&SIGXFSZ]);
     let Ok(mut signals) = signal_hook::iterator::Signals::new(watched) else { return };
     std::thread::spawn(move || {
         // With SIGXFSZ caught, a write past the size limit fails like one to a full disk.
@@ -78,16 +79,6 @@ fn watch_signals() {
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });
-}
-
-/// Whether the parent, `nohup` for one, had this signal ignored. Where that cannot be told, the
-/// signal is best left alone.
-#[cfg(unix)]
-fn ignores(signal: i32) -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    let mask = mask.and_then(|hex| u64::from_str_radix(hex.trim(), 16).ok());
-    mask.is_none_or(|mask| mask >> (signal - 1) & 1 == 1)
 }
 
 #[cfg(not(unix))]

@@ -9,14 +9,20 @@ mod explain;
 mod failure;
 mod files;
 mod hints;
+mod inputs;
 mod interrupt;
+mod list;
 mod manual;
 mod options;
+mod passthrough;
 mod protected;
 mod report;
 mod shorthand;
+#[cfg(unix)]
+mod signals;
 mod sink;
 mod source;
+mod suffix;
 mod variants;
 
 use std::process::ExitCode;
@@ -34,7 +40,7 @@ struct Cli {
 }
 
 const AFTER_HELP: &str = "\
-No FILE, or `-`, means standard input and output. Flags alone, as in `relflate -9` or `tar -I relflate`, mean compress.
+No FILE, or `-`, means standard input and output. With a flag first, the arguments are gzip's: `relflate -9` compresses, and -d, -t or -l anywhere decompresses, checks or lists. Links named gunzip and zcat mean -d and -dc.
 Exit status: 0 on success; 1 if the data is at fault or a limit was reached; 2 for a usage or I/O error.";
 
 #[derive(Subcommand)]
@@ -61,9 +67,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let args = shorthand::expand(std::env::args_os(), |arg| {
-        arg.to_str().is_some_and(Command::has_subcommand)
-    });
+    let args = shorthand::expand(std::env::args_os(), &Cli::command());
     let outcome: Outcome = match Cli::parse_from(args).command {
         Command::Decompress(args) => decompress::run(&args),
         Command::Compress(args) => compress::run(&args),

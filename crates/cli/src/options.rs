@@ -1,7 +1,7 @@
 //! Arguments that several subcommands share.
 
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use relflate_engine::spec::container::FileFormat;
@@ -10,25 +10,10 @@ use relflate_formats::deflate64;
 
 use crate::failure::{Failure, printable};
 use crate::source::Source;
+use crate::suffix;
 
 /// Only a dictionary's end is ever referred to, so a larger file is surely a mistake.
 const MAX_DICTIONARY_BYTES: u64 = 4 << 20;
-
-/// The suffixes of compressed files, in lower case, with what takes their place when decompressed.
-pub const SUFFIXES: [(&str, &str, Container); 5] = [
-    ("gz", "", Container::Gzip),
-    ("tgz", "tar", Container::Gzip),
-    ("zlib", "", Container::Zlib),
-    ("zz", "", Container::Zlib),
-    ("deflate", "", Container::Raw),
-];
-
-/// The replacement and the container that a path's suffix stands for.
-pub fn suffix_of(path: &Path) -> Option<(&'static str, Container)> {
-    let extension = path.extension()?;
-    let known = SUFFIXES.iter().find(|(suffix, ..)| extension.eq_ignore_ascii_case(suffix));
-    known.map(|&(_, replacement, container)| (replacement, container))
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum ReadFormat {
@@ -44,7 +29,7 @@ pub enum ReadFormat {
 impl ReadFormat {
     /// The format of `source`, under `compat` and with no dictionary.
     pub fn resolve(self, source: &Source) -> FileFormat {
-        let by_suffix = || source.path().and_then(suffix_of).map(|(_, container)| container);
+        let by_suffix = || source.path().and_then(suffix::container_of);
         FileFormat::new(match self {
             // Too short to tell, or empty: as gzip that is `truncated`, like most such files.
             Self::Auto => {

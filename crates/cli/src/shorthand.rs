@@ -1,91 +1,193 @@
-//! gzip's way of naming the job with a flag, which `tar -I` and many fingers rely on.
+//! gzip's command line, which `tar -I` and many fingers rely on, rewritten as a subcommand's.
 
+use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::io::IsTerminal;
+use std::path::Path;
 
-const JOBS: [(char, &str); 3] = [('d', "decompress"), ('z', "compress"), ('t', "check")];
+use clap::{Arg, Command};
 
-/// Rewrites `-dc FILE` as `decompress -c FILE`. Flags with no job among them, or no arguments at
-/// all in a pipe, mean `compress`.
-pub fn expand(
-    args: impl Iterator<Item = OsString>,
-    is_subcommand: impl Fn(&OsStr) -> bool,
-) -> Vec<OsString> {
-    let mut args: Vec<OsString> = args.collect();
-    let is_shorthand = match args.get(1).map(|first| first.to_string_lossy()) {
-        Some(first) => {
-            first.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*first)
+/// What a flag can ask for. Of several, the greatest counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Job {
+    Compress,
+    Decompress,
+    Check,
+    List,
+}
+
+const JOBS: [(char, &str, Job); 6] = [
+    ('z', "compress", Job::Compress),
+    ('d', "decompress", Job::Decompress),
+    ('d', "uncompress", Job::Decompress),
+    ('t', "test", Job::Check),
+    ('t', "check", Job::Check),
+    ('l', "list", Job::List),
+];
+
+const LEVELS: [(&str, &str); 2] = [("fast", "1"), ("best", "9")];
+
+impl Job {
+    fn subcommand(self) -> &'static str {
+        match self {
+            Self::Compress => "compress",
+            Self::Decompress | Self::List => "decompress",
+            Self::Check => "check",
         }
-        None => {
-            args.len() == 1 && !std::io::stdin().is_terminal() && !std::io::stdout().is_terminal()
-        }
-    };
-    if is_shorthand {
-        // In `relflate -f check x`, the flag is misplaced; `check` is hardly a file to compress.
-        let names_job =
-            args.iter().skip(1).take_while(|arg| *arg != "--").any(|arg| is_subcommand(arg));
-        let Some(job) = take_job(&mut args).or((!names_job).then_some("compress")) else {
-            return args;
-        };
-        if job == "decompress" {
-            // `tar -I 'relflate -9'` appends `-d` to extract.
-            let flags = args.iter().position(|arg| arg == "--").unwrap_or(args.len());
-            let is_level = |arg: &OsString| matches!(arg.as_encoded_bytes(), [b'-', b'1'..=b'9']);
-            args.extract_if(..flags, |arg| is_level(arg)).for_each(drop);
-        }
-        args.insert(1, job.into());
     }
-    if args.get(1).is_some_and(|job| job == "compress") {
-        spell_out_levels(&mut args);
+}
+
+enum Word<'a> {
+    Job(Job),
+    /// An option of one of the jobs, as the arguments that spell it.
+    Option(&'a Arg, Vec<OsString>),
+    /// A file, or something for the parser to complain of.
+    Other(OsString),
+}
+
+/// Rewrites `-9dc FILE` as `decompress -c FILE`. Flags with no job among them, or no arguments at
+/// all in a pipe, mean `compress`.
+pub fn expand(args: impl Iterator<Item = OsString>, cli: &Command) -> Vec<OsString> {
+    let original = Vec::from_iter(args);
+    let Some((program, args)) = original.split_first() else { return original };
+    let first = args.first().map(|first| first.to_string_lossy());
+    let link = Path::new(program).file_stem().and_then(OsStr::to_str);
+    let (implied, args): (&[&str], _) = match (link, first.as_deref()) {
+        (_, Some("-h" | "--help" | "-V" | "--version")) => return original,
+        (Some("gunzip"), _) => (&["-d"], args),
+        (Some("zcat"), _) => (&["-dc"], args),
+        (Some("gzip"), _) => (&["-z"], args),
+        (_, Some("compress")) => (&["-z"], &args[1..]),
+        (_, Some(first)) if first.starts_with('-') => (&[], args),
+        (_, None) if !std::io::stdin().is_terminal() && !std::io::stdout().is_terminal() => {
+            (&[], args)
+        }
+        _ => return original,
+    };
+    let args = implied.iter().map(OsString::from).chain(args.iter().cloned());
+    let words = Lexer { cli, rest: args.collect(), words: Vec::new() }.words();
+
+    let job = words
+        .iter()
+        .filter_map(|word| if let Word::Job(job) = word { Some(*job) } else { None })
+        .max();
+    // In `relflate -f check x`, the flag is misplaced; `check` is hardly a file to compress.
+    let mut flagged = original[1..].iter().take_while(|arg| *arg != "--");
+    let is_file = |arg| words.iter().any(|word| matches!(word, Word::Other(other) if other == arg));
+    if job.is_none() && flagged.any(|arg| cli.find_subcommand(arg).is_some() && is_file(arg)) {
+        return original;
+    }
+    let job = job.unwrap_or(Job::Compress);
+    let takes =
+        |job: Job, option: &Arg| options(cli, job).any(|own| own.get_id() == option.get_id());
+    let mut args = vec![program.clone(), job.subcommand().into()];
+    args.extend((job == Job::List).then(|| "--list".into()));
+    for word in words {
+        match word {
+            Word::Job(_) => {}
+            Word::Option(option, _) if !takes(job, option) && takes(Job::Compress, option) => {}
+            Word::Option(_, spelling) => args.extend(spelling),
+            Word::Other(arg) => args.push(arg),
+        }
     }
     args
 }
 
-/// Rewrites `-9c` as `--level=9 -c`. All the digits are one number, so `-12` is not level 2.
-fn spell_out_levels(args: &mut Vec<OsString>) {
-    let mut index = 2;
-    while let Some(arg) = args.get(index).filter(|arg| *arg != "--") {
-        let arg = arg.to_str().unwrap_or_default().to_owned();
-        let cluster = arg.strip_prefix('-').filter(|rest| !rest.starts_with('-'));
-        let flags = cluster.and_then(|rest| rest.split('o').next()).unwrap_or_default();
-        let is_digit = |c: &char| c.is_ascii_digit();
-        let digits: String =
-            flags.chars().skip_while(|c| !is_digit(c)).take_while(is_digit).collect();
-        let takes_value =
-            ["-o", "--output", "--level", "--threads", "--dict"].contains(&arg.as_str());
-        if !digits.is_empty() {
-            let others = Some(arg.replacen(&digits, "", 1)).filter(|rest| rest != "-");
-            args.splice(
-                index..=index,
-                [format!("--level={digits}")].into_iter().chain(others).map(Into::into),
-            );
+fn options(cli: &Command, job: Job) -> impl Iterator<Item = &Arg> {
+    cli.find_subcommand(job.subcommand()).into_iter().flat_map(Command::get_arguments)
+}
+
+/// Splits arguments into words, going by the options that the jobs define.
+struct Lexer<'a> {
+    cli: &'a Command,
+    rest: VecDeque<OsString>,
+    words: Vec<Word<'a>>,
+}
+
+impl<'a> Lexer<'a> {
+    fn words(mut self) -> Vec<Word<'a>> {
+        while let Some(arg) = self.rest.pop_front() {
+            match arg.as_encoded_bytes() {
+                b"--" => {
+                    self.words.extend([arg].into_iter().chain(self.rest.drain(..)).map(Word::Other))
+                }
+                [b'-', b'-', ..] => self.long(arg),
+                [b'-', _, ..] => self.cluster(&arg),
+                _ => self.words.push(Word::Other(arg)),
+            }
         }
-        index += 1 + usize::from(takes_value);
+        self.words
+    }
+
+    fn all_options(&self) -> impl Iterator<Item = &'a Arg> + use<'a> {
+        let cli = self.cli;
+        [Job::Compress, Job::Decompress, Job::Check]
+            .into_iter()
+            .flat_map(move |job| options(cli, job))
+    }
+
+    fn long(&mut self, arg: OsString) {
+        let text = arg.to_string_lossy();
+        let (name, has_value) =
+            text[2..].split_once('=').map_or((&text[2..], false), |(name, _)| (name, true));
+        let is_named = |option: &&Arg| {
+            option.get_long() == Some(name)
+                || option.get_all_aliases().is_some_and(|all| all.contains(&name))
+        };
+        if let Some(&(.., job)) = JOBS.iter().find(|(_, long, _)| text[2..] == **long) {
+            self.words.push(Word::Job(job));
+        } else if let Some((_, level)) = LEVELS.iter().find(|(long, _)| text[2..] == **long) {
+            self.level(level);
+        } else if let Some(option) = self.all_options().find(is_named) {
+            self.option(option, arg.clone(), has_value);
+        } else {
+            self.words.push(Word::Other(arg));
+        }
+    }
+
+    fn cluster(&mut self, arg: &OsStr) {
+        let text = arg.to_string_lossy();
+        let mut rest = &text[1..];
+        while let Some(letter) = rest.chars().next() {
+            // All the digits are one number, so `-12` is not level 2.
+            let digits = rest.find(|next: char| !next.is_ascii_digit()).unwrap_or(rest.len());
+            let (flag, after) = rest.split_at(digits.max(letter.len_utf8()));
+            rest = after;
+            let option = self.all_options().find(|option| option.get_short() == Some(letter));
+            match (JOBS.iter().find(|(short, ..)| *short == letter), option) {
+                _ if digits > 0 => self.level(flag),
+                (Some(&(.., job)), _) => self.words.push(Word::Job(job)),
+                (_, Some(option)) if option.get_action().takes_values() && !rest.is_empty() => {
+                    let spelling =
+                        OsString::from_iter(["-".into(), tail(arg, text.len() - rest.len() - 1)]);
+                    return self.option(option, spelling, true);
+                }
+                (_, Some(option)) => self.option(option, format!("-{flag}").into(), false),
+                (_, None) => self.words.push(Word::Other(format!("-{flag}").into())),
+            }
+        }
+    }
+
+    fn level(&mut self, level: &str) {
+        self.long(format!("--level={level}").into());
+    }
+
+    fn option(&mut self, option: &'a Arg, spelling: OsString, has_value: bool) {
+        let value =
+            (option.get_action().takes_values() && !has_value).then(|| self.rest.pop_front());
+        self.words
+            .push(Word::Option(option, [spelling].into_iter().chain(value.flatten()).collect()));
     }
 }
 
-/// Removes the first flag that names a job.
-fn take_job(args: &mut Vec<OsString>) -> Option<&'static str> {
-    for index in 1..args.len() {
-        let arg = args[index].to_str().unwrap_or_default().to_owned();
-        if arg == "--" {
-            break;
-        }
-        for (letter, job) in JOBS {
-            if arg == format!("-{letter}") || arg == format!("--{job}") {
-                args.remove(index);
-                return Some(job);
-            }
-            // What follows `o` in a cluster is its value.
-            let cluster = arg.strip_prefix('-').filter(|rest| !rest.starts_with('-'));
-            if cluster
-                .and_then(|rest| rest.split('o').next())
-                .is_some_and(|flags| flags.contains(letter))
-            {
-                args[index] = arg.replacen(letter, "", 1).into();
-                return Some(job);
-            }
-        }
-    }
-    None
+/// What follows the first `count` bytes, which are ASCII. A file's name need not be text.
+#[cfg(unix)]
+fn tail(arg: &OsStr, count: usize) -> OsString {
+    use std::os::unix::ffi::OsStrExt;
+    OsStr::from_bytes(arg.as_bytes().get(count..).unwrap_or_default()).into()
+}
+
+#[cfg(not(unix))]
+fn tail(arg: &OsStr, count: usize) -> OsString {
+    arg.to_string_lossy()[count..].into()
 }

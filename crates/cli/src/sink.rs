@@ -3,6 +3,7 @@
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use same_file::Handle;
 
@@ -15,6 +16,9 @@ pub struct Sink {
     name: String,
     file: File,
     pending: Option<Pending>,
+    /// Whether its reader may stop early, as `head` does.
+    is_stdout: bool,
+    written: u64,
 }
 
 /// A temporary file, and what is to become of it.
@@ -25,6 +29,8 @@ struct Pending {
     /// The files whose owner and mode, and whose times, it gets.
     access: Option<Metadata>,
     times: Option<Metadata>,
+    /// A time that goes before those.
+    modified: Option<SystemTime>,
 }
 
 impl Sink {
@@ -32,7 +38,7 @@ impl Sink {
         let name = STDOUT.to_owned();
         let file = duplicate(io::stdout()).map_err(Failure::io(&name))?;
         refuse_input(file.try_clone().and_then(Handle::from_file), source, &name)?;
-        Ok(Self { name, file, pending: None })
+        Ok(Self { name, file, pending: None, is_stdout: true, written: 0 })
     }
 
     /// Output for a path that the user gave. `-` is standard output, a device or pipe is written
@@ -46,7 +52,10 @@ impl Sink {
         if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
             let name = printable(path);
             let file = File::options().write(true).open(path).map_err(Failure::io(&name))?;
-            return Ok(Self { name, file, pending: None });
+            let handle = file.try_clone().and_then(Handle::from_file);
+            let is_stdout =
+                handle.is_ok_and(|handle| Handle::stdout().is_ok_and(|stdout| stdout == handle));
+            return Ok(Self { name, file, pending: None, is_stdout, written: 0 });
         }
         Self::file(&follow_links(path).map_err(Failure::io(&printable(path)))?, overwrite, source)
     }
@@ -78,9 +87,15 @@ impl Sink {
         )?;
         // Unless the source gives its own, whoever could read the old file can read the new one.
         let access = replaced.or_else(|| source.regular_file().cloned());
-        let pending =
-            Pending { temporary, target: target.to_owned(), overwrite, access, times: None };
-        Ok(Self { name, file, pending: Some(pending) })
+        let pending = Pending {
+            temporary,
+            target: target.to_owned(),
+            overwrite,
+            access,
+            times: None,
+            modified: None,
+        };
+        Ok(Self { name, file, pending: Some(pending), is_stdout: false, written: 0 })
     }
 
     /// Gives the file the owner, mode and times of `source`.
@@ -89,6 +104,20 @@ impl Sink {
             (pending.access, pending.times) = (Some(metadata.clone()), Some(metadata.clone()));
         }
         self
+    }
+
+    pub fn set_modified(&mut self, time: SystemTime) {
+        self.pending.iter_mut().for_each(|pending| pending.modified = Some(time));
+    }
+
+    /// How many bytes it has taken.
+    pub fn written(&self) -> u64 {
+        self.written
+    }
+
+    /// A closed pipe is a failure too, unless it is standard output.
+    pub fn blame(&self, failure: Failure) -> Failure {
+        if self.is_stdout { failure } else { failure.of_whole_output() }
     }
 
     /// Its name in messages.
@@ -110,10 +139,10 @@ impl Sink {
         loop {
             let count = match reader.fill_buf() {
                 Ok([]) => return Ok(Ok(())),
-                Ok(bytes) => self.file.write_all(bytes).map(|()| bytes.len()),
+                Ok(bytes) => self.write_all(bytes).map(|()| bytes.len()),
                 Err(error) => return Ok(Err(error)),
             };
-            reader.consume(count.map_err(Failure::io(&self.name))?);
+            reader.consume(count.map_err(|error| self.blame(Failure::io(&self.name)(error)))?);
         }
     }
 
@@ -132,6 +161,7 @@ impl Pending {
         // Some file systems keep neither modes nor times; the data matters more.
         let _ = self.access.map(|model| copy_access(&model, file));
         let _ = self.times.map(|model| copy_times(&model, file));
+        let _ = self.modified.map(|time| file.set_modified(time));
         // A file that is replaced must not be lost to a crash either.
         if durably || self.target.exists() {
             file.sync_all()?;
@@ -192,7 +222,7 @@ fn refuse_input(output: io::Result<Handle>, source: &Source, name: &str) -> Resu
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        self.file.write(bytes).inspect(|&count| self.written += count as u64)
     }
 
     fn flush(&mut self) -> io::Result<()> {

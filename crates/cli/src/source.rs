@@ -24,7 +24,7 @@ pub struct Source {
     file: Handle,
     metadata: Metadata,
     head: Vec<u8>,
-    buffer: Box<[u8]>,
+    buffer: Vec<u8>,
     unread: std::ops::Range<usize>,
     has_ended: bool,
     bytes_read: u64,
@@ -53,7 +53,7 @@ impl Source {
             file,
             metadata,
             head: Vec::new(),
-            buffer: vec![0; BUFFER_BYTES].into(),
+            buffer: vec![0; BUFFER_BYTES],
             unread: 0..0,
             has_ended: false,
             bytes_read: 0,
@@ -70,7 +70,7 @@ impl Source {
             return Err(Failure::Usage(message.to_owned()));
         }
         while source.head.len() < 2 && !source.has_ended {
-            source.read_more().map_err(Failure::io(&source.name))?;
+            source.look_further()?;
         }
         Ok(source)
     }
@@ -98,6 +98,35 @@ impl Source {
     /// The first bytes read.
     pub fn head(&self) -> &[u8] {
         &self.head
+    }
+
+    /// How many bytes have been read from the file.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read
+    }
+
+    /// Whether its path still leads to the file that was read, and that has not changed.
+    pub fn is_as_read(&self) -> bool {
+        // Opening a pipe that has taken its place would wait.
+        let path = self.path().filter(|path| path.is_file());
+        let now =
+            path.and_then(|path| Some((Handle::from_path(path).ok()?, path.metadata().ok()?)));
+        now.is_some_and(|(file, now)| {
+            file == self.file
+                && now.len() == self.bytes_read
+                && changed(&now) == changed(&self.metadata)
+        })
+    }
+
+    /// All that is read and not consumed, and whether the file ends there.
+    pub fn unread(&self) -> (&[u8], bool) {
+        (&self.buffer[self.unread.clone()], self.has_ended)
+    }
+
+    /// Reads on, and keeps all that is not consumed.
+    pub fn look_further(&mut self) -> Result<(), Failure> {
+        self.buffer.resize(self.buffer.len().max(self.unread.end + BUFFER_BYTES / 2), 0);
+        self.read_more().map_err(Failure::io(&self.name))
     }
 
     /// Shows no bar, which would garble output on the same terminal.
@@ -160,6 +189,18 @@ impl Read for Source {
         self.consume(count);
         Ok(count)
     }
+}
+
+/// When a file last changed. Unlike the time of modification, this one cannot be set back.
+#[cfg(unix)]
+fn changed(metadata: &Metadata) -> impl PartialEq + use<> {
+    use std::os::unix::fs::MetadataExt;
+    (metadata.ctime(), metadata.ctime_nsec(), metadata.modified().ok())
+}
+
+#[cfg(not(unix))]
+fn changed(metadata: &Metadata) -> impl PartialEq + use<> {
+    metadata.modified().ok()
 }
 
 /// A standard stream as a file, which does without the line buffering of `Stdout`.

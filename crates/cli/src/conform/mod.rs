@@ -9,7 +9,7 @@ use std::io;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use clap::ValueEnum;
@@ -177,7 +177,8 @@ fn conform(args: &Args) -> Result<Outcome, Failure> {
 #[derive(Default)]
 struct Interruption {
     stop: Arc<AtomicBool>,
-    signal: Arc<AtomicUsize>,
+    #[cfg(unix)]
+    signal: Arc<std::sync::atomic::AtomicUsize>,
     is_over: Arc<AtomicBool>,
 }
 
@@ -185,7 +186,7 @@ impl Interruption {
     fn watch() -> io::Result<Self> {
         let watch = Self::default();
         #[cfg(unix)]
-        for signal in crate::interrupt::ending_signals() {
+        for &signal in crate::signals::ending() {
             use signal_hook::flag;
             flag::register_conditional_default(signal, watch.is_over.clone())?;
             flag::register_usize(signal, watch.signal.clone(), signal as usize)?;

@@ -5,5 +5,8 @@ mod compress;
 mod conform;
 mod decompress;
 mod files;
+mod habits;
+#[cfg(unix)]
+mod losses;
 mod manual;
 mod support;
