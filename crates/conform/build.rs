@@ -4,12 +4,8 @@ use std::fmt::Write;
 use std::{env, error::Error, fs, path::Path};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).to_owned();
-    let mut folder = root.join("vectors");
-    if folder.is_file() {
-        // Where git cannot make links, it writes their target into a file.
-        folder = root.join(fs::read_to_string(&folder)?.trim());
-    }
+    // A copy of `spec/vectors`: a package holds no file from outside, and not every clone has links.
+    let folder = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("vectors");
     let manifest = folder.join("manifest.tsv");
     println!("cargo::rerun-if-changed={}", manifest.display());
 
