@@ -149,3 +149,12 @@ fn auto_finish_ends_the_stream_on_drop_but_not_in_a_panic() {
         "truncated"
     );
 }
+
+#[test]
+fn only_a_flush_ends_with_the_marker() {
+    for level in [0, 1, 6] {
+        let mut encoder = options(Container::Raw, level).encoder();
+        let output = feed(&mut encoder, &data::text(1, CHUNK + 1), 9999, Flush::None);
+        assert!(output.len() > 9999 && !output.ends_with(&[0, 0, 0xff, 0xff]));
+    }
+}

@@ -39,7 +39,7 @@ pub(super) fn bound(settings: Settings, len: usize) -> usize {
         return BlockWriter::stored_size(len);
     }
     // A byte takes at most nine bits. Each chunk is one block, with ten bits around its tokens, and
-    // all but the last end with an empty stored block.
+    // all but the last end with a stored block of one byte.
     const PER_FULL_CHUNK: usize = (CHUNK_BYTES + 10 + 3).div_ceil(8) + 4;
     let full_chunks = len.saturating_sub(1) / CHUNK_BYTES;
     len.saturating_add(
@@ -176,11 +176,12 @@ impl Compressor {
         self.out.restart(carried);
         if !data.is_empty() || last || ending == Ending::Aligned && !self.out.is_aligned() {
             let compresses = self.settings.level != Level::STORED && (last || !data.is_empty());
-            if compresses {
+            if compresses && ending == Ending::Aligned {
+                // An empty stored block would align too, but WebSocket code takes it for a flush.
+                self.write_blocks(text.without_last_byte(), start, false)?;
+                self.out.stored(&data[data.len() - 1..], false)?;
+            } else if compresses {
                 self.write_blocks(text, start, last)?;
-            }
-            if compresses && ending == Ending::Aligned && !self.out.is_aligned() {
-                self.out.stored(&[], false)?;
             }
             // Blocks are chosen one by one, so only this makes the bound hold for their sum.
             let has_grown = self.out.bytes().len() > BlockWriter::stored_size(data.len());

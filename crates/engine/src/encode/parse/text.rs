@@ -6,7 +6,7 @@ use super::index::GROUP;
 use crate::encode::WindowSize;
 use crate::encode::token::MAX_MATCH;
 
-/// Zeros after the end let every load be a whole word, and every comparison run its full length.
+/// Bytes after the end let every load be a whole word, and every comparison run its full length.
 const PADDING: usize = MAX_MATCH + 32;
 
 /// The window before a chunk, and the chunk so far.
@@ -23,6 +23,11 @@ impl<'a> Text<'a> {
     pub fn padding(bytes: &'a mut Vec<u8>, window: WindowSize) -> Self {
         bytes.resize(bytes.len() + PADDING, 0);
         Self { padded: bytes, window }
+    }
+
+    /// That byte becomes padding.
+    pub fn without_last_byte(self) -> Self {
+        Self { padded: &self.padded[..self.padded.len() - 1], ..self }
     }
 
     /// The greatest distance.
