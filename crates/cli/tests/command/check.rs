@@ -1,8 +1,13 @@
 //! `check`, `explain` and `assemble`.
 
-use relflate_engine::{Container, Profile};
-use relflate_tests::{data, peers, vectors};
+use relflate_engine::Profile;
+use relflate_tests::vectors;
 use serde_json::{Value, json};
+#[cfg(unix)]
+use {
+    relflate_engine::Container,
+    relflate_tests::{data, peers},
+};
 
 use crate::support::Folder;
 
