@@ -3,29 +3,29 @@
 use std::path::{Path, PathBuf};
 
 use relflate_conform::spec::block::Token;
-use relflate_conform::{Checker, Hazards, Mismatch, Profile, Report};
+use relflate_conform::{Checker, Hazards, IoError, Mismatch, Profile, Report};
 use serde_json::{Map, Value, json};
 
 use crate::failure::{Failure, Outcome, warn};
 use crate::inputs::{InputArgs, Reads, Sizes};
-use crate::options::{DictionaryArg, ProfileArg, ReadFormat};
-use crate::report::{format_of, hint_for, io_failure, print};
+use crate::options::ProfileArg;
+use crate::other::Counted;
+use crate::reading::{Fault, ReadArgs, Reading, WindowArg, skip_all};
+use crate::report::{io_failure, print};
 use crate::source::Source;
-use crate::variants::variant_name;
 
 #[derive(clap::Args)]
 #[command(args_override_self = true)]
 pub struct Args {
     #[command(flatten)]
     inputs: InputArgs,
-    /// The format of the input
-    #[arg(long, value_name = "F", default_value = "auto", ignore_case = true)]
-    format: ReadFormat,
+    #[command(flatten)]
+    read: ReadArgs,
     /// How strictly to read it
     #[arg(long, value_name = "P", default_value = "strict", ignore_case = true)]
     profile: ProfileArg,
     #[command(flatten)]
-    dictionary: DictionaryArg,
+    window: WindowArg,
     /// Also compare the output with this file
     #[arg(long, value_name = "ORIGINAL")]
     expect: Option<PathBuf>,
@@ -41,7 +41,10 @@ pub struct Args {
 struct Checked {
     format: &'static str,
     profile: &'static str,
+    /// Of another format than Deflate, it has only the size and the mismatch.
     report: Report,
+    is_deflate: bool,
+    fault: Option<Fault>,
     hint: Option<String>,
     has_passed: bool,
 }
@@ -54,7 +57,7 @@ pub fn run(args: &Args) -> Outcome {
     {
         return Failure::Usage("--expect - takes one FILE, which is not `-`".to_owned()).report();
     }
-    let dictionary = match args.dictionary.load() {
+    let dictionary = match args.read.load_dictionary(&args.window) {
         Ok(dictionary) => dictionary,
         Err(failure) => return failure.report(),
     };
@@ -84,31 +87,69 @@ pub fn run(args: &Args) -> Outcome {
 
 fn check(source: &mut Source, args: &Args, dictionary: Option<&[u8]>) -> Result<Checked, Failure> {
     let profile = Profile::from(args.profile);
-    let format = format_of(source, args.format, profile, dictionary);
-    let checker = Checker::new(format.clone());
+    let reading = args.read.resolve(source, profile, dictionary)?;
     let mut original = args.expect.as_deref().map(Source::open).transpose()?;
-    let report = match &mut original {
-        Some(original) => {
-            original.hide_progress();
-            checker.compare(&mut *source, original)
+    original.iter_mut().for_each(Source::hide_progress);
+    let mut report = Report::default();
+    let ended = match &reading {
+        Reading::Deflate(format) => {
+            let checker = Checker::new(format.clone());
+            let found = match &mut original {
+                Some(original) => checker.compare(&mut *source, original),
+                None => checker.check(&mut *source),
+            };
+            found.map(|found| report = found)
         }
-        None => checker.check(&mut *source),
+        Reading::Other(other) => {
+            let decoder = other.decoder(source, args.window.settings(dictionary, u64::MAX))?;
+            check_other(decoder, original.as_mut(), &mut report)
+        }
     };
-    let original_name = original.as_ref().map_or("", Source::name);
-    let report = report.map_err(|error| io_failure(error, source.name(), original_name))?;
+    let fault = match ended {
+        Ok(()) => report
+            .fault
+            .as_ref()
+            .zip(report.fault_message())
+            .map(|(fault, message)| Fault { violation: fault.violation().clone(), message }),
+        Err(IoError::Input(error)) => Some(Fault::of(error, source)?),
+        Err(error) => {
+            return Err(io_failure(
+                error,
+                source.name(),
+                original.as_ref().map_or("", Source::name),
+            ));
+        }
+    };
     let is_denied = args.deny_hazards && report.hazards.total() > 0;
     Ok(Checked {
-        format: variant_name(&format).unwrap_or(format.container().name()),
+        format: reading.name(),
         profile: profile.name(),
-        hint: report.fault.as_ref().and_then(|fault| hint_for(fault, &format, source)),
-        has_passed: report.fault.is_none() && report.mismatch.is_none() && !is_denied,
+        is_deflate: matches!(reading, Reading::Deflate(_)),
+        hint: fault.as_ref().and_then(|fault| reading.hint(&fault.violation, source)),
+        has_passed: fault.is_none() && report.mismatch.is_none() && !is_denied,
+        fault,
         report,
     })
 }
 
+/// A fault in the data is an error of the input.
+fn check_other(
+    mut decoder: Counted<'_>,
+    original: Option<&mut Source>,
+    report: &mut Report,
+) -> Result<(), IoError> {
+    let compared = original.map_or(Ok(None), |original| Mismatch::between(&mut decoder, original));
+    let ended = compared.and_then(|mismatch| {
+        report.mismatch = mismatch;
+        skip_all(&mut decoder).map_err(IoError::Input)
+    });
+    report.output_len = decoder.count;
+    ended
+}
+
 /// The verdict goes to standard output, and what is wrong to standard error.
 fn tell(name: &str, checked: &Checked) -> Result<(), Failure> {
-    let Checked { format, profile, report, hint, has_passed } = checked;
+    let Checked { format, profile, report, fault, hint, has_passed, .. } = checked;
     report.hazards.kept().iter().for_each(|hazard| warn(&format!("{name}: hazard: {hazard}")));
     for (kind, count) in report.hazards.counts() {
         if let more @ 1.. = count.saturating_sub(Hazards::KEPT_PER_KIND) {
@@ -119,12 +160,15 @@ fn tell(name: &str, checked: &Checked) -> Result<(), Failure> {
     if let Some(mismatch) = report.mismatch {
         complain(mismatch.to_string(), None);
     }
-    if let Some(message) = report.fault_message() {
-        complain(message, hint.clone());
+    if let Some(fault) = fault {
+        complain(fault.message.clone(), hint.clone());
     }
-    let detail = match (&report.fault, report.mismatch, report.hazards.total()) {
+    let detail = match (fault, report.mismatch, report.hazards.total()) {
         (Some(fault), ..) => {
-            return print(format!("{name}: invalid {format} ({profile}): {}", fault.reason().id()));
+            return print(format!(
+                "{name}: invalid {format} ({profile}): {}",
+                fault.violation.reason().id()
+            ));
         }
         (_, Some(mismatch), _) => {
             format!(", but differs from the original at offset {}", mismatch.offset)
@@ -138,9 +182,8 @@ fn tell(name: &str, checked: &Checked) -> Result<(), Failure> {
 }
 
 fn to_json(path: &Path, checked: &Checked) -> Value {
-    let Checked { format, profile, report, hint, has_passed } = checked;
-    let fault = report.fault.as_ref();
-    let violation = fault.map(|fault| fault.violation());
+    let Checked { format, profile, report, is_deflate, fault, hint, has_passed } = checked;
+    let violation = fault.as_ref().map(|fault| &fault.violation);
     let hazards = report.hazards.kept().iter().map(|hazard| {
         json!({ "id": hazard.kind.id(), "bit": hazard.bit, "block": hazard.block, "message": hazard.to_string() })
     });
@@ -158,11 +201,11 @@ fn to_json(path: &Path, checked: &Checked) -> Value {
         "profile": profile,
         "valid": fault.is_none(),
         "passed": has_passed,
-        "reason": fault.map(|fault| fault.reason().id()),
+        "reason": violation.map(|violation| violation.reason().id()),
         "bit": violation.map(|violation| violation.bit()),
-        "message": report.fault_message().or(mismatch).unwrap_or_else(|| "valid".to_owned()),
-        "member": fault.map(|fault| fault.member()),
-        "block": fault.and_then(|fault| fault.block()),
+        "message": fault.as_ref().map(|fault| fault.message.clone()).or(mismatch).unwrap_or_else(|| "valid".to_owned()),
+        "member": report.fault.as_ref().map(|fault| fault.member()),
+        "block": report.fault.as_ref().and_then(|fault| fault.block()),
         "path": violation.map(|violation| Vec::from_iter(violation.path().iter().map(|rule| rule.name()))),
         "section": violation.and_then(|violation| violation.section()),
         "facts": facts,
@@ -170,8 +213,8 @@ fn to_json(path: &Path, checked: &Checked) -> Value {
         "hazards": Vec::from_iter(hazards),
         "hazard_counts": Map::from_iter(counts),
         "mismatch": report.mismatch.as_ref().map(mismatch_json),
-        "members": report.members,
-        "blocks": report.blocks,
+        "members": is_deflate.then_some(report.members),
+        "blocks": is_deflate.then_some(report.blocks),
         "output_bytes": report.output_len,
     })
 }

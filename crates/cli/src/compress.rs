@@ -112,7 +112,7 @@ impl Args {
     }
 
     fn compressed_path(&self, path: &Path) -> Result<PathBuf, Failure> {
-        if self.files.inputs.suffix.marks(path) && !self.files.force {
+        if self.files.inputs.suffix.marks_deflate(path) && !self.files.force {
             let name = printable(path);
             return Err(Failure::Usage(format!(
                 "{name} is compressed already; -f compresses it again"

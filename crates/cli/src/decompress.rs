@@ -4,18 +4,16 @@ use std::io::{self, BufRead};
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use relflate_engine::spec::container::FileFormat;
-use relflate_engine::spec::container::reason::TRAILING_ZEROS;
-use relflate_engine::spec::reason::TRAILING_GARBAGE;
-use relflate_engine::{Backend, DecodeError, DecodeOptions, bufread};
+use relflate_engine::{Backend, DecodeOptions, bufread};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{FileArgs, Outputs};
 use crate::inputs::{Inputs, Reads, Sizes};
 use crate::list::Table;
-use crate::options::{DictionaryArg, ProfileArg, ReadFormat, parse_size};
+use crate::options::{ProfileArg, parse_size};
+use crate::other::Other;
 use crate::passthrough::is_compressed;
-use crate::report::{format_of, hint_for};
+use crate::reading::{Fault, ReadArgs, ReadFormat, Reading, WindowArg, skip_all};
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -23,14 +21,13 @@ use crate::source::Source;
 pub struct Args {
     #[command(flatten)]
     files: FileArgs,
-    /// The format of the input
-    #[arg(long, value_name = "F", default_value = "auto", ignore_case = true)]
-    format: ReadFormat,
+    #[command(flatten)]
+    read: ReadArgs,
     /// How strictly to read it
     #[arg(long, value_name = "P", default_value = "compat", ignore_case = true)]
     profile: ProfileArg,
     #[command(flatten)]
-    dictionary: DictionaryArg,
+    window: WindowArg,
     /// Fail rather than write more than this for one file; may end in K, M or G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_output: Option<u64>,
@@ -44,28 +41,75 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let inputs = args.files.inputs.list(Reads::Compressed);
-    match args.dictionary.load() {
+    match args.read.load_dictionary(&args.window) {
         Ok(dictionary) if args.list => list(&inputs, args, dictionary.as_deref()),
-        Ok(dictionary) => args.files.for_each(&inputs, &args.dictionary, |path, outputs| {
+        Ok(dictionary) => args.files.for_each(&inputs, &args.read.dictionary, |path, outputs| {
             decompress(path, outputs, args, dictionary.as_deref())
         }),
         Err(failure) => failure.report(),
     }
 }
 
+/// How decoding went.
+struct Decoded {
+    fault: Option<Fault>,
+    output_len: u64,
+    /// From a gzip header.
+    mtime: Option<u32>,
+}
+
 impl Args {
-    fn format(&self, source: &Source, dictionary: Option<&[u8]>) -> FileFormat {
-        format_of(source, self.format, self.profile.into(), dictionary)
-            .max_output(self.max_output.unwrap_or(u64::MAX))
+    fn reading(&self, source: &mut Source, dictionary: Option<&[u8]>) -> Result<Reading, Failure> {
+        Ok(match self.read.resolve(source, self.profile.into(), dictionary)? {
+            Reading::Deflate(format) => {
+                Reading::Deflate(format.max_output(self.max_output.unwrap_or(u64::MAX)))
+            }
+            other => other,
+        })
     }
 
-    fn decoder<'a>(
+    /// Has `take` take all the output. Its inner error is the decoder's.
+    fn decode(
         &self,
-        source: &'a mut Source,
-        format: &FileFormat,
-    ) -> bufread::Decoder<&'a mut Source> {
-        let backend = if self.reference { Backend::Reference } else { Backend::Auto };
-        bufread::Decoder::with_options(source, DecodeOptions::from(format.clone()).backend(backend))
+        source: &mut Source,
+        reading: &Reading,
+        dictionary: Option<&[u8]>,
+        take: impl FnOnce(&mut dyn BufRead) -> Result<io::Result<()>, Failure>,
+    ) -> Result<Decoded, Failure> {
+        let (ended, output_len, mtime) = match reading {
+            Reading::Deflate(format) => {
+                let backend = if self.reference { Backend::Reference } else { Backend::Auto };
+                let mut decoder = bufread::Decoder::with_options(
+                    &mut *source,
+                    DecodeOptions::from(format.clone()).backend(backend),
+                );
+                (
+                    take(&mut decoder)?,
+                    decoder.total_out(),
+                    decoder.header().map(|header| header.mtime),
+                )
+            }
+            Reading::Other(other) => {
+                let mut decoder = other.decoder(
+                    source,
+                    self.window.settings(dictionary, self.max_output.unwrap_or(u64::MAX)),
+                )?;
+                (take(&mut decoder)?, decoder.count, None)
+            }
+        };
+        let fault = ended.err().map(|error| Fault::of(error, source)).transpose()?;
+        Ok(Decoded { fault, output_len, mtime })
+    }
+
+    /// Whether `-dcf` copies the input as it is.
+    fn copies(&self, source: &mut Source, reading: &Reading) -> Result<bool, Failure> {
+        let may_copy =
+            self.files.force && self.files.streams(source) && self.read.format == ReadFormat::Auto;
+        Ok(may_copy
+            && match reading {
+                Reading::Deflate(format) => !is_compressed(source, format)?,
+                Reading::Other(_) => Other::of(source, None)?.is_none(),
+            })
     }
 }
 
@@ -77,67 +121,45 @@ fn decompress(
 ) -> Result<(), Failure> {
     let mut source = Source::open_compressed(path)?;
     let mut sink = outputs.open(&mut source, |path| args.files.inputs.suffix.removed(path))?;
-    let format = args.format(&source, dictionary);
-    let may_copy =
-        args.files.force && args.files.streams(&source) && args.format == ReadFormat::Auto;
-    let ended = if may_copy && !is_compressed(&mut source, &format)? {
-        sink.fill_from(&mut source)?
+    let reading = args.reading(&mut source, dictionary)?;
+    let fault = if args.copies(&mut source, &reading)? {
+        sink.fill_from(&mut source)?.map_err(Failure::io(source.name()))?;
+        None
     } else {
-        let mut decoder = args.decoder(&mut source, &format);
-        let ended = sink.fill_from(&mut decoder)?;
-        if let Some(header) = decoder.header().filter(|header| args.files.name && header.mtime != 0)
-        {
-            sink.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(header.mtime.into()));
+        let decoded = args
+            .decode(&mut source, &reading, dictionary, |mut output| sink.fill_from(&mut output))?;
+        if let Some(mtime @ 1..) = decoded.mtime.filter(|_| args.files.name) {
+            sink.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(mtime.into()));
         }
-        ended
+        decoded.fault
     };
-    let Err(error) = ended else {
+    let Some(mut fault) = fault else {
         let sizes = Sizes { compressed: source.bytes_read(), plain: sink.written() };
         return outputs.finish(source, sink, sizes);
     };
-    let error: DecodeError = error.downcast().map_err(Failure::io(source.name()))?;
-    let mut note = String::new();
-    if is_after_the_data(&error) {
-        note = format!("; the complete output was kept ({})", sink.name());
+    if fault.is_after_the_data() {
+        fault.message += &format!("; the complete output was kept ({})", sink.name());
         outputs.keep(sink, false)?;
     }
-    Err(failure(&error, &note, &format, &source))
-}
-
-fn is_after_the_data(error: &DecodeError) -> bool {
-    [TRAILING_GARBAGE, TRAILING_ZEROS].contains(&error.reason())
-}
-
-fn failure(error: &DecodeError, note: &str, format: &FileFormat, source: &Source) -> Failure {
-    let (name, hint) = (source.name().to_owned(), hint_for(error, format, source));
-    Failure::Data { name, message: format!("{error}{note}"), hint }
+    Err(fault.into_failure(&reading, &source))
 }
 
 fn list(inputs: &Inputs, args: &Args, dictionary: Option<&[u8]>) -> Outcome {
     let mut table = Table::new(args.files.inputs.is_quiet());
     let outcome = inputs.for_each(|path| {
         let mut source = Source::open_compressed(path)?;
-        let format = args.format(&source, dictionary);
-        let mut decoder = args.decoder(&mut source, &format);
-        let (ended, plain) = (skip_all(&mut decoder), decoder.total_out());
-        let fault = ended.err().map(io::Error::downcast::<DecodeError>).transpose();
-        let fault = fault.map_err(Failure::io(source.name()))?;
-        if fault.as_ref().is_none_or(is_after_the_data) {
+        let reading = args.reading(&mut source, dictionary)?;
+        let Decoded { fault, output_len, .. } =
+            args.decode(&mut source, &reading, dictionary, |mut output| Ok(skip_all(&mut output)))?;
+        if fault.as_ref().is_none_or(Fault::is_after_the_data) {
             skip_all(&mut source).map_err(Failure::io(source.name()))?;
             source.hide_progress();
             let name = source.path().map_or("stdout".into(), |path| {
                 args.files.inputs.suffix.removed(path).unwrap_or_else(|_| path.to_owned())
             });
-            table.row(Sizes { compressed: source.bytes_read(), plain }, &name)?;
+            table.row(Sizes { compressed: source.bytes_read(), plain: output_len }, &name)?;
         }
-        fault.map_or(Ok(Outcome::Success), |fault| Err(failure(&fault, "", &format, &source)))
+        fault.map_or(Ok(Outcome::Success), |fault| Err(fault.into_failure(&reading, &source)))
     });
     table.finish().map_or_else(|failure| failure.report(), |()| outcome)
-}
-
-fn skip_all(reader: &mut impl BufRead) -> io::Result<()> {
-    while let count @ 1.. = reader.fill_buf()?.len() {
-        reader.consume(count);
-    }
-    Ok(())
 }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use relflate_conform::Explainer;
 
 use crate::failure::{Failure, Outcome};
-use crate::options::{DictionaryArg, ProfileArg, ReadFormat, parse_size};
-use crate::report::{format_of, hint_for, io_failure};
+use crate::options::{ProfileArg, parse_size};
+use crate::reading::{ReadArgs, Reading};
+use crate::report::io_failure;
 use crate::sink::Sink;
 use crate::source::Source;
 use crate::variants::variant_name;
@@ -16,14 +17,11 @@ pub struct Args {
     /// The file; none, or `-`, means standard input
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     file: PathBuf,
-    /// The format of the input
-    #[arg(long, value_name = "F", default_value = "auto", ignore_case = true)]
-    format: ReadFormat,
+    #[command(flatten)]
+    read: ReadArgs,
     /// How strictly to read it
     #[arg(long, value_name = "P", default_value = "compat", ignore_case = true)]
     profile: ProfileArg,
-    #[command(flatten)]
-    dictionary: DictionaryArg,
     /// Print a table of the blocks instead of the listing
     #[arg(long, group = "view")]
     summary: bool,
@@ -46,16 +44,27 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn explain(args: &Args) -> Result<(), Failure> {
-    let dictionary = args.dictionary.load()?;
+    let dictionary = args.read.dictionary.load()?;
     let mut source = Source::open_compressed(&args.file)?;
+    let reading = args.read.resolve(&mut source, args.profile.into(), dictionary.as_deref())?;
+    let Reading::Deflate(format) = &reading else {
+        let (message, hint) = (
+            format!("`explain` shows only Deflate, not {}", reading.name()),
+            "`check` and `decompress` take it",
+        );
+        return Err(Failure::Data {
+            name: source.name().to_owned(),
+            message,
+            hint: Some(hint.to_owned()),
+        });
+    };
     let mut sink = Sink::named_or_stdout(args.html.as_deref(), args.force, &source)?.like(&source);
     if sink.is_terminal() {
         source.hide_progress();
     }
-    let format = format_of(&source, args.format, args.profile.into(), dictionary.as_deref());
     let explainer =
         Explainer::new(format.clone()).title(source.name()).page_start(args.from.unwrap_or(0));
-    let explainer = variant_name(&format).into_iter().fold(explainer, Explainer::variant);
+    let explainer = variant_name(format).into_iter().fold(explainer, Explainer::variant);
     let view = match args {
         Args { summary: true, .. } => Explainer::summary,
         Args { json: true, .. } => Explainer::json,
@@ -67,7 +76,7 @@ fn explain(args: &Args) -> Result<(), Failure> {
     // The page of a broken file is whole, and shows the fault.
     sink.commit(false)?;
     fault.map_or(Ok(()), |fault| {
-        let hint = hint_for(&fault, &format, &source);
+        let hint = reading.hint(fault.violation(), &source);
         Err(Failure::Data { name: source.name().to_owned(), message: fault.to_string(), hint })
     })
 }

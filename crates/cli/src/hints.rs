@@ -9,13 +9,12 @@ use relflate_engine::spec::reason::{DISTANCE_TOO_FAR, OUTPUT_LIMIT, TRUNCATED, W
 use relflate_engine::{Container, DecodeOptions};
 use relflate_formats::deflate64;
 
-const OTHER_FORMATS: [(&[u8], &str, &str); 8] = [
+use crate::other::Other;
+
+const OTHER_FORMATS: [(&[u8], &str, &str); 5] = [
     (b"PK\x03\x04", "a ZIP archive", "unzip"),
     (b"PK\x05\x06", "a ZIP archive", "unzip"),
     (b"\xfd7zXZ\0", "xz data", "xz -d"),
-    (b"\x28\xb5\x2f\xfd", "zstd data", "zstd -d"),
-    (b"BZh", "bzip2 data", "bzip2 -d"),
-    (b"\x04\x22\x4d\x18", "LZ4 data", "lz4 -d"),
     (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "7z x"),
     (b"\x1f\x9d", "the output of `compress`", "uncompress"),
 ];
@@ -36,7 +35,7 @@ pub fn hint(violation: &Violation, container: Container, head: &[u8]) -> Option<
         _ if is_raw => raw_hint(violation, head),
         _ => None,
     };
-    by_content(container, head).or(by_reason.map(str::to_owned))
+    by_content(Some(container), head).or(by_reason.map(str::to_owned))
 }
 
 fn raw_hint(violation: &Violation, head: &[u8]) -> Option<&'static str> {
@@ -54,14 +53,20 @@ fn raw_hint(violation: &Violation, head: &[u8]) -> Option<&'static str> {
     }
 }
 
-fn by_content(container: Container, head: &[u8]) -> Option<String> {
+/// What `head` looks like, if that is not the `container` that it was read as.
+pub fn by_content(container: Option<Container>, head: &[u8]) -> Option<String> {
+    if let Some(name) = Other::sniff(head).map(Other::name) {
+        return Some(format!(
+            "this looks like {name} data; try `decompress` or `check` with --format {name}"
+        ));
+    }
     if let Some((_, what, tool)) = OTHER_FORMATS.iter().find(|(magic, ..)| head.starts_with(magic))
     {
         return Some(format!("this looks like {what}; try `{tool}`"));
     }
     let sniffed = Container::sniff(head);
     let likely = sniffed.unwrap_or(Container::Raw);
-    if likely != container && starts_well(likely, head) {
+    if Some(likely) != container && starts_well(likely, head) {
         let what = if sniffed.is_some() { likely.name() } else { "raw Deflate" };
         return Some(format!("this looks like {what}; try --format {}", likely.name()));
     }

@@ -59,7 +59,13 @@ impl InputArgs {
             } else if path.is_symlink() {
                 warn(&format!("{}: skipped, for -r follows no links", printable(path)));
             } else {
-                inputs.walk(path, |file| self.suffix.marks(file) == (reads == Reads::Compressed));
+                inputs.walk(path, |file| {
+                    if reads == Reads::Compressed {
+                        self.suffix.marks(file)
+                    } else {
+                        !self.suffix.marks_deflate(file)
+                    }
+                });
             }
         }
         inputs

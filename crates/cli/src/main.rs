@@ -14,8 +14,10 @@ mod interrupt;
 mod list;
 mod manual;
 mod options;
+mod other;
 mod passthrough;
 mod protected;
+mod reading;
 mod report;
 mod shorthand;
 #[cfg(unix)]

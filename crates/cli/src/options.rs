@@ -4,47 +4,12 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use relflate_engine::spec::container::FileFormat;
-use relflate_engine::{Container, Profile};
-use relflate_formats::deflate64;
+use relflate_engine::Profile;
 
 use crate::failure::{Failure, printable};
-use crate::source::Source;
-use crate::suffix;
 
 /// Only a dictionary's end is ever referred to, so a larger file is surely a mistake.
 const MAX_DICTIONARY_BYTES: u64 = 4 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum ReadFormat {
-    /// By the first bytes, then by the suffix, and else raw
-    Auto,
-    Gzip,
-    Zlib,
-    Raw,
-    /// A raw stream of ZIP's method 9
-    Deflate64,
-}
-
-impl ReadFormat {
-    /// The format of `source`, under `compat` and with no dictionary.
-    pub fn resolve(self, source: &Source) -> FileFormat {
-        let by_suffix = || source.path().and_then(suffix::container_of);
-        FileFormat::new(match self {
-            // Too short to tell, or empty: as gzip that is `truncated`, like most such files.
-            Self::Auto => {
-                Container::sniff(source.head()).or_else(by_suffix).unwrap_or(match source.head() {
-                    [] | [0x1f] => Container::Gzip,
-                    _ => Container::Raw,
-                })
-            }
-            Self::Gzip => Container::Gzip,
-            Self::Zlib => Container::Zlib,
-            Self::Raw => Container::Raw,
-            Self::Deflate64 => return deflate64::file_format(),
-        })
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum ProfileArg {
@@ -65,7 +30,7 @@ impl From<ProfileArg> for Profile {
 
 #[derive(clap::Args)]
 pub struct DictionaryArg {
-    /// The preset dictionary of a zlib or raw stream
+    /// The preset dictionary of a zlib, raw, Zstandard or LZ4 stream
     #[arg(long, value_name = "FILE")]
     dict: Option<PathBuf>,
 }
@@ -76,13 +41,21 @@ impl DictionaryArg {
     }
 
     pub fn load(&self) -> Result<Option<Vec<u8>>, Failure> {
+        self.load_up_to(0)
+    }
+
+    /// The same with a higher limit, if that is one.
+    pub fn load_up_to(&self, limit: u64) -> Result<Option<Vec<u8>>, Failure> {
         let Some(path) = &self.dict else { return Ok(None) };
+        let limit = limit.max(MAX_DICTIONARY_BYTES);
         let (name, mut bytes) = (printable(path), Vec::new());
         std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_DICTIONARY_BYTES + 1).read_to_end(&mut bytes))
+            .and_then(|file| file.take(limit.saturating_add(1)).read_to_end(&mut bytes))
             .map_err(Failure::io(&name))?;
-        if bytes.len() as u64 > MAX_DICTIONARY_BYTES {
-            return Err(Failure::Usage(format!("{name}: a dictionary may have at most 4 MiB")));
+        if bytes.len() as u64 > limit {
+            return Err(Failure::Usage(format!(
+                "{name}: a dictionary may have at most 4 MiB, or with --format zstd as much as --max-window"
+            )));
         }
         Ok(Some(bytes))
     }

@@ -8,6 +8,7 @@ use relflate_engine::{Container, DecodeError, DecodeOptions, Decoder, Status};
 
 use crate::failure::Failure;
 use crate::hints::is_text;
+use crate::reading::ReadFormat;
 use crate::source::Source;
 use crate::suffix;
 
@@ -20,11 +21,11 @@ const CHANCE_OUTPUT: u64 = 256;
 /// Consumes nothing of `source`, whose format `format` is a guess at.
 pub fn is_compressed(source: &mut Source, format: &FileFormat) -> Result<bool, Failure> {
     let (sniffed, named) =
-        (Container::sniff(source.head()), source.path().and_then(suffix::container_of));
+        (Container::sniff(source.head()), source.path().and_then(suffix::format_of));
     Ok(match sniffed {
         Some(Container::Gzip) => true,
         // The name says what it is, so a fault is damage.
-        _ if named == Some(format.container()) && named != Some(Container::Gzip) => true,
+        _ if named == Some(format.container().into()) && named != Some(ReadFormat::Gzip) => true,
         None if format.container() != Container::Raw => false,
         None => first_fault(source, format)?.is_none(),
         Some(_) => first_fault(source, format)?.is_none_or(|fault| {

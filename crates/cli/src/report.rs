@@ -1,13 +1,10 @@
-//! What the commands share in settling an input's format and telling their results.
+//! What the commands share in telling their results.
 
 use std::io::{self, Write};
 
-use relflate_conform::{DecodeError, FileFormat, IoError, Profile};
+use relflate_conform::IoError;
 
 use crate::failure::Failure;
-use crate::hints::hint;
-use crate::options::ReadFormat;
-use crate::source::Source;
 
 pub const STDOUT: &str = "standard output";
 
@@ -24,18 +21,4 @@ pub fn io_failure(error: IoError, input: &str, other: &str) -> Failure {
         IoError::Original(error) | IoError::Output(error) => Failure::io(other)(error),
         unknown => Failure::io(input)(io::Error::other(unknown)),
     }
-}
-
-pub fn format_of(
-    source: &Source,
-    format: ReadFormat,
-    profile: Profile,
-    dictionary: Option<&[u8]>,
-) -> FileFormat {
-    let format = format.resolve(source).profile(profile);
-    dictionary.into_iter().fold(format, FileFormat::dictionary)
-}
-
-pub fn hint_for(fault: &DecodeError, format: &FileFormat, source: &Source) -> Option<String> {
-    hint(fault.violation(), format.container(), source.head())
 }

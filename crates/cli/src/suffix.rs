@@ -6,15 +6,22 @@ use std::path::{Path, PathBuf};
 use relflate_engine::Container;
 
 use crate::failure::{Failure, printable};
+use crate::reading::ReadFormat;
 
 /// In lower case, with what takes their place when decompressed. The first of a container is written.
-const KNOWN: [(&str, &str, Container); 6] = [
-    (".gz", "", Container::Gzip),
-    (".tgz", ".tar", Container::Gzip),
-    (".bgz", "", Container::Gzip),
-    (".zlib", "", Container::Zlib),
-    (".zz", "", Container::Zlib),
-    (".deflate", "", Container::Raw),
+const KNOWN: [(&str, &str, ReadFormat); 12] = [
+    (".gz", "", ReadFormat::Gzip),
+    (".tgz", ".tar", ReadFormat::Gzip),
+    (".bgz", "", ReadFormat::Gzip),
+    (".zlib", "", ReadFormat::Zlib),
+    (".zz", "", ReadFormat::Zlib),
+    (".deflate", "", ReadFormat::Raw),
+    (".zst", "", ReadFormat::Zstd),
+    (".tzst", ".tar", ReadFormat::Zstd),
+    (".bz2", "", ReadFormat::Bzip2),
+    (".tbz2", ".tar", ReadFormat::Bzip2),
+    (".tbz", ".tar", ReadFormat::Bzip2),
+    (".lz4", "", ReadFormat::Lz4),
 ];
 
 #[derive(clap::Args)]
@@ -29,9 +36,9 @@ fn parse(text: &str) -> Result<String, &'static str> {
     is_usable.then(|| text.to_owned()).ok_or("a suffix is not empty, and holds no `/`")
 }
 
-/// The container that a path's suffix stands for.
-pub fn container_of(path: &Path) -> Option<Container> {
-    KNOWN.iter().find(|(suffix, ..)| has(path, suffix)).map(|&(.., container)| container)
+/// The format that a path's suffix stands for.
+pub fn format_of(path: &Path) -> Option<ReadFormat> {
+    KNOWN.iter().find(|(suffix, ..)| has(path, suffix)).map(|&(.., format)| format)
 }
 
 /// Whether the file's name is something, and then this in any letter case.
@@ -67,9 +74,17 @@ impl SuffixArg {
         self.all().any(|(suffix, _)| has(path, suffix))
     }
 
+    /// Whether it may be an output of `compress`.
+    pub fn marks_deflate(&self, path: &Path) -> bool {
+        let is_own = self.suffix.as_deref().is_some_and(|suffix| has(path, suffix));
+        is_own || format_of(path).is_some_and(|format| format.other().is_none())
+    }
+
     pub fn added(&self, path: &Path, container: Container) -> PathBuf {
-        let usual =
-            KNOWN.iter().find(|known| known.2 == container).map_or(".deflate", |known| known.0);
+        let usual = KNOWN
+            .iter()
+            .find(|known| known.2 == container.into())
+            .map_or(".deflate", |known| known.0);
         joined(path, self.suffix.as_deref().unwrap_or(usual))
     }
 

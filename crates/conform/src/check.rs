@@ -138,14 +138,7 @@ impl Checker {
                 || trailer.is_some_and(|start| read <= start + LONGEST_TRAILER_BYTES)
                     && peek(&mut file, 1).map_err(IoError::Input)?.is_empty())
         {
-            let offset = report.output_len;
-            let next = peek(original, 1).map_err(IoError::Original)?.first();
-            report.mismatch = next.map(|&byte| Mismatch {
-                offset,
-                expected: Some(byte),
-                found: None,
-                origin: None,
-            });
+            report.mismatch = Mismatch::at_end(original, report.output_len)?;
         }
         Ok(report)
     }
@@ -262,6 +255,32 @@ pub(crate) fn describe_fault(fault: &DecodeError) -> String {
 }
 
 impl Mismatch {
+    /// Compares the `output` of any decoder with `original`, and stops at the first difference.
+    /// An error of the decoder is [`IoError::Input`].
+    pub fn between(
+        mut output: impl BufRead,
+        mut original: impl BufRead,
+    ) -> Result<Option<Self>, IoError> {
+        let mut offset = 0;
+        while let piece @ [_, ..] = peek(&mut output, usize::MAX).map_err(IoError::Input)? {
+            if let Some(mismatch) =
+                first_difference(&mut original, piece, offset).map_err(IoError::Original)?
+            {
+                return Ok(Some(mismatch));
+            }
+            let count = piece.len();
+            output.consume(count);
+            offset += count as u64;
+        }
+        Self::at_end(&mut original, offset)
+    }
+
+    /// Where the output has ended, the original has to.
+    fn at_end(original: &mut dyn BufRead, offset: u64) -> Result<Option<Self>, IoError> {
+        let next = peek(original, 1).map_err(IoError::Original)?.first();
+        Ok(next.map(|&byte| Self { offset, expected: Some(byte), found: None, origin: None }))
+    }
+
     /// It in words, with these names for the two sides.
     pub(crate) fn describe(&self, output: &str, original: &str) -> String {
         let side = |byte: Option<u8>| match byte {

@@ -20,7 +20,7 @@
 //! | judge a file, find its [`Hazard`]s, and compare it with its original | [`Checker`] |
 //! | show a file as a listing, a table, JSON or a web page | [`Explainer`] |
 //! | turn a listing into bytes | [`Assembler`] |
-//! | try an encoder or a decoder, as a closure or as a command | [`trial`] |
+//! | try an encoder or a decoder, as a closure or as a command, in any format | [`trial`] |
 
 #![forbid(unsafe_code)]
 

@@ -25,3 +25,5 @@ mod blockwise;
 pub mod bzip2;
 pub mod deflate64;
 pub mod lz4;
+mod skippable;
+pub mod zstd;

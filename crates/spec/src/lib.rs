@@ -2,24 +2,29 @@
 //! its writer and its test generator. Deflate, zlib and gzip are stated this way.
 //!
 //! ```
-//! use relflate_spec::prelude::*;
+//! use relflate_spec::notation::*;
 //!
-//! // A 3-bit count, then that many 5-bit numbers.
-//! let list = lsb::<u8>(3).announces(
-//!     |&n| count(n.into(), lsb::<u8>(5)),
-//!     |items| items.len().try_into().ok(),
-//! );
-//! let bits = list.emit(&vec![7, 30])?;
+//! relation! {
+//!     /// A 3-bit count, then that many 5-bit numbers.
+//!     fn list() -> Vec<u8> {
+//!         n: lsb::<u8>(3) = items.len();
+//!         items: count(n.into(), lsb(5));
+//!         => items
+//!     }
+//! }
+//!
+//! let bits = list().emit(&vec![7, 30])?;
 //! assert_eq!(bits.len(), 13);
-//! assert_eq!(list.decide_all(&bits)?, [7, 30]);
-//! assert!(list.holds(&vec![7, 30], &bits));
+//! assert_eq!(list().decide_all(&bits)?, [7, 30]);
+//! assert!(list().holds(&vec![7, 30], &bits));
 //! # Ok::<(), Violation>(())
 //! ```
 //!
 //! | Module | Its job |
 //! |---|---|
 //! | [`tutorial`] | From an empty crate to a Huffman + LZ format; start here |
-//! | the root | [`Decide`] and [`Relation`], their answers, [`Cursor`] and [`Writer`]; `Reader`, for `std::io` |
+//! | the root | [`Decide`] and [`Relation`], their answers, [`Cursor`] and [`Writer`], [`listing()`]; `Reader`, for `std::io` |
+//! | [`notation`] | `relation!`, in which a format reads like its specification |
 //! | [`combinator`] | The parts that relations are made of, and a table to find one by |
 //! | `laws` | Checks any relation against the laws; needs the feature `quickcheck` |
 //! | [`coding`] | Canonical prefix-free codings |
@@ -33,6 +38,8 @@
 #![forbid(unsafe_code)]
 
 extern crate alloc;
+// The notation names this crate as its users do.
+extern crate self as relflate_spec;
 #[cfg(feature = "std")]
 extern crate std;
 
@@ -46,13 +53,19 @@ mod decision;
 pub mod deflate;
 #[cfg(feature = "quickcheck")]
 pub mod laws;
+mod listing;
+mod meaning;
 pub mod nom;
+pub mod notation;
+mod probe;
 mod pull;
 #[cfg(feature = "std")]
 mod reader;
 pub mod reason;
 mod relation;
 mod rng;
+mod stack;
+mod trace;
 #[cfg(any(doc, doctest))]
 #[doc = include_str!("tutorial.md")]
 pub mod tutorial {}
@@ -61,16 +74,27 @@ mod violation;
 pub use bits::{BitOrder, BitStr, BitString, Cursor, Writer};
 pub use bitvec;
 pub use decision::{Decision, Incomplete, Span, Stop};
+pub use listing::{Line, Listing, listing};
+pub use meaning::Meaningful;
 #[cfg(feature = "std")]
 pub use reader::{ReadError, Reader};
 pub use relation::{Decide, Lawful, Relation, StrongDec, StrongUnique};
 pub use rng::Rng;
 pub use violation::{Fact, Reason, Rule, Violation, ensure};
 
-/// Everything needed to define and use a relation.
+/// The traits and the basic combinators. It never grows, so importing all of it cannot clash with a
+/// name of yours. [`notation`] has all this and the rest.
 pub mod prelude {
     pub use crate::coding::Coding;
-    pub use crate::combinator::*;
+    pub use crate::combinator::{
+        Alphabet, Announces, Between, Bind, BindBytes, BindForget, BindWith, Bit, Boxed, Budget,
+        ByteCount, Bytes, BytesUntil, Case, Choice, Claimed, Coded, CodedSymbol, Constant, Count,
+        Each, Either, Fail, Fill, Guard, Integer, Leb128, Magic, Map, MendedBy, Named, NoCase,
+        Number, Padding, PrefixCode, Ranged, Repeat, SampledBy, Scan, Summed, Symbol, SymbolKind,
+        ThenIf, TryMap, Unfold, Unit, Unsigned, Until, Variant, When, WithSize, be, bit, budget,
+        byte, bytes, bytes_until, choice, coded, count, fail, fill, fill_with, le, leb128, lsb,
+        magic, msb, padding, prefix_code, ranged, scan, sized, summed, unfold, unit, until, when,
+    };
     pub use crate::{
         BitOrder, Cursor, Decide, Decision, Lawful, Reason, Relation, Rng, Violation, ensure,
     };

@@ -1,10 +1,11 @@
 //! Reading from input that grows on demand: what lies between a relation and a `Reader`.
 //!
 //! A field is simply asked again once more has arrived, which strong uniqueness makes sound. A
-//! combinator overrides [`Decide::pull`] to pull its parts in turn, so that nothing that has been
+//! combinator overrides `Decide::pull` to pull its parts in turn, so that nothing that has been
 //! read is read again.
 
-use crate::{Cursor, Decide, Incomplete, Stop};
+use crate::stack::StackBase;
+use crate::{Cursor, Incomplete, Stop};
 
 /// Input that can be made to grow.
 pub trait Supply {
@@ -14,18 +15,21 @@ pub trait Supply {
     /// Marks the bits before `position` as read.
     fn move_to(&mut self, position: u64);
 
+    /// See [`StackBase`].
+    fn stack(&mut self) -> &mut StackBase;
+
     /// Waits until the answer `want` may have changed. `false` if it never will.
     fn wait(&mut self, want: &mut Incomplete) -> bool;
 }
 
-/// The next value, and the position where it ends.
-pub(crate) fn look<R: Decide + ?Sized>(
-    relation: &R,
+/// What `read` gives once enough has arrived, and the position where that ends.
+pub(crate) fn look<T>(
     input: &mut dyn Supply,
-) -> Result<(R::Value, u64), Stop> {
+    read: impl Fn(&mut Cursor<'_>) -> Result<T, Stop>,
+) -> Result<(T, u64), Stop> {
     loop {
         let mut cursor = input.cursor();
-        let mut want = match relation.read(&mut cursor) {
+        let mut want = match read(&mut cursor) {
             Err(Stop::Incomplete(want)) => want,
             answer => return Ok((answer?, cursor.position())),
         };
@@ -35,14 +39,25 @@ pub(crate) fn look<R: Decide + ?Sized>(
     }
 }
 
-/// [`Decide::pull`] for a value that has most likely arrived whole, so that `read` will do.
-pub(crate) fn read_or_pull<R: Decide>(
-    relation: &R,
+/// Pulls something that counts as one field.
+pub(crate) fn pull_whole<T>(
     input: &mut dyn Supply,
-) -> Result<R::Value, Stop> {
+    read: impl Fn(&mut Cursor<'_>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    let (value, end) = look(input, read)?;
+    input.move_to(end);
+    Ok(value)
+}
+
+/// `pull` for a value that has most likely arrived whole, so that `read` will do.
+pub(crate) fn read_or_pull<T>(
+    input: &mut dyn Supply,
+    read: impl FnOnce(&mut Cursor<'_>) -> Result<T, Stop>,
+    pull: impl FnOnce(&mut dyn Supply) -> Result<T, Stop>,
+) -> Result<T, Stop> {
     let mut cursor = input.cursor();
-    match relation.read(&mut cursor) {
-        Err(Stop::Incomplete(_)) => relation.pull(input),
+    match read(&mut cursor) {
+        Err(Stop::Incomplete(_)) => pull(input),
         answer => {
             input.move_to(cursor.position());
             answer

@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 use std::io::{self, Read};
 
 use crate::pull::{Supply, look};
-use crate::{BitOrder, Cursor, Decide, Incomplete, Stop, Violation, ensure, reason};
+use crate::stack::StackBase;
+use crate::{BitOrder, Cursor, Decide, Incomplete, Meaningful, Stop, Violation, ensure, reason};
 
 /// How many bytes are asked of the source at a time.
 const PIECE_BYTES: usize = 64 << 10;
@@ -68,14 +69,25 @@ pub struct Reader<R> {
     position: u64,
     has_ended: bool,
     failure: Option<io::Error>,
+    stack: StackBase,
 }
 
 impl<R: Read> Reader<R> {
     /// A reader at the first bit of `source`. It reads ahead, so the source needs no buffer.
     pub fn new(source: R, packing: BitOrder) -> Self {
         let (filled, origin, position) = (0, 0, 0);
-        let buffer = Vec::new();
-        Self { source, packing, buffer, filled, origin, position, has_ended: false, failure: None }
+        let (buffer, stack) = (Vec::new(), StackBase::UNSET);
+        Self {
+            source,
+            packing,
+            buffer,
+            filled,
+            origin,
+            position,
+            has_ended: false,
+            failure: None,
+            stack,
+        }
     }
 
     /// The offset of the next bit from the start of the stream.
@@ -94,10 +106,26 @@ impl<R: Read> Reader<R> {
         self.conclude(answer)
     }
 
+    /// [`read`](Self::read), which also gives what the value means.
+    pub fn read_meaning<M: Meaningful>(
+        &mut self,
+        relation: &M,
+    ) -> Result<(M::Value, M::Meaning), ReadError> {
+        let answer = relation.pull_meaning(self);
+        self.conclude(answer)
+    }
+
     /// Reads one value and stays before it. All its bytes are buffered.
     pub fn peek<D: Decide>(&mut self, relation: &D) -> Result<D::Value, ReadError> {
-        let answer = look(relation, self).map(|(value, _)| value);
+        let answer = look(self, |input| relation.read(input)).map(|(value, _)| value);
         self.conclude(answer)
+    }
+
+    /// Waits for `count` bytes, and lends a cursor over exactly those. It does not move.
+    pub fn peek_bytes(&mut self, count: u64) -> Result<Cursor<'_>, ReadError> {
+        let bits = count.saturating_mul(8);
+        let answer = look(self, |input| input.advance(bits));
+        self.conclude(answer).map(|_| self.cursor().limited(bits))
     }
 
     /// Moves past `count` bytes without keeping them.
@@ -124,7 +152,7 @@ impl<R: Read> Reader<R> {
         (self.origin + self.filled as u64) * 8
     }
 
-    fn conclude<V>(&mut self, answer: Result<V, Stop>) -> Result<V, ReadError> {
+    pub(crate) fn conclude<V>(&mut self, answer: Result<V, Stop>) -> Result<V, ReadError> {
         match self.failure.take() {
             Some(error) => Err(error.into()),
             None => answer.map_err(|stop| Violation::from(stop).into()),
@@ -155,9 +183,13 @@ impl<R: Read> Reader<R> {
 
 impl<R: Read> Supply for Reader<R> {
     fn cursor(&self) -> Cursor<'_> {
-        Cursor::new(&self.buffer[..self.filled], self.packing)
-            .skipped(self.position - self.origin * 8)
-            .starting_at(self.position)
+        let mut cursor = Cursor::new(&self.buffer[..self.filled], self.packing);
+        cursor.stack = self.stack;
+        cursor.skipped(self.position - self.origin * 8).starting_at(self.position)
+    }
+
+    fn stack(&mut self) -> &mut StackBase {
+        &mut self.stack
     }
 
     fn move_to(&mut self, position: u64) {

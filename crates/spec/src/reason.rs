@@ -36,6 +36,11 @@ pub const SIZE_MISMATCH: Reason =
 /// A variable-length number has a shorter spelling.
 pub const OVERLONG_NUMBER: Reason =
     Reason::new("overlong-number", "a number is written with more bytes than it needs");
+/// A recursive relation is nested beyond its limit.
+pub const TOO_DEEP: Reason = Reason::new("too-deep", "the nesting is deeper than its limit");
+/// The last byte of a backward stream is 0, or there is none.
+pub const MISSING_END_MARK: Reason =
+    Reason::new("missing-end-mark", "a backward stream lacks the bit that marks its start");
 /// A nom parser failed.
 pub const REJECTED_BY_PARSER: Reason =
     Reason::new("rejected-by-parser", "a nom parser rejects the input");

@@ -1,13 +1,13 @@
 //! The relation traits, and the markers that carry the paper's two properties.
 
 use alloc::vec::Vec;
-use core::cell::RefCell;
 
 use crate::combinator::{
     Announces, Between, Bind, BindBytes, BindForget, BindWith, Boxed, Claimed, Constant, Guard,
     Map, MendedBy, Named, SampledBy, ThenIf, TryMap, Unit, Variant, unit,
 };
-use crate::pull::{Supply, look};
+use crate::pull::{Supply, pull_whole};
+use crate::trace::{Event, traced};
 use crate::{
     BitOrder, BitStr, BitString, Cursor, Decision, Reason, Rng, Rule, Span, Stop, Violation,
     Writer, ensure, reason,
@@ -34,9 +34,14 @@ pub trait Decide {
     /// `read` for input that grows on demand. Only this crate can override it.
     #[doc(hidden)]
     fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
-        let (value, end) = look(self, input)?;
-        input.move_to(end);
-        Ok(value)
+        pull_whole(input, |input| self.read(input))
+    }
+
+    /// Appends `count` values, or as many of them as it can read faster than one by one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_some(&self, count: usize, input: &mut Cursor<'_>, values: &mut Vec<Self::Value>) {
+        let _ = (count, input, values);
     }
 
     /// Decides whether the input starts with an encoding.
@@ -89,10 +94,9 @@ pub trait Decide {
     where
         Self: Sized,
     {
-        let spans = RefCell::default();
-        let input: Cursor<'_> = input.into();
-        let result = self.read(&mut input.traced(&spans));
-        (result, spans.into_inner())
+        let (result, events) = traced(input.into(), |input| self.read(input));
+        let span = |event| if let Event::Left(span) = event { Some(span) } else { None };
+        (result, events.into_iter().filter_map(span).collect())
     }
 
     /// Monadic bind: this relation, then one chosen by its value. Both values are kept.
@@ -277,6 +281,7 @@ pub trait Decide {
     /// # Ok::<(), Violation>(())
     /// ```
     #[inline(always)]
+    #[track_caller]
     fn map<New, To, Back>(self, to: To, back: Back) -> Map<Self, To, Back>
     where
         Self: Sized,
@@ -299,6 +304,7 @@ pub trait Decide {
     /// # Ok::<(), Violation>(())
     /// ```
     #[inline(always)]
+    #[track_caller]
     fn try_map<New, To, Back>(self, to: To, back: Back) -> TryMap<Self, To, Back>
     where
         Self: Sized,
@@ -319,6 +325,7 @@ pub trait Decide {
     /// # Ok::<(), Violation>(())
     /// ```
     #[inline(always)]
+    #[track_caller]
     fn variant<New, Wrap, Unwrap>(self, wrap: Wrap, unwrap: Unwrap) -> Variant<Self, Wrap, Unwrap>
     where
         Self: Sized,
@@ -338,6 +345,7 @@ pub trait Decide {
     /// assert!(month.emit(&13).is_err());
     /// ```
     #[inline(always)]
+    #[track_caller]
     fn guard<Check>(self, check: Check) -> Guard<Self, Check>
     where
         Self: Sized,
@@ -440,6 +448,9 @@ pub trait Decide {
 
     /// Hides the type, to store the relation or to return different ones from one function.
     ///
+    /// For a relation that holds itself, use [`recursive`](crate::combinator::recursive). Boxed
+    /// relations inside each other stop with `too-deep` only once they take 1 MiB of stack.
+    ///
     /// ```
     /// # use relflate_spec::prelude::*;
     /// let field = |&kind: &u8| match kind {
@@ -502,7 +513,7 @@ pub trait Relation: Decide {
         self.emit(value).is_ok_and(|emitted| emitted == bits)
     }
 
-    /// Draws a related pair, rare corners included. `None` if it finds none.
+    /// Draws a related pair that is packed LSB-first, rare corners included. `None` if it finds none.
     ///
     /// ```
     /// # use relflate_spec::prelude::*;
@@ -514,6 +525,19 @@ pub trait Relation: Decide {
         let mut out = Writer::default();
         let value = rng.sample(&mut out, |rng, out| self.draw(rng, out))?;
         Some((value, out.try_into_bits().ok()?))
+    }
+
+    /// [`sample`](Self::sample) as bytes in either packing, the last one filled up with zero bits.
+    ///
+    /// ```
+    /// # use relflate_spec::prelude::*;
+    /// let (value, bytes) = msb::<u8>(4).sample_bytes(&mut Rng::new(7), BitOrder::MsbFirst).unwrap();
+    /// assert_eq!(bytes, [value << 4]);
+    /// ```
+    fn sample_bytes(&self, rng: &mut Rng, packing: BitOrder) -> Option<(Self::Value, Vec<u8>)> {
+        let mut out = Writer::new(packing);
+        let value = rng.sample(&mut out, |rng, out| self.draw(rng, out))?;
+        Some((value, out.into_bytes()))
     }
 }
 

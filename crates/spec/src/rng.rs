@@ -1,9 +1,22 @@
 //! The seeded source of randomness behind `sample`.
 
+use alloc::boxed::Box;
+
+use crate::probe::Probe;
+use crate::stack::StackBase;
 use crate::{Writer, bits::low_mask};
 
 /// How many draws one attempt at a sample may throw away. It ends the search in an empty relation.
 const RETRIES_PER_ATTEMPT: u32 = 200_000;
+
+/// A draw that is thrown away counts once more for this many random numbers that it took.
+const WORK_PER_RETRY: u64 = 64;
+
+/// However costly, a draw is tried this often.
+const MIN_TRIES: u32 = 4;
+
+/// Beyond those tries, one part may waste this many random numbers for each byte of the size.
+const WASTE_PER_BYTE: u64 = 32;
 
 /// A run of bytes up to this long is drawn at any size.
 const SMALL_RUN_BYTES: usize = 64;
@@ -11,14 +24,18 @@ const SMALL_RUN_BYTES: usize = 64;
 /// The longest run beyond the size. A length field of 32 bits must not make a sample take gigabytes.
 const MAX_RUN_BYTES: usize = 1 << 17;
 
-/// How many items a repetition may ever run past the length that it aimed for.
-const MAX_SURPLUS: u64 = 1 << 16;
-
-/// How many items, or bytes, a repetition may run over at any size.
-const SMALL_SURPLUS: u64 = 1 << 10;
-
-/// After this many repetitions in a row were given up, the next may run twice as far over.
-const OVERRUNS_PER_DOUBLING: u32 = 4;
+/// For each attempt at a sample: its least size, and how many items or bytes a repetition may run
+/// over. Mostly a count was drawn huge, and drawing it again is the cure; but a format may demand it.
+const ATTEMPTS: [(usize, u64); 8] = [
+    (0, 1 << 10),
+    (0, 1 << 10),
+    (0, 1 << 10),
+    (0, 1 << 13),
+    (1 << 8, 1 << 16),
+    (1 << 11, 1 << 16),
+    (1 << 14, 1 << 16),
+    (MAX_RUN_BYTES, 1 << 16),
+];
 
 /// A small seeded generator (SplitMix64) that favours the corners of a range.
 ///
@@ -37,8 +54,11 @@ pub struct Rng {
     size: usize,
     retries: u32,
     long_run: LongRun,
-    /// How many repetitions were given up since the enclosing draws began.
-    overruns: u32,
+    patience: u64,
+    /// How many random numbers this attempt has taken.
+    work: u64,
+    pub(crate) stack: StackBase,
+    pub(crate) probe: Option<Box<Probe>>,
 }
 
 /// Some samples may hold one run of bytes that is beyond their size.
@@ -53,7 +73,8 @@ impl Rng {
     /// A generator of size 1,000.
     pub fn new(seed: u64) -> Self {
         let (retries, long_run) = (RETRIES_PER_ATTEMPT, LongRun::Allowed);
-        Self { state: seed, size: 1000, retries, long_run, overruns: 0 }
+        let (patience, stack) = (ATTEMPTS[0].1, StackBase::UNSET);
+        Self { state: seed, size: 1000, retries, long_run, patience, work: 0, stack, probe: None }
     }
 
     /// Sets about how many bytes a sample may reach before its repetitions try to end. Some
@@ -70,6 +91,7 @@ impl Rng {
 
     /// 64 uniform bits.
     pub fn next_u64(&mut self) -> u64 {
+        self.work += 1;
         self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let z = (self.state ^ self.state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -87,7 +109,25 @@ impl Rng {
     }
 
     /// A number from 0 to `max`: often one of the two ends, and small as often as large.
+    ///
+    /// The law kit takes each call for a field, and sweeps it.
     pub fn up_to(&mut self, max: u64) -> u64 {
+        self.above(0, max)
+    }
+
+    /// [`up_to`](Self::up_to) for a field that counts from `base`, whose sums have corners too.
+    pub(crate) fn above(&mut self, base: u64, max: u64) -> u64 {
+        let drawn = self.cornered(max);
+        base + self.swept(drawn, max, base)
+    }
+
+    /// [`below`](Self::below) for a field.
+    pub(crate) fn pick(&mut self, bound: usize) -> usize {
+        let drawn = self.below(bound) as u64;
+        self.swept(drawn, bound.saturating_sub(1) as u64, 0) as usize
+    }
+
+    fn cornered(&mut self, max: u64) -> u64 {
         let bits = 64 - max.leading_zeros() as usize;
         let ceiling = match self.below(8) {
             0 => return 0,
@@ -100,7 +140,7 @@ impl Rng {
 
     /// How many items a repetition that starts here should aim for.
     pub(crate) fn item_count(&mut self, out: &Writer) -> usize {
-        self.up_to(self.bytes_left(out)) as usize
+        self.cornered(self.bytes_left(out)) as usize
     }
 
     pub(crate) fn bytes_left(&self, out: &Writer) -> u64 {
@@ -122,20 +162,18 @@ impl Rng {
     }
 
     /// Whether to give up a repetition that has run over by so many items and bytes.
-    ///
-    /// Mostly a count or total was drawn huge, and drawing it again is the cure. But the format may
-    /// demand that much, so patience grows each time.
-    pub(crate) fn gives_up(&mut self, items: usize, bytes: u64) -> bool {
-        if items as u64 > MAX_SURPLUS {
-            // The work counts as retries, or an endless repetition would be tried for hours.
-            self.retries = self.retries.saturating_sub(MAX_SURPLUS as u32);
-            return true;
-        }
-        let factor = 2_u64.saturating_pow(self.overruns / OVERRUNS_PER_DOUBLING);
-        let patience = (self.size as u64).max(SMALL_SURPLUS).saturating_mul(factor);
-        let is_over = patience < MAX_SURPLUS && bytes.max(items as u64) > patience;
-        self.overruns += u32::from(is_over);
-        is_over
+    pub(crate) fn gives_up(&self, items: usize, bytes: u64) -> bool {
+        bytes.max(items as u64) > self.patience.max(self.size as u64)
+    }
+
+    /// Whether a repetition of exactly this many items is worth beginning.
+    pub(crate) fn affords(&mut self, items: usize) -> bool {
+        !self.gives_up(items, 0) || self.take_run(items)
+    }
+
+    /// Whether a recursive part may go deeper still.
+    pub(crate) fn may_nest(&self) -> bool {
+        self.work < 8 * self.size.max(8) as u64
     }
 
     /// Whether the sample may take a run of this many bytes. One beyond the size is not counted
@@ -160,39 +198,70 @@ impl Rng {
         out: &mut Writer,
         mut draw: impl FnMut(&mut Self, &mut Writer) -> Option<T>,
     ) -> Option<T> {
-        let Self { size, retries, long_run, overruns, .. } = *self;
-        let start = out.position();
-        let drawn = [0, 0, 1 << 8, 1 << 11, 1 << 14, MAX_RUN_BYTES].into_iter().find_map(|least| {
+        let Self { size, retries, long_run, patience, work, .. } = *self;
+        let (start, mark) = (out.position(), self.mark());
+        let mut spent = 0;
+        let drawn = ATTEMPTS.into_iter().find_map(|(least, patience)| {
             (self.size, self.retries) = (size.max(least), RETRIES_PER_ATTEMPT);
             // The larger the size, the likelier, up to one sample in four.
             let is_allowed = self.below(4096) < self.size.min(1024);
             self.long_run = if is_allowed { LongRun::Allowed } else { LongRun::Refused };
+            (self.patience, self.work) = (patience, 0);
             out.truncate(start);
-            draw(self, out)
+            self.take_back(mark);
+            let drawn = draw(self, out);
+            spent += self.work;
+            drawn
         });
-        *self = Self { state: self.state, size, retries, long_run, overruns };
+        (self.size, self.retries, self.long_run) = (size, retries, long_run);
+        (self.patience, self.work) = (patience, work + spent);
+        drawn
+    }
+
+    /// How many random numbers it has taken, which is a measure of time.
+    pub(crate) fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Draws with only a few retries to spare.
+    pub(crate) fn briefly<T>(&mut self, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let retries = core::mem::replace(&mut self.retries, 32);
+        let drawn = draw(self);
+        self.retries = retries;
         drawn
     }
 
     /// Draws until `draw` succeeds, taking back the bits of each failure.
+    #[inline]
     pub(crate) fn retry<T>(
         &mut self,
         tries: u32,
         out: &mut Writer,
         mut draw: impl FnMut(&mut Self, &mut Writer) -> Option<T>,
     ) -> Option<T> {
-        let (start, long_run, overruns) = (out.position(), self.long_run, self.overruns);
-        for _ in 0..tries {
-            let state = self.state;
+        let (start, mut long_run, first_work, mark) =
+            (out.position(), self.long_run, self.work, self.mark());
+        let allowed_waste = WASTE_PER_BYTE * self.size.max(256) as u64;
+        for tried in 1..=tries {
+            let work = self.work;
             if let Some(value) = draw(self, out) {
-                self.overruns = overruns;
                 return Some(value);
             }
             out.truncate(start);
+            self.take_back(mark);
+            let wasted = self.work - work;
+            if wasted > allowed_waste && long_run == LongRun::Allowed {
+                long_run = LongRun::Refused;
+            }
             self.long_run = long_run;
-            self.retries = self.retries.checked_sub(1)?;
-            if self.state == state {
-                // Chance had no part in it, so it would fail again.
+            self.retries = self
+                .retries
+                .saturating_sub((1 + wasted / WORK_PER_RETRY).try_into().unwrap_or(u32::MAX));
+            // Where chance had no part in it, it would fail again.
+            if self.retries == 0
+                || wasted == 0
+                || tried >= MIN_TRIES && self.work - first_work > allowed_waste
+            {
                 break;
             }
         }

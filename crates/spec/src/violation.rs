@@ -180,6 +180,13 @@ impl Violation {
         self
     }
 
+    /// The same at another offset.
+    #[cold]
+    pub(crate) fn at(mut self, bit: u64) -> Self {
+        self.0.bit = bit;
+        self
+    }
+
     pub(crate) fn advance(&mut self, bits: u64) {
         self.0.bit = self.0.bit.saturating_add(bits);
     }

@@ -1,5 +1,6 @@
 //! The conformance kit as a library.
 
+mod any_format;
 mod check;
 mod decoders;
 mod encoders;

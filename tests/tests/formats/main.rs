@@ -1,4 +1,4 @@
-//! Deflate64, bzip2 and LZ4, and the parts of the library that embedders need beyond Deflate's.
+//! Deflate64, bzip2, LZ4 and Zstandard, and the parts of the library that embedders need beyond Deflate's.
 
 mod bzip2;
 mod deflate64;
@@ -6,3 +6,4 @@ mod embedding;
 mod lz4;
 mod support;
 mod with_nom;
+mod zstd;

@@ -70,8 +70,9 @@ impl Saver<'_> {
         }
         let profile = args.profile().unwrap_or(Profile::Compat);
         let compressed = if is_encoder { evidence.output.as_ref() } else { Some(&evidence.input) };
-        if let Some(compressed) = compressed {
-            let explainer = Explainer::new(FileFormat::new(args.container()).profile(profile));
+        let listed = compressed.zip(args.target().ok());
+        if let Some((compressed, container)) = listed {
+            let explainer = Explainer::new(FileFormat::new(container).profile(profile));
             explainer
                 .listing(&compressed[..], File::create_new(&listing)?)
                 .map_err(io::Error::other)?;
@@ -82,13 +83,13 @@ impl Saver<'_> {
             "{} && relflate check {} --format {} --profile {} --expect {}{}",
             self.program.shell_line(input, &again),
             Program::quote(checked),
-            args.container().name(),
+            args.format_name(),
             profile.name(),
             Program::quote(expected),
             if is_encoder && args.deny_hazards { " --deny-hazards" } else { "" },
         );
         let output = evidence.output.is_some().then(|| output.clone());
-        let listing = compressed.is_some().then_some(listing);
+        let listing = listed.is_some().then_some(listing);
         Ok(Saved { case, finding, input: input.clone(), output, listing, reproduce })
     }
 

@@ -19,6 +19,7 @@ use relflate_conform::{Container, Profile};
 
 use crate::failure::{Failure, Outcome, printable};
 use crate::options::ProfileArg;
+use crate::other::Other;
 use crate::report::print;
 
 #[derive(clap::Args)]
@@ -78,15 +79,28 @@ enum Format {
     Gzip,
     Zlib,
     Raw,
+    #[value(alias = "zstandard", alias = "zst")]
+    Zstd,
+    #[value(alias = "bz2")]
+    Bzip2,
+    Lz4,
 }
 
 impl Args {
-    fn container(&self) -> Container {
+    /// Deflate in a container, or else another format.
+    fn target(&self) -> Result<Container, Other> {
         match self.format {
-            Format::Gzip => Container::Gzip,
-            Format::Zlib => Container::Zlib,
-            Format::Raw => Container::Raw,
+            Format::Gzip => Ok(Container::Gzip),
+            Format::Zlib => Ok(Container::Zlib),
+            Format::Raw => Ok(Container::Raw),
+            Format::Zstd => Err(Other::Zstd),
+            Format::Bzip2 => Err(Other::Bzip2),
+            Format::Lz4 => Err(Other::Lz4),
         }
+    }
+
+    fn format_name(&self) -> &'static str {
+        self.target().map_or_else(Other::name, Container::name)
     }
 
     fn role_name(&self) -> &'static str {
@@ -128,7 +142,9 @@ fn conform(args: &Args) -> Result<Outcome, Failure> {
         return Err(Failure::Usage("--cases 0 without --corpus tries nothing".to_owned()));
     }
     args.junit.as_deref().map(refuse_other_file).transpose()?;
-    let mut trial = Trial::new(args.container())
+    let mut trial = args
+        .target()
+        .map_or_else(|other| Trial::of(other.for_trial()), Trial::new)
         .deny_hazards(args.deny_hazards)
         .seed(args.seed)
         .cases(args.cases);

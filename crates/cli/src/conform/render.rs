@@ -43,7 +43,7 @@ pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>]) -> Value {
     let warnings = verdict.findings().filter(|(_, finding)| !finding.is_failure);
     json!({
         "role": args.role_name(),
-        "format": args.container().name(),
+        "format": args.format_name(),
         "profile": args.profile().map(Profile::name),
         "command": Vec::from_iter(args.command.iter().map(|word| word.to_string_lossy())),
         "seed": args.seed,
@@ -70,7 +70,7 @@ fn usage_json(usage: &Usage) -> Value {
 }
 
 pub fn junit(args: &Args, verdict: &Verdict, saved: &[Saved<'_>]) -> String {
-    let suite = format!("relflate.conform.{}.{}", args.role_name(), args.container().name());
+    let suite = format!("relflate.conform.{}.{}", args.role_name(), args.format_name());
     let (mut body, mut failures) = (String::new(), 0);
     for case in &verdict.cases {
         body += &format!("    <testcase classname=\"{suite}\" name=\"{}\">", xml(&case.name));

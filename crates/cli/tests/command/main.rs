@@ -9,4 +9,5 @@ mod habits;
 #[cfg(unix)]
 mod losses;
 mod manual;
+mod others;
 mod support;

@@ -4,7 +4,7 @@ use relflate_spec::block::Token;
 use relflate_spec::coding::optimal_lengths;
 use relflate_spec::combinator::Coded;
 use relflate_spec::deflate::{
-    CLEN_ORDER, DISTANCE_SYMBOLS, DynamicHeader, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CLEN_LENGTH,
+    CLEN_ORDER, DISTANCE_SYMBOLS, DynamicHeader, END_OF_BLOCK, HeaderDraft, LITLEN_SYMBOLS,
     MAX_CODE_LENGTH,
 };
 
@@ -14,7 +14,6 @@ use super::parse::Lengths;
 const LITLENS: usize = LITLEN_SYMBOLS.len();
 const DISTANCES: usize = DISTANCE_SYMBOLS.len();
 const CLENS: usize = CLEN_ORDER.len();
-const LEAST_CLEN_COUNT: usize = 4;
 
 #[derive(Default)]
 pub(super) struct CodingsDraft {
@@ -79,31 +78,28 @@ impl CodingsDraft {
             // An empty distance code is a hazard.
             distances[0] = 1;
         }
-        let litlen = self.litlen.clone().unwrap_or_else(|| optimal(&litlens, MAX_CODE_LENGTH));
-        let distance =
-            self.distance.clone().unwrap_or_else(|| optimal(&distances, MAX_CODE_LENGTH));
+        let litlen = self.litlen.clone().unwrap_or_else(|| optimal(&litlens));
+        let distance = self.distance.clone().unwrap_or_else(|| optimal(&distances));
         Ok(DynamicHeader::from_lengths(&litlen, &distance)?)
     }
 
     fn spelled_out(&self) -> Result<DynamicHeader, Problem> {
         let (litlens, distances, clens) =
             self.counts.ok_or(Problem::Misplaced("a header that is spelled out needs `count`"))?;
-        let clen = self.clen.clone().unwrap_or_else(|| {
-            let mut uses = [0; CLENS];
-            self.runs.iter().for_each(|run| uses[usize::from(run.symbol)] += 1);
-            optimal(&uses, MAX_CLEN_LENGTH)
-        });
-        let ordered = CLEN_ORDER.map(|symbol| clen[symbol]);
-        let needed = ordered.iter().rposition(|&length| length != 0).map_or(0, |last| last + 1);
-        let given = clens.unwrap_or(needed.max(LEAST_CLEN_COUNT));
-        if given < needed {
-            let (what, least, greatest) = ("the third count", needed as u64, CLENS as u64);
+        let mut draft = HeaderDraft::for_runs(litlens, distances, self.runs.clone());
+        if let Some(clen) = &self.clen {
+            draft = draft.with_clen(clen.clone());
+        }
+        if clens.is_some_and(|given| given < draft.clen_count) {
+            let (what, least, greatest) =
+                ("the third count", draft.clen_count as u64, CLENS as u64);
             return Err(Problem::OutOfRange { what, least, greatest });
         }
-        Ok(DynamicHeader::from_fields(litlens, distances, &ordered[..given], self.runs.clone())?)
+        draft.clen_count = clens.unwrap_or(draft.clen_count);
+        Ok(draft.finish()?)
     }
 }
 
-fn optimal(uses: &[u32], limit: u32) -> Vec<u8> {
-    optimal_lengths(uses, limit).expect("each of Deflate's limits tells its symbols apart")
+fn optimal(uses: &[u32]) -> Vec<u8> {
+    optimal_lengths(uses, MAX_CODE_LENGTH).expect("15 bits tell the symbols apart")
 }

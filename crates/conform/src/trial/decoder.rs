@@ -1,14 +1,12 @@
 //! The trial of a decoder: its answer to each stream, beside the relation's.
 
-use relflate_engine::{Level, compress};
 use relflate_spec::block::Profile;
-use relflate_spec::container::{Container, FileFormat};
 
 use super::streams::{self, Stream};
 use super::subject::{Answer, Subject};
+use super::target::Target;
 use super::{Case, Evidence, Finding, FindingKind, Trial, Verdict};
-use crate::check::describe_fault;
-use crate::{Checker, Hazard, HazardKind, Report};
+use crate::{Hazard, HazardKind, Hazards};
 
 /// So many hangs, or endless outputs, end the trial.
 const MAX_COSTLY: usize = 3;
@@ -21,13 +19,14 @@ const EVIDENCE_PER_GROUP: usize = 3;
 const OUTPUT_SLACK: usize = 32 << 20;
 
 pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict, S::Error> {
-    let vectors = streams::vectors(trial.container);
+    let vectors = trial.target.vectors();
     let total = trial.cases.saturating_add(vectors.len() + trial.corpus.len());
-    let generated = streams::generate(trial.container, trial.seed).take(trial.cases);
+    let generated = streams::generate(&trial.target, trial.seed).take(trial.cases);
     let corpus = trial.corpus.iter().map(|(name, bytes)| Stream {
         name: name.clone(),
         note: None,
-        bytes: as_stream(bytes, trial.container),
+        is_damaged: false,
+        bytes: trial.target.as_stream(bytes),
     });
 
     let (mut verdict, mut costly) = (Verdict::default(), 0);
@@ -48,28 +47,18 @@ pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict,
         }
     }
     verdict.skipped = total - verdict.cases.len();
+    if verdict.skipped > 0 && costly < MAX_COSTLY {
+        let message =
+            "the relation gives no valid sample; see `sampled_by` and `mended_by`".to_owned();
+        let findings = vec![Finding::new(FindingKind::NoSample, None, message)];
+        verdict.cases.push(Case { name: "samples".to_owned(), input_len: 0, findings });
+    }
     Ok(verdict)
 }
 
-/// A file of the corpus, compressed unless it is in the format already.
-fn as_stream(file: &[u8], container: Container) -> Vec<u8> {
-    let is_in_format = match container {
-        Container::Raw => check(FileFormat::new(container), file).fault.is_none(),
-        _ => Container::sniff(file) == Some(container),
-    };
-    if is_in_format {
-        return file.to_vec();
-    }
-    compress(file, container, Level::DEFAULT).expect("the encoder passes its own check")
-}
-
-fn check(format: FileFormat, file: &[u8]) -> Report {
-    Checker::new(format).check(file).expect("slices can be read")
-}
-
 /// Few decoders mind an empty distance code, so any other hazard is the better explanation.
-fn likeliest_cause(report: &Report) -> Option<&Hazard> {
-    report.hazards.kept().iter().min_by_key(|hazard| hazard.kind == HazardKind::EmptyDistanceCode)
+fn likeliest_cause(hazards: &Hazards) -> Option<&Hazard> {
+    hazards.kept().iter().min_by_key(|hazard| hazard.kind == HazardKind::EmptyDistanceCode)
 }
 
 fn judge<S: Subject>(
@@ -78,37 +67,51 @@ fn judge<S: Subject>(
     subject: &mut S,
 ) -> Result<Option<Finding>, S::Error> {
     use FindingKind::{HazardRefused, InvalidAccepted, ValidRefused, WrongOutput};
-    let (file, format) = (&stream.bytes[..], trial.format_or(Profile::Compat));
-    let report = check(format.clone(), file);
+    let file = &stream.bytes[..];
+    let rule = |original, profile| {
+        trial.target.rule(file, original, trial.profile.unwrap_or(profile), u64::MAX)
+    };
+    let ruling = rule(None, Profile::Compat);
+    if ruling.is_beyond_limit() {
+        return Ok(None);
+    }
     let max_output =
-        usize::try_from(report.output_len).unwrap_or(usize::MAX).saturating_add(OUTPUT_SLACK);
+        usize::try_from(ruling.output_len).unwrap_or(usize::MAX).saturating_add(OUTPUT_SLACK);
     let answer = subject.answer(file, max_output)?;
-    let finding = match (&answer, &report.fault) {
+    let hazard = |id, message| Finding {
+        is_failure: trial.denies_hazards,
+        ..Finding::new(HazardRefused, Some(id), message)
+    };
+    let finding = match (&answer, &ruling.fault) {
         (Answer::Misbehaviour(kind, words), _) => Some(Finding::new(*kind, None, words.clone())),
-        (Answer::Output(_), Some(fault)) => {
-            let message = format!("it was taken, though {}", describe_fault(fault));
-            Some(Finding::new(InvalidAccepted, Some(fault.reason().id()), message))
+        (Answer::Output(_), Some((reason, words))) => {
+            let finding = Finding::new(
+                InvalidAccepted,
+                Some(reason.id()),
+                format!("it was taken, though {words}"),
+            );
+            Some(Finding {
+                is_failure: trial.profile == Some(Profile::Strict)
+                    || !trial.target.tolerates(*reason),
+                ..finding
+            })
         }
         (Answer::Output(output), None) => {
-            let compared =
-                Checker::new(format).compare(file, &output[..]).expect("slices can be read");
-            let words =
-                compared.mismatch.map(|wrong| wrong.describe("the right output", "the decoder's"));
+            let words = rule(Some(output), Profile::Compat)
+                .mismatch
+                .map(|wrong| wrong.describe("the right output", "the decoder's"));
             words.map(|words| Finding::new(WrongOutput, None, words))
         }
         (Answer::Refusal(_), Some(_)) => None,
-        (Answer::Refusal(_), None)
-            if check(trial.format_or(Profile::Strict), file).fault.is_some() =>
-        {
-            None
-        }
-        (Answer::Refusal(words), None) => Some(match likeliest_cause(&report) {
+        (Answer::Refusal(_), None) if rule(None, Profile::Strict).fault.is_some() => None,
+        (Answer::Refusal(words), None) => Some(match likeliest_cause(&ruling.hazards) {
+            Some(cause) => hazard(cause.kind.id(), format!("it was refused ({words}); {cause}")),
+            // Damage may lead to what a decoder need not take, such as a huge window.
+            None if stream.is_damaged && matches!(trial.target, Target::Other(_)) => hazard(
+                "damaged-but-valid",
+                format!("it was refused ({words}), though the damage left it valid"),
+            ),
             None => Finding::new(ValidRefused, None, format!("it was refused ({words})")),
-            Some(hazard) => {
-                let message = format!("it was refused ({words}); {hazard}");
-                let finding = Finding::new(HazardRefused, Some(hazard.kind.id()), message);
-                Finding { is_failure: trial.denies_hazards, ..finding }
-            }
         }),
     };
     Ok(finding.map(|finding| {

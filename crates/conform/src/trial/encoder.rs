@@ -7,9 +7,8 @@ use relflate_spec::{Reason, reason::OUTPUT_LIMIT};
 
 use super::shrink::{Attempt, shrink};
 use super::subject::{Answer, Subject};
+use super::target::{Ruling, Target};
 use super::{Case, Evidence, Finding, FindingKind, Trial, Usage, Verdict, inputs};
-use crate::check::describe_fault;
-use crate::{Checker, DecodeError, Report};
 
 /// How many runs shrinking may take for one failure. A hang counts as [`COST_OF_A_HANG`].
 const SHRINK_BUDGET: usize = 200;
@@ -28,7 +27,7 @@ fn max_output(input: &[u8]) -> usize {
 
 struct Bench<'a, S> {
     trial: &'a Trial,
-    format: FileFormat,
+    profile: Profile,
     subject: &'a mut S,
 }
 
@@ -39,7 +38,7 @@ struct Run {
 }
 
 pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict, S::Error> {
-    let mut bench = Bench { trial, format: trial.format_or(Profile::Strict), subject };
+    let mut bench = Bench { trial, profile: trial.profile.unwrap_or(Profile::Strict), subject };
     let total = trial.cases.saturating_add(trial.corpus.len());
     let (mut cases, mut usage, mut seen) = (Vec::new(), Usage::default(), Vec::new());
     for (name, input) in
@@ -47,8 +46,10 @@ pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict,
     {
         (trial.progress)(cases.len(), total);
         let Run { output, is_correct, mut findings } = bench.run(&input)?;
-        if let (Some(output), true) = (&output, is_correct) {
-            usage.survey(&bench.format, output);
+        if let (Some(output), true, &Target::Deflate(container)) =
+            (&output, is_correct, &trial.target)
+        {
+            usage.survey(&FileFormat::new(container).profile(bench.profile), output);
         }
         for finding in findings.iter_mut().filter(|finding| finding.is_failure) {
             if !seen.contains(&(finding.kind, finding.reason)) {
@@ -65,7 +66,11 @@ pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict,
             break;
         }
     }
-    Ok(Verdict { skipped: total - cases.len(), cases, usage: Some(usage) })
+    Ok(Verdict {
+        skipped: total - cases.len(),
+        cases,
+        usage: matches!(trial.target, Target::Deflate(_)).then_some(usage),
+    })
 }
 
 impl<S: Subject> Bench<'_, S> {
@@ -80,9 +85,12 @@ impl<S: Subject> Bench<'_, S> {
             Answer::Misbehaviour(kind, words) => failed(kind, words),
             Answer::Output(output) => {
                 // A wrong stream may stand for a thousand times its size.
-                let bounded = self.format.clone().max_output(max_output(input) as u64);
-                let report = Checker::new(bounded).compare(&output[..], input);
-                let report = report.expect("slices can be read");
+                let report = self.trial.target.rule(
+                    &output,
+                    Some(input),
+                    self.profile,
+                    max_output(input) as u64,
+                );
                 let error = error_in(&report);
                 let is_correct = error.is_none();
                 let findings = error.map_or_else(|| self.hazards_in(&report), |error| vec![error]);
@@ -91,7 +99,7 @@ impl<S: Subject> Bench<'_, S> {
         })
     }
 
-    fn hazards_in(&self, report: &Report) -> Vec<Finding> {
+    fn hazards_in(&self, report: &Ruling) -> Vec<Finding> {
         let kinds = report.hazards.counts().iter().map(|&(kind, _)| kind);
         let firsts = kinds
             .filter_map(|kind| report.hazards.kept().iter().find(|hazard| hazard.kind == kind));
@@ -125,16 +133,16 @@ impl<S: Subject> Bench<'_, S> {
     }
 }
 
-fn error_in(report: &Report) -> Option<Finding> {
+fn error_in(report: &Ruling) -> Option<Finding> {
     /// After a wrong byte, these say nothing new.
     const EFFECTS: [Reason; 4] = [ADLER32_MISMATCH, CRC32_MISMATCH, ISIZE_MISMATCH, OUTPUT_LIMIT];
     let is_news =
-        |fault: &&DecodeError| report.mismatch.is_none() || !EFFECTS.contains(&fault.reason());
+        |(reason, _): &&(Reason, String)| report.mismatch.is_none() || !EFFECTS.contains(reason);
     let wrong = report.mismatch.map(|mismatch| mismatch.to_string());
-    let Some(fault) = report.fault.as_ref().filter(is_news) else {
+    let Some((reason, words)) = report.fault.as_ref().filter(is_news) else {
         return wrong.map(|wrong| Finding::new(FindingKind::WrongOutput, None, wrong));
     };
     let earlier = wrong.map(|wrong| format!("; before that, {wrong}")).unwrap_or_default();
-    let message = describe_fault(fault) + &earlier;
-    Some(Finding::new(FindingKind::InvalidStream, Some(fault.reason().id()), message))
+    let message = words.clone() + &earlier;
+    Some(Finding::new(FindingKind::InvalidStream, Some(reason.id()), message))
 }

@@ -21,11 +21,13 @@
 
 mod decoder;
 mod encoder;
+mod format;
 mod inputs;
 mod program;
 mod shrink;
 mod streams;
 mod subject;
+mod target;
 mod usage;
 mod verdict;
 
@@ -34,9 +36,11 @@ use std::io;
 use std::sync::Arc;
 
 use relflate_spec::block::Profile;
-use relflate_spec::container::{Container, FileFormat};
+use relflate_spec::container::Container;
 
+pub use format::Format;
 pub use program::Program;
+use target::Target;
 pub use usage::{Feature, Usage};
 pub use verdict::{Case, Evidence, Finding, FindingKind, Verdict};
 
@@ -44,7 +48,7 @@ pub use verdict::{Case, Evidence, Finding, FindingKind, Verdict};
 /// within one version of this crate.
 #[derive(Clone)]
 pub struct Trial {
-    container: Container,
+    target: Target,
     profile: Option<Profile>,
     denies_hazards: bool,
     seed: u64,
@@ -59,8 +63,33 @@ impl Trial {
 
     /// A trial for this container, with seed 0.
     pub fn new(container: Container) -> Self {
+        Self::against(Target::Deflate(container))
+    }
+
+    /// A trial for any format. A decoder gets its samples, of which every third is damaged.
+    ///
+    /// ```
+    /// use relflate_conform::spec::notation::*;
+    /// use relflate_conform::trial::{Format, Trial};
+    ///
+    /// /// Each pair is a count and a byte. This decoder overlooks a count without its byte.
+    /// fn decode(file: &[u8]) -> Result<Vec<u8>, String> {
+    ///     Ok(file.chunks_exact(2).flat_map(|run| vec![run[1]; run[0].into()]).collect())
+    /// }
+    ///
+    /// let format = Format::new(rest_of((byte(), byte())), BitOrder::LsbFirst, |runs| {
+    ///     Ok(runs.iter().flat_map(|&(count, byte)| vec![byte; count.into()]).collect())
+    /// });
+    /// let verdict = Trial::of(format).decoder(decode);
+    /// assert_eq!(verdict.failures().next().unwrap().1.reason, Some("truncated"));
+    /// ```
+    pub fn of(format: Format) -> Self {
+        Self::against(Target::Other(format))
+    }
+
+    fn against(target: Target) -> Self {
         Self {
-            container,
+            target,
             profile: None,
             denies_hazards: false,
             seed: 0,
@@ -95,8 +124,8 @@ impl Trial {
         Self { cases, ..self }
     }
 
-    /// Adds a file of your own. An encoder gets it as it is. So does a decoder if it is in the
-    /// trial's format; otherwise it is compressed first.
+    /// Adds a file of your own. An encoder gets it as it is. So does a decoder, but in a
+    /// trial of Deflate a file that is not in the format is compressed first.
     #[must_use]
     pub fn corpus_file(mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Self {
         self.corpus.push((crate::text::one_line(name), bytes.into()));
@@ -135,22 +164,14 @@ impl Trial {
 
     /// The usual suffix of a compressed file of this trial, with its dot.
     pub fn suffix(&self) -> &'static str {
-        match self.container {
-            Container::Gzip => ".gz",
-            Container::Zlib => ".zlib",
-            _ => ".deflate",
-        }
-    }
-
-    fn format_or(&self, profile: Profile) -> FileFormat {
-        FileFormat::new(self.container).profile(self.profile.unwrap_or(profile))
+        self.target.suffix()
     }
 }
 
 impl fmt::Debug for Trial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Trial")
-            .field("container", &self.container)
+            .field("target", &self.target)
             .field("profile", &self.profile)
             .field("seed", &self.seed)
             .field("cases", &self.cases)

@@ -4,6 +4,7 @@ use relflate_engine::DecodeOptions;
 use relflate_spec::container::{Container, Digest, FileFormat, GzipHeader, Header, ZlibHeader};
 use relflate_spec::{BitOrder, Relation, Rng, block::Profile};
 
+use super::target::Target;
 use crate::Checker;
 use crate::pump::Pump;
 
@@ -21,6 +22,7 @@ pub(super) struct Stream {
     pub name: String,
     /// What is special about it.
     pub note: Option<&'static str>,
+    pub is_damaged: bool,
     pub bytes: Vec<u8>,
 }
 
@@ -35,7 +37,7 @@ pub(super) fn vectors(container: Container) -> Vec<Stream> {
             ),
             _ => return None,
         };
-        Some(Stream { name, note: Some(vector.note), bytes })
+        Some(Stream { name, note: Some(vector.note), is_damaged: false, bytes })
     };
     VECTORS.iter().filter_map(stream).collect()
 }
@@ -58,17 +60,15 @@ fn wrapped(raw: &[u8], container: Container) -> Option<Vec<u8>> {
     Some(file)
 }
 
-/// Samples of the relation, without end. Every third is damaged, which mostly makes it invalid.
-pub(super) fn generate(container: Container, seed: u64) -> impl Iterator<Item = Stream> {
-    let format = FileFormat::new(container).profile(Profile::Strict);
+/// Samples of the relation, for as long as it gives any. Every third is damaged, which mostly makes it invalid.
+pub(super) fn generate(target: &Target, seed: u64) -> impl Iterator<Item = Stream> {
     let mut seeds = Rng::new(seed);
-    (0_u64..).map(move |index| {
+    (0_u64..).map_while(move |index| {
         let mut rng =
             Rng::new(seeds.next_u64()).with_size([60, 400, 3000, 20_000][index as usize % 4]);
-        // A decoder may refuse a hazard, and then the stream tells nothing else.
-        let mut bytes = sample(&format, &mut rng, index % 10 == 9);
-        let mut name = "sample";
-        if index % 3 == 2 {
+        let mut bytes = target.sample(&mut rng, index)?;
+        let (mut name, is_damaged) = ("sample", index % 3 == 2 && !bytes.is_empty());
+        if is_damaged {
             let at = rng.up_to(bytes.len() as u64 - 1) as usize;
             if rng.one_in(4) {
                 bytes.truncate(at);
@@ -78,11 +78,12 @@ pub(super) fn generate(container: Container, seed: u64) -> impl Iterator<Item = 
                 name = "flipped";
             }
         }
-        Stream { name: format!("{name}-{index}"), note: None, bytes }
+        Some(Stream { name: format!("{name}-{index}"), note: None, is_damaged, bytes })
     })
 }
 
-fn sample(format: &FileFormat, rng: &mut Rng, may_have_hazards: bool) -> Vec<u8> {
+pub(super) fn sample(container: Container, rng: &mut Rng, may_have_hazards: bool) -> Vec<u8> {
+    let format = FileFormat::new(container).profile(Profile::Strict);
     let (member, checker) = (format.member(), Checker::new(format.clone()));
     let has_none =
         |file: &[u8]| checker.check(file).is_ok_and(|report| report.hazards.total() == 0);

@@ -30,6 +30,8 @@ pub enum FindingKind {
     Hang,
     /// It wrote far more than any answer needs.
     EndlessOutput,
+    /// A [`Format`](super::Format) gave no valid sample, so the trial shows nothing.
+    NoSample,
 }
 
 impl FindingKind {
@@ -46,6 +48,7 @@ impl FindingKind {
             Self::Crash => "crash",
             Self::Hang => "hang",
             Self::EndlessOutput => "endless-output",
+            Self::NoSample => "no-sample",
         }
     }
 }

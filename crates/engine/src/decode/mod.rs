@@ -5,7 +5,6 @@
 //! loops, over the tables of `tables` and `folded`.
 
 mod body;
-mod copy;
 #[cfg(test)]
 mod derivation;
 mod error;
@@ -23,4 +22,5 @@ mod window;
 pub use error::DecodeError;
 pub use event::{Event, Part};
 pub use options::{Backend, DecodeOptions, decompress};
+use relflate_spec::backref::copy;
 pub use stream::{Decoder, Progress, Status};

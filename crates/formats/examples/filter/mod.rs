@@ -1,4 +1,4 @@
-//! What the `bzip2` and `lz4` examples share: arguments, copying, messages and exit statuses.
+//! What the `bzip2`, `lz4` and `zstd` examples share: arguments, copying, messages and exit statuses.
 
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::process::ExitCode;

@@ -2,12 +2,13 @@
 
 use std::io::Read;
 
+use relflate_spec::combinator::padding;
 use relflate_spec::reason::TRAILING_GARBAGE;
 use relflate_spec::{BitOrder, ReadError, Reader, Violation};
 
 use super::meaning::{Resolver, check_stream_crc, combine};
 use super::reason::BAD_MAGIC;
-use super::syntax::{Part, header, part};
+use super::syntax::{END_MARKER, marked_block, marker, stream_crc, stream_header};
 use crate::blockwise::{Blockwise, Handout, decode_slice, reads_blockwise};
 
 /// Decodes all the streams of a file. More than `max_output` bytes are the violation
@@ -63,7 +64,7 @@ impl<R: Read> Decoder<R> {
         if start > 0 && self.input.is_at_end()? {
             return Ok(None);
         }
-        match self.input.read(&header()) {
+        match self.input.read(&stream_header()) {
             Err(ReadError::Violation(fault)) if start > 0 && fault.reason() == BAD_MAGIC => {
                 Err(Violation::from(TRAILING_GARBAGE).offset_by(start).into())
             }
@@ -82,14 +83,15 @@ impl<R: Read> Blockwise for Decoder<R> {
             };
             let start = self.input.position();
             let locate = |violation: Violation| violation.offset_by(start);
-            match self.input.read(&part(level))? {
-                Part::Block(block) => {
-                    self.resolver.resolve(&block, level).map_err(locate)?;
-                    self.stream = Some((level, combine(crc_so_far, block.crc)));
-                    return Ok(true);
-                }
-                Part::End { crc, .. } => check_stream_crc(crc, crc_so_far).map_err(locate)?,
+            if self.input.peek(&marker())? == END_MARKER {
+                let (_, crc, _) = self.input.read(&(marker(), stream_crc(), padding()))?;
+                check_stream_crc(crc, crc_so_far).map_err(locate)?;
+                continue;
             }
+            let block = self.input.read(&marked_block(level))?;
+            self.resolver.resolve(&block, level).map_err(locate)?;
+            self.stream = Some((level, combine(crc_so_far, block.crc)));
+            return Ok(true);
         }
     }
 

@@ -1,8 +1,9 @@
 //! The block format: sequences of literals and a match.
 
-use relflate_spec::backref::{BackRef, Reach};
-use relflate_spec::prelude::*;
-use relflate_spec::reason::OUT_OF_RANGE;
+use std::ops::Deref;
+
+use relflate_spec::backref::{Appender, BackRef, Reach};
+use relflate_spec::notation::*;
 
 use super::reason;
 
@@ -12,15 +13,20 @@ pub const WINDOW: u32 = 65_535;
 const MIN_MATCH: u32 = 4;
 
 /// The half of a token that says that its length goes on in further bytes.
-const LONG: u8 = 15;
+const LONG: u32 = 15;
 
 /// Literals, and then a match or the end of the block.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sequence {
-    /// Bytes as they are.
-    pub literals: Vec<u8>,
-    /// What follows them.
-    pub ending: Ending,
+pub type Sequence = generic::Sequence<Vec<u8>>;
+
+mod generic {
+    /// A sequence, with its literals in any form.
+    #[derive(Clone, Debug, PartialEq, Eq)]
+    pub struct Sequence<Literals> {
+        /// Bytes as they are.
+        pub literals: Literals,
+        /// What follows them.
+        pub ending: super::Ending,
+    }
 }
 
 /// How a [`Sequence`] ends.
@@ -57,10 +63,38 @@ pub fn sequences(size: u64, reach: Reach) -> impl Lawful<Value = Vec<Sequence>> 
     bounded_sequences(size, reach, u64::MAX)
 }
 
+/// What a tree keeps literals in, and what a decoder does.
+trait Literals: Deref<Target = [u8]> + Sized {
+    fn relation(count: usize) -> impl Lawful<Value = Self>;
+    fn count(&self) -> usize;
+}
+
+impl Literals for Vec<u8> {
+    fn relation(count: usize) -> impl Lawful<Value = Self> {
+        bytes(count)
+    }
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+}
+
+impl Literals for ByteRun {
+    #[inline(always)]
+    fn relation(count: usize) -> impl Lawful<Value = Self> {
+        small_bytes(count)
+    }
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.len()
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Progress {
     bytes_left: u64,
-    output: u64,
+    room: u64,
     reach: Reach,
     has_ended: bool,
 }
@@ -71,103 +105,110 @@ pub(super) fn bounded_sequences(
     reach: Reach,
     max_output: u64,
 ) -> impl Lawful<Value = Vec<Sequence>> {
-    let step = move |so_far: &mut Progress, sequence: &Sequence| {
-        so_far.bytes_left = so_far.bytes_left.saturating_sub(sequence.size());
-        so_far.output += sequence.output_len();
-        ensure(so_far.output <= max_output, || reason::BLOCK_TOO_LARGE.with("limit", max_output))?;
-        so_far.reach.advance(sequence.literals.len() as u64)?;
-        let Ending::Match(reference) = sequence.ending else {
-            so_far.has_ended = true;
-            return Ok(());
-        };
-        let at_offset = |fault: Violation| fault.offset_by(8 * opening_size(&sequence.literals));
-        so_far.reach.admit(reference).map_err(at_offset)
-    };
-    let start = Progress { bytes_left: size, output: 0, reach, has_ended: false };
-    fill_with(unit(size), start, |so_far| sequence(so_far.bytes_left), step, |end| end.has_ended)
-        .named("sequence")
+    all_sequences(size, reach, max_output).named("sequence")
 }
 
-/// A token with two lengths, the literals, and a match unless they take all that is left.
-#[inline]
-fn sequence(bytes_left: u64) -> impl Lawful<Value = Sequence> {
-    let token = (lsb::<u8>(4), lsb::<u8>(4)).named("token");
-    let rest = move |&(match_half, literal_half): &(u8, u8)| {
-        literals(literal_half).bind(move |literals| match opening_size(literals) < bytes_left {
-            true => Either::Left(back_ref(match_half).variant(Ending::Match, Ending::as_match)),
-            false => Either::Right(unit(Ending::Last { spare: match_half })),
-        })
-    };
-    token
-        .announces(rest, |(literals, ending)| {
-            let match_half = match *ending {
-                Ending::Match(reference) => half(reference.length.checked_sub(MIN_MATCH)?.into()),
-                Ending::Last { spare } => spare,
-            };
-            Some((match_half, half(literals.len() as u64)))
-        })
-        .map(
-            |(literals, ending)| Sequence { literals, ending },
-            |sequence| (sequence.literals.clone(), sequence.ending),
-        )
-}
-
-#[inline]
-fn literals(half: u8) -> impl Lawful<Value = Vec<u8>> {
-    length(half)
-        .announces(|&count| bytes(count as usize), |literals| literals.len().try_into().ok())
-        .named("literals")
-}
-
-#[inline]
-fn back_ref(half: u8) -> impl Lawful<Value = BackRef> {
-    let offset = le::<u16>().guard(|&offset| ensure(offset > 0, || reason::ZERO_OFFSET));
-    (offset, length(half))
-        .variant(
-            |(offset, excess)| BackRef { length: MIN_MATCH + excess, distance: offset.into() },
-            |to| Some((to.distance.try_into().ok()?, to.length.checked_sub(MIN_MATCH)?)),
-        )
-        .named("match")
-}
-
-/// The half of a token, and if that is 15, bytes that add to it up to the first that is not 255.
-#[inline]
-fn length(half: u8) -> impl Lawful<Value = u32> {
-    const MAX: u32 = u32::MAX - MIN_MATCH;
-    if half < LONG {
-        return Either::Left(unit(u32::from(half)));
+/// The same, resolved one by one.
+pub(super) fn decode(
+    mut block: Cursor<'_>,
+    reach: Reach,
+    max_output: u64,
+    output: &mut Appender<'_>,
+) -> Result<(), Violation> {
+    let size = block.remaining() / 8;
+    let mut sequences = all_sequences(size, reach, max_output).items(size);
+    while let Some(generic::Sequence { literals, ending }) =
+        sequences.read(&mut block).map_err(|stop| Violation::from(stop).inside("sequence"))?
+    {
+        output.run(&literals)?;
+        if let Ending::Match(reference) = ending {
+            output.copy(reference)?;
+        }
     }
-    let added = until(byte(), |&addend| addend < 255).try_map(
-        |addends| {
-            let sum = addends.iter().fold(LONG.into(), |sum: u64, &addend| sum + u64::from(addend));
-            ensure(sum <= MAX.into(), || OUT_OF_RANGE.with("length", sum))?;
-            Ok(sum as u32)
-        },
-        |length| {
-            let excess = length.checked_sub(LONG.into())?;
-            let full = std::iter::repeat_n(255, (excess / 255) as usize);
-            Some(full.chain([(excess % 255) as u8]).collect())
-        },
-    );
-    Either::Right(added.sampled_by(|rng| u32::from(LONG) + rng.up_to(510) as u32))
+    Ok(())
 }
 
+#[inline(always)]
+fn all_sequences<L: Literals>(
+    size: u64,
+    reach: Reach,
+    max_output: u64,
+) -> impl Filling<Item = generic::Sequence<L>> {
+    let step = move |so_far: &mut Progress, sequence: &generic::Sequence<L>| {
+        let (literals, reference) = (sequence.literals.count() as u64, sequence.ending.as_match());
+        so_far.bytes_left = so_far.bytes_left.saturating_sub(encoded_size(literals, reference));
+        let room = so_far.room.checked_sub(literals + reference.map_or(0, |to| to.length.into()));
+        so_far.room = room.ok_or_else(|| reason::BLOCK_TOO_LARGE.with("limit", max_output))?;
+        so_far.reach.advance(literals)?;
+        so_far.has_ended = reference.is_none();
+        reference
+            .map_or(Ok(()), |to| so_far.reach.admit(to))
+            .map_err(|fault| fault.offset_by(8 * encoded_size(literals, None)))
+    };
+    let start = Progress { bytes_left: size, room: max_output, reach, has_ended: false };
+    fill_with(unit(size), start, |so_far| sequence(so_far.bytes_left), step, |end| end.has_ended)
+}
+
+relation! {
+    /// A token with two lengths, the literals, and a match unless they take all that is left.
+    #[unnamed]
+    fn sequence<L: Literals>(bytes_left: u64) -> generic::Sequence<L> {
+        token: {
+            spare <- lsb::<u8>(4) = half(it.ending.as_match()?.length.checked_sub(MIN_MATCH)?.into());
+            literal_half <- lsb::<u8>(4) = half(literals.count() as u64);
+        }
+        literals: {
+            count <- length(literal_half) = literals.count();
+            literals <- L::relation(count as usize);
+        }
+        if encoded_size(count.into(), None) < bytes_left {
+            reference <- back_ref(spare);
+            => generic::Sequence { literals, ending: Ending::Match(reference) }
+        } else {
+            => generic::Sequence { literals, ending: Ending::Last { spare } }
+        }
+    }
+
+    #[named("match")]
+    fn back_ref(half: u8) -> BackRef {
+        offset <- le::<u16>() = distance;
+        require offset > 0 else reason::ZERO_OFFSET;
+        excess <- length(half) = length.checked_sub(MIN_MATCH)?;
+        let (length, distance) = (MIN_MATCH + excess, u32::from(offset));
+        => BackRef { length, distance }
+    }
+
+    /// The half of a token, and if that is 15, bytes that add to it.
+    #[unnamed]
+    fn length(half: u8) -> u32 {
+        let half = u32::from(half);
+        if half < LONG {
+            => half
+        } else {
+            added <- laced(8, u32::MAX - MIN_MATCH - LONG) = length.checked_sub(LONG)?;
+            let length = LONG + added;
+            => length
+        }
+    }
+}
+
+#[inline(always)]
 fn half(length: u64) -> u8 {
     length.min(LONG.into()) as u8
 }
 
-/// How many bytes a length takes after the token.
-fn length_size(length: u64) -> u64 {
-    length.checked_sub(LONG.into()).map_or(0, |excess| excess / 255 + 1)
-}
-
-/// How many bytes a sequence takes up to the end of these literals.
-fn opening_size(literals: &[u8]) -> u64 {
-    1 + length_size(literals.len() as u64) + literals.len() as u64
+/// How many bytes so many literals take, with their token and this match.
+#[inline(always)]
+fn encoded_size(literals: u64, reference: Option<BackRef>) -> u64 {
+    let length_size =
+        |length: u64| length.checked_sub(LONG.into()).map_or(0, |excess| excess / 255 + 1);
+    let match_size = |to: BackRef| 2 + length_size(to.length.saturating_sub(MIN_MATCH).into());
+    1 + length_size(literals) + literals + reference.map_or(0, match_size)
 }
 
 impl Ending {
-    fn as_match(&self) -> Option<BackRef> {
+    #[inline(always)]
+    pub(super) fn as_match(&self) -> Option<BackRef> {
         if let Self::Match(reference) = *self { Some(reference) } else { None }
     }
 }
@@ -175,8 +216,7 @@ impl Ending {
 impl Sequence {
     /// How many bytes its encoding takes.
     pub fn size(&self) -> u64 {
-        let match_size = |to: BackRef| 2 + length_size(to.length.saturating_sub(MIN_MATCH).into());
-        opening_size(&self.literals) + self.ending.as_match().map_or(0, match_size)
+        encoded_size(self.literals.len() as u64, self.ending.as_match())
     }
 
     /// How many bytes of output it stands for.
@@ -186,7 +226,7 @@ impl Sequence {
 }
 
 /// Appends the bytes that the sequences stand for.
-pub(super) fn resolve(sequences: &[Sequence], output: &mut Vec<u8>) -> Result<(), Violation> {
+fn resolve(sequences: &[Sequence], output: &mut Vec<u8>) -> Result<(), Violation> {
     sequences.iter().try_for_each(|sequence| {
         output.extend_from_slice(&sequence.literals);
         sequence.ending.as_match().map_or(Ok(()), |reference| reference.resolve(output))

@@ -2,18 +2,13 @@
 
 use std::hash::Hasher;
 
-use relflate_spec::backref::Reach;
+use relflate_spec::backref::{Appender, History, Reach};
 use relflate_spec::{Violation, ensure};
 use twox_hash::XxHash32;
 
-use super::block::{self, WINDOW};
+use super::block::WINDOW;
 use super::frame::{Block, Descriptor, Frame};
 use super::reason;
-
-/// The end of `bytes` that a match can reach.
-fn window_of(bytes: &[u8]) -> &[u8] {
-    &bytes[bytes.len().saturating_sub(WINDOW as usize)..]
-}
 
 impl Frame {
     /// The bytes that the frame stands for, after a `dictionary` that may be empty. More than
@@ -24,7 +19,7 @@ impl Frame {
         let mut reach = Reach::new(WINDOW).limited_to(max_output);
         for block in blocks {
             reach.advance(block.output_len())?;
-            content.push(block, descriptor.independent_blocks)?;
+            content.push(block, descriptor)?;
             output.extend_from_slice(content.latest());
         }
         content.check_size(descriptor)?;
@@ -37,9 +32,9 @@ impl Frame {
         if let Self::Data { descriptor, blocks, checksum } = &mut self {
             let mut content = Content::new(dictionary);
             for block in blocks {
-                content.push(block, descriptor.independent_blocks).ok()?;
+                content.push(block, descriptor).ok()?;
             }
-            descriptor.content_size = descriptor.content_size.and(Some(content.size()));
+            descriptor.content_size = descriptor.content_size.and(Some(content.size));
             *checksum = checksum.and(Some(content.sum.finish_32()));
         }
         Some(self)
@@ -49,69 +44,74 @@ impl Frame {
 /// A frame's content so far, of which only the window and the latest block are kept.
 #[derive(Debug)]
 pub(super) struct Content {
-    dictionary: Vec<u8>,
-    bytes: Vec<u8>,
-    /// Whether `bytes` still starts with the dictionary.
-    has_dictionary: bool,
-    latest: usize,
+    history: History,
+    dictionary_len: u64,
+    size: u64,
     sum: XxHash32,
 }
 
 impl Content {
     pub fn new(dictionary: &[u8]) -> Self {
-        let dictionary = window_of(dictionary).to_vec();
-        let (bytes, latest) = (dictionary.clone(), dictionary.len());
-        Self { dictionary, bytes, has_dictionary: true, latest, sum: XxHash32::with_seed(0) }
+        let dictionary = &dictionary[dictionary.len().saturating_sub(WINDOW as usize)..];
+        let mut history = History::new(dictionary);
+        history.restart(WINDOW.into());
+        Self {
+            history,
+            dictionary_len: dictionary.len() as u64,
+            size: 0,
+            sum: XxHash32::with_seed(0),
+        }
     }
 
     pub fn dictionary_len(&self) -> u64 {
-        self.dictionary.len() as u64
+        self.dictionary_len
     }
 
     /// Makes ready for another frame.
     pub fn restart(&mut self) {
-        self.forget_blocks();
-        self.sum = XxHash32::with_seed(0);
+        self.history.restart(WINDOW.into());
+        (self.size, self.sum) = (0, XxHash32::with_seed(0));
     }
 
-    fn forget_blocks(&mut self) {
-        if !std::mem::replace(&mut self.has_dictionary, true) {
-            self.bytes.clone_from(&self.dictionary);
+    /// Has `fill` append a block of at most `max_len` bytes. Without a descriptor, it is a legacy block.
+    #[inline(always)]
+    pub fn append(
+        &mut self,
+        descriptor: Option<&Descriptor>,
+        max_len: u64,
+        fill: impl FnOnce(&mut Appender<'_>) -> Result<(), Violation>,
+    ) -> Result<(), Violation> {
+        if descriptor.is_none_or(|descriptor| descriptor.independent_blocks) {
+            self.history.restart(WINDOW.into());
         }
-        self.latest = self.dictionary.len();
-        self.bytes.truncate(self.latest);
-    }
-
-    pub fn push(&mut self, block: &Block, is_independent: bool) -> Result<(), Violation> {
-        if is_independent {
-            self.forget_blocks();
-        } else if self.bytes.len() > 2 * WINDOW as usize {
-            // Waiting for two windows keeps the copying linear when blocks are tiny.
-            self.bytes.drain(..self.bytes.len() - WINDOW as usize);
-            self.has_dictionary = false;
+        let block = self.history.append(max_len.try_into().unwrap_or(usize::MAX), fill)?;
+        self.size += block.len() as u64;
+        if descriptor.is_some_and(|descriptor| descriptor.content_checksum) {
+            self.sum.write(block);
         }
-        self.latest = self.bytes.len();
-        match block {
-            Block::Stored(bytes) => self.bytes.extend_from_slice(bytes),
-            Block::Compressed(sequences) => block::resolve(sequences, &mut self.bytes)?,
-        }
-        self.sum.write(&self.bytes[self.latest..]);
         Ok(())
+    }
+
+    fn push(&mut self, block: &Block, descriptor: &Descriptor) -> Result<(), Violation> {
+        let descriptor = Descriptor { content_checksum: true, ..*descriptor };
+        self.append(Some(&descriptor), block.output_len(), |output| match block {
+            Block::Stored(bytes) => output.bytes(bytes),
+            Block::Compressed(sequences) => sequences.iter().try_for_each(|sequence| {
+                output.bytes(&sequence.literals)?;
+                sequence.ending.as_match().map_or(Ok(()), |reference| output.copy(reference))
+            }),
+        })
     }
 
     /// The output of the latest block.
     pub fn latest(&self) -> &[u8] {
-        &self.bytes[self.latest..]
-    }
-
-    fn size(&self) -> u64 {
-        self.sum.total_len()
+        self.history.latest()
     }
 
     pub fn check_size(&self, descriptor: &Descriptor) -> Result<(), Violation> {
         let announced = descriptor.content_size.unwrap_or(0);
-        ensure(announced == 0 || announced == self.size(), || {
-            reason::CONTENT_SIZE_MISMATCH.with("size", self.size()).with("announced", announced)
+        ensure(announced == 0 || announced == self.size, || {
+            reason::CONTENT_SIZE_MISMATCH.with("size", self.size).with("announced", announced)
         })
     }
 

@@ -4,14 +4,14 @@ use std::io::Read;
 
 use relflate_spec::backref::Reach;
 use relflate_spec::prelude::*;
-use relflate_spec::reason::TRAILING_GARBAGE;
 use relflate_spec::{ReadError, Reader};
 
-use super::block::{WINDOW, bounded_sequences};
+use super::block::{self, WINDOW};
 use super::content::Content;
-use super::frame::{self, Block, Descriptor, Kind};
+use super::frame::{self, BlockHeader, Descriptor};
 use super::reason::BAD_MAGIC;
 use crate::blockwise::{Blockwise, Handout, decode_slice, reads_blockwise};
+use crate::skippable::{Start, enter_frame};
 
 /// A legacy frame, as `lz4 -l` writes it, has no end mark and so is no relation. It is this magic
 /// number, and then sizes and blocks until the input ends or a size is too great to be one.
@@ -84,68 +84,95 @@ impl<R: Read> Decoder<R> {
     }
 
     fn start_frame(&mut self) -> Result<Place, ReadError> {
-        let start = self.input.position();
         self.content.restart();
         self.reach = self.reach.restarted(WINDOW, self.content.dictionary_len());
-        let garbage = || Violation::from(TRAILING_GARBAGE).offset_by(start).into();
-        match self.input.peek(&le::<u32>().named("magic")) {
+        match self.input.peek(&le::<u32>()) {
             Ok(LEGACY_MAGIC) => return self.input.skip_bytes(4).map(|()| Place::InLegacy),
-            Err(ReadError::Violation(_))
-                if start > 0 && !may_start_content(self.input.arrived()) =>
-            {
-                return Err(garbage());
-            }
-            other => other?,
-        };
-        match self.input.read(&frame::frame_kind()) {
-            Ok(Kind::Data) => self.input.read(&frame::descriptor()).map(Place::InData),
-            Ok(Kind::Skippable(_)) => {
-                let size = self.input.read(&frame::skippable_size())?;
-                self.input.skip_bytes(size.into()).map(|()| Place::BetweenFrames)
-            }
-            Err(ReadError::Violation(fault)) if start > 0 && fault.reason() == BAD_MAGIC => {
-                Err(garbage())
-            }
-            Err(error) => Err(error),
+            Ok(_) | Err(ReadError::Violation(_)) => {}
+            Err(error) => return Err(error),
+        }
+        match enter_frame(&mut self.input, &[frame::DATA_MAGIC, LEGACY_MAGIC], BAD_MAGIC)? {
+            Start::Content => self.input.read(&frame::descriptor()).map(Place::InData),
+            Start::Skippable(_) => Ok(Place::BetweenFrames),
         }
     }
 
-    /// The next block of a data frame, or `None` once its end has been read and checked.
-    fn data_block(&mut self, descriptor: Descriptor) -> Result<Option<Block>, ReadError> {
+    /// Decodes the next block of a data frame. `false` once its end has been read and checked.
+    fn data_block(&mut self, descriptor: Descriptor) -> Result<bool, ReadError> {
         let start = self.input.position();
-        let block = frame::block(descriptor, self.reach, self.content.dictionary_len());
-        let block = self.input.read(&block)?;
-        if block.is_none() {
+        if self.input.peek(&frame::end_mark())? == 0 {
+            self.input.read(&frame::end_mark())?;
             self.content.check_size(&descriptor).map_err(|fault| fault.offset_by(start))?;
             let checksum = frame::content_checksum(descriptor);
             self.input.read(&checksum.guard(|&found| self.content.check_sum(found)))?;
+            return Ok(false);
         }
-        Ok(block)
+        let (limit, reach) = (
+            descriptor.max_block_size(),
+            descriptor.reach_of_block(self.reach, self.content.dictionary_len()),
+        );
+        let header = self.input.read(&frame::size(limit).named("block"))?;
+        self.block_data(Some(&descriptor), header, reach, limit)
+            .map_err(inside("block"))
+            .map(|()| true)
     }
 
-    fn legacy_block(&mut self) -> Result<Option<Block>, ReadError> {
+    fn legacy_block(&mut self) -> Result<bool, ReadError> {
         let size = le::<u32>().named("size");
         if self.input.is_at_end()? || u64::from(self.input.peek(&size)?) > LEGACY_BLOCK_SIZE {
-            return Ok(None);
+            return Ok(false);
         }
+        let header = BlockHeader { size: self.input.read(&size)?.into(), is_stored: false };
         let reach = self.reach.restarted(WINDOW, 0);
-        let block = size.bind(|&size| bounded_sequences(size.into(), reach, LEGACY_BLOCK_OUTPUT));
-        Ok(Some(Block::Compressed(self.input.read(&block.named("legacy-block"))?.1)))
+        self.block_data(None, header, reach, LEGACY_BLOCK_OUTPUT)
+            .map_err(inside("legacy-block"))
+            .map(|()| true)
+    }
+
+    fn block_data(
+        &mut self,
+        descriptor: Option<&Descriptor>,
+        header: BlockHeader,
+        reach: Reach,
+        limit: u64,
+    ) -> Result<(), ReadError> {
+        /// No byte of a block stands for more output.
+        const MAX_RATIO: u64 = 255;
+        let data = self.input.peek_bytes(header.size).map_err(if header.is_stored {
+            |error| error
+        } else {
+            |error| inside("sequence")(error)
+        })?;
+        let written = data.aligned_bytes().unwrap_or_default();
+        if header.is_stored {
+            reach.after(header.size).map_err(|fault| fault.offset_by(data.position()))?;
+            self.content.append(descriptor, header.size, |output| output.bytes(written))?;
+        } else {
+            self.content.append(descriptor, limit.min(MAX_RATIO * header.size), |output| {
+                block::decode(data, reach, limit, output)
+            })?;
+        }
+        let checksum = descriptor
+            .filter(|descriptor| descriptor.block_checksums)
+            .map(|_| frame::block_checksum(written));
+        self.input.skip_bytes(header.size)?;
+        checksum.map_or(Ok(()), |checksum| self.input.read(&checksum))
     }
 }
 
-/// Whether the last few bytes of a file are the start of a frame with content, which was cut off.
-fn may_start_content(rest: Cursor<'_>) -> bool {
-    let rest = rest.aligned_bytes().unwrap_or_default();
-    [frame::DATA_MAGIC, LEGACY_MAGIC].iter().any(|magic| magic.to_le_bytes().starts_with(rest))
+/// Puts a rule around a violation.
+fn inside(rule: &'static str) -> impl Fn(ReadError) -> ReadError {
+    move |error| {
+        if let ReadError::Violation(fault) = error { fault.inside(rule).into() } else { error }
+    }
 }
 
 impl<R: Read> Blockwise for Decoder<R> {
     fn advance(&mut self) -> Result<bool, ReadError> {
         loop {
-            let (block, is_independent) = match self.place {
-                Place::InData(frame) => (self.data_block(frame)?, frame.independent_blocks),
-                Place::InLegacy => (self.legacy_block()?, true),
+            let has_block = match self.place {
+                Place::InData(frame) => self.data_block(frame)?,
+                Place::InLegacy => self.legacy_block()?,
                 Place::BetweenFrames if self.input.position() > 0 && self.input.is_at_end()? => {
                     return Ok(false);
                 }
@@ -154,19 +181,17 @@ impl<R: Read> Blockwise for Decoder<R> {
                     continue;
                 }
             };
-            let Some(block) = block else {
-                self.place = Place::BetweenFrames;
-                continue;
-            };
-            self.content.push(&block, is_independent)?;
-            self.reach.advance(self.content.latest().len() as u64)?;
-            return Ok(true);
+            if has_block {
+                self.reach.advance(self.content.latest().len() as u64)?;
+                return Ok(true);
+            }
+            self.place = Place::BetweenFrames;
         }
     }
 
     fn settle(&mut self) -> Result<(), ReadError> {
         let Place::InData(descriptor) = self.place else { return Ok(()) };
-        if matches!(le::<u32>().decide(self.input.arrived()), Decision::Yes(0, _)) {
+        if matches!(frame::end_mark().decide(self.input.arrived()), Decision::Yes(0, _)) {
             self.data_block(descriptor)?;
             self.place = Place::BetweenFrames;
         }

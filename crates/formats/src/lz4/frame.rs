@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use relflate_spec::backref::Reach;
-use relflate_spec::prelude::*;
+use relflate_spec::notation::*;
 use twox_hash::XxHash32;
 
 use super::block::{Sequence, WINDOW, bounded_sequences};
 use super::reason;
+use crate::skippable::{Start, frame_start, skippable_size};
 
 pub(super) const DATA_MAGIC: u32 = 0x184d_2204;
-
-/// The first of 16.
-const SKIPPABLE_MAGIC: u32 = 0x184d_2a50;
 
 /// Encoders must end a block with 5 literals, and start no match in its last 12 bytes.
 const CLOSING_LITERALS: usize = 12;
@@ -65,12 +63,25 @@ pub enum Block {
 }
 
 impl Descriptor {
-    fn max_block_size(&self) -> u64 {
+    pub(super) fn max_block_size(&self) -> u64 {
         1 << (8 + 2 * self.block_size_code.min(7))
+    }
+
+    pub(super) fn reach_of_block(&self, reach: Reach, dictionary_len: u64) -> Reach {
+        if self.independent_blocks { reach.restarted(WINDOW, dictionary_len) } else { reach }
     }
 }
 
 impl Block {
+    fn header(&self) -> BlockHeader {
+        match self {
+            Self::Stored(bytes) => BlockHeader { size: bytes.len() as u64, is_stored: true },
+            Self::Compressed(all) => {
+                BlockHeader { size: all.iter().map(Sequence::size).sum(), is_stored: false }
+            }
+        }
+    }
+
     /// How many bytes of output it stands for.
     pub fn output_len(&self) -> u64 {
         match self {
@@ -81,6 +92,14 @@ impl Block {
 }
 
 impl Frame {
+    fn start(&self) -> Start {
+        if let Self::Skippable { kind, .. } = *self {
+            Start::Skippable(kind)
+        } else {
+            Start::Content
+        }
+    }
+
     /// The bytes of a frame that needs no dictionary, as [`syntax`] emits them.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Violation> {
         syntax().emit_bytes(self, BitOrder::LsbFirst)
@@ -98,193 +117,109 @@ pub fn syntax() -> impl Lawful<Value = Frame> {
 /// [`syntax`] for frames whose matches may reach into this dictionary.
 pub fn syntax_with_dictionary(dictionary: &[u8]) -> impl Lawful<Value = Frame> + use<> {
     let dictionary: Arc<[u8]> = dictionary.into();
-    let dictionary_len = dictionary.len() as u64;
-    frame_kind()
-        .announces(
-            move |&kind| match kind {
-                Kind::Data => Either::Left(data_frame(dictionary_len)),
-                Kind::Skippable(kind) => Either::Right(skippable_frame(kind)),
-            },
-            |frame| match *frame {
-                Frame::Data { .. } => Some(Kind::Data),
-                Frame::Skippable { kind, .. } => Some(Kind::Skippable(kind)),
-            },
-        )
-        .mended_by(move |frame| frame.made_valid(&dictionary))
+    frame(dictionary.len() as u64).mended_by(move |frame| frame.made_valid(&dictionary))
 }
 
-/// What a magic number starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    Data,
-    Skippable(u8),
-}
+relation! {
+    #[unnamed]
+    fn frame(dictionary_len: u64) -> Frame {
+        start <- frame_start(DATA_MAGIC, reason::BAD_MAGIC) = it.start();
+        match start {
+            Start::Content => {
+                descriptor <- descriptor();
+                blocks <- rest_with(
+                    Reach::new(WINDOW).restarted(WINDOW, dictionary_len),
+                    |&reach| block(descriptor, reach, dictionary_len).mended_by(closed_with_literals),
+                    |reach, block| reach.advance(block.output_len()),
+                    |_| true,
+                )
+                .ended_by(end_mark(), 0);
+                checksum <- content_checksum(descriptor);
+                => Frame::Data { descriptor, blocks, checksum }
+            }
+            Start::Skippable(kind) => {
+                bytes <- rest_bytes().sized_by(skippable_size());
+                => Frame::Skippable { kind, bytes }
+            }
+        }
+    }
 
-pub(super) fn frame_kind() -> impl Lawful<Value = Kind> {
-    le::<u32>()
-        .try_map(
-            |magic| match (magic, magic.wrapping_sub(SKIPPABLE_MAGIC)) {
-                (DATA_MAGIC, _) => Ok(Kind::Data),
-                (_, kind @ 0..16) => Ok(Kind::Skippable(kind as u8)),
-                _ => Err(Violation::from(reason::BAD_MAGIC).with_hex("found", magic)),
-            },
-            |&kind| match kind {
-                Kind::Data => Some(DATA_MAGIC),
-                Kind::Skippable(kind) => Some(SKIPPABLE_MAGIC + u32::from(kind)),
-            },
-        )
-        .sampled_by(|rng| match rng.one_in(8) {
-            true => Kind::Skippable(rng.up_to(15) as u8),
-            false => Kind::Data,
-        })
-        .named("magic")
-}
+    /// The descriptor up to its checksum.
+    #[unnamed]
+    fn descriptor_fields() -> Descriptor {
+        flg: {
+            has_id <- bit() = dictionary_id.is_some();
+            _ <- reserved(1);
+            content_checksum <- bit();
+            has_size <- bit() = content_size.is_some();
+            block_checksums <- bit();
+            independent_blocks <- bit();
+            _ <- lsb::<u8>(2).exactly(1, reason::BAD_VERSION);
+        }
+        bd: {
+            _ <- reserved(4);
+            block_size_code <- lsb::<u8>(3);
+            require block_size_code >= 4 else reason::BAD_BLOCK_SIZE.with("found", block_size_code);
+            _ <- reserved(1);
+        }
+        content_size <- when(has_size, le().named("content-size"));
+        dictionary_id <- when(has_id, le().named("dictionary-id"));
+        => Descriptor { independent_blocks, block_checksums, content_checksum, block_size_code, content_size, dictionary_id }
+    }
 
-pub(super) fn skippable_size() -> impl Lawful<Value = u32> {
-    le::<u32>().named("skippable-size")
-}
+    fn block(descriptor: Descriptor, reach: Reach, dictionary_len: u64) -> Block {
+        let (limit, reach) = (descriptor.max_block_size(), descriptor.reach_of_block(reach, dictionary_len));
+        header <- size(limit) = it.header();
+        block <- checksummed(block_data(header, reach, limit), |_, seen| descriptor.block_checksums.then(|| block_checksum(seen)));
+        => block
+    }
 
-fn skippable_frame(kind: u8) -> impl Lawful<Value = Frame> {
-    skippable_size()
-        .announces(|&size| bytes(size as usize), |bytes| bytes.len().try_into().ok())
-        .variant(
-            move |bytes| Frame::Skippable { kind, bytes },
-            |frame| {
-                if let Frame::Skippable { bytes, .. } = frame { Some(bytes.clone()) } else { None }
-            },
-        )
-}
+    pub(super) fn size(limit: u64) -> BlockHeader {
+        size <- lsb::<u64>(31);
+        require size <= limit else reason::BLOCK_TOO_LARGE.with("size", size).with("limit", limit);
+        is_stored <- bit();
+        => BlockHeader { size, is_stored }
+    }
 
-fn data_frame(dictionary_len: u64) -> impl Lawful<Value = Frame> {
-    descriptor()
-        .bind(move |&descriptor| (blocks(descriptor, dictionary_len), content_checksum(descriptor)))
-        .variant(
-            |(descriptor, (blocks, checksum))| Frame::Data { descriptor, blocks, checksum },
-            |frame| match frame.clone() {
-                Frame::Data { descriptor, blocks, checksum } => {
-                    Some((descriptor, (blocks, checksum)))
-                }
-                Frame::Skippable { .. } => None,
-            },
-        )
-}
-
-/// FLG, BD, the optional fields that FLG announces, and a byte of their checksum.
-pub(super) fn descriptor() -> impl Lawful<Value = Descriptor> {
-    let reserved = |width| lsb::<u8>(width).exactly(0, reason::RESERVED_BIT);
-    let flg = (bit().followed_by(reserved(1)), bit(), bit(), bit(), bit())
-        .followed_by(lsb::<u8>(2).exactly(1, reason::BAD_VERSION))
-        .named("flg");
-    let size_code = lsb::<u8>(3)
-        .guard(|&code| ensure(code >= 4, || reason::BAD_BLOCK_SIZE.with("found", code)));
-    let bd = reserved(4).then(size_code).followed_by(reserved(1)).named("bd");
-    (flg, bd)
-        .bind(|&((has_id, _, has_size, ..), _)| {
-            (when(has_size, le().named("content-size")), when(has_id, le().named("dictionary-id")))
-        })
-        .map(
-            |((flags, block_size_code), (content_size, dictionary_id))| Descriptor {
-                content_checksum: flags.1,
-                block_checksums: flags.3,
-                independent_blocks: flags.4,
-                block_size_code,
-                content_size,
-                dictionary_id,
-            },
-            |it| {
-                let (has_id, has_size) = (it.dictionary_id.is_some(), it.content_size.is_some());
-                let flags = (
-                    has_id,
-                    it.content_checksum,
-                    has_size,
-                    it.block_checksums,
-                    it.independent_blocks,
-                );
-                ((flags, it.block_size_code), (it.content_size, it.dictionary_id))
-            },
-        )
-        .bind_bytes(|_, seen| {
-            let sum = (XxHash32::oneshot(0, seen) >> 8) as u8;
-            byte().exactly(sum, reason::HEADER_CHECKSUM_MISMATCH).named("checksum")
-        })
-        .map(|(descriptor, ())| descriptor, |&descriptor| (descriptor, ()))
-        .named("descriptor")
-}
-
-/// Blocks up to the end mark.
-fn blocks(descriptor: Descriptor, dictionary_len: u64) -> impl Lawful<Value = Vec<Block>> {
-    unfold(
-        (Reach::new(WINDOW).restarted(WINDOW, dictionary_len), false),
-        move |&(reach, _)| block(descriptor, reach, dictionary_len),
-        |(reach, has_ended), block| {
-            *has_ended = block.is_none();
-            reach.advance(block.as_ref().map_or(0, Block::output_len))
-        },
-        |&(_, has_ended)| has_ended,
-    )
-    .map(
-        |blocks| blocks.into_iter().flatten().collect(),
-        |blocks: &Vec<Block>| blocks.iter().cloned().map(Some).chain([None]).collect(),
-    )
-}
-
-/// A size and whether the block is stored, then the block. A word of zeros is the end mark, `None`.
-pub(super) fn block(
-    descriptor: Descriptor,
-    reach: Reach,
-    dictionary_len: u64,
-) -> impl Lawful<Value = Option<Block>> {
-    let limit = descriptor.max_block_size();
-    let reach = match descriptor.independent_blocks {
-        true => reach.restarted(WINDOW, dictionary_len),
-        false => reach,
-    };
-    let size = lsb::<u64>(31).guard(move |&size| {
-        ensure(size <= limit, || reason::BLOCK_TOO_LARGE.with("size", size).with("limit", limit))
-    });
-    (size, bit())
-        .named("size")
-        .announces(
-            move |&(size, is_stored)| {
-                let data = block_data(size, is_stored, reach, limit);
-                when(size > 0 || is_stored, checksummed(data, descriptor.block_checksums))
-            },
-            |block| match block {
-                None => Some((0, false)),
-                Some(Block::Stored(bytes)) => Some((bytes.len() as u64, true)),
-                Some(Block::Compressed(all)) => Some((all.iter().map(Sequence::size).sum(), false)),
-            },
-        )
-        .mended_by(|block| Some(block.map(closed_with_literals)))
-        .named("block")
-}
-
-fn block_data(size: u64, is_stored: bool, reach: Reach, limit: u64) -> impl Lawful<Value = Block> {
-    if is_stored {
-        let stored = bytes(size as usize).guard(move |_| { reach }.advance(size));
-        Either::Left(stored.variant(Block::Stored, |block| match block {
-            Block::Stored(bytes) => Some(bytes.clone()),
-            Block::Compressed(_) => None,
-        }))
-    } else {
-        let sequences = bounded_sequences(size, reach, limit);
-        Either::Right(sequences.variant(Block::Compressed, |block| match block {
-            Block::Compressed(sequences) => Some(sequences.clone()),
-            Block::Stored(_) => None,
-        }))
+    #[unnamed]
+    fn block_data(header: BlockHeader, reach: Reach, limit: u64) -> Block {
+        if header.is_stored {
+            stored <- bytes(header.size as usize);
+            let _ = reach.after(header.size)?;
+            => Block::Stored(stored)
+        } else {
+            sequences <- bounded_sequences(header.size, reach, limit);
+            => Block::Compressed(sequences)
+        }
     }
 }
 
-/// A block's data, and then, if `has_sum`, the checksum of its bytes as they are written.
-fn checksummed(data: impl Lawful<Value = Block>, has_sum: bool) -> impl Lawful<Value = Block> {
-    let sum = move |_: &Block, seen: &[u8]| match has_sum {
-        true => Either::Left(
-            le().exactly(XxHash32::oneshot(0, seen), reason::BLOCK_CHECKSUM_MISMATCH)
-                .named("checksum"),
-        ),
-        false => Either::Right(unit(())),
+#[derive(Clone, Copy)]
+pub(super) struct BlockHeader {
+    pub size: u64,
+    pub is_stored: bool,
+}
+
+fn reserved(width: u32) -> impl Lawful<Value = ()> {
+    lsb::<u8>(width).exactly(0, reason::RESERVED_BIT)
+}
+
+pub(super) fn descriptor() -> impl Lawful<Value = Descriptor> {
+    let sum = |seen: &[u8]| {
+        byte().exactly((XxHash32::oneshot(0, seen) >> 8) as u8, reason::HEADER_CHECKSUM_MISMATCH)
     };
-    data.bind_bytes(sum).map(|(block, ())| block, |block| (block.clone(), ()))
+    checksummed(descriptor_fields(), move |_, seen| Some(sum(seen).named("checksum")))
+        .named("descriptor")
+}
+
+/// Where this reads 0, the blocks end.
+pub(super) fn end_mark() -> impl Lawful<Value = u32> {
+    le().named("size").named("block")
+}
+
+/// Of a block's bytes as they are written.
+pub(super) fn block_checksum(seen: &[u8]) -> impl Lawful<Value = ()> + use<> {
+    le().exactly(XxHash32::oneshot(0, seen), reason::BLOCK_CHECKSUM_MISMATCH).named("checksum")
 }
 
 pub(super) fn content_checksum(descriptor: Descriptor) -> impl Lawful<Value = Option<u32>> {
@@ -292,11 +227,11 @@ pub(super) fn content_checksum(descriptor: Descriptor) -> impl Lawful<Value = Op
 }
 
 /// For the sampler: the block as an encoder may write it, so that every decoder takes it.
-fn closed_with_literals(mut block: Block) -> Block {
+fn closed_with_literals(mut block: Block) -> Option<Block> {
     if let Block::Compressed(sequences) = &mut block
         && let [_, .., last] = &mut sequences[..]
     {
         last.literals.resize(last.literals.len().max(CLOSING_LITERALS), 0);
     }
-    block
+    Some(block)
 }

@@ -1,14 +1,18 @@
 //! Back-references: instructions to copy earlier output.
 //!
 //! [`BackRef::resolve`] works on the whole output, and [`QueueOfDoom`] on a bounded, persistent
-//! history, as in the paper. [`Reach`] only counts.
+//! history, as in the paper. [`History`] is the fast one, for a decoder. [`Reach`] only counts.
 
+#[doc(hidden)] // For the engine; no part of the stable interface.
+pub mod copy;
 mod exp_list;
+mod history;
 mod queue_of_doom;
 
 use alloc::vec::Vec;
 
 pub use exp_list::ExpList;
+pub use history::{Appender, History};
 pub use queue_of_doom::QueueOfDoom;
 
 use crate::{Violation, ensure, reason};
@@ -115,6 +119,12 @@ impl Reach {
         self.room -= bytes;
         self.available = self.available.saturating_add(bytes);
         Ok(())
+    }
+
+    /// The reach after `bytes` more bytes of output.
+    #[inline]
+    pub fn after(mut self, bytes: u64) -> Result<Self, Violation> {
+        self.advance(bytes).map(|()| self)
     }
 
     /// Moves past a back-reference, if it can be resolved here.

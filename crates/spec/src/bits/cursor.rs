@@ -1,10 +1,12 @@
 use alloc::{borrow::Cow, vec::Vec};
-use core::{cell::RefCell, fmt};
+use core::fmt;
 
 use bitvec::{order::Msb0, vec::BitVec};
 
 use super::{BitOrder, BitString, WORD_BITS, low_mask, mirror};
-use crate::{Incomplete, Span, Stop};
+use crate::stack::StackBase;
+use crate::trace::Trace;
+use crate::{Incomplete, Stop};
 
 /// A position in a bit string that is packed into bytes.
 ///
@@ -27,14 +29,16 @@ pub struct Cursor<'a> {
     /// The stream position of the first bit of `bytes`; wraps when that lies before the stream.
     origin: u64,
     packing: BitOrder,
-    trace: Option<&'a RefCell<Vec<Span>>>,
+    trace: Option<&'a Trace>,
+    pub(crate) stack: StackBase,
 }
 
 impl<'a> Cursor<'a> {
     /// A cursor at the first bit of `bytes`.
     #[inline]
     pub fn new(bytes: &'a [u8], packing: BitOrder) -> Self {
-        Self { bytes, at: 0, end: bytes.len() as u64 * 8, origin: 0, packing, trace: None }
+        let (end, stack) = (bytes.len() as u64 * 8, StackBase::UNSET);
+        Self { bytes, at: 0, end, origin: 0, packing, trace: None, stack }
     }
 
     /// Renumbers the bits so that the next one has this position in a longer stream. Alignment and
@@ -125,6 +129,22 @@ impl<'a> Cursor<'a> {
         self.at.is_multiple_of(8).then_some(whole)
     }
 
+    /// The next `N` bytes of the buffer, if it has them at a byte boundary. They may lie past the end.
+    #[inline(always)]
+    pub(crate) fn peek_bytes<const N: usize>(&self) -> Option<&'a [u8; N]> {
+        let first = (self.at / 8) as usize;
+        self.bytes.get(first..first + N).filter(|_| self.at.is_multiple_of(8))?.as_array()
+    }
+
+    /// A cursor over other bytes that stand for some of these, under the same trace.
+    #[inline(always)]
+    pub(crate) fn over<'b>(&self, bytes: &'b [u8], packing: BitOrder) -> Cursor<'b>
+    where
+        'a: 'b,
+    {
+        Cursor { trace: self.trace, stack: self.stack, ..Cursor::new(bytes, packing) }
+    }
+
     /// At least the next 56 bits, with the first at the `order` end. Missing ones are anything.
     #[inline(always)]
     pub(crate) fn peek(&self, order: BitOrder) -> u64 {
@@ -138,6 +158,12 @@ impl<'a> Cursor<'a> {
             BitOrder::MsbFirst => u64::from_be_bytes(chunk) << (self.at % 8),
         };
         if order == self.packing { word } else { word.reverse_bits() }
+    }
+
+    /// Moves to where a copy of this cursor has got.
+    #[inline(always)]
+    pub(crate) fn catch_up(&mut self, copy: &Self) {
+        self.at = copy.at;
     }
 
     /// Moves on by `bits` if that is at least one, and no more than there are.
@@ -168,12 +194,12 @@ impl<'a> Cursor<'a> {
         Incomplete::new(self.origin.wrapping_add(self.end), bits.saturating_sub(self.remaining()))
     }
 
-    pub(crate) fn traced(self, trace: &'a RefCell<Vec<Span>>) -> Self {
+    pub(crate) fn traced(self, trace: &'a Trace) -> Self {
         Self { trace: Some(trace), ..self }
     }
 
     #[inline(always)]
-    pub(crate) fn trace(&self) -> Option<&'a RefCell<Vec<Span>>> {
+    pub(crate) fn trace(&self) -> Option<&'a Trace> {
         self.trace
     }
 }

@@ -1,4 +1,5 @@
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::{BitOrder, BitStr, BitString, Cursor, WORD_BITS, low_mask, mirror};
 use crate::{Violation, ensure, reason::OUTPUT_LIMIT};
@@ -17,6 +18,8 @@ pub struct Writer {
     /// Bits past `position` in the last byte are zero.
     bytes: Vec<u8>,
     position: u64,
+    /// How many bytes before those have been taken away.
+    taken: u64,
     packing: BitOrder,
 }
 
@@ -70,7 +73,7 @@ impl Writer {
         }
         self.position += u64::from(width);
         self.bytes.extend_from_slice(&chunk);
-        self.bytes.truncate(self.position.div_ceil(8) as usize);
+        self.bytes.truncate((self.position.div_ceil(8) - self.taken) as usize);
     }
 
     /// Appends whole bytes, at any alignment.
@@ -85,8 +88,8 @@ impl Writer {
 
     /// Forgets all but the first `position` bits.
     pub fn truncate(&mut self, position: u64) {
-        self.position = self.position.min(position);
-        self.bytes.truncate(self.position.div_ceil(8) as usize);
+        self.position = self.position.min(position).max(8 * self.taken);
+        self.bytes.truncate((self.position.div_ceil(8) - self.taken) as usize);
         let spare = self.position.wrapping_neg() % 8;
         if let Some(last) = self.bytes.last_mut() {
             *last &= match self.packing {
@@ -96,9 +99,61 @@ impl Writer {
         }
     }
 
+    /// Takes away the whole bytes so far, so that a long stream needs little memory. Positions go on
+    /// counting, and all else here sees only the bits that are left.
+    ///
+    /// ```
+    /// use relflate_spec::{BitOrder::LsbFirst, Writer};
+    ///
+    /// let mut out = Writer::new(LsbFirst);
+    /// out.write_bits(0x321, 12, LsbFirst);
+    /// assert_eq!((out.take_bytes(), out.position(), out.into_bytes()), (vec![0x21], 12, vec![3]));
+    /// ```
+    pub fn take_bytes(&mut self) -> Vec<u8> {
+        let unfinished = self.bytes.split_off((self.position / 8 - self.taken) as usize);
+        self.taken = self.position / 8;
+        core::mem::replace(&mut self.bytes, unfinished)
+    }
+
     /// A cursor over exactly the bits written.
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor::new(&self.bytes, self.packing).limited(self.position)
+        let first = 8 * self.taken;
+        Cursor::new(&self.bytes, self.packing).limited(self.position - first).starting_at(first)
+    }
+
+    /// A cursor over the bits from this position on.
+    pub(crate) fn since(&self, position: u64) -> Cursor<'_> {
+        self.cursor().skipped(position - 8 * self.taken)
+    }
+
+    /// Appends all that is left of `bits`.
+    pub(crate) fn write_rest(&mut self, mut bits: Cursor<'_>) {
+        let to_boundary =
+            |out: &Self| if out.position.is_multiple_of(8) { 56 } else { 56 - out.position % 8 };
+        while let width @ 1.. = bits.remaining().min(to_boundary(self)) as u32 {
+            self.write_bits(bits.read_bits(width, self.packing).unwrap_or(0), width, self.packing);
+            if let Some(bytes) = bits.aligned_bytes().filter(|_| bits.packing() == self.packing) {
+                self.write_bytes(bytes);
+                bits = bits.skipped(8 * bytes.len() as u64);
+            }
+        }
+    }
+
+    /// Has `write` write in place of the bits at `place`, and returns where it ends.
+    pub(crate) fn replace(
+        &mut self,
+        place: Range<u64>,
+        write: impl FnOnce(&mut Self) -> Result<(), Violation>,
+    ) -> Result<u64, Violation> {
+        let after = self.bytes[(place.end / 8 - self.taken) as usize..].to_vec();
+        let after = Cursor::new(&after, self.packing)
+            .skipped(place.end % 8)
+            .limited(self.position - place.end);
+        self.truncate(place.start);
+        write(self)?;
+        let end = self.position;
+        self.write_rest(after);
+        Ok(end)
     }
 
     /// The bytes so far, the last one filled up with zero bits.
@@ -131,7 +186,7 @@ impl Writer {
             self.bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
         }
         let mut bits = BitString::from_vec(self.bytes);
-        bits.truncate(self.position as usize);
+        bits.truncate((self.position - 8 * self.taken) as usize);
         Ok(bits)
     }
 }

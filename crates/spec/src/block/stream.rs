@@ -1,11 +1,11 @@
-//! The relation of a whole stream, composed from the parts of a block format.
+//! The syntax tree of a whole stream of any block format.
 
 use alloc::vec::Vec;
 
-use super::{BlockFormat, Body, Token, Tokens};
+use super::{BlockFormat, Token};
 use crate::backref::Reach;
-use crate::combinator::{Either, bytes, padding, unfold, unit};
-use crate::{Decide, Lawful, Violation};
+use crate::deflate::rules;
+use crate::{Lawful, Violation};
 
 /// The lossless syntax tree of a stream: it emits the very bits that it was decided from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,47 +82,7 @@ pub fn stream<F: BlockFormat>(
     format: &F,
     reach: Reach,
 ) -> impl Lawful<Value = Stream<F::Header>> + use<F> {
-    let (reading, counting) = (format.clone(), format.clone());
-    let blocks = unfold(
-        (reach, false),
-        move |&(reach, _)| block(reading.clone(), reach),
-        move |(reach, ended), block| {
-            *ended = counting.is_last(&block.header);
-            reach.advance(block.data.output_len())
-        },
-        |&(_, ended)| ended,
-    );
-    (blocks, padding()).map(
-        |(blocks, padding)| Stream { blocks, padding },
-        |stream| (stream.blocks.clone(), stream.padding),
-    )
-}
-
-fn block<F: BlockFormat>(format: F, reach: Reach) -> impl Lawful<Value = Block<F::Header>> {
-    format.header().bind_with(
-        move |header| data(&format, format.body(header), reach),
-        |header, data| Block { header, data },
-        |block| Some((block.header.clone(), block.data.clone())),
-    )
-}
-
-fn data<F: BlockFormat>(
-    format: &F,
-    body: Body,
-    reach: Reach,
-) -> impl Lawful<Value = Data> + use<F> {
-    match body {
-        Body::Raw(count) => Either::Left(raw_bytes::<F>(count, reach).try_map(
-            |bytes| Ok(Data::Raw(bytes)),
-            |data| if let Data::Raw(bytes) = data { Some(bytes.clone()) } else { None },
-        )),
-        Body::Tokens(codings) | Body::FixedTokens(codings) => {
-            Either::Right(Tokens::new(format, codings).until_end(reach).try_map(
-                |tokens| Ok(Data::Tokens(tokens)),
-                |data| if let Data::Tokens(tokens) = data { Some(tokens.clone()) } else { None },
-            ))
-        }
-    }
+    rules::stream(format.clone(), reach)
 }
 
 /// The relation of a raw body of `count` bytes. If `reach` has no room for them all, it says so
@@ -136,8 +96,5 @@ fn data<F: BlockFormat>(
 /// # Ok::<(), Violation>(())
 /// ```
 pub fn raw_bytes<F: BlockFormat>(count: u32, reach: Reach) -> impl Lawful<Value = Vec<u8>> {
-    unit(())
-        .guard(move |()| { reach }.advance(count.into()))
-        .announces(move |()| bytes(count as usize), |_| Some(()))
-        .named(F::RAW)
+    rules::stored_bytes::<F>(count, reach)
 }

@@ -1,11 +1,12 @@
-//! The token relation: a literal, a match, or the end of the block.
+//! Tokens: a literal, a match, or the end of the block.
 
 use alloc::vec::Vec;
 
 use super::{BlockFormat, Codings};
 use crate::backref::{BackRef, Reach};
-use crate::combinator::{Alphabet, Boxed, Coded, Symbol, SymbolKind, coded, scan};
-use crate::{Decide, Lawful, Rule, Violation, ensure, reason};
+use crate::combinator::{Alphabet, Coded, CodedSymbol, Symbol, coded};
+use crate::deflate::rules;
+use crate::{Lawful, Rule, Violation};
 
 /// One step of a block of tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +44,11 @@ impl Token {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn resolved_on(self, mut reach: Reach) -> Result<Reach, Violation> {
+        self.advance(&mut reach).map(|()| reach)
+    }
+
     /// Appends the bytes that it stands for.
     #[inline]
     pub fn resolve(self, output: &mut Vec<u8>) -> Result<(), Violation> {
@@ -73,62 +79,39 @@ fn back_ref(length: Coded, distance: Coded) -> BackRef {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Tokens {
-    token: Boxed<Token>,
-    rule: Rule,
+    pub(crate) litlen: CodedSymbol,
+    pub(crate) distance: CodedSymbol,
+    pub(crate) rule: Rule,
+    litlens: &'static Alphabet,
 }
 
 impl Tokens {
     /// The tokens of `format` under these codings.
     pub fn new<F: BlockFormat>(format: &F, codings: &Codings) -> Self {
-        let token = token(codings, format.litlen_alphabet(), format.distance_alphabet());
-        Self { token, rule: F::TOKEN }
+        let (litlens, distances) = (format.litlen_alphabet(), format.distance_alphabet());
+        let (litlen, distance) =
+            (coded(&codings.litlen, litlens), coded(&codings.distance, distances));
+        Self { litlen, distance, rule: F::TOKEN, litlens }
     }
 
     /// The relation of one token that can be resolved within `reach`.
     #[inline]
     pub fn one(&self, reach: Reach) -> impl Lawful<Value = Token> + '_ {
-        (&self.token).guard(move |token| token.advance(&mut { reach })).named(self.rule)
+        rules::token(self, reach)
     }
 
     /// The relation of such tokens up to and including [`Token::End`].
     pub fn until_end(self, reach: Reach) -> impl Lawful<Value = Vec<Token>> {
-        let step = |(reach, ended): &mut (Reach, bool), token: &Token| {
-            *ended = *token == Token::End;
-            token.advance(reach)
-        };
-        scan((reach, false), self.token, step, |&(_, ended)| ended).named(self.rule)
+        rules::tokens(self, reach)
     }
-}
 
-fn token(
-    codings: &Codings,
-    litlens: &'static Alphabet,
-    distances: &'static Alphabet,
-) -> Boxed<Token> {
-    let kind = |alphabet: &Alphabet, coded: &Coded| alphabet.symbol(coded.symbol.into()).kind();
-    let distance = coded(&codings.distance, distances).guard(move |distance| {
-        ensure(kind(distances, distance) == SymbolKind::Range, || {
-            reason::RESERVED_SYMBOL.with("symbol", distance.symbol)
-        })
-    });
-    let plain =
-        |row: Symbol| Some((Coded { symbol: litlens.position(row)?, value: row.base() }, None));
-    coded(&codings.litlen, litlens)
-        .named("litlen")
-        .then_if(move |first| kind(litlens, first) == SymbolKind::Range, distance.named("distance"))
-        .try_map(
-            move |(first, distance)| {
-                Ok(match distance {
-                    Some(distance) => Token::Match { length: first, distance },
-                    None if kind(litlens, &first) == SymbolKind::End => Token::End,
-                    None => Token::Literal(first.value as u8),
-                })
-            },
-            move |token| match *token {
-                Token::Literal(byte) => plain(Symbol::literal(byte)),
-                Token::Match { length, distance } => Some((length, Some(distance))),
-                Token::End => plain(Symbol::END),
-            },
-        )
-        .boxed()
+    /// The symbol that a token starts with.
+    pub(crate) fn litlen_of(&self, token: &Token) -> Option<Coded> {
+        let row = match *token {
+            Token::Literal(byte) => Symbol::literal(byte),
+            Token::Match { length, .. } => return Some(length),
+            Token::End => Symbol::END,
+        };
+        Some(Coded { symbol: self.litlens.position(row)?, value: row.base() })
+    }
 }

@@ -11,6 +11,7 @@ mod canonical;
 mod kraft;
 mod optimal;
 mod random;
+mod runs;
 mod sorted;
 
 pub use axioms::{BrokenAxiom, check_axioms};
@@ -18,4 +19,5 @@ pub use canonical::{Codeword, Coding, CodingError, MAX_CODE_LENGTH, MAX_SYMBOLS}
 pub use kraft::compare_kraft_sum;
 pub use optimal::optimal_lengths;
 pub use random::random_lengths;
+pub(crate) use runs::{RunList, STRETCH};
 pub use sorted::sort_and_increment;

@@ -203,7 +203,7 @@ impl<Q, F> BindBytes<Q, F> {
     }
 }
 
-fn whole_bytes(mut bits: Cursor<'_>) -> Cow<'_, [u8]> {
+pub(super) fn whole_bytes(mut bits: Cursor<'_>) -> Cow<'_, [u8]> {
     bits.read_bytes((bits.remaining() / 8) as usize).unwrap_or_default()
 }
 
@@ -224,7 +224,7 @@ impl<Q: Relation, R: Relation, F: Fn(&Q::Value, &[u8]) -> R> Relation for BindBy
     fn write(&self, (a, b): &Self::Value, out: &mut Writer) -> Result<(), Violation> {
         let start = out.position();
         self.0.first.write(a, out)?;
-        let next = (self.0.next)(a, &whole_bytes(out.cursor().skipped(start)));
+        let next = (self.0.next)(a, &whole_bytes(out.since(start)));
         next.write(b, out)
     }
 
@@ -232,7 +232,7 @@ impl<Q: Relation, R: Relation, F: Fn(&Q::Value, &[u8]) -> R> Relation for BindBy
         let start = out.position();
         rng.retry(TRIES, out, |rng, out| {
             let a = self.0.first.draw(rng, out)?;
-            let next = (self.0.next)(&a, &whole_bytes(out.cursor().skipped(start)));
+            let next = (self.0.next)(&a, &whole_bytes(out.since(start)));
             Some((a, next.draw(rng, out)?))
         })
     }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{byte, draw_proposed, no_encoding};
+use super::{draw_proposed, no_encoding};
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure, reason};
 
@@ -31,28 +31,44 @@ impl Decide for Bytes {
 
     #[inline]
     fn read(&self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
-        Ok(input.read_bytes(self.count)?.into_owned())
+        let bytes = input.read_bytes(self.count)?.into_owned();
+        input.note_bytes(&bytes);
+        Ok(bytes)
     }
 }
 
-impl Relation for Bytes {
-    fn write(&self, value: &Vec<u8>, out: &mut Writer) -> Result<(), Violation> {
+impl Bytes {
+    pub(super) fn write_slice(self, value: &[u8], out: &mut Writer) -> Result<(), Violation> {
         ensure(value.len() == self.count, || {
             no_encoding(out).with("bytes", value.len()).with("expected", self.count)
         })?;
         out.write_bytes(value);
         Ok(())
     }
+}
+
+impl Relation for Bytes {
+    fn write(&self, value: &Vec<u8>, out: &mut Writer) -> Result<(), Violation> {
+        self.write_slice(value, out)
+    }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
         if !rng.take_run(self.count) {
             return None;
         }
-        draw_proposed(self, rng, out, |rng| (0..self.count).map(|_| rng.below(256) as u8).collect())
+        draw_proposed(self, rng, out, |rng| random_bytes(rng, self.count))
     }
 }
 
 preserves_laws!([] Bytes);
+
+/// The first few count as fields, for the law kit to sweep.
+pub(super) fn random_bytes(rng: &mut Rng, count: usize) -> Vec<u8> {
+    const FIELDS: usize = 4;
+    (0..count)
+        .map(|index| if index < FIELDS { rng.pick(256) } else { rng.below(256) } as u8)
+        .collect()
+}
 
 /// At most `limit` bytes other than `terminator`, and then the terminator, which is not part of the
 /// value. A longer run is the violation `field-too-long`.
@@ -94,8 +110,11 @@ impl Decide for BytesUntil {
                 let allowed = ((self.limit - run.len()) as u64).saturating_add(1);
                 return Err(input.wanting(8).until(self.terminator, allowed).into());
             }
-            match byte().read(input)? {
-                next if next == self.terminator => return Ok(run),
+            match input.read_bits(8, input.packing())? as u8 {
+                next if next == self.terminator => {
+                    input.note_bytes(&run);
+                    return Ok(run);
+                }
                 next => run.push(next),
             }
             self.check_length(run.len(), start)?;
@@ -117,7 +136,8 @@ impl Relation for BytesUntil {
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
         let length = (rng.item_count(out) / 8).min(self.limit);
         draw_proposed(self, rng, out, |rng| {
-            (0..length).map(|_| self.terminator ^ (1 + rng.below(255) as u8)).collect()
+            let other = |byte: u8| if byte == self.terminator { !byte } else { byte };
+            random_bytes(rng, length).into_iter().map(other).collect()
         })
     }
 }

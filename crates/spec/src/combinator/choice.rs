@@ -260,7 +260,8 @@ where
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Cases::Value> {
         rng.retry(TRIES, out, |rng, out| {
-            self.cases.draw(rng.below(Cases::COUNT), &self.tag, rng, out)
+            let index = rng.pick(Cases::COUNT);
+            rng.within(index as u64, |rng| self.cases.draw(index, &self.tag, rng, out))
         })
     }
 }
@@ -328,9 +329,11 @@ impl<L: Relation, R: Relation<Value = L::Value>> Relation for Either<L, R> {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<L::Value> {
+        rng.alternative::<Self>("the left of", matches!(self, Self::Left(_)));
+        rng.alternative::<Self>("the right of", matches!(self, Self::Right(_)));
         match self {
-            Self::Left(left) => left.draw(rng, out),
-            Self::Right(right) => right.draw(rng, out),
+            Self::Left(left) => rng.within(0, |rng| left.draw(rng, out)),
+            Self::Right(right) => rng.within(1, |rng| right.draw(rng, out)),
         }
     }
 }
@@ -381,7 +384,10 @@ impl<R: Relation> Relation for When<R> {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value> {
-        self.0.as_ref().map_or(Some(None), |field| field.draw(rng, out).map(Some))
+        rng.alternative::<Self>("the field of", self.0.is_some());
+        rng.within(0, |rng| {
+            self.0.as_ref().map_or(Some(None), |field| field.draw(rng, out).map(Some))
+        })
     }
 }
 

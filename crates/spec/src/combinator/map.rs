@@ -1,8 +1,11 @@
 //! Converting and restricting values.
 
+use core::panic::Location;
+
 use super::{TRIES, no_encoding};
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
+use crate::trace::{Event, Site};
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
 
 /// See [`Decide::map`].
@@ -11,12 +14,38 @@ pub struct Map<R, To, Back> {
     inner: R,
     to: To,
     back: Back,
+    site: Site,
+}
+
+impl<R: Relation, To, Back> Map<R, To, Back> {
+    fn draw_inner(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        rng.within(self.site, |rng| self.inner.draw(rng, out))
+    }
+}
+
+/// Draws until `check` passes, and lets the law kit count how often chance has tried that.
+fn draw_checked<T, U>(
+    (site, tries): (Site, u32),
+    rng: &mut Rng,
+    out: &mut Writer,
+    draw: impl Fn(&mut Rng, &mut Writer) -> Option<T>,
+    check: impl Fn(T) -> Option<U>,
+) -> Option<U> {
+    rng.retry(tries, out, |rng, out| {
+        let before = rng.work();
+        let drawn = draw(rng, out)?;
+        if rng.work() > before {
+            rng.test(site);
+        }
+        check(drawn).inspect(|_| rng.pass(site))
+    })
 }
 
 impl<R, To, Back> Map<R, To, Back> {
     #[inline(always)]
+    #[track_caller]
     pub(crate) fn new(inner: R, to: To, back: Back) -> Self {
-        Self { inner, to, back }
+        Self { inner, to, back, site: Location::caller() }
     }
 }
 
@@ -44,7 +73,7 @@ where
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
-        self.inner.draw(rng, out).map(&self.to)
+        self.draw_inner(rng, out).map(&self.to)
     }
 }
 
@@ -56,6 +85,7 @@ pub struct TryMap<R, To, Back>(Map<R, To, Back>);
 
 impl<R, To, Back> TryMap<R, To, Back> {
     #[inline(always)]
+    #[track_caller]
     pub(crate) fn new(inner: R, to: To, back: Back) -> Self {
         Self(Map::new(inner, to, back))
     }
@@ -70,7 +100,9 @@ where
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
         let start = input.position();
-        self.0.read(input)?.map_err(|violation| violation.offset_by(start).into())
+        let value = self.0.read(input)?.map_err(|violation| violation.offset_by(start))?;
+        input.note(|| Event::Passed(self.0.site));
+        Ok(value)
     }
 
     fn pull(&self, input: &mut dyn Supply) -> Result<V, Stop> {
@@ -93,7 +125,8 @@ where
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
-        rng.retry(TRIES, out, |rng, out| (self.0.to)(self.0.inner.draw(rng, out)?).ok())
+        let draw = |rng: &mut Rng, out: &mut Writer| self.0.draw_inner(rng, out);
+        draw_checked((self.0.site, TRIES), rng, out, draw, |inner| (self.0.to)(inner).ok())
     }
 }
 
@@ -107,6 +140,7 @@ pub struct Variant<R, Wrap, Unwrap>(Map<R, Wrap, Unwrap>);
 
 impl<R, Wrap, Unwrap> Variant<R, Wrap, Unwrap> {
     #[inline(always)]
+    #[track_caller]
     pub(crate) fn new(inner: R, wrap: Wrap, unwrap: Unwrap) -> Self {
         Self(Map::new(inner, wrap, unwrap))
     }
@@ -135,7 +169,7 @@ where
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
-        self.0.inner.draw(rng, out).map(&self.0.to)
+        self.0.draw_inner(rng, out).map(&self.0.to)
     }
 }
 
@@ -146,12 +180,14 @@ preserves_laws!([R: Decide, V, Wrap: Fn(R::Value) -> V, Unwrap] Variant<R, Wrap,
 pub struct Guard<R, Check> {
     inner: R,
     check: Check,
+    site: Site,
 }
 
 impl<R, Check> Guard<R, Check> {
     #[inline(always)]
+    #[track_caller]
     pub(crate) fn new(inner: R, check: Check) -> Self {
-        Self { inner, check }
+        Self { inner, check, site: Location::caller() }
     }
 }
 
@@ -163,6 +199,7 @@ impl<R: Decide, Check: Fn(&R::Value) -> Result<(), Violation>> Decide for Guard<
         let start = input.position();
         let value = self.inner.read(input)?;
         (self.check)(&value).map_err(|violation| violation.offset_by(start))?;
+        input.note(|| Event::Passed(self.site));
         Ok(value)
     }
 
@@ -184,8 +221,9 @@ impl<R: Relation, Check: Fn(&R::Value) -> Result<(), Violation>> Relation for Gu
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
-        rng.retry(4 * TRIES, out, |rng, out| {
-            self.inner.draw(rng, out).filter(|value| (self.check)(value).is_ok())
+        let draw = |rng: &mut Rng, out: &mut Writer| self.inner.draw(rng, out);
+        draw_checked((self.site, 4 * TRIES), rng, out, draw, |value| {
+            (self.check)(&value).is_ok().then_some(value)
         })
     }
 }

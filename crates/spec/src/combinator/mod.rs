@@ -55,38 +55,59 @@
 
 mod align;
 mod alphabet;
+mod backward;
 mod bind;
+mod boxed;
 mod bytes;
 mod choice;
+mod coded;
 mod constant;
+mod explicit;
+mod laced;
 mod map;
 mod number;
 mod prefix;
+pub(crate) mod region;
 mod repeat;
 mod sequence;
+mod signed;
 mod sized;
+mod small_bytes;
 mod summed;
+mod view;
 mod wrap;
 
 pub use align::{Padding, padding};
-pub use alphabet::{Alphabet, Coded, CodedSymbol, Ranged, Symbol, SymbolKind, coded, ranged};
+pub use alphabet::{Alphabet, Coded, Symbol, SymbolKind};
+pub use backward::{Backward, backward};
 pub use bind::{Announces, Bind, BindBytes, BindForget, BindWith};
+pub use boxed::{Boxed, recursive};
 pub use bytes::{Bytes, BytesUntil, bytes, bytes_until};
 pub use choice::{Case, Choice, Either, NoCase, When, choice, when};
+pub use coded::{CodedSymbol, Ranged, coded, coded_by_rows, ranged};
 pub use constant::{Constant, Fail, Magic, Unit, fail, magic, unit};
+pub use explicit::{CodewordError, ExplicitCode, explicit_code};
+pub use laced::{Laced, laced};
 pub use map::{Guard, Map, TryMap, Variant};
 pub use number::{Bit, Integer, Leb128, Number, Unsigned, be, bit, byte, le, leb128, lsb, msb};
 pub use prefix::{PrefixCode, prefix_code};
-pub use repeat::{Budget, Count, Repeat, Scan, Unfold, Until, budget, count, scan, unfold, until};
+pub use region::{Content, Open, RestBytes, rest_bytes};
+pub use repeat::{
+    Budget, Chained, Count, Each, EndedBy, Fill, Filling, Fitting, Items, Link, Repeat, Repetition,
+    RestOf, Scan, Unfold, Until, budget, chained, count, fill, fill_with, rest_of, rest_with, scan,
+    unfold, until, while_they_fit,
+};
 pub use sequence::{Between, ThenIf};
-pub use sized::{ByteCount, Each, Fill, WithSize, fill, fill_with, sized};
+pub use signed::Signed;
+pub use sized::{ByteCount, WithSize, sized};
+pub use small_bytes::{ByteRun, SmallBytes, small_bytes};
 pub use summed::{Summed, summed};
-pub(crate) use wrap::OutOfLine;
-pub use wrap::{Boxed, Claimed, MendedBy, Named, SampledBy};
+pub use view::{Checksummed, WithMeaning, Wrapped, checksummed, with_meaning, wrapped};
+pub use wrap::{Claimed, MendedBy, Named, SampledBy};
 
 #[cfg(doc)]
 use crate::Decide;
-use crate::{Rng, Violation, Writer, reason};
+use crate::{Cursor, Rng, Stop, Violation, Writer, reason};
 
 /// How often a sampler draws again before it lets the enclosing one choose differently.
 pub(crate) const TRIES: u32 = 64;
@@ -94,6 +115,23 @@ pub(crate) const TRIES: u32 = 64;
 #[cold]
 fn no_encoding(out: &Writer) -> Violation {
     Violation::from(reason::NO_ENCODING).offset_by(out.position())
+}
+
+/// Reads in a function of its own, on a copy of the cursor. Around the call, the caller's cursor can
+/// then stay in registers.
+#[inline(always)]
+pub(crate) fn out_of_line<'a, T>(
+    input: &mut Cursor<'a>,
+    read: impl FnOnce(&mut Cursor<'a>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    #[inline(never)]
+    fn call<'a, T>(input: &mut Cursor<'a>, read: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
+        read(input)
+    }
+    let mut copy = *input;
+    let value = call(&mut copy, read)?;
+    *input = input.skipped(copy.position() - input.position());
+    Ok(value)
 }
 
 /// Draws by emitting a proposed value.

@@ -14,15 +14,17 @@ use crate::{BitOrder, Cursor, Decide, Relation, Rng, Stop, Violation, Writer, en
 )]
 pub trait Unsigned: Copy + Into<u64> + sealed::Word {}
 
-mod sealed {
+pub(super) mod sealed {
     pub trait Word {
         const BITS: u32;
+        type Signed: Copy + Into<i64>;
         fn truncate(word: u64) -> Self;
+        fn truncate_signed(number: i64) -> Self::Signed;
     }
 }
 
 macro_rules! unsigned {
-    ($($int:ty),+) => {$(
+    ($($int:ty: $signed:ty),+) => {$(
         impl Unsigned for $int {}
         impl sealed::Word for $int {
             const BITS: u32 = <$int>::BITS;
@@ -30,10 +32,15 @@ macro_rules! unsigned {
             fn truncate(word: u64) -> Self {
                 word as Self
             }
+            type Signed = $signed;
+            #[inline(always)]
+            fn truncate_signed(number: i64) -> $signed {
+                number as $signed
+            }
         }
     )+};
 }
-unsigned!(u8, u16, u32, u64);
+unsigned!(u8: i8, u16: i16, u32: i32, u64: i64);
 
 /// One bit.
 ///
@@ -56,7 +63,9 @@ impl Decide for Bit {
 
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<bool, Stop> {
-        Ok(input.read_bits(1, input.packing())? == 1)
+        let bit = input.read_bits(1, input.packing())?;
+        input.note_number(bit);
+        Ok(bit == 1)
     }
 }
 
@@ -68,7 +77,7 @@ impl Relation for Bit {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<bool> {
-        draw_proposed(self, rng, out, |rng| rng.one_in(2))
+        draw_proposed(self, rng, out, |rng| rng.pick(2) == 1)
     }
 }
 
@@ -107,7 +116,7 @@ pub fn msb<T: Unsigned>(width: u32) -> Number<T> {
 /// See [`lsb`] and [`msb`].
 #[derive(Clone, Copy, Debug)]
 pub struct Number<T> {
-    width: u32,
+    pub(super) width: u32,
     order: BitOrder,
     value: PhantomData<T>,
 }
@@ -126,7 +135,9 @@ impl<T: Unsigned> Decide for Number<T> {
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<T, Stop> {
         self.check_width(input.position())?;
-        Ok(T::truncate(input.read_bits(self.width, self.order)?))
+        let number = input.read_bits(self.width, self.order)?;
+        input.note_number(number);
+        Ok(T::truncate(number))
     }
 }
 
@@ -206,7 +217,9 @@ impl<T: Unsigned> Decide for Integer<T> {
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<T, Stop> {
         let word = input.read_bits(T::BITS, input.packing())?;
-        Ok(T::truncate(self.reorder(word, input.packing())))
+        let number = self.reorder(word, input.packing());
+        input.note_number(number);
+        Ok(T::truncate(number))
     }
 }
 
@@ -253,7 +266,7 @@ impl<T: Unsigned> Decide for Leb128<T> {
     fn read(&self, input: &mut Cursor<'_>) -> Result<T, Stop> {
         let (start, mut value) = (input.position(), 0);
         for shift in (0..T::BITS).step_by(7) {
-            let next = byte().read(input)?;
+            let next = input.read_bits(8, input.packing())? as u8;
             let digit = u64::from(next & 0x7f);
             if digit > low_mask(T::BITS - shift) {
                 break;
@@ -263,6 +276,7 @@ impl<T: Unsigned> Decide for Leb128<T> {
                 ensure(digit > 0 || shift == 0, || {
                     reason::OVERLONG_NUMBER.with("value", value).offset_by(start)
                 })?;
+                input.note_number(value);
                 return Ok(T::truncate(value));
             }
         }
@@ -284,7 +298,7 @@ impl<T: Unsigned> Relation for Leb128<T> {
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<T> {
         draw_proposed(self, rng, out, |rng| {
             // Most numbers take the most bytes, so the length is drawn first.
-            let bytes = 1 + rng.below(T::BITS.div_ceil(7) as usize) as u32;
+            let bytes = 1 + rng.pick(T::BITS.div_ceil(7) as usize) as u32;
             T::truncate(rng.up_to(low_mask(T::BITS.min(7 * bytes))))
         })
     }

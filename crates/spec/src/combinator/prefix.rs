@@ -2,8 +2,7 @@
 
 use alloc::sync::Arc;
 
-use super::draw_proposed;
-use super::wrap::read_out_of_line;
+use super::{draw_proposed, out_of_line};
 use crate::bits::low_mask;
 use crate::coding::Coding;
 use crate::relation::preserves_laws;
@@ -66,10 +65,12 @@ impl Decide for PrefixCode {
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<usize, Stop> {
         let entry = self.index[input.peek(BitOrder::LsbFirst) as usize & (self.index.len() - 1)];
-        if input.try_advance(entry & 0xff) {
-            return Ok((entry >> 8) as usize);
-        }
-        read_out_of_line(&self.codewords, input)
+        let symbol = match input.try_advance(entry & 0xff) {
+            true => (entry >> 8) as usize,
+            false => out_of_line(input, |input| self.codewords.read(input))?,
+        };
+        input.note_number(symbol as u64);
+        Ok(symbol)
     }
 }
 
@@ -131,7 +132,7 @@ impl Relation for Codewords {
         // Every symbol is as likely as any other, so the longest codewords do occur.
         let used = self.coding.sorted_symbols();
         used.first()?;
-        draw_proposed(self, rng, out, |rng| used[rng.below(used.len())].into())
+        draw_proposed(self, rng, out, |rng| used[rng.pick(used.len())].into())
     }
 }
 

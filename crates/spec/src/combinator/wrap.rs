@@ -1,12 +1,13 @@
-//! Wrappers that leave the related pairs as they are: names, sampling hints, references, boxes.
+//! Wrappers that leave the related pairs as they are: names, sampling hints, references.
 
-use alloc::{sync::Arc, vec::Vec};
-use core::{cell::RefCell, fmt, ops::Range};
+use alloc::vec::Vec;
 
-use super::{TRIES, draw_proposed};
+use super::TRIES;
+use crate::meaning::Plain;
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
-use crate::{Cursor, Decide, Lawful, Relation, Rng, Rule, Span, Stop, Violation, Writer};
+use crate::trace::Event;
+use crate::{Cursor, Decide, Meaningful, Relation, Rng, Rule, Stop, Violation, Writer};
 
 /// Implements `Decide` for a wrapper whose field `inner`, an `R`, does all the reading.
 macro_rules! reads_as_inner {
@@ -26,6 +27,32 @@ macro_rules! reads_as_inner {
     };
 }
 
+/// Implements `Meaningful` for such a wrapper, which draws with `$draw(self, inner, rng, out)`.
+macro_rules! means_as_inner {
+    ([$($generics:tt)*] $wrapper:ty, $draw:expr) => {
+        impl<R: Meaningful, $($generics)*> Meaningful for $wrapper {
+            type Meaning = R::Meaning;
+
+            #[inline(always)]
+            fn read_meaning(&self, input: &mut Cursor<'_>) -> Result<(R::Value, R::Meaning), Stop> {
+                self.inner.read_meaning(input)
+            }
+
+            fn pull_meaning(&self, input: &mut dyn Supply) -> Result<(R::Value, R::Meaning), Stop> {
+                self.inner.pull_meaning(input)
+            }
+
+            fn write_meaning(&self, value: &R::Value, out: &mut Writer) -> Result<R::Meaning, Violation> {
+                self.inner.write_meaning(value, out)
+            }
+
+            fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, R::Meaning)> {
+                $draw(self, &self.inner, rng, out)
+            }
+        }
+    };
+}
+
 /// See [`Decide::named`].
 #[derive(Clone, Copy, Debug)]
 pub struct Named<R> {
@@ -40,9 +67,24 @@ impl<R> Named<R> {
     }
 }
 
-#[cold]
-fn record(trace: &RefCell<Vec<Span>>, rule: Rule, bits: Range<u64>) {
-    trace.borrow_mut().push(Span { rule, bits });
+impl<R> Named<R> {
+    #[inline(always)]
+    fn reading<T>(
+        &self,
+        input: &mut Cursor<'_>,
+        read: impl FnOnce(&mut Cursor<'_>) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let start = input.position();
+        input.note(|| Event::Entered(self.rule, start));
+        let value = read(input).map_err(|stop| stop.inside(self.rule))?;
+        input.note_left(self.rule, start);
+        Ok(value)
+    }
+
+    fn drawing<T>(&self, rng: &mut Rng, draw: impl FnOnce(&mut Rng) -> T) -> T {
+        rng.enter(self.rule);
+        rng.within(self.rule.name(), draw)
+    }
 }
 
 impl<R: Decide> Decide for Named<R> {
@@ -50,16 +92,40 @@ impl<R: Decide> Decide for Named<R> {
 
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
-        let start = input.position();
-        let value = self.inner.read(input).map_err(|stop| stop.inside(self.rule))?;
-        if let Some(trace) = input.trace() {
-            record(trace, self.rule, start..input.position());
-        }
-        Ok(value)
+        self.reading(
+            input,
+            #[inline(always)]
+            |input| self.inner.read(input),
+        )
     }
 
     fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
         self.inner.pull(input).map_err(|stop| stop.inside(self.rule))
+    }
+}
+
+impl<R: Meaningful> Meaningful for Named<R> {
+    type Meaning = R::Meaning;
+
+    #[inline(always)]
+    fn read_meaning(&self, input: &mut Cursor<'_>) -> Result<(R::Value, R::Meaning), Stop> {
+        self.reading(
+            input,
+            #[inline(always)]
+            |input| self.inner.read_meaning(input),
+        )
+    }
+
+    fn pull_meaning(&self, input: &mut dyn Supply) -> Result<(R::Value, R::Meaning), Stop> {
+        self.inner.pull_meaning(input).map_err(|stop| stop.inside(self.rule))
+    }
+
+    fn write_meaning(&self, value: &R::Value, out: &mut Writer) -> Result<R::Meaning, Violation> {
+        self.inner.write_meaning(value, out).map_err(|violation| violation.inside(self.rule))
+    }
+
+    fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, R::Meaning)> {
+        self.drawing(rng, |rng| self.inner.draw_meaning(rng, out))
     }
 }
 
@@ -70,7 +136,7 @@ impl<R: Relation> Relation for Named<R> {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
-        self.inner.draw(rng, out)
+        self.drawing(rng, |rng| self.inner.draw(rng, out))
     }
 }
 
@@ -99,9 +165,30 @@ impl<R: Relation, Propose: Fn(&mut Rng) -> R::Value> Relation for SampledBy<R, P
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
-        draw_proposed(&self.inner, rng, out, &self.propose)
+        Some(self.proposed(&Plain(&self.inner), rng, out)?.0)
     }
 }
+
+impl<R: Decide, Propose: Fn(&mut Rng) -> R::Value> SampledBy<R, Propose> {
+    fn proposed<M: Meaningful<Value = R::Value>>(
+        &self,
+        inner: &M,
+        rng: &mut Rng,
+        out: &mut Writer,
+    ) -> Option<(R::Value, M::Meaning)> {
+        let beneath = rng.beneath(|rng| rng.retry(1, out, |rng, out| inner.draw_meaning(rng, out)));
+        beneath.or_else(|| {
+            rng.within(1, |rng| {
+                rng.retry(TRIES, out, |rng, out| {
+                    let value = (self.propose)(rng);
+                    inner.write_meaning(&value, out).ok().map(|meaning| (value, meaning))
+                })
+            })
+        })
+    }
+}
+
+means_as_inner!([Propose: Fn(&mut Rng) -> R::Value] SampledBy<R, Propose>, Self::proposed);
 
 preserves_laws!([R: Decide, Propose] SampledBy<R, Propose>: R);
 
@@ -128,14 +215,27 @@ impl<R: Relation, Mend: Fn(R::Value) -> Option<R::Value>> Relation for MendedBy<
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        Some(self.mended(&Plain(&self.inner), rng, out)?.0)
+    }
+}
+
+impl<R: Decide, Mend: Fn(R::Value) -> Option<R::Value>> MendedBy<R, Mend> {
+    fn mended<M: Meaningful<Value = R::Value>>(
+        &self,
+        inner: &M,
+        rng: &mut Rng,
+        out: &mut Writer,
+    ) -> Option<(R::Value, M::Meaning)> {
         let start = out.position();
         rng.retry(TRIES, out, |rng, out| {
-            let value = (self.mend)(self.inner.draw(rng, out)?)?;
+            let value = (self.mend)(inner.draw(rng, out)?)?;
             out.truncate(start);
-            self.inner.write(&value, out).ok().map(|()| value)
+            inner.write_meaning(&value, out).ok().map(|meaning| (value, meaning))
         })
     }
 }
+
+means_as_inner!([Mend: Fn(R::Value) -> Option<R::Value>] MendedBy<R, Mend>, Self::mended);
 
 preserves_laws!([R: Decide, Mend] MendedBy<R, Mend>: R);
 
@@ -163,53 +263,8 @@ impl<R: Relation> Relation for Claimed<R> {
     }
 }
 
+means_as_inner!([] Claimed<R>, |_, inner: &R, rng, out| inner.draw_meaning(rng, out));
 preserves_laws!([R: Decide] Claimed<R>);
-
-/// A lawful relation of any type, cheap to clone. See [`Decide::boxed`].
-pub struct Boxed<V>(Arc<dyn Lawful<Value = V> + Send + Sync>);
-
-impl<V> Boxed<V> {
-    pub(crate) fn new(relation: impl Lawful<Value = V> + Send + Sync + 'static) -> Self {
-        Self(Arc::new(relation))
-    }
-}
-
-impl<V> Clone for Boxed<V> {
-    fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
-    }
-}
-
-impl<V> fmt::Debug for Boxed<V> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Boxed").finish_non_exhaustive()
-    }
-}
-
-impl<V> Decide for Boxed<V> {
-    type Value = V;
-
-    #[inline]
-    fn read(&self, input: &mut Cursor<'_>) -> Result<V, Stop> {
-        self.0.read(input)
-    }
-
-    fn pull(&self, input: &mut dyn Supply) -> Result<V, Stop> {
-        self.0.pull(input)
-    }
-}
-
-impl<V> Relation for Boxed<V> {
-    fn write(&self, value: &V, out: &mut Writer) -> Result<(), Violation> {
-        self.0.write(value, out)
-    }
-
-    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<V> {
-        self.0.draw(rng, out)
-    }
-}
-
-preserves_laws!([V] Boxed<V>);
 
 impl<R: Decide + ?Sized> Decide for &R {
     type Value = R::Value;
@@ -221,6 +276,11 @@ impl<R: Decide + ?Sized> Decide for &R {
 
     fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
         R::pull(self, input)
+    }
+
+    #[inline(always)]
+    fn read_some(&self, count: usize, input: &mut Cursor<'_>, values: &mut Vec<R::Value>) {
+        R::read_some(self, count, input, values);
     }
 }
 
@@ -236,56 +296,3 @@ impl<R: Relation + ?Sized> Relation for &R {
 }
 
 preserves_laws!([R: Decide + ?Sized] &R: R);
-
-/// Reads in a function of its own, on a copy of the cursor. Around the call, the caller's cursor can
-/// then stay in registers.
-#[inline(always)]
-pub(super) fn read_out_of_line<R: Decide>(
-    relation: &R,
-    input: &mut Cursor<'_>,
-) -> Result<R::Value, Stop> {
-    #[inline(never)]
-    fn read<R: Decide>(relation: &R, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
-        relation.read(input)
-    }
-    let mut copy = *input;
-    let value = read(relation, &mut copy)?;
-    *input = input.skipped(copy.position() - input.position());
-    Ok(value)
-}
-
-/// The relation that a function builds, built and read out of line. That keeps a large, rare part
-/// from slowing down the small, frequent ones beside it.
-pub(crate) struct OutOfLine<F>(pub F);
-
-struct Built<'a, F>(&'a F);
-
-impl<R: Decide, F: Fn() -> R> Decide for Built<'_, F> {
-    type Value = R::Value;
-
-    #[inline(always)]
-    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
-        self.0().read(input)
-    }
-}
-
-impl<R: Decide, F: Fn() -> R> Decide for OutOfLine<F> {
-    type Value = R::Value;
-
-    #[inline(always)]
-    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
-        read_out_of_line(&Built(&self.0), input)
-    }
-}
-
-impl<R: Relation, F: Fn() -> R> Relation for OutOfLine<F> {
-    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
-        self.0().write(value, out)
-    }
-
-    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
-        self.0().draw(rng, out)
-    }
-}
-
-preserves_laws!([R: Decide, F: Fn() -> R] OutOfLine<F>: R);

@@ -88,9 +88,9 @@ impl Digest {
     pub fn trailer(&self) -> impl Lawful<Value = ()> + use<> {
         match self.sum {
             Sum::None => Either::Left(unit(())),
-            Sum::Adler32(_) => Either::Right(Either::Left(zlib::trailer(self.checksum()))),
+            Sum::Adler32(_) => Either::Right(Either::Left(zlib::zlib_trailer(self.checksum()))),
             Sum::Crc32(_) => {
-                Either::Right(Either::Right(gzip::trailer(self.checksum(), self.size)))
+                Either::Right(Either::Right(gzip::gzip_trailer(self.checksum(), self.size)))
             }
         }
     }

@@ -6,7 +6,7 @@ use super::{Container, Digest, Header, Tail, gzip, zlib};
 use crate::backref::Reach;
 use crate::block::{self, BlockFormat, Profile, Stream};
 use crate::deflate::Deflate;
-use crate::prelude::*;
+use crate::notation::*;
 
 /// The lossless syntax tree of one member. The trailer follows from it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +15,26 @@ pub struct Member<BlockHeader> {
     pub header: Header,
     /// The blocks.
     pub stream: Stream<BlockHeader>,
+}
+
+relation! {
+    #[unnamed]
+    fn member<F: BlockFormat>(format: FileFormat<F>, reach: Reach) -> Member<F::Header> {
+        header <- format.header();
+        stream <- block::stream(&format.blocks, format.reach_after(header, reach));
+        let digest = format.digest(header, stream)?;
+        _ <- digest.trailer();
+        => Member { header, stream }
+    }
+
+    #[unnamed]
+    fn header(container: Container, profile: Profile, dictionary_id: Option<u32>) -> Header {
+        match container {
+            Container::Raw => Header::Raw,
+            Container::Zlib => { zlib <- zlib::header(dictionary_id); => Header::Zlib(zlib) }
+            Container::Gzip => { gzip <- gzip::header(profile); => Header::Gzip(gzip) }
+        }
+    }
 }
 
 /// Everything that fixes which files are valid and what they mean: container, block format,
@@ -85,20 +105,7 @@ impl<F: BlockFormat> FileFormat<F> {
     /// The relation of a member's header.
     #[inline(always)]
     pub fn header(&self) -> impl Lawful<Value = Header> + use<F> {
-        match self.container {
-            Container::Raw => Either::Left(unit(Header::Raw)),
-            Container::Zlib => {
-                let header = zlib::usable_header(self.dictionary.as_ref().map(|&(_, id)| id));
-                Either::Right(Either::Left(header.try_map(
-                    |header| Ok(Header::Zlib(header)),
-                    |any| if let Header::Zlib(header) = any { Some(*header) } else { None },
-                )))
-            }
-            Container::Gzip => Either::Right(Either::Right(gzip::header(self.profile).try_map(
-                |header| Ok(Header::Gzip(header)),
-                |any| if let Header::Gzip(header) = any { Some(header.clone()) } else { None },
-            ))),
-        }
+        header(self.container, self.profile, self.dictionary.as_ref().map(|&(_, id)| id))
     }
 
     /// The reach at the start of a file.
@@ -133,33 +140,16 @@ impl<F: BlockFormat> FileFormat<F> {
 
     /// The relation of one member: header, blocks and trailer.
     pub fn member(&self) -> impl Lawful<Value = Member<F::Header>> + use<F> {
-        self.member_within(self.reach())
+        member(self.clone(), self.reach())
     }
 
-    fn member_within(&self, reach: Reach) -> impl Lawful<Value = Member<F::Header>> + use<F> {
-        let (opening, closing) = (self.clone(), self.clone());
-        self.header()
-            .bind(move |header| block::stream(&opening.blocks, opening.reach_after(header, reach)))
-            .bind_with(
-                move |(header, stream)| closing.trailer(header, stream),
-                |(header, stream), ()| Member { header, stream },
-                |member| Some(((member.header.clone(), member.stream.clone()), ())),
-            )
-    }
-
-    fn trailer(
-        &self,
-        header: &Header,
-        stream: &Stream<F::Header>,
-    ) -> impl Lawful<Value = ()> + use<F> {
+    /// The sums of a stream's output.
+    fn digest(&self, header: &Header, stream: &Stream<F::Header>) -> Result<Digest, Violation> {
         let output = match self.container {
-            Container::Raw => Ok(Vec::new()),
-            _ => stream.resolve(self.preset_for(header), self.max_output),
+            Container::Raw => Vec::new(),
+            _ => stream.resolve(self.preset_for(header), self.max_output)?,
         };
-        match output {
-            Ok(output) => Either::Left(Digest::of(self.container, &output).trailer()),
-            Err(violation) => Either::Right(fail(violation)),
-        }
+        Ok(Digest::of(self.container, &output))
     }
 
     /// The bytes that a member stands for.
@@ -171,7 +161,7 @@ impl<F: BlockFormat> FileFormat<F> {
     pub fn members(&self, file: &[u8]) -> Result<Vec<Member<F::Header>>, Violation> {
         let (mut input, mut reach, mut members) = (Cursor::from(file), self.reach(), Vec::new());
         loop {
-            let member = self.member_within(reach).read(&mut input)?;
+            let member = member(self.clone(), reach).read(&mut input)?;
             reach
                 .advance(member.stream.blocks.iter().map(|block| block.data.output_len()).sum())?;
             members.push(member);

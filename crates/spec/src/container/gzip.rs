@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::reason;
 use crate::block::Profile;
-use crate::prelude::*;
+use crate::notation::*;
 
 const SECTION: &str = "RFC 1952 2.3.1";
 pub(super) const MAGIC: &[u8] = &[0x1f, 0x8b];
@@ -60,79 +60,73 @@ impl Default for GzipHeader {
 }
 
 pub(super) fn header(profile: Profile) -> impl Lawful<Value = GzipHeader> {
-    fields(profile)
-        .bind_bytes(|header, bytes| {
-            let crc16 = if header.has_crc { crc32fast::hash(bytes) as u16 } else { 0 };
-            when(header.has_crc, le().exactly(crc16, reason::HEADER_CRC_MISMATCH).named("crc16"))
-        })
-        .map(|(header, _)| header, |header| (header.clone(), header.has_crc.then_some(())))
-        .named(("gzip-header", SECTION))
+    let crc16 =
+        |seen: &[u8]| le().exactly(crc32fast::hash(seen) as u16, reason::HEADER_CRC_MISMATCH);
+    checksummed(fields(profile), move |header, seen| {
+        header.has_crc.then(|| crc16(seen).named("crc16"))
+    })
+    .named(("gzip-header", SECTION))
 }
 
-/// The header up to its CRC. FLG announces which of the optional fields follow.
-fn fields(profile: Profile) -> impl Lawful<Value = GzipHeader> {
-    let id = magic(MAGIC, reason::BAD_MAGIC).named("id");
-    let cm = byte().exactly(DEFLATE, reason::BAD_METHOD).named("cm");
-    let reserved = lsb::<u8>(3).exactly(0, reason::RESERVED_FLAG);
-    let flg = (bit(), bit(), bit(), bit(), bit(), reserved).named("flg");
-    let text = |name| bytes_until(0, GzipHeader::MAX_TEXT_BYTES).named(name);
-    (id, cm, flg).bind_with(
-        move |&((), (), (_, _, fextra, fname, fcomment, ()))| {
-            let fixed = (le::<u32>().named("mtime"), byte().named("xfl"), byte().named("os"));
-            (
-                fixed,
-                when(fextra, extra(profile)),
-                when(fname, text("name")),
-                when(fcomment, text("comment")),
-            )
-        },
-        |((), (), (is_text, has_crc, ..)), ((mtime, xfl, os), extra, name, comment)| GzipHeader {
-            is_text,
-            has_crc,
-            mtime,
-            xfl,
-            os,
-            extra,
-            name,
-            comment,
-        },
-        |header| {
-            let GzipHeader { is_text, has_crc, mtime, xfl, os, extra, name, comment } =
-                header.clone();
-            let flg = (is_text, has_crc, extra.is_some(), name.is_some(), comment.is_some(), ());
-            Some((((), (), flg), ((mtime, xfl, os), extra, name, comment)))
-        },
-    )
+relation! {
+    /// The header up to its CRC.
+    #[unnamed]
+    fn fields(profile: Profile) -> GzipHeader {
+        id: magic(MAGIC, reason::BAD_MAGIC);
+        cm: byte().exactly(DEFLATE, reason::BAD_METHOD);
+        flg: {
+            is_text <- bit();
+            has_crc <- bit();
+            fextra <- bit() = extra.is_some();
+            fname <- bit() = name.is_some();
+            fcomment <- bit() = comment.is_some();
+            _ <- lsb::<u8>(3).exactly(0, reason::RESERVED_FLAG);
+        }
+        mtime: le::<u32>();
+        xfl: byte();
+        os: byte();
+        extra <- when(fextra, extra_field(profile).sampled_by(random_extra));
+        name <- when(fname, bytes_until(0, GzipHeader::MAX_TEXT_BYTES).named("name"));
+        comment <- when(fcomment, bytes_until(0, GzipHeader::MAX_TEXT_BYTES).named("comment"));
+        => GzipHeader { is_text, has_crc, mtime, xfl, os, extra, name, comment }
+    }
+
+    /// zlib skips the field unread, so only `strict` looks into it.
+    #[named("extra")]
+    #[section("RFC 1952 2.3.1.1")]
+    fn extra_field(profile: Profile) -> Vec<u8> {
+        xlen <- le::<u16>() = extra.len();
+        extra <- bytes(xlen.into());
+        let _ = if profile == Profile::Strict { split_extra(extra)? } else { Vec::new() };
+        => extra
+    }
+
+    #[unnamed]
+    fn subfield() -> Subfield {
+        si1 <- byte();
+        si2 <- byte();
+        len <- le::<u16>() = data.len();
+        data <- bytes(len.into());
+        => Subfield { id: [si1, si2], data }
+    }
+
+    /// ISIZE is the size of the output modulo 2³².
+    #[section(SECTION)]
+    pub(super) fn gzip_trailer(sum: u32, size: u64) -> () {
+        crc32: le().exactly(sum, reason::CRC32_MISMATCH);
+        isize: le().exactly(size as u32, reason::ISIZE_MISMATCH);
+        => ()
+    }
 }
 
-/// A 16-bit length, then that many bytes.
-fn sized_bytes() -> impl Lawful<Value = Vec<u8>> {
-    le::<u16>().announces(|&len| bytes(len.into()), |data| data.len().try_into().ok())
-}
-
-/// 2.3.1.1. zlib skips the field unread, so only `strict` looks into it.
-fn extra(profile: Profile) -> impl Lawful<Value = Vec<u8>> {
-    sized_bytes()
-        .guard(move |extra| match profile {
-            Profile::Strict => split_extra(extra).map(drop).map_err(|fault| fault.offset_by(16)),
-            Profile::Compat => Ok(()),
-        })
-        .sampled_by(|rng| {
-            let subfields = count(rng.below(4), subfield()).sample(rng);
-            let mut extra = subfields.map(|(_, bits)| bits.into_vec()).unwrap_or_default();
-            if rng.one_in(4) {
-                extra.pop();
-            }
-            extra
-        })
-        .named(("extra", "RFC 1952 2.3.1.1"))
-}
-
-fn subfield() -> impl Lawful<Value = Subfield> {
-    (byte(), byte(), sized_bytes()).map(
-        |(si1, si2, data)| Subfield { id: [si1, si2], data },
-        |Subfield { id: [si1, si2], data }| (*si1, *si2, data.clone()),
-    )
+/// For the sampler: some subfields, of which the last may be cut short.
+fn random_extra(rng: &mut Rng) -> Vec<u8> {
+    let subfields = count(rng.below(4), subfield()).sample(rng);
+    let mut extra = subfields.map(|(_, bits)| bits.into_vec()).unwrap_or_default();
+    if rng.one_in(4) {
+        extra.pop();
+    }
+    extra
 }
 
 fn split_extra(extra: &[u8]) -> Result<Vec<Subfield>, Violation> {
@@ -140,12 +134,4 @@ fn split_extra(extra: &[u8]) -> Result<Vec<Subfield>, Violation> {
     budget(extra.len() as u64, subfield(), size, reason::BAD_EXTRA_FIELD)
         .decide_all(extra)
         .map_err(|_| reason::BAD_EXTRA_FIELD.with("xlen", extra.len()))
-}
-
-/// ISIZE is the size of the output modulo 2³².
-#[inline(always)]
-pub(super) fn trailer(crc32: u32, size: u64) -> impl Lawful<Value = ()> {
-    let crc32 = le().exactly(crc32, reason::CRC32_MISMATCH).named("crc32");
-    let isize = le().exactly(size as u32, reason::ISIZE_MISMATCH).named("isize");
-    (crc32, isize).map(|_| (), |()| ((), ())).named(("gzip-trailer", SECTION))
 }

@@ -55,7 +55,7 @@ impl Container {
         if start == gzip::MAGIC {
             return Some(Self::Gzip);
         }
-        (!matches!(zlib::header().decide(start), Decision::No(_))).then_some(Self::Zlib)
+        (!matches!(zlib::header(None).decide(start), Decision::No(_))).then_some(Self::Zlib)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The zlib header and trailer, RFC 1950 2.2.
 
 use super::reason;
-use crate::prelude::*;
+use crate::notation::*;
 
 const SECTION: &str = "RFC 1950 2.2";
 const DEFLATE: u8 = 8;
@@ -37,35 +37,45 @@ impl ZlibHeader {
     }
 }
 
-#[inline(always)]
-pub(super) fn header() -> impl Lawful<Value = ZlibHeader> {
-    let cmf = (lsb::<u8>(4), lsb::<u8>(4)).named("cmf");
-    let flg = (lsb::<u8>(5), bit(), lsb::<u8>(2)).named("flg");
-    // FCHECK is judged first: if it is wrong, this is likely no zlib header at all.
-    (cmf, flg)
-        .guard(|&((cm, cinfo), (fcheck, fdict, flevel))| {
-            let word =
-                u16::from_be_bytes([cinfo << 4 | cm, flevel << 6 | u8::from(fdict) << 5 | fcheck]);
-            ensure(word.is_multiple_of(31), || {
-                Violation::from(reason::BAD_HEADER_CHECK).with_hex("found", word)
-            })?;
-            ensure(cm == DEFLATE, || {
-                reason::BAD_METHOD.with("found", cm).with("expected", DEFLATE)
-            })?;
-            ensure(cinfo <= MAX_CINFO, || reason::BAD_WINDOW_SIZE.with("cinfo", cinfo).offset_by(4))
-        })
-        .bind_with(
-            |&(_, (_, fdict, _))| when(fdict, be::<u32>().named("dictid")),
-            |((_, cinfo), (fcheck, _, flevel)), dictionary_id| ZlibHeader {
-                cinfo,
-                flevel,
-                fcheck,
-                dictionary_id,
-            },
-            |&ZlibHeader { cinfo, flevel, fcheck, dictionary_id: id }| {
-                Some((((DEFLATE, cinfo), (fcheck, id.is_some(), flevel)), id))
-            },
-        )
+relation! {
+    /// The header of a stream that can be decoded with the dictionary of this id, if any.
+    #[section(SECTION)]
+    fn zlib_header(given: Option<u32>) -> ZlibHeader {
+        {
+            cmf: {
+                cm <- lsb::<u8>(4) = DEFLATE;
+                cinfo <- lsb::<u8>(4);
+            }
+            flg: {
+                fcheck <- lsb::<u8>(5);
+                fdict <- bit() = dictionary_id.is_some();
+                flevel <- lsb::<u8>(2);
+            }
+        }
+        // FCHECK is judged first: if it is wrong, this is likely no zlib header at all.
+        let word = u16::from_be_bytes([cinfo << 4 | cm, flevel << 6 | u8::from(fdict) << 5 | fcheck]);
+        require word.is_multiple_of(31) else Violation::from(reason::BAD_HEADER_CHECK).with_hex("found", word);
+        require cm == DEFLATE else reason::BAD_METHOD.with("found", cm).with("expected", DEFLATE);
+        require cinfo <= MAX_CINFO else reason::BAD_WINDOW_SIZE.with("cinfo", cinfo).offset_by(4);
+        dictionary_id <- when(fdict, be::<u32>().named("dictid"));
+        require dictionary_id.is_none() || dictionary_id == given else wrong_dictionary(dictionary_id, given);
+        => ZlibHeader { cinfo, flevel, fcheck, dictionary_id }
+    }
+
+    #[section(SECTION)]
+    pub(super) fn zlib_trailer(sum: u32) -> () {
+        adler32: be().exactly(sum, reason::ADLER32_MISMATCH);
+        => ()
+    }
+}
+
+#[cold]
+fn wrong_dictionary(wanted: Option<u32>, given: Option<u32>) -> Violation {
+    let refuse = |reason| Violation::from(reason).with_hex("id", wanted.unwrap_or(0));
+    match given {
+        None => refuse(reason::DICTIONARY_REQUIRED),
+        Some(given) => refuse(reason::DICTIONARY_MISMATCH).with_hex("given", given),
+    }
 }
 
 /// A proposal for the sampler, which asks for the dictionary of this id half the time.
@@ -75,27 +85,7 @@ fn propose(rng: &mut Rng, id: Option<u32>) -> ZlibHeader {
     ZlibHeader { fcheck: header.fcheck + 31 * rng.below(2) as u8, ..header }
 }
 
-/// The header of a stream that can be decoded with the dictionary of this id, if any.
 #[inline(always)]
-pub(super) fn usable_header(given: Option<u32>) -> impl Lawful<Value = ZlibHeader> {
-    header()
-        .guard(move |header| {
-            let Some(id) = header.dictionary_id.filter(|&id| Some(id) != given) else {
-                return Ok(());
-            };
-            let refuse = |reason| Violation::from(reason).with_hex("id", id).offset_by(16);
-            Err(match given {
-                None => refuse(reason::DICTIONARY_REQUIRED),
-                Some(given) => refuse(reason::DICTIONARY_MISMATCH).with_hex("given", given),
-            })
-        })
-        .sampled_by(move |rng| propose(rng, given))
-        .named(("zlib-header", SECTION))
-}
-
-#[inline(always)]
-pub(super) fn trailer(adler32: u32) -> impl Lawful<Value = ()> {
-    be().exactly(adler32, reason::ADLER32_MISMATCH)
-        .named("adler32")
-        .named(("zlib-trailer", SECTION))
+pub(super) fn header(given: Option<u32>) -> impl Lawful<Value = ZlibHeader> {
+    zlib_header(given).sampled_by(move |rng| propose(rng, given))
 }

@@ -4,7 +4,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::tables::{CLEN, CLEN_ORDER, END_OF_BLOCK, REPEAT_PREVIOUS};
-use super::{DynamicHeader, MAX_CLEN_LENGTH, MAX_CODE_LENGTH};
+use super::{DynamicHeader, HeaderDraft, MAX_CLEN_LENGTH, MAX_CODE_LENGTH};
 use crate::Rng;
 use crate::coding::random_lengths;
 use crate::combinator::Coded;
@@ -19,11 +19,9 @@ pub(super) fn dynamic_header(rng: &mut Rng) -> DynamicHeader {
     let runs = runs(rng, &lengths);
     let needed: Vec<usize> = runs.iter().map(|run| run.symbol.into()).collect();
     let clen = coding(rng, CLEN_ORDER.len(), &needed, MAX_CLEN_LENGTH);
-    let clen = CLEN_ORDER.map(|symbol| clen[symbol]);
-    let least = clen.iter().rposition(|&length| length != 0).map_or(0, |last| last + 1).max(4);
-    let given = least + rng.up_to((clen.len() - least) as u64) as usize;
-    DynamicHeader::from_fields(litlen_count, distance_count, &clen[..given], runs)
-        .expect("the lengths pass the Kraft check and the runs spell them")
+    let mut draft = HeaderDraft::for_runs(litlen_count, distance_count, runs).with_clen(clen);
+    draft.clen_count += rng.up_to((CLEN_ORDER.len() - draft.clen_count) as u64) as usize;
+    draft.finish().expect("the lengths pass the Kraft check and the runs spell them")
 }
 
 /// Lengths for `size` symbols, of which the `needed` ones and some others get a codeword.

@@ -1,4 +1,4 @@
-//! Deflate, RFC 1951. Read this file beside its section 3.2.
+//! Deflate, RFC 1951. Its rules are in `rules.rs`, and its tables in `tables.rs`.
 //!
 //! ```
 //! use relflate_spec::{block::Profile, deflate, prelude::*};
@@ -12,18 +12,20 @@
 //! # Ok::<(), Violation>(())
 //! ```
 
-mod dynamic;
+mod draft;
 mod generate;
+mod header;
 pub mod reason;
+pub(crate) mod rules;
 mod tables;
 
 use alloc::{boxed::Box, vec::Vec};
 
 use once_cell::race::OnceBox;
 
-pub use dynamic::DynamicHeader;
 #[doc(hidden)] // For the engine; no part of the stable interface.
-pub use dynamic::longest_runs;
+pub use draft::HeaderDraft;
+pub use header::DynamicHeader;
 pub use tables::{
     CLEN_ORDER, CLEN_SYMBOLS, DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CLEN_LENGTH,
     MAX_CODE_LENGTH, REPEAT_PREVIOUS, WINDOW, with_rows,
@@ -32,7 +34,6 @@ pub use tables::{
 use crate::Rule;
 use crate::backref::Reach;
 use crate::block::{self, BlockFormat, Body, Codings, Profile, Stream};
-use crate::combinator::OutOfLine;
 use crate::container::{Container, FileFormat};
 use crate::prelude::*;
 
@@ -70,40 +71,6 @@ pub enum BlockKind {
     Fixed,
     /// Tokens under codings of its own.
     Dynamic(DynamicHeader),
-}
-
-/// 3.2.3: BFINAL, then BTYPE chooses the rest.
-#[inline(always)]
-fn block_header() -> impl Lawful<Value = BlockHeader> {
-    let kind = choice(lsb::<u8>(2).named("btype"), reason::RESERVED_BLOCK_TYPE)
-        .case(
-            0,
-            stored_header(),
-            |(padding, len)| BlockKind::Stored { padding, len },
-            |kind| match *kind {
-                BlockKind::Stored { padding, len } => Some((padding, len)),
-                _ => None,
-            },
-        )
-        .case(1, unit(()), |()| BlockKind::Fixed, |kind| (*kind == BlockKind::Fixed).then_some(()))
-        .case(2, OutOfLine(dynamic::header), BlockKind::Dynamic, |kind| match kind {
-            BlockKind::Dynamic(header) => Some(header.clone()),
-            _ => None,
-        });
-    (bit().named("bfinal"), kind)
-        .map(|(last, kind)| BlockHeader { last, kind }, |header| (header.last, header.kind.clone()))
-        .named(("block-header", "RFC 1951 3.2.3"))
-}
-
-/// 3.2.4: bits up to a byte boundary, LEN, and its complement NLEN.
-#[inline(always)]
-fn stored_header() -> impl Lawful<Value = (u8, u16)> {
-    let len = le::<u16>().named("len").bind_with(
-        |len| le::<u16>().exactly(!len, reason::STORED_LENGTH_MISMATCH).named("nlen"),
-        |len, ()| len,
-        |&len| Some((len, ())),
-    );
-    (padding().named("padding"), len).named(("stored-header", "RFC 1951 3.2.4"))
 }
 
 /// 3.2.6: the codings of a fixed block.
@@ -161,7 +128,7 @@ impl BlockFormat for Deflate {
 
     #[inline(always)]
     fn header(&self) -> impl Lawful<Value = BlockHeader> + use<> {
-        block_header()
+        rules::block_header()
     }
 
     #[inline]

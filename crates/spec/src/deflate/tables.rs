@@ -1,6 +1,7 @@
 //! The tables of RFC 1951, as rows.
 
 use super::reason;
+use crate::coding::STRETCH;
 use crate::combinator::{Alphabet, Symbol};
 
 /// The greatest distance (3.2.5).
@@ -56,6 +57,9 @@ pub const DISTANCE_SYMBOLS: [Symbol; 32] = with_rows(literals(0), &[
     (26, range(12,  8193, 12288)), (27, range(12, 12289, 16384)),
     (28, range(13, 16385, 24576)), (29, range(13, 24577, 32768)),
 ]);
+
+/// Room for the code lengths of any header.
+pub(super) const MAX_LENGTHS: usize = LITLEN_SYMBOLS.len() + DISTANCE_SYMBOLS.len() + STRETCH;
 
 /// The code-length symbol that repeats the previous length. The two after it repeat zero (3.2.7).
 pub const REPEAT_PREVIOUS: u16 = 16;

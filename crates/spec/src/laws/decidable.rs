@@ -6,6 +6,7 @@ use core::fmt::Debug;
 use super::law::{Brief, Difference, Digits};
 use super::subject::{Answer, Checked, Subject};
 use super::{Counterexample, Law, MAX_SHRINK_STEPS};
+use crate::trace::Event;
 use crate::{BitStr, BitString, Rng};
 
 /// An input up to this long is cut at every bit, and a longer one at about this many.
@@ -106,6 +107,17 @@ impl<V: PartialEq + Debug> Subject<'_, V> {
             self.on_input(&damaged(bits, rng), rng).map_err(|found| self.shrunk(found))?;
         }
         Ok(())
+    }
+
+    /// Confirms a sample in both directions, quickly, and returns its trace.
+    pub fn round_trip(&self, value: &V, bits: &BitStr) -> Checked<Vec<Event>> {
+        let is_found = matches!(self.decide(&self.frame.stream(bits), bits.len())?, Answer::Yes(found, used) if found == *value && used == bits.len());
+        if !is_found || !self.emit(value)?.is_ok_and(|emitted| emitted == bits) {
+            let mut rng = self.frame.rng();
+            self.around_sample(value, bits, &mut rng)?;
+            self.finds(value, bits, &mut rng)?;
+        }
+        Ok(self.trace(bits))
     }
 
     /// Soundness and stability on one input and some of its prefixes.

@@ -45,6 +45,8 @@ pub enum Law {
     Associativity,
     /// Two relations that were said to be the same are.
     Equivalence,
+    /// Each guard that chance tries is passed by some value. Otherwise what is behind it is untested.
+    Reach,
 }
 
 impl fmt::Display for Law {
@@ -63,6 +65,7 @@ impl fmt::Display for Law {
             Self::LeftIdentity => "unit(a).bind(f) differs from f(a)",
             Self::RightIdentity => "m.bind(unit) differs from m",
             Self::Associativity => "bind is not associative",
+            Self::Reach => "a part of the relation was never reached",
             Self::Equivalence => "the two relations differ",
         })
     }

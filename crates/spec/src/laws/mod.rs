@@ -40,7 +40,9 @@
 mod decidable;
 mod law;
 mod monad;
+mod reach;
 mod subject;
+mod sweep;
 mod unique;
 
 use alloc::vec::Vec;
@@ -49,13 +51,19 @@ use core::fmt::Debug;
 pub use law::{Counterexample, Law};
 pub use quickcheck;
 use quickcheck::{Arbitrary, Gen};
+pub use reach::{Survey, Unreached};
 pub use unique::{is_inextensible, is_left_unique, is_strongly_unique};
 
 use crate::{BitOrder, Relation};
+use reach::Tally;
 use subject::{Checked, Frame, Subject};
+use sweep::Sweep;
 
 /// The most steps that a counterexample is shrunk by.
 const MAX_SHRINK_STEPS: usize = 2000;
+
+/// For each sample, the sweep may take about this many random numbers.
+const SWEEP_WORK_PER_SAMPLE: u64 = 20_000;
 
 /// Checks every law of a relation with the default [`LawKit`].
 pub fn check<R>(relation: &R) -> Result<Coverage, Counterexample>
@@ -73,6 +81,8 @@ pub struct Coverage {
     pub encodings: usize,
     /// The calls of `decide`.
     pub decisions: u64,
+    /// The guards, branches and rules that were never reached. [`LawKit::survey`] names them.
+    pub unreached: usize,
 }
 
 /// The settings of a check. The same settings always give the same result.
@@ -145,14 +155,15 @@ impl LawKit {
         Self { unaligned, ..self }
     }
 
-    /// Lets a check pass that finds no value of the relation. See [`Law::Inhabited`].
+    /// Lets a check pass that finds no value of the relation, or none behind some guard. See
+    /// [`Law::Inhabited`] and [`Law::Reach`].
     #[must_use]
     pub const fn may_be_empty(self, may_be_empty: bool) -> Self {
         Self { may_be_empty, ..self }
     }
 
     /// Checks every law on sampled values, on their encodings cut, extended and damaged, and on all
-    /// short inputs.
+    /// short inputs. It also sets each field to its corners, and one of up to 12 bits to every value.
     pub fn check<R>(&self, relation: &R) -> Result<Coverage, Counterexample>
     where
         R: Relation<Value: PartialEq + Debug>,
@@ -173,12 +184,40 @@ impl LawKit {
         self.run(relation, values)
     }
 
+    /// [`check`](Self::check), with a report of what was reached. What was not is no error here.
+    pub fn survey<R>(&self, relation: &R) -> Result<Survey, Counterexample>
+    where
+        R: Relation<Value: PartialEq + Debug>,
+    {
+        self.explore(relation, &[])
+    }
+
     fn run<V: PartialEq + Debug>(
         &self,
         relation: &dyn Relation<Value = V>,
         values: &[V],
     ) -> Checked<Coverage> {
-        let mut coverage = Coverage::default();
+        const CURE: &str = "if chance hardly passes a rule, add sampled_by or mended_by";
+        let Survey { coverage, unreached, .. } = self.explore(relation, values)?;
+        let refute = |law, detail: &dyn core::fmt::Display| {
+            Err(self.frame(0).refute(law, Default::default(), format_args!("{detail}; {CURE}")))
+        };
+        match unreached.iter().find(|part| part.is_hopeless()) {
+            _ if self.may_be_empty => Ok(coverage),
+            _ if coverage.encodings == 0 => {
+                refute(Law::Inhabited, &"neither sample nor decide gives a value that emit takes")
+            }
+            Some(part) => refute(Law::Reach, part),
+            None => Ok(coverage),
+        }
+    }
+
+    fn explore<V: PartialEq + Debug>(
+        &self,
+        relation: &dyn Relation<Value = V>,
+        values: &[V],
+    ) -> Checked<Survey> {
+        let mut tally = Tally::default();
         for frame in self.frames() {
             let (subject, mut rng) = (Subject::new(relation, frame), frame.rng());
             let mut samples = subject.samples(&mut rng, self.sample_sizes())?;
@@ -192,22 +231,20 @@ impl LawKit {
             pairs.sort_by_key(|(_, bits)| bits.len());
             for (value, bits) in &pairs {
                 subject.finds(value, bits, &mut rng)?;
+                tally.add_trace(subject.trace(bits));
             }
             subject.on_all_inputs(self.exhaustive_bits)?;
             for (value, bits) in &samples {
                 subject.around_sample(value, bits, &mut rng)?;
             }
-            coverage.encodings += pairs.len();
-            coverage.decisions += subject.decisions();
+            tally.coverage.encodings += pairs.len();
+            tally.coverage.decisions += subject.decisions();
         }
-        if coverage.encodings == 0 && !self.may_be_empty {
-            let detail = format_args!(
-                "neither sample nor decide gives a value that emit takes; \
-                 if chance hardly passes a rule, add sampled_by or mended_by"
-            );
-            return Err(self.frame(0).refute(Law::Inhabited, Default::default(), detail));
-        }
-        Ok(coverage)
+        let subject = Subject::new(relation, self.frame(0));
+        let budget = SWEEP_WORK_PER_SAMPLE.saturating_mul(self.samples as u64);
+        Sweep::new(&subject, &mut tally).run(self.unaligned(false).sample_sizes(), budget)?;
+        tally.coverage.decisions += subject.decisions();
+        Ok(tally.into_survey())
     }
 
     /// [`check_with`](Self::check_with) on values from [`quickcheck`], which also shrinks them.

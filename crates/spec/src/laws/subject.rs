@@ -7,6 +7,7 @@ use core::panic::AssertUnwindSafe;
 
 use super::law::Brief;
 use super::{Counterexample, Law};
+use crate::trace::{Event, traced};
 use crate::{BitOrder, BitStr, BitString, Relation, Rng, Stop, Violation, Writer};
 
 pub(super) type Checked<T = ()> = Result<T, Counterexample>;
@@ -33,10 +34,7 @@ impl Frame {
         let mut out = Writer::new(self.packing);
         // Ones, so that a relation that looks back at them shows.
         out.write_bits(u64::MAX, self.start as u32, self.packing);
-        for chunk in bits.chunks(32) {
-            let word = bitvec::field::BitField::load_le::<u32>(chunk);
-            out.write_bits(word.into(), chunk.len() as u32, BitOrder::LsbFirst);
-        }
+        out.write_rest((&bits.to_bitvec()).into());
         out
     }
 
@@ -104,6 +102,21 @@ impl<'a, V: PartialEq + Debug> Subject<'a, V> {
         Ok(result.map(|()| self.frame.bits(out)))
     }
 
+    /// The trace of an input that `decide` has taken before.
+    pub fn trace(&self, bits: &BitStr) -> Vec<Event> {
+        let stream = self.frame.stream(bits);
+        traced(stream.cursor().skipped(self.frame.start), |input| drop(self.relation.read(input))).1
+    }
+
+    pub fn sample(&self, rng: &mut Rng) -> Checked<Option<(V, BitString)>> {
+        let mut out = self.frame.stream(BitStr::empty());
+        let drawn = caught(|| rng.sample(&mut out, |rng, out| self.relation.draw(rng, out)))
+            .map_err(|panic| {
+                self.frame.refute(Law::Totality, BitStr::empty(), format_args!("sample: {panic}"))
+            })?;
+        Ok(drawn.map(|value| (value, self.frame.bits(out))))
+    }
+
     /// One sample for each size, where there is one.
     pub fn samples(
         &self,
@@ -114,17 +127,7 @@ impl<'a, V: PartialEq + Debug> Subject<'a, V> {
         let barren_draws = if self.frame.start == 0 { 3 } else { 1 };
         let mut samples = Vec::new();
         for (index, size) in sizes.enumerate() {
-            let mut rng = Rng::new(rng.next_u64()).with_size(size);
-            let mut out = self.frame.stream(BitStr::empty());
-            let drawn = caught(|| rng.sample(&mut out, |rng, out| self.relation.draw(rng, out)))
-                .map_err(|panic| {
-                    self.frame.refute(
-                        Law::Totality,
-                        BitStr::empty(),
-                        format_args!("sample: {panic}"),
-                    )
-                })?;
-            samples.extend(drawn.map(|value| (value, self.frame.bits(out))));
+            samples.extend(self.sample(&mut Rng::new(rng.next_u64()).with_size(size))?);
             if samples.is_empty() && index + 1 == barren_draws {
                 break;
             }

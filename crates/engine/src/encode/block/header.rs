@@ -3,13 +3,10 @@
 use alloc::{vec, vec::Vec};
 
 use relflate_spec::Violation;
-use relflate_spec::coding::optimal_lengths;
 use relflate_spec::combinator::Coded;
 use relflate_spec::deflate::{
-    CLEN_ORDER, CLEN_SYMBOLS, DynamicHeader, END_OF_BLOCK, MAX_CLEN_LENGTH, REPEAT_PREVIOUS,
-    longest_runs,
+    CLEN_SYMBOLS, DynamicHeader, HeaderDraft, MAX_CLEN_LENGTH, REPEAT_PREVIOUS,
 };
-use relflate_spec::reason::NO_ENCODING;
 
 use crate::encode::histogram::log2;
 
@@ -17,60 +14,43 @@ use crate::encode::histogram::log2;
 const COUNT_BITS: u64 = 14;
 const BITS_PER_CLEN: u64 = 3;
 
-/// The fields of a dynamic header, before the spec has made one of them.
+/// A header, and the list of code lengths that it spells.
 pub(super) struct LengthsHeader {
+    draft: HeaderDraft,
     lengths: Vec<u8>,
-    litlen_count: usize,
-    runs: Vec<Coded>,
-    clen: Vec<u8>,
 }
 
-/// How many of `lengths` have to be given.
-fn given(lengths: &[u8], least: usize) -> usize {
-    lengths.iter().rposition(|&length| length != 0).map_or(0, |last| last + 1).max(least)
+fn bits(draft: &HeaderDraft) -> u64 {
+    let runs: u32 = draft.runs.iter().map(|run| run_bits(draft.clen(), run.symbol)).sum();
+    COUNT_BITS + BITS_PER_CLEN * draft.clen_count as u64 + u64::from(runs)
 }
 
 impl LengthsHeader {
-    pub fn quick(litlen: &[u8], distance: &[u8]) -> Result<Self, Violation> {
-        let litlen_count = given(litlen, END_OF_BLOCK + 1);
-        let lengths = [&litlen[..litlen_count], &distance[..given(distance, 1)]].concat();
-        let runs = longest_runs(&lengths);
-        Ok(Self { clen: clen_lengths(&runs)?, lengths, litlen_count, runs })
-    }
-
-    fn given_clen(&self) -> Vec<u8> {
-        let permuted = CLEN_ORDER.map(|symbol| self.clen[symbol]);
-        permuted[..given(&permuted, 4)].to_vec()
+    pub fn quick(litlen: &[u8], distance: &[u8]) -> Self {
+        let (draft, lengths) = HeaderDraft::for_lengths(litlen, distance);
+        Self { draft, lengths }
     }
 
     pub fn bits(&self) -> u64 {
-        let runs: u32 = self.runs.iter().map(|run| run_bits(&self.clen, run.symbol)).sum();
-        COUNT_BITS + BITS_PER_CLEN * self.given_clen().len() as u64 + u64::from(runs)
+        bits(&self.draft)
     }
 
     /// Takes turns at the best runs for the coding, and the best coding for the runs.
-    pub fn improve(&mut self) -> Result<(), Violation> {
+    pub fn improve(&mut self) {
         loop {
-            let runs = cheapest_runs(&self.lengths, &self.clen);
-            let (clen, lengths) = (clen_lengths(&runs)?, self.lengths.clone());
-            let candidate = Self { lengths, litlen_count: self.litlen_count, runs, clen };
-            if candidate.bits() >= self.bits() {
-                return Ok(());
+            let runs = cheapest_runs(&self.lengths, self.draft.clen());
+            let candidate =
+                HeaderDraft::for_runs(self.draft.litlen_count, self.draft.distance_count, runs);
+            if bits(&candidate) >= self.bits() {
+                return;
             }
-            *self = candidate;
+            self.draft = candidate;
         }
     }
 
     pub fn into_header(self) -> Result<DynamicHeader, Violation> {
-        let distance_count = self.lengths.len() - self.litlen_count;
-        DynamicHeader::from_fields(self.litlen_count, distance_count, &self.given_clen(), self.runs)
+        self.draft.finish()
     }
-}
-
-fn clen_lengths(runs: &[Coded]) -> Result<Vec<u8>, Violation> {
-    let mut counts = [0; CLEN_SYMBOLS.len()];
-    runs.iter().for_each(|run| counts[usize::from(run.symbol)] += 1);
-    optimal_lengths(&counts, MAX_CLEN_LENGTH).map_err(|error| error.into_violation(NO_ENCODING))
 }
 
 /// A symbol without a codeword is priced as if it got a long one.

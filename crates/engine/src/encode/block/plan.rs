@@ -39,9 +39,9 @@ impl Plan {
             distance =
                 best_smoothed(&counts.distance, |distance| size(&counts, &litlen, distance))?;
         }
-        let mut header = LengthsHeader::quick(&litlen, &distance)?;
+        let mut header = LengthsHeader::quick(&litlen, &distance);
         if effort == Effort::Thorough {
-            header.improve()?;
+            header.improve();
         }
         let (fixed, extra_bits) = (fixed_codings(), counts.extra_bits());
         Ok(Self {
@@ -79,7 +79,7 @@ fn lengths<const N: usize>(counts: &[u32; N]) -> Result<Vec<u8>, Violation> {
 }
 
 fn size(counts: &Histogram, litlen: &[u8], distance: &[u8]) -> Result<u64, Violation> {
-    Ok(LengthsHeader::quick(litlen, distance)?.bits() + counts.code_bits(litlen, distance))
+    Ok(LengthsHeader::quick(litlen, distance).bits() + counts.code_bits(litlen, distance))
 }
 
 /// The lengths of the least `size`, among those for the counts evened out to several degrees.

@@ -1,26 +1,28 @@
 //! Resolving a match inside a buffer.
 
+#![allow(missing_docs)]
+
 /// Copies move this many bytes at a time, and may write up to that many past the match.
-pub(super) const CHUNK: usize = 32;
+pub const CHUNK: usize = 32;
 
 // Slicing twice, not with a range, leaves no sum to check for overflow, and lets the compiler drop
 // both checks where it knows that `at` is at most `out.len() - CHUNK`.
 
 #[inline(always)]
-pub(super) fn load(out: &[u8], at: usize) -> [u8; CHUNK] {
+pub fn load(out: &[u8], at: usize) -> [u8; CHUNK] {
     let mut chunk = [0; CHUNK];
     chunk.copy_from_slice(&out[at..][..CHUNK]);
     chunk
 }
 
 #[inline(always)]
-pub(super) fn store(out: &mut [u8], at: usize, chunk: [u8; CHUNK]) {
+pub fn store(out: &mut [u8], at: usize, chunk: [u8; CHUNK]) {
     out[at..][..CHUNK].copy_from_slice(&chunk);
 }
 
 /// Resolves a match at `at`, where `out` has `CHUNK` bytes to spare after it.
 #[inline(always)]
-pub(super) fn overshooting(out: &mut [u8], at: usize, length: usize, distance: usize) {
+pub fn overshooting(out: &mut [u8], at: usize, length: usize, distance: usize) {
     // From here on, the match starts at `distance`, and a chunk fits wherever it has not ended.
     let out = &mut out[at - distance..at + length + CHUNK - 1];
     let Some(last) = out.len().checked_sub(CHUNK) else { return };
@@ -59,7 +61,7 @@ pub(super) fn overshooting(out: &mut [u8], at: usize, length: usize, distance: u
 
 /// [`overshooting`] for a match that may be thousands of bytes long.
 #[inline(always)]
-pub(super) fn long(out: &mut [u8], at: usize, length: usize, distance: usize) {
+pub fn long(out: &mut [u8], at: usize, length: usize, distance: usize) {
     if distance >= CHUNK && length > 16 * CHUNK {
         exactly(out, at, length, distance);
     } else {
@@ -84,7 +86,7 @@ const WHOLE_PERIODS: [u8; CHUNK] = {
 
 /// Resolves a match at `at`, and writes nothing past it.
 #[inline(always)]
-pub(super) fn exactly(out: &mut [u8], mut at: usize, length: usize, distance: usize) {
+pub fn exactly(out: &mut [u8], mut at: usize, length: usize, distance: usize) {
     let (from, end) = (at - distance, at + length);
     while at < end {
         let piece = (end - at).min(at - from);

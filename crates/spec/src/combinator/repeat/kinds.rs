@@ -1,170 +1,10 @@
-//! Repetition. One loop serves all kinds; a plan tells it what comes next and when to stop.
+//! The kinds of repetition in which a `step` takes each item into a state.
 
 use alloc::vec::Vec;
 
-use super::{TRIES, no_encoding};
-use crate::pull::{Supply, read_or_pull};
-use crate::relation::preserves_laws;
-use crate::{Cursor, Decide, Reason, Relation, Rng, Stop, Violation, Writer, ensure, reason};
-use plan::{Item, Plan};
-
-/// How many items of one repetition may take no bits. Without a bound, a few bits of input could
-/// ask for unbounded time and memory.
-const MAX_EMPTY_ITEMS: u32 = 1 << 16;
-
-/// The most items that are allocated for before they are read.
-const MAX_RESERVED_ITEMS: usize = 512;
-
-pub(super) mod plan {
-    use super::{Decide, Violation};
-
-    pub type Item<P> = <<P as Plan>::Relation as Decide>::Value;
-
-    pub trait Plan {
-        type State: Clone;
-        type Relation: Decide;
-        fn start(&self) -> Self::State;
-        fn is_done(&self, state: &Self::State) -> bool;
-        fn with_next<T>(&self, state: &Self::State, run: impl FnOnce(&Self::Relation) -> T) -> T;
-        fn step(&self, state: &mut Self::State, item: &Item<Self>) -> Result<(), Violation>;
-        fn expected_items(&self) -> usize {
-            0
-        }
-    }
-}
-
-/// A repetition: see [`count`], [`budget`], [`until`], [`scan`] and [`unfold`].
-///
-/// Its value is the list of items. At most 65,536 of them may take no bits.
-#[derive(Clone, Copy, Debug)]
-pub struct Repeat<P> {
-    pub(super) plan: P,
-    reserve: usize,
-}
-
-impl<P: Plan> Repeat<P> {
-    #[inline(always)]
-    fn new(plan: P) -> Self {
-        Self { reserve: plan.expected_items(), plan }
-    }
-
-    /// Says how many items to allocate for at first, up to 512. It changes only the speed.
-    #[inline(always)]
-    #[must_use]
-    pub fn reserving(self, items: usize) -> Self {
-        Self { reserve: items, ..self }
-    }
-
-    /// Accounts for an item that took the bits `start..end`.
-    #[inline(always)]
-    fn admit(
-        &self,
-        (state, empty_items): &mut (P::State, u32),
-        item: &Item<P>,
-        start: u64,
-        end: u64,
-    ) -> Result<(), Violation> {
-        if start == end {
-            *empty_items += 1;
-            ensure(*empty_items <= MAX_EMPTY_ITEMS, || {
-                reason::NO_PROGRESS.with("limit", MAX_EMPTY_ITEMS).offset_by(start)
-            })?;
-        }
-        self.plan.step(state, item).map_err(|violation| violation.offset_by(start))
-    }
-}
-
-impl<P: Plan> Decide for Repeat<P> {
-    type Value = Vec<Item<P>>;
-
-    #[inline]
-    fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop> {
-        let mut items = Vec::with_capacity(self.reserve.min(MAX_RESERVED_ITEMS));
-        let mut progress = (self.plan.start(), 0);
-        // A local copy stays in registers.
-        let mut cursor = *input;
-        while !self.plan.is_done(&progress.0) {
-            let start = cursor.position();
-            let item = self.plan.with_next(
-                &progress.0,
-                #[inline(always)]
-                |next| next.read(&mut cursor),
-            )?;
-            self.admit(&mut progress, &item, start, cursor.position())?;
-            items.push(item);
-        }
-        *input = cursor;
-        Ok(items)
-    }
-
-    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
-        let (mut items, mut progress) = (Vec::new(), (self.plan.start(), 0));
-        while !self.plan.is_done(&progress.0) {
-            let start = input.cursor().position();
-            let item = self.plan.with_next(&progress.0, |next| read_or_pull(next, input))?;
-            self.admit(&mut progress, &item, start, input.cursor().position())?;
-            items.push(item);
-        }
-        Ok(items)
-    }
-}
-
-impl<P: Plan<Relation: Relation>> Relation for Repeat<P> {
-    fn write(&self, items: &Self::Value, out: &mut Writer) -> Result<(), Violation> {
-        let mut progress = (self.plan.start(), 0);
-        for (index, item) in items.iter().enumerate() {
-            ensure(!self.plan.is_done(&progress.0), || {
-                no_encoding(out).with("items", items.len()).with("expected", index)
-            })?;
-            let start = out.position();
-            self.plan.with_next(&progress.0, |next| next.write(item, out))?;
-            self.admit(&mut progress, item, start, out.position())?;
-        }
-        ensure(self.plan.is_done(&progress.0), || {
-            no_encoding(out).with("too few items", items.len())
-        })
-    }
-
-    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value> {
-        let (aim, excess) = (rng.item_count(out), rng.excess(out));
-        let mut items = Vec::new();
-        let mut progress = (self.plan.start(), 0);
-        let mut can_end_at_will = true;
-        while !self.plan.is_done(&progress.0) {
-            if rng.gives_up(items.len().saturating_sub(aim), rng.excess(out).saturating_sub(excess))
-            {
-                return None;
-            }
-            let wish_to_end = items.len() >= aim || rng.bytes_left(out) == 0;
-            let attempt = |wish: Option<bool>, tries, rng: &mut Rng, out: &mut Writer| {
-                rng.retry(tries, out, |rng, out| {
-                    let start = out.position();
-                    let item = self.plan.with_next(&progress.0, |next| next.draw(rng, out))?;
-                    let mut after = progress.clone();
-                    self.admit(&mut after, &item, start, out.position()).ok()?;
-                    wish.is_none_or(|end| end == self.plan.is_done(&after.0))
-                        .then_some((item, after))
-                })
-            };
-            // Steer towards the aim where the items decide the end; a count cannot be steered.
-            let steered = match (self.plan.expected_items(), wish_to_end) {
-                (0, false) => attempt(Some(false), 4, rng, out),
-                (0, true) if can_end_at_will => {
-                    let last = attempt(Some(true), 16 * TRIES, rng, out);
-                    can_end_at_will = last.is_some();
-                    last
-                }
-                _ => None,
-            };
-            let (item, after) = steered.or_else(|| attempt(None, 4 * TRIES, rng, out))?;
-            items.push(item);
-            progress = after;
-        }
-        Some(items)
-    }
-}
-
-preserves_laws!([P: Plan] Repeat<P>: P::Relation);
+use super::Repeat;
+use super::plan::{Extent, Stepwise};
+use crate::{Cursor, Decide, Reason, Violation, ensure};
 
 /// Counted repetition: exactly `count` items. Memory grows with the items read, not with `count`,
 /// so it may come from the input.
@@ -186,7 +26,7 @@ pub struct Count<R> {
     item: R,
 }
 
-impl<R: Decide> Plan for Count<R> {
+impl<R: Decide> Stepwise for Count<R> {
     type State = usize;
     type Relation = R;
 
@@ -208,8 +48,14 @@ impl<R: Decide> Plan for Count<R> {
         Ok(())
     }
 
-    fn expected_items(&self) -> usize {
-        self.count
+    fn extent(&self) -> Extent {
+        Extent::Exactly(self.count)
+    }
+
+    #[inline(always)]
+    fn read_some(&self, left: &mut usize, input: &mut Cursor<'_>, items: &mut Vec<R::Value>) {
+        self.item.read_some(*left, input, items);
+        *left -= items.len();
     }
 }
 
@@ -242,7 +88,7 @@ pub struct Budget<R, Cost> {
     overrun: Reason,
 }
 
-impl<R: Decide, Cost: Fn(&R::Value) -> u64> Plan for Budget<R, Cost> {
+impl<R: Decide, Cost: Fn(&R::Value) -> u64> Stepwise for Budget<R, Cost> {
     type State = u64;
     type Relation = R;
 
@@ -267,8 +113,8 @@ impl<R: Decide, Cost: Fn(&R::Value) -> u64> Plan for Budget<R, Cost> {
         Ok(())
     }
 
-    fn expected_items(&self) -> usize {
-        self.total.try_into().unwrap_or(usize::MAX)
+    fn extent(&self) -> Extent {
+        Extent::AtMost(self.total.try_into().unwrap_or(usize::MAX))
     }
 }
 
@@ -294,7 +140,7 @@ pub struct Until<R, IsLast> {
     is_last: IsLast,
 }
 
-impl<R: Decide, IsLast: Fn(&R::Value) -> bool> Plan for Until<R, IsLast> {
+impl<R: Decide, IsLast: Fn(&R::Value) -> bool> Stepwise for Until<R, IsLast> {
     type State = bool;
     type Relation = R;
 
@@ -358,7 +204,7 @@ pub struct Scan<State, R, Step, IsDone> {
     is_done: IsDone,
 }
 
-impl<R: Decide, State: Clone, Step, IsDone> Plan for Scan<State, R, Step, IsDone>
+impl<R: Decide, State: Clone, Step, IsDone> Stepwise for Scan<State, R, Step, IsDone>
 where
     Step: Fn(&mut State, &R::Value) -> Result<(), Violation>,
     IsDone: Fn(&State) -> bool,
@@ -422,7 +268,7 @@ where
 #[derive(Clone, Copy, Debug)]
 pub struct Unfold<State, Next, Step, IsDone>(Scan<State, Next, Step, IsDone>);
 
-impl<R: Decide, State: Clone, Next, Step, IsDone> Plan for Unfold<State, Next, Step, IsDone>
+impl<R: Decide, State: Clone, Next, Step, IsDone> Stepwise for Unfold<State, Next, Step, IsDone>
 where
     Next: Fn(&State) -> R,
     Step: Fn(&mut State, &R::Value) -> Result<(), Violation>,
@@ -447,5 +293,29 @@ where
     #[inline(always)]
     fn step(&self, state: &mut State, item: &R::Value) -> Result<(), Violation> {
         (self.0.step)(state, item)
+    }
+}
+
+/// See [`fill`](super::fill).
+#[derive(Clone, Copy, Debug)]
+pub struct Each<R>(pub(super) R);
+
+impl<R: Decide> Stepwise for Each<R> {
+    type State = ();
+    type Relation = R;
+
+    fn start(&self) {}
+
+    fn is_done(&self, (): &()) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn with_next<T>(&self, (): &(), run: impl FnOnce(&R) -> T) -> T {
+        run(&self.0)
+    }
+
+    fn step(&self, (): &mut (), _: &R::Value) -> Result<(), Violation> {
+        Ok(())
     }
 }

@@ -1,0 +1,116 @@
+//! Zstandard, bzip2 and LZ4.
+
+use relflate_engine::spec::{BitOrder, Relation, Rng};
+use relflate_formats::{bzip2, lz4, zstd};
+use serde_json::Value;
+
+use crate::support::{Folder, RELFLATE};
+
+const SKIPPABLE: &[u8] = b"\x53\x2a\x4d\x18\x02\0\0\0hi";
+
+/// Each format's name and suffix, a file, and its output.
+fn files() -> [(&'static str, &'static str, Vec<u8>, Vec<u8>); 3] {
+    fn first<V>(
+        relation: impl Relation<Value = V>,
+        packing: BitOrder,
+        decompress: fn(&[u8], u64) -> Result<Vec<u8>, relflate_engine::spec::Violation>,
+    ) -> (Vec<u8>, Vec<u8>) {
+        let file = |seed| relation.sample_bytes(&mut Rng::new(seed), packing).unwrap().1;
+        let pairs = (0..).map(file).map(|file| (decompress(&file, u64::MAX).unwrap(), file));
+        pairs.map(|(plain, file)| (file, plain)).find(|(_, plain)| plain.len() > 100).unwrap()
+    }
+    [
+        ("zstd", "zst", first(zstd::syntax(), BitOrder::LsbFirst, zstd::decompress)),
+        ("bzip2", "bz2", first(bzip2::syntax(), BitOrder::MsbFirst, bzip2::decompress)),
+        ("lz4", "lz4", first(lz4::syntax(), BitOrder::LsbFirst, lz4::decompress)),
+    ]
+    .map(|(name, suffix, (file, plain))| (name, suffix, file, plain))
+}
+
+#[test]
+fn each_is_known_by_its_first_bytes_and_loses_its_suffix() {
+    for (name, suffix, file, plain) in files() {
+        let folder = Folder::with(&[(&format!("a.{suffix}"), &file), ("wrong.gz", &file)]);
+        folder.run(&format!("-d a.{suffix} wrong.gz")).ok();
+        assert!(folder.read("a") == plain && folder.read("wrong") == plain);
+        for args in ["-d", "-dcf", &format!("decompress --format {name}")] {
+            assert!(folder.pipe(args, &file.repeat(2)).ok() == plain.repeat(2), "{name} {args}");
+        }
+        let table = String::from_utf8(folder.pipe("-lq", &file).ok()).unwrap();
+        assert_eq!(table.split_whitespace().nth(1), Some(&plain.len().to_string()[..]));
+        if name != "bzip2" {
+            assert!(folder.pipe("-d", &[SKIPPABLE, SKIPPABLE, &file].concat()).ok() == plain);
+        }
+        folder.run(&format!("compress a.{suffix}")).ok();
+    }
+    assert_eq!(
+        Folder::with(&[]).pipe("-dcf", b"BZh9 is how it starts").ok(),
+        b"BZh9 is how it starts"
+    );
+}
+
+#[test]
+fn a_fault_leaves_no_file_and_garbage_after_the_data_does() {
+    for (_, suffix, file, plain) in files() {
+        let (cut, long) = (format!("cut.{suffix}"), format!("long.{suffix}"));
+        let folder = Folder::with(&[
+            (&cut, &file[..file.len() - 1]),
+            (&long, &[&file[..], b"junk"].concat()),
+        ]);
+        folder.run(&format!("-d --rm {cut}")).fails(1, &["truncated", "hint: "]);
+        folder.run(&format!("-d --rm {long}")).fails(1, &["trailing-garbage", "was kept"]);
+        assert_eq!(folder.names(), [&cut, "long", &long]);
+        assert!(folder.read("long") == plain);
+        folder.pipe("-d --max-output 100", &file).fails(1, &["output-limit", "--max-output"]);
+        folder.pipe("explain", &file).fails(1, &["only Deflate"]);
+    }
+}
+
+#[test]
+fn check_gives_the_same_keys_and_compares_with_an_original() {
+    for (name, _, file, mut plain) in files() {
+        plain[50] ^= 1;
+        let folder = Folder::with(&[("other", &plain)]);
+        assert_eq!(
+            folder.pipe("check", &file).ok(),
+            format!("standard input: valid {name} (strict)\n").into_bytes()
+        );
+        let json = |args, file| {
+            serde_json::from_slice::<Value>(&folder.pipe(args, file).fails(1, &[])).unwrap()
+        };
+        let compared = json("check --json --expect other", &file[..]);
+        assert_eq!(
+            (&compared["valid"], &compared["mismatch"]["offset"], &compared["output_bytes"]),
+            (&true.into(), &50.into(), &plain.len().into())
+        );
+        let cut = json("check --json", &file[..11]);
+        assert_eq!(
+            (&cut["format"], &cut["reason"], &cut["bit"]),
+            (&name.into(), &"truncated".into(), &88.into())
+        );
+    }
+}
+
+#[test]
+fn a_large_window_and_a_dictionary_are_asked_for() {
+    let folder = Folder::with(&[("dict", b"\x37\xa4\x30\xec\x01\0\0\0\0")]);
+    let wide = b"\x28\xb5\x2f\xfd\x00\x90\x09\x00\x00a";
+    folder.pipe("-d", wide).fails(1, &["window-too-large", "--max-window 256M"]);
+    assert_eq!(folder.pipe("-d --max-window 256M", wide).ok(), b"a");
+    folder.pipe("check", b"\x28\xb5\x2f\xfd\x01\x00\x07").fails(1, &["--dict", "id is 7"]);
+    folder.pipe("-d --dict dict", wide).fails(1, &["the dictionary: "]);
+}
+
+#[test]
+fn a_decoder_of_each_can_be_put_on_trial() {
+    let folder = Folder::with(&[]);
+    for (name, ..) in files() {
+        folder
+            .run(&format!(
+                "conform decoder --format {name} --profile strict --cases 12 -- {RELFLATE} -d"
+            ))
+            .ok();
+        let report = folder.run(&format!("conform decoder --format {name} --cases 6 --save saved -- {RELFLATE} -d --format gzip")).fails(1, &[]);
+        assert!(String::from_utf8(report).unwrap().contains("valid-refused"));
+    }
+}

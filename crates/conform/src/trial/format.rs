@@ -1,0 +1,73 @@
+//! A format of your own, as the judge of a trial.
+
+use std::sync::Arc;
+
+use relflate_spec::combinator::Content;
+use relflate_spec::{BitOrder, Cursor, Decide, Reason, Relation, Rng, Violation};
+
+type Sample = dyn Fn(&mut Rng) -> Option<Vec<u8>> + Send + Sync;
+type Decode = dyn Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync;
+
+/// Any relation, with the output that its values stand for. See [`Trial::of`](super::Trial::of).
+#[derive(Clone)]
+pub struct Format {
+    pub(super) sample: Arc<Sample>,
+    pub(super) decode: Arc<Decode>,
+    pub(super) joins: bool,
+    pub(super) suffix: &'static str,
+    pub(super) tolerated: Vec<Reason>,
+}
+
+impl Format {
+    /// A file is one value of `relation`, which may be open, and `output` is what a decoder has to
+    /// make of it. Where that fails, the file is invalid.
+    pub fn new<C: Content<Relation: Send + Sync + 'static>>(
+        relation: C,
+        packing: BitOrder,
+        output: impl Fn(&<C::Relation as Decide>::Value) -> Result<Vec<u8>, Violation>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        let reading = Arc::new(relation.into_relation());
+        let drawing = reading.clone();
+        Self {
+            sample: Arc::new(move |rng| Some(drawing.sample_bytes(rng, packing)?.1)),
+            decode: Arc::new(move |file, _| {
+                output(&reading.decide_all(Cursor::new(file, packing))?)
+            }),
+            joins: false,
+            suffix: ".compressed",
+            tolerated: Vec::new(),
+        }
+    }
+
+    /// Lets a file hold several values. `decompress(file, max_output)` then judges it, and says
+    /// `output-limit` rather than give more.
+    #[must_use]
+    pub fn joined(
+        self,
+        decompress: impl Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync + 'static,
+    ) -> Self {
+        Self { decode: Arc::new(decompress), joins: true, ..self }
+    }
+
+    /// Sets the suffix of its files, with the dot.
+    #[must_use]
+    pub fn suffix(self, suffix: &'static str) -> Self {
+        Self { suffix, ..self }
+    }
+
+    /// Names the rules that the format's usual decoder does not always enforce. Unless the trial's
+    /// profile is `strict`, taking a file that breaks one is only a warning.
+    #[must_use]
+    pub fn tolerating(self, reasons: &[Reason]) -> Self {
+        Self { tolerated: reasons.to_vec(), ..self }
+    }
+}
+
+impl std::fmt::Debug for Format {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Format").field("suffix", &self.suffix).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,129 @@
+//! Proposals to the sampler, where chance would be refused too often. The relation checks each.
+
+use relflate_spec::coding::random_lengths;
+use relflate_spec::{BitString, Rng};
+
+use super::fse::Table;
+use super::literals::MAX_CODE_LENGTH;
+use super::tables::{Alphabet, WEIGHTS};
+use super::tree::{Distribution, FseWeights, Header, HuffmanTree, Probability, SequenceCount};
+
+/// A window of up to 8 MiB, which every decoder should take. A content size is mended later.
+pub(super) fn header(rng: &mut Rng, id: u32) -> Header {
+    let dictionary_id = if rng.one_in(2) { id } else { 0 };
+    let least_flag = [0, 0xff, 0xffff].iter().filter(|&&max| dictionary_id > max).count() as u64;
+    let window_descriptor = (!rng.one_in(4)).then(|| rng.up_to(13 << 3) as u8);
+    let content_size_flag = rng.up_to(3) as u8;
+    let content_size = [255, 65_791, 1 << 20, 1 << 20][usize::from(content_size_flag)];
+    Header {
+        dictionary_id_flag: (least_flag + rng.up_to(3 - least_flag)) as u8,
+        has_checksum: rng.one_in(2),
+        unused_bit: rng.one_in(16),
+        content_size_flag,
+        window_descriptor,
+        dictionary_id,
+        content_size: (window_descriptor.is_none() || content_size_flag > 0)
+            .then_some(content_size),
+    }
+}
+
+/// The size of a block or of its literals: mostly one that leaves room for others.
+pub(super) fn size(rng: &mut Rng, limit: u32) -> u32 {
+    let usual = if rng.one_in(16) { u64::MAX } else { 16 + rng.size() as u64 / 4 };
+    rng.up_to(usual.min(limit.into())) as u32
+}
+
+/// Never 0 in two bytes, which `zstd` refuses before version 1.5.6.
+pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
+    let count = rng.up_to(4 + rng.size() as u64 / 16) as u32;
+    let bytes = match count {
+        1..128 if rng.one_in(8) => 2,
+        0..128 => 1,
+        128..0x7f00 => 2,
+        _ => 3,
+    };
+    SequenceCount { count, bytes }
+}
+
+/// Mostly of the small symbols, which a small block can use.
+pub(super) fn distribution(rng: &mut Rng, alphabet: &Alphabet) -> Distribution {
+    let last = alphabet.extra_bits.len() as u64 - 1;
+    let symbols = (0..=rng.below(12))
+        .map(|_| (if rng.one_in(4) { rng.up_to(last) } else { rng.up_to(6) }) as u8)
+        .collect();
+    distribution_of(rng, alphabet, symbols)
+}
+
+/// One in which these symbols occur, and at least two.
+fn distribution_of(rng: &mut Rng, alphabet: &Alphabet, mut symbols: Vec<u8>) -> Distribution {
+    symbols.push(u8::from(symbols.first() == Some(&0)));
+    symbols.sort_unstable();
+    symbols.dedup();
+    let accuracy_log = 5 + rng.up_to((alphabet.max_accuracy_log - 5).into()) as u32;
+    let mut points = vec![1; symbols.len()];
+    let mut left = (1 << accuracy_log) - symbols.len();
+    while left > 0 {
+        let share = 1 + rng.below(left.div_ceil(2));
+        points[rng.below(symbols.len())] += share as u32;
+        left -= share;
+    }
+    let (mut probabilities, mut next) = (Vec::new(), 0);
+    for (symbol, points) in symbols.into_iter().zip(points) {
+        while next < symbol {
+            let zeros = if rng.one_in(8) { 1 } else { symbol - next };
+            probabilities.push(Probability::Zero(u32::from(zeros) - 1));
+            next += zeros;
+        }
+        probabilities.push(if points == 1 && rng.one_in(2) {
+            Probability::BelowOne
+        } else {
+            Probability::Points(points)
+        });
+        next += 1;
+    }
+    Distribution { accuracy_log, probabilities, padding: u8::from(rng.one_in(8)) }
+}
+
+pub(super) fn huffman_tree(rng: &mut Rng) -> HuffmanTree {
+    let count = 2 + rng.up_to((8 + rng.size() as u64 / 2).min(254)) as usize;
+    let lengths = random_lengths(rng, count, MAX_CODE_LENGTH);
+    let depth = lengths.iter().copied().max().unwrap_or(0);
+    let mut weights = Vec::from_iter(lengths.iter().map(|length| depth + 1 - length));
+    weights.pop();
+    for _ in 0..rng.up_to((255 - weights.len()).min(8 + rng.size()) as u64) {
+        weights.insert(rng.below(weights.len() + 1), 0);
+    }
+    let coded =
+        if weights.len() > 128 || rng.one_in(2) { coded_weights(rng, &weights) } else { None };
+    coded.map_or_else(
+        || {
+            let spare = rng.below(16) as u8;
+            let pairs = weights
+                .chunks(2)
+                .map(|pair| pair[0] << 4 | pair.get(1).unwrap_or(&spare))
+                .collect();
+            HuffmanTree::Direct { count: weights.len() as u8, pairs }
+        },
+        HuffmanTree::Fse,
+    )
+}
+
+/// Encodes from the end: of a symbol's states, just one can lead to a given state.
+fn coded_weights(rng: &mut Rng, weights: &[u8]) -> Option<(Distribution, FseWeights)> {
+    let distribution = distribution_of(rng, &WEIGHTS, weights.to_vec());
+    let table = Table::new(&WEIGHTS, distribution.accuracy_log, &distribution.probabilities);
+    let mut states: Vec<u32> = Vec::new();
+    for &weight in weights.iter().rev() {
+        let following = states.len().checked_sub(2).map(|index| states[index]);
+        let suits = |&state: &u32| {
+            let (row, next) = (table.row(state), table.row(state).next());
+            let leads_on =
+                following.map_or(next.bits > 0, |to| to.wrapping_sub(next.base) < 1 << next.bits);
+            row.value().base == weight.into() && leads_on
+        };
+        states.push((0..1 << distribution.accuracy_log).find(suits)?);
+    }
+    let first = [states.pop()?, states.pop()?];
+    states.reverse();
+    Some((distribution, FseWeights { first, later: (states, BitString::new()) }))
+}

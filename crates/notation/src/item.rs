@@ -1,0 +1,175 @@
+//! The function that a rule becomes: it keeps its arguments in a struct that has both directions.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
+use syn::{
+    Attribute, Error, Expr, FnArg, GenericArgument, GenericParam, Ident, Lifetime, Pat,
+    PathArguments, Result, ReturnType, Type, parse_quote,
+};
+
+use crate::backward::inverse;
+use crate::forward::Forward;
+use crate::names::{reveal, rule_named, support};
+use crate::syntax::{Rule, Step};
+
+pub fn expand(mut rule: Rule) -> TokenStream {
+    function(&mut rule).unwrap_or_else(Error::into_compile_error)
+}
+
+fn function(rule: &mut Rule) -> Result<TokenStream> {
+    let name = take_name(rule)?;
+    let is_large = match take(&mut rule.attributes, "inline") {
+        Some(inline) => inline.parse_args::<Ident>().is_ok_and(|how| how == "never"),
+        None => rule.body.any(&|body| {
+            body.flat_steps()
+                .iter()
+                .any(|step| matches!(step, Step::Let(binding) if binding.can_fail))
+        }),
+    };
+    name_lifetimes(rule);
+    let Rule { attributes, visibility, signature, meaning, body } = &*rule;
+    let (names, types): (Vec<_>, Vec<_>) =
+        signature.inputs.iter().map(parameter).collect::<Result<_>>()?;
+    let ReturnType::Type(_, value) = &signature.output else {
+        return Err(Error::new(signature.ident.span(), "a rule says what its value is: `-> Type`"));
+    };
+    let (is_open, value) = opened(value).map_or((false, &**value), |inner| (true, inner));
+    let support = support(Span::call_site());
+    // A rule with a mistake in its steps still becomes a function, so its callers give no errors.
+    let unreached = |error: Error| {
+        let error = error.into_compile_error();
+        quote!(#error ::core::unreachable!())
+    };
+    let (forward, backward) = match Forward::new(is_open).body(body, &mut 0) {
+        Ok(forward) => (forward, inverse(body, is_open).unwrap_or_else(unreached)),
+        Err(error) => (unreached(error), quote!(::core::unreachable!())),
+    };
+
+    let (ident, inputs, generics) = (&signature.ident, &signature.inputs, &signature.generics);
+    let (declared, applied, bounds) = generics.split_for_impl();
+    let captured = Vec::from_iter(generics.params.iter().map(|parameter| match parameter {
+        GenericParam::Lifetime(parameter) => parameter.lifetime.to_token_stream(),
+        GenericParam::Type(parameter) => parameter.ident.to_token_stream(),
+        GenericParam::Const(parameter) => parameter.ident.to_token_stream(),
+    }));
+    let (lifetimes, type_names) =
+        (generics.lifetimes().map(|it| &it.lifetime), generics.type_params().map(|it| &it.ident));
+    let revealed = Vec::from_iter(names.iter().map(|name| reveal(name, quote!(&self.#name))));
+    let meaning = meaning.as_ref().map_or(quote!(()), |meaning| quote!(#meaning));
+    let promised = quote!(::relflate_spec::Meaningful<Value = #value, Meaning = #meaning>);
+    let turbofish = applied.as_turbofish();
+    let built = quote!(#support::Noted(__Rule #turbofish { #(#names,)* __marker: ::core::marker::PhantomData }));
+    let (output, built) = match is_open {
+        true => (
+            quote!(::relflate_spec::combinator::Open<impl #promised + use<#(#captured),*>>),
+            quote!(#support::open(#built)),
+        ),
+        false => (quote!(impl ::relflate_spec::Lawful + #promised + use<#(#captured),*>), built),
+    };
+    Ok(quote_spanned! {ident.span()=>
+        #(#attributes)*
+        #[inline(always)]
+        #visibility fn #ident #generics(#inputs) -> #output #bounds {
+            struct __Rule #generics #bounds {
+                #(#names: #types,)*
+                __marker: ::core::marker::PhantomData<(#(&#lifetimes (),)* #(fn() -> #type_names,)*)>,
+            }
+
+            #[allow(unused, dropping_copy_types, irrefutable_let_patterns, unreachable_patterns, clippy::all, clippy::pedantic)]
+            impl #declared #support::Steps for __Rule #applied #bounds {
+                type Value = #value;
+                type Meaning = #meaning;
+                const IS_LARGE: bool = #is_large;
+
+                #[inline(always)]
+                fn rule(&self) -> ::core::option::Option<::relflate_spec::Rule> {
+                    use #support::{ByReference as _, ByValue as _};
+                    #(#revealed)*
+                    #name
+                }
+
+                #[inline(always)]
+                fn forward<__Source: #support::Source>(&self, __source: &mut __Source)
+                    -> ::core::result::Result<(#value, #meaning), __Source::Error>
+                {
+                    use #support::{ByReference as _, ByValue as _};
+                    #(#revealed)*
+                    let __latest = __source.position();
+                    #forward
+                }
+
+                fn backward(&self, __value: &#value, __out: &mut ::relflate_spec::Writer)
+                    -> ::core::result::Result<#meaning, ::relflate_spec::Violation>
+                {
+                    use #support::{ByReference as _, ByValue as _};
+                    #(#revealed)*
+                    #backward
+                }
+            }
+            #built
+        }
+    })
+}
+
+fn take(attributes: &mut Vec<Attribute>, name: &str) -> Option<Attribute> {
+    let index = attributes.iter().position(|attribute| attribute.path().is_ident(name))?;
+    Some(attributes.remove(index))
+}
+
+/// The rule's name in violations, as an `Option`.
+fn take_name(rule: &mut Rule) -> Result<TokenStream> {
+    if take(&mut rule.attributes, "unnamed").is_some() {
+        return Ok(quote!(::core::option::Option::None));
+    }
+    let mut argument =
+        |name| take(&mut rule.attributes, name).map(|it| it.parse_args::<Expr>()).transpose();
+    let name = argument("named")?.map_or_else(
+        || rule_named(&rule.signature.ident),
+        |name| quote_spanned!(name.span()=> ::relflate_spec::Rule::from(#name)),
+    );
+    let section = argument("section")?.into_iter();
+    Ok(quote!(::core::option::Option::Some(#name #(.citing(#section))*)))
+}
+
+fn parameter(argument: &FnArg) -> Result<(&Ident, &Type)> {
+    match argument {
+        FnArg::Typed(typed) if matches!(*typed.ty, Type::ImplTrait(_)) => Err(Error::new_spanned(
+            &typed.ty,
+            "a rule keeps its arguments, so name this type: `<R: Trait>`",
+        )),
+        FnArg::Typed(typed) if let Pat::Ident(name) = &*typed.pat => Ok((&name.ident, &typed.ty)),
+        _ => Err(Error::new_spanned(argument, "a rule's argument is `name: Type`")),
+    }
+}
+
+/// The `T` of `Open<T>`.
+fn opened(value: &Type) -> Option<&Type> {
+    let Type::Path(path) = value else { return None };
+    let last = path.path.segments.last().filter(|last| last.ident == "Open")?;
+    let PathArguments::AngleBracketed(arguments) = &last.arguments else { return None };
+    if let GenericArgument::Type(inner) = arguments.args.first()? { Some(inner) } else { None }
+}
+
+/// Gives all elided lifetimes of the arguments one name, which the struct needs.
+fn name_lifetimes(rule: &mut Rule) {
+    struct Namer(bool);
+    impl VisitMut for Namer {
+        fn visit_type_reference_mut(&mut self, reference: &mut syn::TypeReference) {
+            reference.lifetime.get_or_insert_with(|| parse_quote!('_));
+            syn::visit_mut::visit_type_reference_mut(self, reference);
+        }
+
+        fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+            if lifetime.ident == "_" {
+                (*lifetime, self.0) = (parse_quote!('__rule), true);
+            }
+        }
+    }
+    let mut namer = Namer(false);
+    rule.signature.inputs.iter_mut().for_each(|argument| namer.visit_fn_arg_mut(argument));
+    if namer.0 {
+        rule.signature.generics.params.insert(0, parse_quote!('__rule));
+    }
+}

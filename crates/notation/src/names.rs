@@ -1,0 +1,76 @@
+//! The identifiers and the scraps of code that both directions use.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, Ident};
+
+use crate::syntax::{Field, Let};
+
+/// Where the library keeps what the generated code calls.
+pub fn support(span: Span) -> TokenStream {
+    quote_spanned!(span=> ::relflate_spec::notation::support)
+}
+
+/// The variable that holds a field, or in the inverse, a reference to it.
+pub fn held(name: &Ident) -> Ident {
+    format_ident!("__held_{}", name)
+}
+
+/// The variable that holds the place of the size of this field.
+pub fn slot(name: &Ident) -> Ident {
+    format_ident!("__size_of_{}", name)
+}
+
+/// Makes `name` the value behind `reference` if that is `Copy`, and else the reference.
+pub fn reveal(name: &Ident, reference: impl ToTokens) -> TokenStream {
+    let support = support(name.span());
+    quote_spanned!(name.span()=> let #name = #support::Peek(#reference).__peek();)
+}
+
+/// The rule that a field, a group or a function of this name stands for.
+pub fn rule_named(name: &Ident) -> TokenStream {
+    let text = name.to_string().trim_start_matches("r#").replace('_', "-");
+    quote!(::relflate_spec::Rule::new(#text))
+}
+
+/// The rules that a violation is inside, outermost first.
+#[derive(Clone, Default)]
+pub struct Path(Vec<TokenStream>);
+
+impl Path {
+    pub fn inside(&self, name: Option<&Ident>) -> Self {
+        Self(self.0.iter().cloned().chain(name.map(rule_named)).collect())
+    }
+}
+
+impl ToTokens for Path {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let rules = &self.0;
+        tokens.extend(quote!(const { &[#(#rules),*] }));
+    }
+}
+
+impl Field {
+    /// Its relation, behind the check that it is lawful where it stands.
+    pub fn checked_relation(&self, may_be_open: bool) -> TokenStream {
+        let (relation, span) = (&self.relation, self.relation.span());
+        let check = Ident::new(if may_be_open { "closed" } else { "lawful" }, span);
+        let kind = Ident::new(if self.meaning.is_some() { "meaningful" } else { "Plain" }, span);
+        let support = support(span);
+        quote_spanned!(span=> #support::#kind(#support::#check(#relation)))
+    }
+}
+
+impl Let {
+    /// Its expression as a `Result`, if it can fail.
+    pub fn attempt(&self) -> TokenStream {
+        let value = &self.value;
+        quote_spanned!(value.span()=> (|| ::core::result::Result::Ok::<_, ::relflate_spec::Violation>(#value))())
+    }
+}
+
+/// A reason or a violation, as a violation.
+pub fn violation(fault: &Expr) -> TokenStream {
+    quote_spanned!(fault.span()=> ::core::convert::Into::<::relflate_spec::Violation>::into(#fault))
+}

@@ -1,0 +1,131 @@
+//! Bit streams that are read from their end, as those of ANS coders are.
+
+use alloc::vec::Vec;
+
+use super::region::{open, overrun};
+use super::{Content, Open};
+use crate::meaning::Plain;
+use crate::{
+    BitOrder::MsbFirst, Cursor, Decide, Meaningful, Relation, Rng, Stop, Violation, Writer, ensure,
+    reason,
+};
+
+/// The rest of the region, read from its last byte to its first, and each byte from its top. The
+/// highest 1 of the last byte marks the start, and `content` must take every bit below it.
+///
+/// Inside, the packing is MSB-first, so numbers are [`msb`](super::msb). Violations and traces give
+/// the true offsets.
+///
+/// ```
+/// # use relflate_spec::notation::*;
+/// let stream = backward((msb::<u8>(3), msb::<u8>(8))).sized_by(byte());
+/// assert_eq!(stream.decide_all(&[2, 0xfe, 0b0000_1_101])?, (0b101, 0xfe));
+/// # Ok::<(), Violation>(())
+/// ```
+#[inline(always)]
+pub fn backward<C: Content>(content: C) -> Open<Backward<C::Relation>> {
+    open(Backward(content.into_relation()))
+}
+
+/// See [`backward`].
+#[derive(Clone, Copy, Debug)]
+pub struct Backward<R>(R);
+
+type Both<R> = (<R as Decide>::Value, <R as Meaningful>::Meaning);
+
+#[inline(never)]
+fn read<R: Meaningful>(content: &R, input: &mut Cursor<'_>) -> Result<Both<R>, Stop> {
+    // Zeros after the end keep every load whole.
+    const SLACK: usize = 8;
+    let (start, size) = (input.position(), input.remaining() / 8);
+    let mut reversed = Vec::with_capacity(size as usize + SLACK);
+    reversed.extend(input.read_bytes(size as usize)?.iter().rev());
+    let last = reversed.first().copied().unwrap_or(0);
+    ensure(last != 0, || {
+        Violation::from(reason::MISSING_END_MARK)
+            .offset_by(input.position().saturating_sub(8).max(start))
+    })?;
+    reversed.extend([0; SLACK]);
+
+    let skipped = u64::from(last.leading_zeros()) + 1;
+    let (top, mark) = (input.position() - skipped, input.mark());
+    let mut inside =
+        input.over(&reversed, MsbFirst).limited(8 * size).skipped(skipped).starting_at(0);
+    // In the copy that knows of no trace, the compiler drops every test for one.
+    let answer = match input.trace() {
+        None => content.read_meaning(&mut inside),
+        Some(_) => super::out_of_line(&mut inside, |inside| content.read_meaning(inside)),
+    };
+    input.relocate_since(mark, |bits| top - bits.end..top - bits.start);
+    let violation = match answer {
+        Ok(both) if inside.remaining() == 0 => return Ok(both),
+        Ok(_) => reason::SIZE_MISMATCH
+            .with("unread bits", inside.remaining())
+            .offset_by(inside.position()),
+        Err(stop) => overrun(stop, size),
+    };
+    let bit = top.saturating_sub(violation.bit() + 1).max(start);
+    Err(violation.at(bit).into())
+}
+
+/// Appends the mark and the bits, turned round.
+fn append(bits: &Writer, out: &mut Writer) {
+    let mut whole = Writer::new(MsbFirst);
+    whole.write_bits(1, 8 - (bits.position() % 8) as u32, MsbFirst);
+    whole.write_rest(bits.cursor());
+    out.write_bytes(&Vec::from_iter(whole.as_bytes().iter().rev().copied()));
+}
+
+fn write<R: Meaningful>(
+    content: &R,
+    value: &R::Value,
+    out: &mut Writer,
+) -> Result<R::Meaning, Violation> {
+    let mut bits = Writer::new(MsbFirst);
+    // Where a field would lie depends on all that follow it.
+    let meaning =
+        content.write_meaning(value, &mut bits).map_err(|fault| fault.at(out.position()))?;
+    append(&bits, out);
+    Ok(meaning)
+}
+
+fn draw<R: Meaningful>(content: &R, rng: &mut Rng, out: &mut Writer) -> Option<Both<R>> {
+    let mut bits = Writer::new(MsbFirst);
+    content.draw_meaning(rng, &mut bits).inspect(|_| append(&bits, out))
+}
+
+impl<R: Relation> Decide for Backward<R> {
+    type Value = R::Value;
+
+    #[inline]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
+        Ok(read(&Plain(&self.0), input)?.0)
+    }
+}
+
+impl<R: Relation> Relation for Backward<R> {
+    fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+        write(&Plain(&self.0), value, out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
+        Some(draw(&Plain(&self.0), rng, out)?.0)
+    }
+}
+
+impl<R: Meaningful> Meaningful for Backward<R> {
+    type Meaning = R::Meaning;
+
+    #[inline]
+    fn read_meaning(&self, input: &mut Cursor<'_>) -> Result<Both<R>, Stop> {
+        read(&self.0, input)
+    }
+
+    fn write_meaning(&self, value: &R::Value, out: &mut Writer) -> Result<R::Meaning, Violation> {
+        write(&self.0, value, out)
+    }
+
+    fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<Both<R>> {
+        draw(&self.0, rng, out)
+    }
+}

@@ -1,0 +1,214 @@
+//! Repetition. One loop serves all kinds that know their own end; a plan tells it what comes next.
+
+mod chained;
+mod fill;
+mod items;
+mod kinds;
+mod marked;
+mod plan;
+mod rest;
+
+use alloc::vec::Vec;
+
+pub use chained::{Chained, Link, chained};
+pub use fill::{Fill, Filling, fill, fill_with};
+pub use items::{Items, Repetition};
+pub use kinds::{Budget, Count, Each, Scan, Unfold, Until, budget, count, scan, unfold, until};
+pub use marked::EndedBy;
+use plan::{Extent, Plan, TwoWayPlan};
+pub use rest::{Fitting, RestOf, rest_of, rest_with, while_they_fit};
+
+use super::{TRIES, no_encoding};
+use crate::pull::Supply;
+use crate::relation::preserves_laws;
+use crate::{Cursor, Decide, Meaningful, Relation, Rng, Stop, Violation, Writer, ensure, reason};
+
+/// How many items of one repetition may take no bits. Without a bound, a few bits of input could
+/// ask for unbounded time and memory.
+const MAX_EMPTY_ITEMS: u32 = 1 << 16;
+
+/// Counts the items that take no bits.
+#[derive(Clone, Copy, Debug, Default)]
+struct Idle(u32);
+
+impl Idle {
+    /// Accounts for an item that took the bits `start..end`.
+    #[inline(always)]
+    fn admit(&mut self, start: u64, end: u64) -> Result<(), Violation> {
+        if start == end {
+            self.0 += 1;
+            ensure(self.0 <= MAX_EMPTY_ITEMS, || {
+                reason::NO_PROGRESS.with("limit", MAX_EMPTY_ITEMS).offset_by(start)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// A repetition: see [`count`], [`budget`], [`until`], [`scan`], [`unfold`] and [`chained`].
+///
+/// Its value is the list of items, and its [meaning](Meaningful) the final state. At most 65,536
+/// items may take no bits.
+#[derive(Clone, Copy, Debug)]
+pub struct Repeat<P> {
+    plan: P,
+    reserve: Option<usize>,
+}
+
+impl<P: Plan> Repeat<P> {
+    #[inline(always)]
+    fn new(plan: P) -> Self {
+        Self { plan, reserve: None }
+    }
+
+    /// Says how many items to allocate for at first, up to 512. It changes only the speed.
+    #[inline(always)]
+    #[must_use]
+    pub fn reserving(self, items: usize) -> Self {
+        Self { reserve: Some(items), ..self }
+    }
+
+    /// How many items to allocate for, with `bits` of input in hand.
+    #[inline(always)]
+    fn capacity(&self, bits: u64) -> usize {
+        // Allocators keep blocks of this size at hand.
+        let usual = 1024 / size_of::<P::Item>().max(8);
+        let wanted = match (self.reserve, self.plan.extent()) {
+            (Some(items), _) | (_, Extent::AtMost(items) | Extent::Exactly(items)) => {
+                items.min(512)
+            }
+            (_, Extent::Unknown) if size_of::<P::State>() > size_of::<bool>() => usual,
+            (_, Extent::Unknown) => 0,
+        };
+        wanted.min(bits.try_into().unwrap_or(usize::MAX))
+    }
+
+    #[inline(always)]
+    fn read_all(&self, input: &mut Cursor<'_>) -> Result<(Vec<P::Item>, P::State), Stop> {
+        let mut items = Vec::with_capacity(self.capacity(input.remaining()));
+        let (mut state, mut idle) = (self.plan.start(), Idle::default());
+        // A local copy stays in registers.
+        let mut cursor = *input;
+        self.plan.read_some(&mut state, &mut cursor, &mut items);
+        while !self.plan.is_done(&state) {
+            let start = cursor.position();
+            let item = self.plan.read(&mut state, &mut cursor)?;
+            idle.admit(start, cursor.position())?;
+            items.push(item);
+        }
+        *input = cursor;
+        Ok((items, state))
+    }
+
+    fn pull_all(&self, input: &mut dyn Supply) -> Result<(Vec<P::Item>, P::State), Stop> {
+        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::default());
+        while !self.plan.is_done(&state) {
+            let start = input.cursor().position();
+            items.push(self.plan.pull(&mut state, input)?);
+            idle.admit(start, input.cursor().position())?;
+        }
+        Ok((items, state))
+    }
+}
+
+impl<P: Plan> Decide for Repeat<P> {
+    type Value = Vec<P::Item>;
+
+    #[inline(always)]
+    fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop> {
+        Ok(self.read_all(input)?.0)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
+        Ok(self.pull_all(input)?.0)
+    }
+}
+
+impl<P: TwoWayPlan> Relation for Repeat<P> {
+    fn write(&self, items: &Self::Value, out: &mut Writer) -> Result<(), Violation> {
+        self.write_meaning(items, out).map(drop)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value> {
+        Some(self.draw_meaning(rng, out)?.0)
+    }
+}
+
+impl<P: TwoWayPlan> Meaningful for Repeat<P> {
+    type Meaning = P::State;
+
+    #[inline(always)]
+    fn read_meaning(&self, input: &mut Cursor<'_>) -> Result<(Self::Value, P::State), Stop> {
+        self.read_all(input)
+    }
+
+    fn pull_meaning(&self, input: &mut dyn Supply) -> Result<(Self::Value, P::State), Stop> {
+        self.pull_all(input)
+    }
+
+    fn write_meaning(&self, items: &Self::Value, out: &mut Writer) -> Result<P::State, Violation> {
+        let (mut state, mut idle) = (self.plan.start(), Idle::default());
+        for (index, item) in items.iter().enumerate() {
+            ensure(!self.plan.is_done(&state), || {
+                no_encoding(out).with("items", items.len()).with("expected", index)
+            })?;
+            let start = out.position();
+            self.plan.write(&mut state, item, out)?;
+            idle.admit(start, out.position())?;
+        }
+        ensure(self.plan.is_done(&state), || no_encoding(out).with("too few items", items.len()))?;
+        Ok(state)
+    }
+
+    fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(Self::Value, P::State)> {
+        let aim = match self.plan.extent() {
+            Extent::Exactly(items) => rng.affords(items).then_some(items)?,
+            _ => rng.item_count(out),
+        };
+        rng.within(0, |rng| self.draw_items(aim, rng, out))
+    }
+}
+
+impl<P: TwoWayPlan> Repeat<P> {
+    fn draw_items(
+        &self,
+        aim: usize,
+        rng: &mut Rng,
+        out: &mut Writer,
+    ) -> Option<(Vec<P::Item>, P::State)> {
+        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::default());
+        let (excess, mut can_end_at_will) = (rng.excess(out), true);
+        while !self.plan.is_done(&state) {
+            if rng.gives_up(items.len().saturating_sub(aim), rng.excess(out).saturating_sub(excess))
+            {
+                return None;
+            }
+            let (start, wish_to_end) =
+                (out.position(), items.len() >= aim || rng.bytes_left(out) == 0);
+            let attempt = |wish: Option<bool>, tries, rng: &mut Rng, out: &mut Writer| {
+                rng.retry(tries, out, |rng, out| {
+                    let drawn = self.plan.draw(&state, rng, out);
+                    drawn
+                        .filter(|(_, after)| wish.is_none_or(|end| end == self.plan.is_done(after)))
+                })
+            };
+            // Steer towards the aim where the items decide the end; a count cannot be steered.
+            let steered = match (self.plan.extent(), wish_to_end) {
+                (Extent::Unknown, false) => attempt(Some(false), 4, rng, out),
+                (Extent::Unknown, true) if can_end_at_will => {
+                    let last = attempt(Some(true), 16 * TRIES, rng, out);
+                    can_end_at_will = last.is_some();
+                    last
+                }
+                _ => None,
+            };
+            let (item, after) = steered.or_else(|| attempt(None, 4 * TRIES, rng, out))?;
+            idle.admit(start, out.position()).ok()?;
+            items.push(item);
+            state = after;
+        }
+        Some((items, state))
+    }
+}
+
+preserves_laws!([P: Plan] Repeat<P>: P::Part);
