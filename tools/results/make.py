@@ -15,7 +15,8 @@ ROOT = HERE.parent.parent
 BUILT = ROOT / "target" / "results"
 RELFLATE = str(ROOT / "target" / "release" / "relflate")
 BACK_ENDS = ["miniz_oxide", "zlib-rs", "zlib"]
-NEEDED = "cargo gzip pigz zopfli libdeflate-gzip igzip 7z busybox node java javac perl".split()
+OTHER_CASES = 600
+NEEDED = "cargo gzip pigz zopfli libdeflate-gzip igzip 7z busybox node java javac perl zstd bzip2 lz4".split()
 
 PAGE = """\
 # Results for other implementations
@@ -49,6 +50,13 @@ one that a program calls a warning. A count of hazards is of valid streams refus
 ### Other failures
 
 {others}
+
+## Decoders of Zstandard, bzip2 and LZ4
+
+Each gets {other_cases} samples of its format's relation, a third of them damaged, under `--profile strict`. So every invalid
+file that it takes is counted, though [some are only warnings by default](conformance.md#any-format).
+
+{other_formats}
 """
 
 
@@ -73,6 +81,8 @@ def build():
         command = ["cargo", "build", "-q", "--release", "--features", back_end, "--target-dir", BUILT]
         subprocess.run(command, cwd=HERE / "flate2-filter", check=True)
         shutil.copy(BUILT / "release" / "flate2-filter", BUILT / back_end)
+    command = ["cargo", "build", "-q", "--release", "--target-dir", BUILT]
+    subprocess.run(command, cwd=HERE / "other-formats", check=True)
     subprocess.run(["javac", "-d", BUILT, HERE / "Gunzip.java"], check=True)
 
 
@@ -120,10 +130,32 @@ def implementations():
     return encoders, decoders
 
 
-def conform(role, name, command, *options):
+def other_decoders():
+    """The format, the name and the command of each."""
+    crates = dict(re.findall(r'name = "(.+)"\nversion = "(.+)"', (HERE / "other-formats" / "Cargo.lock").read_text()))
+    python = "import bz2, sys; sys.stdout.buffer.write(bz2.decompress(sys.stdin.buffer.read()))"
+    decoders = [(form, "relflate", [RELFLATE, "-d", "--format", form]) for form in ["zstd", "bzip2", "lz4"]]
+    decoders += [(form, f"{form} {version(form, '--help' if form == 'bzip2' else '-V')}", [form, "-dc"]) for form in ["zstd", "bzip2", "lz4"]]
+    decoders += [(form, f"7-Zip {version('7z')}", ["7z", "e", f"-t{form}", "-so", "{in}"]) for form in ["zstd", "bzip2"]]
+    decoders += [
+        ("bzip2", f"BusyBox {version('busybox')}", ["busybox", "bunzip2"]),
+        ("bzip2", f"Python {version(sys.executable, '-V')} bz2", [sys.executable, "-S", "-c", python]),
+    ]
+    for form, crate in [("zstd", "ruzstd"), ("bzip2", "bzip2"), ("lz4", "lz4_flex")]:
+        decoders.append((form, f"crate {crate} {crates[crate]}", [str(BUILT / "release" / "other-formats"), crate]))
+    return sorted(decoders, key=lambda decoder: decoder[0], reverse=True)
+
+
+def other_row(form, name, command):
+    report = conform("decoder", name, command, "--profile", "strict", "--cases", str(OTHER_CASES), form=form)
+    counts = [len(of_kind(report, *kinds)) for kinds in [["wrong-output"], ["valid-refused"], ["crash", "hang", "endless-output"]]]
+    return [form, name, *counts, tally(of_kind(report, "invalid-accepted")), len(report["warnings"])]
+
+
+def conform(role, name, command, *options, form="gzip"):
     print(role, name, *options, file=sys.stderr)
     with tempfile.TemporaryDirectory() as saved:
-        options = ["--format", "gzip", "--json", "--save", saved, *options]
+        options = ["--format", form, "--json", "--save", saved, *options]
         done = subprocess.run([RELFLATE, "conform", role, *options, "--", *command], stdout=subprocess.PIPE)
     if done.returncode not in (0, 1):
         sys.exit(f"the trial of {name} could not be run")
@@ -191,6 +223,11 @@ def main():
             [decoder_row(*result) for result in decoded],
         ),
         accepted=table(["Decoder", "Rules broken"], [[name, tally(found)] for name, found in accepted if found]),
+        other_cases=OTHER_CASES,
+        other_formats=table(
+            ["Format", "Decoder", "Wrong output", "Valid refused", "Crash or hang", "Invalid accepted", "Damaged but valid, refused"],
+            [other_row(*decoder) for decoder in other_decoders()],
+        ),
         others=table(
             ["Decoder", "Failure", "Cases"],
             [row for name, report, _ in decoded for row in other_failures(name, report)],

@@ -168,6 +168,7 @@ impl Other {
                 zstd::reason::RESERVED_BIT,
                 zstd::reason::ZERO_OFFSET,
                 zstd::reason::BLOCK_TOO_LARGE,
+                zstd::reason::CONTENT_SIZE_MISMATCH,
             ])
             .suffix(".zst"),
             Self::Bzip2 => Format::new(bzip2::syntax(), MsbFirst, |stream| stream.resolve(ANY))

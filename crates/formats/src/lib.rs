@@ -1,4 +1,4 @@
-//! Three real formats, stated through nothing but the public API of [`relflate_spec`]. Use them as
+//! Four real formats, stated through nothing but the public API of [`relflate_spec`]. Use them as
 //! decoders, or read them as models for a format of your own.
 //!
 //! ```
@@ -16,7 +16,8 @@
 //! |---|---|
 //! | [`deflate64`] | Changed rows give a new format the engine's fast decoder |
 //! | [`bzip2`] | MSB-first bits, and canonical codings that switch every 50 symbols |
-//! | [`lz4`] | Whole bytes, sized blocks, checksums and the back-reference layer |
+//! | [`lz4`] | Whole bytes, sized blocks, checksums, and a decoder that runs a rule item by item |
+//! | [`zstd`] | Backward streams, FSE, and tables that one block lends to the next |
 //!
 //! Each has `syntax()`, the relation between a lossless tree and its bits, and
 //! `decompress(input, max_output)`.

@@ -12,7 +12,7 @@ use syn::{
 use crate::backward::inverse;
 use crate::forward::Forward;
 use crate::names::{reveal, rule_named, support};
-use crate::syntax::{Rule, Step};
+use crate::syntax::Rule;
 
 pub fn expand(mut rule: Rule) -> TokenStream {
     function(&mut rule).unwrap_or_else(Error::into_compile_error)
@@ -20,14 +20,9 @@ pub fn expand(mut rule: Rule) -> TokenStream {
 
 fn function(rule: &mut Rule) -> Result<TokenStream> {
     let name = take_name(rule)?;
-    let is_large = match take(&mut rule.attributes, "inline") {
-        Some(inline) => inline.parse_args::<Ident>().is_ok_and(|how| how == "never"),
-        None => rule.body.any(&|body| {
-            body.flat_steps()
-                .iter()
-                .any(|step| matches!(step, Step::Let(binding) if binding.can_fail))
-        }),
-    };
+    let inline = take(&mut rule.attributes, "inline");
+    let is_large =
+        inline.is_some_and(|it| it.parse_args::<Ident>().is_ok_and(|how| how == "never"));
     name_lifetimes(rule);
     let Rule { attributes, visibility, signature, meaning, body } = &*rule;
     let (names, types): (Vec<_>, Vec<_>) =

@@ -66,7 +66,8 @@ impl Let {
     /// Its expression as a `Result`, if it can fail.
     pub fn attempt(&self) -> TokenStream {
         let value = &self.value;
-        quote_spanned!(value.span()=> (|| ::core::result::Result::Ok::<_, ::relflate_spec::Violation>(#value))())
+        let support = support(value.span());
+        quote_spanned!(value.span()=> #support::attempt(#[inline(always)] || ::core::result::Result::Ok(#value)))
     }
 }
 

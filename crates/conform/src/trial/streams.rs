@@ -71,7 +71,8 @@ pub(super) fn generate(target: &Target, seed: u64) -> impl Iterator<Item = Strea
         if is_damaged {
             let at = rng.up_to(bytes.len() as u64 - 1) as usize;
             if rng.one_in(4) {
-                bytes.truncate(at);
+                // Many a command takes no input for no output.
+                bytes.truncate(if matches!(target, Target::Other(_)) { at.max(1) } else { at });
                 name = "cut";
             } else {
                 bytes[at] ^= 1 << rng.below(8);

@@ -63,39 +63,10 @@ pub fn sequences(size: u64, reach: Reach) -> impl Lawful<Value = Vec<Sequence>> 
     bounded_sequences(size, reach, u64::MAX)
 }
 
-/// What a tree keeps literals in, and what a decoder does.
-trait Literals: Deref<Target = [u8]> + Sized {
-    fn relation(count: usize) -> impl Lawful<Value = Self>;
-    fn count(&self) -> usize;
-}
-
-impl Literals for Vec<u8> {
-    fn relation(count: usize) -> impl Lawful<Value = Self> {
-        bytes(count)
-    }
-
-    fn count(&self) -> usize {
-        self.len()
-    }
-}
-
-impl Literals for ByteRun {
-    #[inline(always)]
-    fn relation(count: usize) -> impl Lawful<Value = Self> {
-        small_bytes(count)
-    }
-
-    #[inline(always)]
-    fn count(&self) -> usize {
-        self.len()
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Progress {
     bytes_left: u64,
-    room: u64,
-    reach: Reach,
+    output: u64,
     has_ended: bool,
 }
 
@@ -105,61 +76,95 @@ pub(super) fn bounded_sequences(
     reach: Reach,
     max_output: u64,
 ) -> impl Lawful<Value = Vec<Sequence>> {
-    all_sequences(size, reach, max_output).named("sequence")
+    all_sequences(bytes, size, reach, max_output).named("sequence")
 }
 
 /// The same, resolved one by one.
+#[inline(always)]
 pub(super) fn decode(
-    mut block: Cursor<'_>,
+    written: &[u8],
+    position: u64,
     reach: Reach,
     max_output: u64,
     output: &mut Appender<'_>,
 ) -> Result<(), Violation> {
-    let size = block.remaining() / 8;
-    let mut sequences = all_sequences(size, reach, max_output).items(size);
-    while let Some(generic::Sequence { literals, ending }) =
-        sequences.read(&mut block).map_err(|stop| Violation::from(stop).inside("sequence"))?
-    {
-        output.run(&literals)?;
-        if let Ending::Match(reference) = ending {
-            output.copy(reference)?;
-        }
-    }
-    Ok(())
+    // A cursor that is made here has a known packing and no trace, so no field tests for either.
+    let (size, mut block) = (written.len() as u64, Cursor::from(written).starting_at(position));
+    let sequences =
+        all_sequences(|count| bytes_in(written, count), size, reach, max_output).items(size);
+    let resolved = sequences.for_each(
+        &mut block,
+        #[inline(always)]
+        |generic::Sequence { literals, ending }| {
+            output.bytes_in(written, &literals)?;
+            if let Ending::Match(reference) = ending { output.copy(reference) } else { Ok(()) }
+        },
+    );
+    resolved.map(drop).map_err(|stop| Violation::from(stop).inside("sequence"))
 }
 
 #[inline(always)]
-fn all_sequences<L: Literals>(
+fn all_sequences<R: Lawful<Value: Deref<Target = [u8]>>>(
+    run: impl Fn(usize) -> R + Copy,
     size: u64,
     reach: Reach,
     max_output: u64,
-) -> impl Filling<Item = generic::Sequence<L>> {
-    let step = move |so_far: &mut Progress, sequence: &generic::Sequence<L>| {
-        let (literals, reference) = (sequence.literals.count() as u64, sequence.ending.as_match());
-        so_far.bytes_left = so_far.bytes_left.saturating_sub(encoded_size(literals, reference));
-        let room = so_far.room.checked_sub(literals + reference.map_or(0, |to| to.length.into()));
-        so_far.room = room.ok_or_else(|| reason::BLOCK_TOO_LARGE.with("limit", max_output))?;
-        so_far.reach.advance(literals)?;
-        so_far.has_ended = reference.is_none();
-        reference
-            .map_or(Ok(()), |to| so_far.reach.admit(to))
-            .map_err(|fault| fault.offset_by(8 * encoded_size(literals, None)))
+) -> impl Filling<Item = generic::Sequence<R::Value>> {
+    let room = max_output.min(reach.room());
+    let step = move |so_far: &mut Progress, sequence: &generic::Sequence<R::Value>| {
+        let (literals, reference) = (sequence.literals.len() as u64, sequence.ending.as_match());
+        let (before, BackRef { length, distance }) =
+            (so_far.output, reference.unwrap_or(BackRef { length: 0, distance: 0 }));
+        so_far.bytes_left = so_far.bytes_left.wrapping_sub(encoded_size(literals, reference));
+        (so_far.output, so_far.has_ended) =
+            (before + literals + u64::from(length), reference.is_none());
+        let is_in_reach = distance <= reach.window()
+            && u64::from(distance) <= reach.available().wrapping_add(before + literals);
+        if so_far.output <= room && is_in_reach {
+            Ok(())
+        } else {
+            admit(reach, before, max_output, literals, reference)
+        }
     };
-    let start = Progress { bytes_left: size, room: max_output, reach, has_ended: false };
-    fill_with(unit(size), start, |so_far| sequence(so_far.bytes_left), step, |end| end.has_ended)
+    let start = Progress { bytes_left: size, output: 0, has_ended: false };
+    fill_with(
+        unit(size),
+        start,
+        move |so_far| sequence(run, so_far.bytes_left),
+        step,
+        |end| end.has_ended,
+    )
+}
+
+/// What is wrong with a sequence that comes after `before` bytes of its block's output.
+#[cold]
+fn admit(
+    reach: Reach,
+    before: u64,
+    max_output: u64,
+    literals: u64,
+    reference: Option<BackRef>,
+) -> Result<(), Violation> {
+    let output = before + literals + reference.map_or(0, |to| to.length.into());
+    ensure(output <= max_output, || reason::BLOCK_TOO_LARGE.with("limit", max_output))?;
+    let mut reach = reach.after(before + literals)?;
+    reference
+        .map_or(Ok(()), |to| reach.admit(to))
+        .map_err(|fault| fault.offset_by(8 * encoded_size(literals, None)))
 }
 
 relation! {
     /// A token with two lengths, the literals, and a match unless they take all that is left.
+    /// A tree owns its literals, and a decoder borrows them.
     #[unnamed]
-    fn sequence<L: Literals>(bytes_left: u64) -> generic::Sequence<L> {
+    fn sequence<R: Lawful<Value: Deref<Target = [u8]>>, Run: Fn(usize) -> R>(run: Run, bytes_left: u64) -> generic::Sequence<R::Value> {
         token: {
             spare <- lsb::<u8>(4) = half(it.ending.as_match()?.length.checked_sub(MIN_MATCH)?.into());
-            literal_half <- lsb::<u8>(4) = half(literals.count() as u64);
+            literal_half <- lsb::<u8>(4) = half(literals.len() as u64);
         }
         literals: {
-            count <- length(literal_half) = literals.count();
-            literals <- L::relation(count as usize);
+            count <- length(literal_half) = literals.len();
+            literals <- run(count as usize);
         }
         if encoded_size(count.into(), None) < bytes_left {
             reference <- back_ref(spare);

@@ -149,7 +149,7 @@ impl<R: Read> Decoder<R> {
             self.content.append(descriptor, header.size, |output| output.bytes(written))?;
         } else {
             self.content.append(descriptor, limit.min(MAX_RATIO * header.size), |output| {
-                block::decode(data, reach, limit, output)
+                block::decode(written, data.position(), reach, limit, output)
             })?;
         }
         let checksum = descriptor

@@ -10,9 +10,6 @@ use super::frame::{Context, MIN_WINDOW, block};
 use super::tree::{Block, BlockContent, Compressed, Frame, Header, Literals, Sequence};
 use super::{Dictionary, reason};
 
-/// Spare bytes after the literals, so that the last ones are copied as fast as the others.
-const SLACK: usize = 32;
-
 impl Frame {
     /// The bytes that the frame stands for. More than `max_output` are the violation `output-limit`.
     /// A violation has no offset.
@@ -102,7 +99,6 @@ impl Content {
                             .iter()
                             .for_each(|part| self.literals.extend_from_slice(part)),
                     }
-                    self.literals.extend([0; SLACK]);
                     execute(sequences.list(), &self.literals, output)
                 }
             },
@@ -138,21 +134,19 @@ impl Content {
     }
 }
 
-/// `literals` ends with the slack.
 #[inline(always)]
 fn execute(
     sequences: &[Sequence],
-    mut literals: &[u8],
+    literals: &[u8],
     output: &mut Appender<'_>,
 ) -> Result<(), Violation> {
+    let mut rest = literals;
     for &Sequence { literal_length, match_length, distance, .. } in sequences {
-        let rest = literals
-            .get(literal_length as usize..)
-            .filter(|rest| rest.len() >= SLACK)
-            .ok_or(reason::LITERALS_EXHAUSTED)?;
-        output.prefix(literals, literal_length as usize)?;
+        output.bytes_in(
+            literals,
+            rest.split_off(..literal_length as usize).ok_or(reason::LITERALS_EXHAUSTED)?,
+        )?;
         output.copy(BackRef { length: match_length, distance })?;
-        literals = rest;
     }
-    output.bytes(&literals[..literals.len() - SLACK])
+    output.bytes(rest)
 }

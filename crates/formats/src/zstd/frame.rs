@@ -113,6 +113,7 @@ relation! {
     }
 
     #[section("RFC 8878 3.1.1.2")]
+    #[inline(never)]
     pub(super) fn block(context: &Context) -> Block means Context {
         last_block: bit();
         block_type: lsb::<u8>(2);

@@ -101,6 +101,7 @@ relation! {
     }
 
     #[section("RFC 8878 4.2.1")]
+    #[inline(never)]
     pub(super) fn huffman_tree() -> HuffmanTree means Code {
         tree, weights <- weights();
         let code = code_of(weights)?;

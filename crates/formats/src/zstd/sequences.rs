@@ -116,11 +116,10 @@ relation! {
         => list means (end.recent, end.matched)
     }
 
-    #[inline]
     fn sequence<'a>(setting: &'a Setting<'a>, at: Progress<'a>) -> Sequence means Progress<'a> {
         {
             states <- states(at.rows, at.done == 0);
-            let rows = [0, 1, 2].map(|which| setting.tables[which].row(states[which].into()));
+            let rows = [0, 1, 2].map(|which| setting.tables[which].row(states[which]));
             offset_value: within(rows[1].value());
             match_length: within(rows[2].value());
             literal_length: within(rows[0].value());
@@ -136,23 +135,18 @@ relation! {
     }
 
     /// The first states come in another order than the later ones.
-    fn states(rows: [&Row; 3], is_first: bool) -> [u16; 3] {
-        ll <- state(rows[0]);
+    fn states(rows: [&Row; 3], is_first: bool) -> [u32; 3] {
+        ll <- within(rows[0].next());
         if is_first {
-            of <- state(rows[1]);
-            ml <- state(rows[2]);
+            of <- within(rows[1].next());
+            ml <- within(rows[2].next());
             => [ll, of, ml]
         } else {
-            ml <- state(rows[2]);
-            of <- state(rows[1]);
+            ml <- within(rows[2].next());
+            of <- within(rows[1].next());
             => [ll, of, ml]
         }
     }
-}
-
-#[inline(always)]
-fn state(before: &Row) -> impl Lawful<Value = u16> + use<> {
-    within(before.next()).map(|state| state as u16, |&state| state.into())
 }
 
 /// The recent distances after a sequence, whose own is the first.
@@ -176,13 +170,18 @@ impl Context {
     fn admit(&self, distance: u32, offset: u32) -> Result<(), Violation> {
         let output = self.output_len + u64::from(offset);
         let reach = if output <= self.window { output + self.dictionary_len } else { self.window };
-        ensure(u64::from(distance).wrapping_sub(1) < reach, || match distance {
-            0 => reason::ZERO_OFFSET.into(),
-            _ if output <= self.window => {
-                DISTANCE_TOO_FAR.with("distance", distance).with("available", reach)
-            }
-            _ => WINDOW_EXCEEDED.with("distance", distance).with("window", reach),
+        ensure(u64::from(distance).wrapping_sub(1) < reach, || {
+            too_far(distance, reach, output <= self.window)
         })
+    }
+}
+
+#[cold]
+fn too_far(distance: u32, reach: u64, is_all_output: bool) -> Violation {
+    match distance {
+        0 => reason::ZERO_OFFSET.into(),
+        _ if is_all_output => DISTANCE_TOO_FAR.with("distance", distance).with("available", reach),
+        _ => WINDOW_EXCEEDED.with("distance", distance).with("window", reach),
     }
 }
 

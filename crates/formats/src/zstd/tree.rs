@@ -231,7 +231,7 @@ pub enum TableMode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sequence {
     /// The states of the tables for literal lengths, offsets and match lengths.
-    pub states: [u16; 3],
+    pub states: [u32; 3],
     /// How many literals come first.
     pub literal_length: u32,
     /// From 1 to 3 a recent distance, and otherwise the distance plus 3.

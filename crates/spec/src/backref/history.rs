@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::BackRef;
 use super::copy::{self, CHUNK};
-use crate::combinator::ByteRun;
+use crate::combinator::borrowed::from_start_of;
 use crate::{Violation, ensure, reason};
 
 /// However small the window, it starts over at the front no more often than this, in bytes.
@@ -107,30 +107,18 @@ impl Appender<'_> {
     /// Appends bytes.
     #[inline(always)]
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<(), Violation> {
-        self.prefix(bytes, bytes.len())
+        self.bytes_in(bytes, bytes)
     }
 
-    /// Appends the first `len` of these bytes. For a few, that is faster than cutting the slice.
-    ///
-    /// # Panics
-    /// If there are fewer.
+    /// Appends bytes that may be a part of `source`. If they are, a few go faster.
     #[inline(always)]
-    pub fn prefix(&mut self, bytes: &[u8], len: usize) -> Result<(), Violation> {
-        let at = self.advance(len)?;
-        match bytes.first_chunk() {
-            Some(&chunk) if len <= CHUNK => copy::store(self.bytes, at, chunk),
-            _ => self.bytes[at..at + len].copy_from_slice(&bytes[..len]),
+    pub fn bytes_in(&mut self, source: &[u8], bytes: &[u8]) -> Result<(), Violation> {
+        let at = self.advance(bytes.len())?;
+        match from_start_of(bytes.as_ptr(), source).and_then(<[u8]>::first_chunk::<CHUNK>) {
+            Some(chunk) if bytes.len() <= CHUNK => self.bytes[at..][..CHUNK].copy_from_slice(chunk),
+            _ => copy_long(&mut self.bytes[at..], bytes),
         }
         Ok(())
-    }
-
-    /// Appends the value of [`small_bytes`](crate::combinator::small_bytes).
-    #[inline(always)]
-    pub fn run(&mut self, run: &ByteRun) -> Result<(), Violation> {
-        match run.as_chunk() {
-            Ok((chunk, len)) => self.advance(len).map(|at| copy::store(self.bytes, at, chunk)),
-            Err(long) => self.bytes(long),
-        }
     }
 
     /// Appends one byte `count` times.
@@ -147,12 +135,19 @@ impl Appender<'_> {
             return copy_from_older(self.bytes, at, self.older_end, reference);
         }
         if length <= CHUNK && length <= distance {
-            copy::store(self.bytes, at, copy::load(self.bytes, at - distance));
+            let both = &mut self.bytes[at - distance..at + CHUNK];
+            copy::store(both, both.len() - CHUNK, copy::load(both, 0));
         } else {
             copy::long(self.bytes, at, length, distance);
         }
         Ok(())
     }
+}
+
+/// Out of line, or the compiler makes one call of this and the short copy.
+#[inline(never)]
+fn copy_long(out: &mut [u8], bytes: &[u8]) {
+    out[..bytes.len()].copy_from_slice(bytes);
 }
 
 #[inline(never)]

@@ -52,7 +52,7 @@ impl BackRef {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_start(self, available: u64) -> Result<(), Violation> {
         ensure((1..=available).contains(&self.distance.into()), || {
             reason::DISTANCE_TOO_FAR.with("distance", self.distance).with("available", available)
@@ -113,7 +113,7 @@ impl Reach {
     }
 
     /// Moves past `bytes` bytes of output.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, bytes: u64) -> Result<(), Violation> {
         ensure(bytes <= self.room, || reason::OUTPUT_LIMIT.with("limit", self.limit))?;
         self.room -= bytes;
@@ -128,7 +128,7 @@ impl Reach {
     }
 
     /// Moves past a back-reference, if it can be resolved here.
-    #[inline]
+    #[inline(always)]
     pub fn admit(&mut self, reference: BackRef) -> Result<(), Violation> {
         reference.check_start(self.available)?;
         ensure(reference.distance <= self.window, || {

@@ -90,8 +90,15 @@ impl<'a> Cursor<'a> {
         if width > WORD_BITS {
             return self.read_wide(width, order);
         }
-        let word = self.peek(order);
-        self.advance(width.into())?;
+        // Where a whole word is left, one test covers both the load and the end.
+        let (first, own) =
+            ((self.at / 8) as usize, self.bytes.get(..(self.end / 8) as usize).unwrap_or_default());
+        let chunk = match own.get(first..first + 8).and_then(<[u8]>::as_array) {
+            Some(&chunk) => chunk,
+            None => self.require(width.into()).map(|()| last_chunk(self.bytes, first))?,
+        };
+        let word = self.word(chunk, order);
+        self.at += u64::from(width);
         Ok(match order {
             BitOrder::LsbFirst => word & low_mask(width),
             BitOrder::MsbFirst => word >> 1 >> (63 - width),
@@ -129,11 +136,16 @@ impl<'a> Cursor<'a> {
         self.at.is_multiple_of(8).then_some(whole)
     }
 
-    /// The next `N` bytes of the buffer, if it has them at a byte boundary. They may lie past the end.
+    /// The same cursor, which is at a byte boundary of its buffer, such that the compiler sees that.
     #[inline(always)]
-    pub(crate) fn peek_bytes<const N: usize>(&self) -> Option<&'a [u8; N]> {
-        let first = (self.at / 8) as usize;
-        self.bytes.get(first..first + N).filter(|_| self.at.is_multiple_of(8))?.as_array()
+    pub(crate) fn known_aligned(self) -> Self {
+        Self { at: self.at & !7, ..self }
+    }
+
+    /// Where the next byte lies in memory, at a byte boundary of the buffer.
+    #[inline(always)]
+    pub(crate) fn address(&self) -> Option<*const u8> {
+        self.at.is_multiple_of(8).then(|| self.bytes.as_ptr().wrapping_add((self.at / 8) as usize))
     }
 
     /// A cursor over other bytes that stand for some of these, under the same trace.
@@ -153,6 +165,12 @@ impl<'a> Cursor<'a> {
             Some(&chunk) => chunk,
             None => last_chunk(self.bytes, first),
         };
+        self.word(chunk, order)
+    }
+
+    /// The bits from here on, of the bytes from here on.
+    #[inline(always)]
+    fn word(&self, chunk: [u8; 8], order: BitOrder) -> u64 {
         let word = match self.packing {
             BitOrder::LsbFirst => u64::from_le_bytes(chunk) >> (self.at % 8),
             BitOrder::MsbFirst => u64::from_be_bytes(chunk) << (self.at % 8),
@@ -207,7 +225,12 @@ impl<'a> Cursor<'a> {
 /// Takes plain numbers, not the cursor, so that callers can keep the cursor in registers.
 #[cold]
 fn last_chunk(bytes: &[u8], first: usize) -> [u8; 8] {
-    bytes[first..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)).to_le_bytes()
+    bytes[first..]
+        .iter()
+        .take(8)
+        .rev()
+        .fold(0, |word, &byte| word << 8 | u64::from(byte))
+        .to_le_bytes()
 }
 
 impl fmt::Debug for Cursor<'_> {

@@ -36,7 +36,7 @@ impl Token {
     }
 
     /// Moves `reach` past this token, if it can be resolved there.
-    #[inline]
+    #[inline(always)]
     pub fn advance(self, reach: &mut Reach) -> Result<(), Violation> {
         match self {
             Self::Match { length, distance } => reach.admit(back_ref(length, distance)),

@@ -187,6 +187,8 @@ impl Alphabet {
 
 /// A symbol, and the number that it stands for together with its extra bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+// As one aligned word it stays in a register, even where it shares a `Result` with an error.
+#[repr(align(8))]
 pub struct Coded {
     /// The symbol. It is kept because ranges may overlap.
     pub symbol: u16,

@@ -1,5 +1,6 @@
 //! The parts that relations are made of. More are methods of [`Decide`], and a tuple of 2 to 12
-//! relations is their sequence.
+//! relations is their sequence. For a struct, an enum, or fields that depend on others, write a rule
+//! in the [notation](crate::notation).
 //!
 //! Each preserves strong uniqueness and strong decidability. That is why there is no ordered choice
 //! and no greedy repetition: choice goes by a tag, and repetition by a count, a size, a budget or a
@@ -14,12 +15,16 @@
 //! | a number of *n* bits | [`lsb`], [`msb`] | `u8` to `u64` |
 //! | a number of whole bytes | [`byte`], [`le`], [`be`]; three bytes are `lsb::<u32>(24)` | `u8` to `u64` |
 //! | a varint | [`leb128`] | `u8` to `u64` |
+//! | a signed number | [`signed`](Number::signed) or [`zigzag`](Number::zigzag) on any of those | `i8` to `i64` |
+//! | a number in unary, or as a sum of bytes | [`laced`] | `u32` |
 //! | a number written as its distance from a base | [`ranged`] | `u32` |
 //! | *n* bytes, or bytes up to a terminator | [`bytes()`], [`bytes_until`] | `Vec<u8>` |
+//! | *n* bytes, without a copy | [`bytes_in`] | `Cow<[u8]>` |
 //! | a signature, or a number that must be just so | [`magic`], [`exactly`](Decide::exactly) | `()` |
 //! | bits up to a byte boundary | [`padding`] | `u8` |
 //! | a Huffman codeword | [`prefix_code`] | `usize` |
-//! | a codeword with extra bits | [`coded`] and an [`Alphabet`] | [`Coded`] |
+//! | codewords that are not canonical, or a lone symbol of no bits | [`explicit_code`] | yours |
+//! | a codeword with extra bits | [`coded`] and an [`Alphabet`], or [`coded_by_rows`] at run time | [`Coded`] |
 //! | **Sequence** | | |
 //! | one field after another | `(a, b, c)` | a tuple |
 //! | a constant before or after a value | [`then`](Decide::then), [`followed_by`](Decide::followed_by) | that value |
@@ -28,7 +33,14 @@
 //! | a size in bytes, then content | [`sized`] | the content |
 //! | a size in bytes, then those bytes | [`announces`](Decide::announces) with [`bytes()`] | `Vec<u8>` |
 //! | a checksum before the value that it covers | [`summed`] | that value |
-//! | a checksum after the bytes that it covers | [`bind_bytes`](Decide::bind_bytes) | both |
+//! | a checksum after the bytes that it covers | [`checksummed`], or [`bind_bytes`](Decide::bind_bytes) | the value, or both |
+//! | a value inside a value of its own kind | [`recursive`] | yours |
+//! | **The rest of a region**, which is [`Open`] | | |
+//! | all its bytes | [`rest_bytes`] | `Vec<u8>` |
+//! | items up to its end, or to the end of the file | [`rest_of`], or [`rest_with`] to carry a state | `Vec` |
+//! | items until too few bits are left | [`while_they_fit`] | `Vec`, and those bits |
+//! | bits that are read from its end | [`backward`] | the content |
+//! | several sizes ahead of their contents | `size_of` in the [notation](crate::notation#regions) | the contents |
 //! | **Choice** | | |
 //! | a tag, then one of several cases | [`choice`] | your enum |
 //! | an optional field | [`when`], [`then_if`](Decide::then_if) | `Option` |
@@ -41,9 +53,13 @@
 //! | items whose sizes add up to a total | [`budget`] | `Vec` |
 //! | items checked against those before, such as back-references | [`scan`], with a [`Reach`](crate::backref::Reach) | `Vec` |
 //! | items whose layout depends on those before | [`unfold`] | `Vec` |
-//! | items up to the end of the file | no relation can tell: loop, as in the [tutorial](crate::tutorial#7-to-the-end-of-the-file) | |
+//! | items that borrow tables from the state | [`chained`] | `Vec` |
+//! | items up to an end mark that is no item | [`rest_of`] and [`ended_by`](Open::ended_by) | `Vec` |
+//! | a final state that is needed later | its [meaning](crate::Meaningful), or [`with_meaning`] | both |
+//! | more items than memory holds | `items()` on any of these: [`Items`] | one by one |
 //! | **Values** | | |
 //! | a struct, or another one-to-one conversion | [`map`](Decide::map) | yours |
+//! | a box or a new type, without a copy | [`wrapped`] | yours |
 //! | one variant of an enum, or a number with a bias | [`variant`](Decide::variant) | yours |
 //! | a conversion that can fail | [`try_map`](Decide::try_map) | yours |
 //! | a rule that values must meet | [`guard`](Decide::guard) | the same |
@@ -57,6 +73,7 @@ mod align;
 mod alphabet;
 mod backward;
 mod bind;
+pub(crate) mod borrowed;
 mod boxed;
 mod bytes;
 mod choice;
@@ -72,7 +89,6 @@ mod repeat;
 mod sequence;
 mod signed;
 mod sized;
-mod small_bytes;
 mod summed;
 mod view;
 mod wrap;
@@ -81,6 +97,7 @@ pub use align::{Padding, padding};
 pub use alphabet::{Alphabet, Coded, Symbol, SymbolKind};
 pub use backward::{Backward, backward};
 pub use bind::{Announces, Bind, BindBytes, BindForget, BindWith};
+pub use borrowed::{BytesIn, bytes_in};
 pub use boxed::{Boxed, recursive};
 pub use bytes::{Bytes, BytesUntil, bytes, bytes_until};
 pub use choice::{Case, Choice, Either, NoCase, When, choice, when};
@@ -100,7 +117,6 @@ pub use repeat::{
 pub use sequence::{Between, ThenIf};
 pub use signed::Signed;
 pub use sized::{ByteCount, WithSize, sized};
-pub use small_bytes::{ByteRun, SmallBytes, small_bytes};
 pub use summed::{Summed, summed};
 pub use view::{Checksummed, WithMeaning, Wrapped, checksummed, with_meaning, wrapped};
 pub use wrap::{Claimed, MendedBy, Named, SampledBy};

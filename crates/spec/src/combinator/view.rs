@@ -1,7 +1,7 @@
 //! Values that are another value, or more than it, seen without a copy.
 
 use super::bind::whole_bytes;
-use super::{TRIES, no_encoding};
+use super::{TRIES, no_encoding, out_of_line};
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Meaningful, Relation, Rng, Stop, Violation, Writer, ensure};
@@ -86,7 +86,12 @@ impl<R: Meaningful> Decide for WithMeaning<R> {
 
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop> {
-        self.0.read_meaning(input)
+        // A meaning worth keeping is costly to make, and would slow down the small fields beside it.
+        out_of_line(
+            input,
+            #[inline(always)]
+            |input| self.0.read_meaning(input),
+        )
     }
 
     fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {

@@ -63,7 +63,6 @@ relation! {
     }
 
     #[named(F::RAW)]
-    #[inline]
     pub fn stored_bytes<F: BlockFormat>(len: u32, h: Reach) -> Vec<u8> means Reach {
         let h = h.after(len.into())?;
         raw <- bytes(len as usize);
@@ -77,11 +76,10 @@ relation! {
     }
 
     #[named(codes.rule)]
-    #[inline]
     pub fn token(codes: &Tokens, h: Reach) -> Token means Progress {
         token <- symbols(codes);
         let h = token.resolved_on(h)?;
-        => token means (h, token == Token::End)
+        => token means (h, matches!(token, Token::End))
     }
 
     #[unnamed]
@@ -100,7 +98,6 @@ relation! {
     }
 
     #[section("RFC 1951 3.2.7")]
-    #[inline(never)]
     pub(super) fn dynamic_header() -> Fields means Codes {
         hlit: ranged(5, 257, 286, TOO_MANY_LENGTH_CODES);
         hdist: ranged(5, 1, 32, OUT_OF_RANGE);
@@ -117,14 +114,14 @@ relation! {
     }
 
     fn code_lengths(c: &Coding, m: usize, n: usize) -> Vec<Coded> means Codings {
-        let append = |l: &mut RunList<MAX_LENGTHS>, &run: &Coded| {
+        let append = |l: &mut RunList<MAX_LENGTHS, REPEAT_PREVIOUS>, &run: &Coded| {
             let (k, left) = (l.count_of(run), m + n - l.len());
             ensure(l.len() > 0 || run.symbol != REPEAT_PREVIOUS, || REPEAT_WITHOUT_PREVIOUS)?;
             ensure(k <= left, || REPEAT_OVERRUN.with("count", k).with("left", left))?;
             Ok(l.append(run))
         };
         let run = coded(c, &CLEN).named("run");
-        runs, l <- scan(RunList::new(REPEAT_PREVIOUS), run, append, |l| l.len() == m + n);
+        runs, l <- scan(RunList::new(), run, append, |l| l.len() == m + n);
         let (a, b) = l.items().split_at(m);
         require a[END_OF_BLOCK] != 0 else MISSING_END_OF_BLOCK_CODE;
         let litlen = coding(a, OVERSUBSCRIBED_LITLEN_CODE)?;

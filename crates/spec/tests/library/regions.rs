@@ -74,7 +74,11 @@ fn codes_and_numbers_are_lawful() {
         le::<u32>().signed(),
         leb128::<u64>().zigzag(),
     ));
-    assert_lawful((laced(1, 9), laced(8, 600), lsb::<u8>(6).bind(|&n| small_bytes(n.into()))));
+    assert_lawful((
+        laced(1, 9),
+        laced(8, 600),
+        lsb::<u8>(6).bind(|&n| bytes_in(b"elsewhere", n.into())),
+    ));
 }
 
 #[test]

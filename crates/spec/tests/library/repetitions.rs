@@ -39,6 +39,9 @@ macro_rules! assert_agree {
                 Vec::from_iter(std::iter::from_fn(|| items.read(&mut input).unwrap())),
                 list
             );
+            let mut taken = Vec::new();
+            $items.for_each(&mut Cursor::from(&bytes), |item| Ok(taken.push(item))).unwrap();
+            assert_eq!(taken, list);
             let (mut items, mut input) =
                 ($items, Reader::new(ByteByByte(&bytes), BitOrder::LsbFirst));
             assert_eq!(

@@ -197,6 +197,41 @@ impl<P: Plan, Tag: Relation<Value: PartialEq>> Items<P, Tag> {
         Ok(item)
     }
 
+    /// Hands each item that is left to `take`, and gives the final state. It is faster than a loop
+    /// around [`read`](Self::read). A violation from `take` lies at its item.
+    #[inline(always)]
+    pub fn for_each(
+        mut self,
+        input: &mut Cursor<'_>,
+        mut take: impl FnMut(P::Item) -> Result<(), Violation>,
+    ) -> Result<P::State, Stop> {
+        if let End::Size { bytes, bits_left } = self.end
+            && bits_left <= input.remaining()
+        {
+            let mut inside = input.limited(bits_left);
+            // Items that are whole bytes go through here, where the compiler knows that they are.
+            let mut is_aligned = inside.address().is_some();
+            while is_aligned && inside.remaining() > 0 {
+                inside = inside.known_aligned();
+                let start = inside.position();
+                let item = self
+                    .plan
+                    .read(&mut self.state, &mut inside)
+                    .map_err(|stop| overrun(stop, bytes))?;
+                progress(start, inside.position())?;
+                take(item).map_err(|fault| fault.offset_by(start))?;
+                is_aligned = inside.address().is_some();
+            }
+            self.end = End::Size { bytes, bits_left: inside.remaining() };
+            input.catch_up(&inside);
+        }
+        loop {
+            let start = input.position();
+            let Some(item) = self.read(input)? else { return Ok(self.state) };
+            take(item).map_err(|fault| fault.offset_by(start))?;
+        }
+    }
+
     /// [`read`](Self::read) from a source of bytes, which it waits for.
     #[cfg(feature = "std")]
     #[inline]

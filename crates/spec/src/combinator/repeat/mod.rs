@@ -103,9 +103,21 @@ impl<P: Plan> Repeat<P> {
     fn pull_all(&self, input: &mut dyn Supply) -> Result<(Vec<P::Item>, P::State), Stop> {
         let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::default());
         while !self.plan.is_done(&state) {
-            let start = input.cursor().position();
-            items.push(self.plan.pull(&mut state, input)?);
-            idle.admit(start, input.cursor().position())?;
+            // Items that have arrived whole need no more than `read`.
+            let mut cursor = input.cursor();
+            let mut start = cursor.position();
+            while !self.plan.is_done(&state) {
+                match self.plan.read(&mut state, &mut cursor) {
+                    Err(Stop::Incomplete(_)) => break,
+                    item => items.push(item?),
+                }
+                idle.admit(core::mem::replace(&mut start, cursor.position()), cursor.position())?;
+            }
+            input.move_to(start);
+            if !self.plan.is_done(&state) {
+                items.push(self.plan.pull(&mut state, input)?);
+                idle.admit(start, input.cursor().position())?;
+            }
         }
         Ok((items, state))
     }

@@ -55,7 +55,7 @@ pub struct RestOf<P>(pub(super) P);
 
 #[inline(always)]
 pub(super) fn progress(start: u64, end: u64) -> Result<(), Violation> {
-    ensure(start < end, || Violation::from(reason::NO_PROGRESS).offset_by(start))
+    ensure(start != end, || Violation::from(reason::NO_PROGRESS).offset_by(start))
 }
 
 impl<P: Plan> RestOf<P> {

@@ -92,6 +92,12 @@ pub fn meaningful<R: Meaningful>(relation: R) -> R {
     relation
 }
 
+/// Gives a `?` somewhere to return to.
+#[inline(always)]
+pub fn attempt<T>(compute: impl FnOnce() -> Result<T, Violation>) -> Result<T, Violation> {
+    compute()
+}
+
 /// Fixes the type of a value that is computed for a field.
 #[inline(always)]
 pub fn typed<R: Decide>(_: &R, value: R::Value) -> R::Value {
