@@ -8,7 +8,9 @@ use relflate_spec::Decide;
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     assert!(Dictionary::new(file).map_or(0, |dictionary| dictionary.content().len()) <= file.len());
-    assert!(zstd::decompress(file, MAX_OUTPUT).map_or(0, |output| output.len() as u64) <= MAX_OUTPUT);
+    assert!(
+        zstd::decompress(file, MAX_OUTPUT).map_or(0, |output| output.len() as u64) <= MAX_OUTPUT
+    );
     let Ok((frame, rest)) = zstd::syntax().decide(file).finish() else { return };
     let own = &file[..(rest.position() / 8) as usize];
     assert!(frame.to_bytes().unwrap() == own);

@@ -57,6 +57,10 @@ Each gets {other_cases} samples of its format's relation, a third of them damage
 file that it takes is counted, though [some are only warnings by default](conformance.md#any-format).
 
 {other_formats}
+
+Samples use rare features freely, so one that a decoder lacks fills its "valid refused" column and may hide other faults.
+BusyBox and 7-Zip refuse bzip2's randomised blocks, and `lz4_flex` refuses a frame that names a dictionary and stops reading
+at an empty block. 7-Zip's other refusals have not been traced to a cause.
 """
 
 

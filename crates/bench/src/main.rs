@@ -57,7 +57,7 @@ enum Suite {
     Reference,
     /// Compression at some levels, without the inverse check and with it
     Encode,
-    /// Deflate64 beside Deflate, and the bzip2 and LZ4 examples beside their tools
+    /// Deflate64 beside Deflate, and the bzip2, LZ4 and Zstandard examples beside their tools
     Formats,
     /// Speed on awkward inputs of two sizes
     Growth,

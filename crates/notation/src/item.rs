@@ -67,6 +67,7 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
         #(#attributes)*
         #[inline(always)]
         #visibility fn #ident #generics(#inputs) -> #output #bounds {
+            #[allow(clippy::type_complexity)]
             struct __Rule #generics #bounds {
                 #(#names: #types,)*
                 __marker: ::core::marker::PhantomData<(#(&#lifetimes (),)* #(fn() -> #type_names,)*)>,

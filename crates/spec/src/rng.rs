@@ -223,6 +223,17 @@ impl Rng {
         self.work
     }
 
+    /// Draws content that may have at most `bytes` bytes, and so no long run unless that is many.
+    pub(crate) fn at_most<T>(&mut self, bytes: u64, draw: impl FnOnce(&mut Self) -> T) -> T {
+        if self.long_run != LongRun::Allowed || bytes > self.size as u64 {
+            return draw(self);
+        }
+        self.long_run = LongRun::Refused;
+        let drawn = draw(self);
+        self.long_run = LongRun::Allowed;
+        drawn
+    }
+
     /// Draws with only a few retries to spare.
     pub(crate) fn briefly<T>(&mut self, draw: impl FnOnce(&mut Self) -> T) -> T {
         let retries = core::mem::replace(&mut self.retries, 32);

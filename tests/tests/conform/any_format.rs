@@ -67,6 +67,14 @@ fn an_encoder_is_judged_by_what_its_output_stands_for() {
 }
 
 #[test]
+fn the_size_of_the_samples_can_be_raised() {
+    let longest = |format| {
+        Trial::of(format).decoder(|_| Err("no")).cases.iter().map(|case| case.input_len).max()
+    };
+    assert!(longest(runs()) < Some(21_000) && longest(runs().size(100_000)) > Some(90_000));
+}
+
+#[test]
 fn a_format_without_samples_does_not_pass() {
     let empty = Format::new(byte(), BitOrder::LsbFirst, |_| Err(TRUNCATED.into()));
     assert_eq!(kinds(&Trial::of(empty).decoder(|_| Err("no"))), [FindingKind::NoSample]);

@@ -22,6 +22,7 @@ type Step = Result<(), AssembleError>;
 /// Both trailers are made of 32-bit fields.
 const FIELD_BYTES: usize = 4;
 
+#[expect(clippy::large_enum_variant, reason = "there is only one at a time")]
 enum Stage {
     /// No member has begun. A block begins a raw one.
     Start,

@@ -14,6 +14,7 @@ pub struct Format {
     pub(super) sample: Arc<Sample>,
     pub(super) decode: Arc<Decode>,
     pub(super) joins: bool,
+    pub(super) size: usize,
     pub(super) suffix: &'static str,
     pub(super) tolerated: Vec<Reason>,
 }
@@ -37,6 +38,7 @@ impl Format {
                 output(&reading.decide_all(Cursor::new(file, packing))?)
             }),
             joins: false,
+            size: super::streams::LARGEST_SAMPLE,
             suffix: ".compressed",
             tolerated: Vec::new(),
         }
@@ -50,6 +52,13 @@ impl Format {
         decompress: impl Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync + 'static,
     ) -> Self {
         Self { decode: Arc::new(decompress), joins: true, ..self }
+    }
+
+    /// Sets the [size](Rng::with_size) of the largest samples, which is 20,000 bytes by default. Raise
+    /// it if a decoder changes its ways only later, as when its table fills up.
+    #[must_use]
+    pub fn size(self, size: usize) -> Self {
+        Self { size, ..self }
     }
 
     /// Sets the suffix of its files, with the dot.

@@ -18,6 +18,8 @@ struct Vector {
 
 static VECTORS: &[Vector] = include!(concat!(env!("OUT_DIR"), "/vectors.rs"));
 
+pub(super) const LARGEST_SAMPLE: usize = 20_000;
+
 pub(super) struct Stream {
     pub name: String,
     /// What is special about it.
@@ -63,9 +65,10 @@ fn wrapped(raw: &[u8], container: Container) -> Option<Vec<u8>> {
 /// Samples of the relation, for as long as it gives any. Every third is damaged, which mostly makes it invalid.
 pub(super) fn generate(target: &Target, seed: u64) -> impl Iterator<Item = Stream> {
     let mut seeds = Rng::new(seed);
+    let largest = if let Target::Other(format) = target { format.size } else { LARGEST_SAMPLE };
+    let sizes = [60, 400, 3000, largest].map(|size| size.min(largest));
     (0_u64..).map_while(move |index| {
-        let mut rng =
-            Rng::new(seeds.next_u64()).with_size([60, 400, 3000, 20_000][index as usize % 4]);
+        let mut rng = Rng::new(seeds.next_u64()).with_size(sizes[index as usize % 4]);
         let mut bytes = target.sample(&mut rng, index)?;
         let (mut name, is_damaged) = ("sample", index % 3 == 2 && !bytes.is_empty());
         if is_damaged {

@@ -38,7 +38,7 @@
 //! | **The rest of a region**, which is [`Open`] | | |
 //! | all its bytes | [`rest_bytes`] | `Vec<u8>` |
 //! | items up to its end, or to the end of the file | [`rest_of`], or [`rest_with`] to carry a state | `Vec` |
-//! | items until too few bits are left | [`while_they_fit`] | `Vec`, and those bits |
+//! | items until too few bits are left | [`while_they_fit`] | `(Vec, BitString)` |
 //! | bits that are read from its end | [`backward`] | the content |
 //! | several sizes ahead of their contents | `size_of` in the [notation](crate::notation#regions) | the contents |
 //! | **Choice** | | |
@@ -111,8 +111,8 @@ pub use prefix::{PrefixCode, prefix_code};
 pub use region::{Content, Open, RestBytes, rest_bytes};
 pub use repeat::{
     Budget, Chained, Count, Each, EndedBy, Fill, Filling, Fitting, Items, Link, Repeat, Repetition,
-    RestOf, Scan, Unfold, Until, budget, chained, count, fill, fill_with, rest_of, rest_with, scan,
-    unfold, until, while_they_fit,
+    Rest, RestOf, Scan, Unfold, Until, budget, chained, count, fill, fill_with, rest_of, rest_with,
+    scan, unfold, until, while_they_fit,
 };
 pub use sequence::{Between, ThenIf};
 pub use signed::Signed;

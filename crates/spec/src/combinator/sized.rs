@@ -70,7 +70,9 @@ impl<Size: Relation<Value: ByteCount>, R: Relation> Relation for WithSize<Size, 
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
         rng.retry(4 * TRIES, out, |rng, out| {
-            let value = self.content.draw(rng, &mut Writer::new(out.packing()))?;
+            let most = crate::bits::low_mask(8 * size_of::<Size::Value>() as u32);
+            let value =
+                rng.at_most(most, |rng| self.content.draw(rng, &mut Writer::new(out.packing())))?;
             self.write(&value, out).ok().map(|()| value)
         })
     }

@@ -63,7 +63,7 @@ use sweep::Sweep;
 const MAX_SHRINK_STEPS: usize = 2000;
 
 /// For each sample, the sweep may take about this many random numbers.
-const SWEEP_WORK_PER_SAMPLE: u64 = 20_000;
+const SWEEP_WORK_PER_SAMPLE: u64 = 10_000;
 
 /// Checks every law of a relation with the default [`LawKit`].
 pub fn check<R>(relation: &R) -> Result<Coverage, Counterexample>
@@ -232,6 +232,7 @@ impl LawKit {
             for (value, bits) in &pairs {
                 subject.finds(value, bits, &mut rng)?;
                 tally.add_trace(subject.trace(bits));
+                tally.longest = tally.longest.max(bits.len().div_ceil(8));
             }
             subject.on_all_inputs(self.exhaustive_bits)?;
             for (value, bits) in &samples {

@@ -38,6 +38,8 @@ pub struct Survey {
     pub rules: BTreeMap<&'static str, u64>,
     /// The guards, branches and rules that no whole encoding went through.
     pub unreached: Vec<Unreached>,
+    /// The size of the longest encoding, in bytes. A state that takes more to reach was not tested.
+    pub longest: usize,
     /// How many fields the samples showed.
     pub fields: usize,
     /// How many of those were set to all their corners, or if small, to all their values. More
@@ -54,8 +56,12 @@ impl Survey {
 
 impl fmt::Display for Survey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { coverage, rules, unreached, fields, swept_fields } = self;
-        writeln!(f, "{} encodings; {swept_fields} of {fields} fields swept", coverage.encodings)?;
+        let Self { coverage, rules, unreached, longest, fields, swept_fields } = self;
+        writeln!(
+            f,
+            "{} encodings of up to {longest} bytes; {swept_fields} of {fields} fields swept",
+            coverage.encodings
+        )?;
         rules.iter().try_for_each(|(rule, matches)| writeln!(f, "{matches:10}  {rule}"))?;
         unreached.iter().try_for_each(|part| writeln!(f, "never reached: {part}"))
     }
@@ -104,6 +110,7 @@ impl fmt::Display for Unreached {
 #[derive(Default)]
 pub(super) struct Tally {
     pub coverage: Coverage,
+    pub longest: usize,
     pub fields: usize,
     pub swept_fields: usize,
     rules: BTreeMap<&'static str, u64>,
@@ -162,11 +169,12 @@ impl Tally {
                     .map(|(name, _)| Unreached::Rule(name)),
             ),
         );
-        let Self { coverage, rules, fields, swept_fields, .. } = self;
+        let Self { coverage, rules, longest, fields, swept_fields, .. } = self;
         Survey {
             coverage: Coverage { unreached: unreached.len(), ..coverage },
             rules,
             unreached,
+            longest,
             fields,
             swept_fields,
         }
@@ -176,9 +184,10 @@ impl Tally {
 /// The name of a type, without the modules of ours.
 fn without_paths(name: &str) -> String {
     let is_in_path = |next: char| next.is_alphanumeric() || "_:".contains(next);
-    let shortened = |piece| match <&str>::from(piece).strip_prefix("relflate_spec::") {
-        Some(path) => path.rsplit("::").next().unwrap_or(path),
-        None => piece,
-    };
-    name.split_inclusive(|next| !is_in_path(next)).map(shortened).collect()
+    name.split_inclusive(|next| !is_in_path(next))
+        .map(|piece| match piece.strip_prefix("relflate_spec::") {
+            Some(path) => path.rsplit("::").next().unwrap_or(path),
+            None => piece,
+        })
+        .collect()
 }

@@ -6,4 +6,4 @@ pub mod support;
 pub use relflate_notation::relation;
 
 #[doc(no_inline)]
-pub use crate::{Meaningful, combinator::*, prelude::*};
+pub use crate::{BitString, Meaningful, combinator::*, prelude::*};

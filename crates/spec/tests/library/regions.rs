@@ -21,14 +21,24 @@ fn open_relations_are_lawful_once_they_are_closed() {
         rest_with(
             1,
             |&width| lsb::<u8>(width),
-            |width, n| Ok(*width = 1 + u32::from(n % 8)),
+            |width, n| {
+                *width = 1 + u32::from(n % 8);
+                Ok(())
+            },
             |&width| width < 7,
         )
         .sized_by(byte()),
     );
     assert_lawful(
-        while_they_fit(3, |&width| msb::<u16>(width), |width, _| Ok(*width = 3 + (*width + 1) % 9))
-            .sized_by(byte()),
+        while_they_fit(
+            3,
+            |&width| msb::<u16>(width),
+            |width, _| {
+                *width = 3 + (*width + 1) % 9;
+                Ok(())
+            },
+        )
+        .sized_by(byte()),
     );
     assert_lawful(backward((msb::<u8>(3), count(4, msb::<u16>(11)))).sized_by(lsb::<u8>(5)));
     assert_lawful(backward(rest_of(msb::<u8>(3))).sized_by(byte()));

@@ -56,7 +56,10 @@ macro_rules! assert_agree {
 fn every_kind_reads_and_writes_the_same_items_as_the_whole() {
     let all = |list: Vec<u16>| list;
     let field = || lsb::<u16>(11);
-    let widen = |width: &mut u32, _: &u16| Ok(*width = 3 + (*width + 5) % 10);
+    let widen = |width: &mut u32, _: &u16| {
+        *width = 3 + (*width + 5) % 10;
+        Ok(())
+    };
     assert_agree!(count(9, field()), count(9, field()).items(), all);
     assert_agree!(until(field(), |&n| n == 0), until(field(), |&n| n == 0).items(), all);
     let spent = || budget(40, field(), |&n| u64::from(n % 4), REFUSED);

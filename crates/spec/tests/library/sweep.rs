@@ -91,7 +91,7 @@ fn the_cost_of_a_sample_follows_its_size() {
     for seed in 0..200 {
         draws.set(0);
         assert!(nested.sample(&mut Rng::new(seed)).is_some());
-        assert!(draws.get() < 500_000, "seed {seed} drew {} bytes", draws.get());
+        assert!(draws.get() < 50_000, "seed {seed} drew {} bytes", draws.get());
     }
 }
 

@@ -16,7 +16,7 @@ pub use items::{Items, Repetition};
 pub use kinds::{Budget, Count, Each, Scan, Unfold, Until, budget, count, scan, unfold, until};
 pub use marked::EndedBy;
 use plan::{Extent, Plan, TwoWayPlan};
-pub use rest::{Fitting, RestOf, rest_of, rest_with, while_they_fit};
+pub use rest::{Fitting, Rest, RestOf, rest_of, rest_with, while_they_fit};
 
 use super::{TRIES, no_encoding};
 use crate::pull::Supply;

@@ -125,7 +125,8 @@ impl<P: TwoWayPlan> Meaningful for RestOf<P> {
 
 relation_by_meaning!([P: TwoWayPlan] RestOf<P> => Vec<P::Item>);
 
-/// As many items as fit into the rest of the region, and the bits that are too few for one more. It
+/// As many items as fit into the rest of the region, and as a [`BitString`], the bits that are too
+/// few for one more. It
 /// suits streams that just stop, as those of Unix `compress` do. The state is as in [`unfold`], and
 /// the last one is the [meaning](Meaningful).
 ///
@@ -154,19 +155,72 @@ where
 #[derive(Clone, Copy, Debug)]
 pub struct Fitting<P>(P);
 
-impl<P: TwoWayPlan> Open<RestOf<P>> {
-    /// Its items one by one, up to the end of the input.
+/// What a function returns whose [`rest_of`], [`rest_with`] or [`while_they_fit`] is to be run either
+/// whole or [item by item](Items).
+///
+/// ```
+/// use relflate_spec::{Reader, notation::*};
+///
+/// /// Each code is a bit wider than the last, up to 16.
+/// fn codes(width: u8) -> Open<impl Rest<Item = u16, Value = (Vec<u16>, BitString)>> {
+///     while_they_fit(width.into(), |&width| lsb::<u16>(width), |width, _| Ok(*width = 16.min(*width + 1)))
+/// }
+///
+/// relation! {
+///     fn file() -> Open<(u8, (Vec<u16>, BitString))> {
+///         width: byte();
+///         codes: codes(width);
+///         => (width, codes)
+///     }
+/// }
+///
+/// let bytes = [3, 0b1_0010_001];
+/// assert_eq!(file().decide_all(&bytes)?.1.0, [1, 2]);
+///
+/// let mut input = Reader::new(&bytes[..], BitOrder::LsbFirst);
+/// let mut items = codes(input.read(&byte())?).items();
+/// while let Some(code) = items.read_from(&mut input)? {
+///     println!("{code}");
+/// }
+/// assert_eq!(input.arrived().remaining(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub trait Rest: Meaningful {
+    /// One item.
+    type Item;
+    #[doc(hidden)]
+    type Plan: TwoWayPlan<Item = Self::Item, State = Self::Meaning>;
+
+    #[doc(hidden)]
+    fn into_items(self) -> Items<Self::Plan>;
+}
+
+impl<P: TwoWayPlan> Rest for RestOf<P> {
+    type Item = P::Item;
+    type Plan = P;
+
     #[inline(always)]
-    pub fn items(self) -> Items<P> {
-        Items::new(self.into_relation().0, End::Input)
+    fn into_items(self) -> Items<P> {
+        Items::new(self.0, End::Input)
     }
 }
 
-impl<P: TwoWayPlan> Open<Fitting<P>> {
-    /// Its items one by one, while they fit into the input. The leftover bits are the caller's.
+impl<P: TwoWayPlan> Rest for Fitting<P> {
+    type Item = P::Item;
+    type Plan = P;
+
     #[inline(always)]
-    pub fn items(self) -> Items<P> {
-        Items::new(self.into_relation().0, End::Fit)
+    fn into_items(self) -> Items<P> {
+        Items::new(self.0, End::Fit)
+    }
+}
+
+impl<R: Rest> Open<R> {
+    /// Its items one by one, up to the end of the input. Bits that are too few for an item stay
+    /// unread, and are the caller's to write.
+    #[inline(always)]
+    pub fn items(self) -> Items<R::Plan> {
+        self.into_relation().into_items()
     }
 }
 
