@@ -14,7 +14,7 @@ use super::folded::{FOLD_BITS, Folded};
 use super::tables::{Alphabets, Entry, Tables};
 
 /// The fixed codings and sampled ones, incomplete ones among them, under both profiles.
-fn compiled() -> impl Iterator<Item = (Deflate, Box<Tables>)> {
+pub(super) fn compiled() -> impl Iterator<Item = (Deflate, Box<Tables>)> {
     let format = Deflate::new(Profile::Strict);
     let headers = (0..).filter_map(move |seed| format.header().sample(&mut Rng::new(seed)));
     let sampled = headers.filter_map(move |(header, _)| match format.body(&header) {

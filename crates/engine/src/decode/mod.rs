@@ -12,6 +12,8 @@ mod event;
 mod folded;
 mod kernel;
 mod machine;
+#[cfg(test)]
+mod model;
 mod options;
 mod stream;
 mod tables;

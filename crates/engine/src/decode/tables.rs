@@ -128,7 +128,7 @@ impl Alphabets {
 #[derive(Clone)]
 pub(super) struct Table<const SIZE: usize> {
     entries: [Entry; SIZE],
-    bits: u32,
+    pub bits: u32,
 }
 
 impl<const SIZE: usize> Table<SIZE> {

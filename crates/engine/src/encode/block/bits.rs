@@ -189,3 +189,43 @@ impl BlockWriter {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use alloc::{format, string::ToString, vec::Vec};
+
+    use relflate_spec::Rng;
+    use relflate_tests::oracle::{Oracle, assert_same_words, block_codes, list};
+
+    use super::*;
+    use crate::encode::token::{WINDOW, distance_symbol};
+
+    #[test]
+    #[ignore = "needs the oracle"]
+    fn the_model_has_the_same_codebook() {
+        let mut oracle = Oracle::start();
+        for seed in 0..200 {
+            let (header, _) = FORMAT.header().sample(&mut Rng::new(seed)).unwrap();
+            let (Body::Tokens(codings) | Body::FixedTokens(codings)) = FORMAT.body(&header) else {
+                continue;
+            };
+            let (book, distances) =
+                (Codebook::new(codings), (1..=WINDOW).skip(seed as usize % 32).step_by(32));
+            let mut ours = Vec::from_iter(
+                book.heads.iter().map(|head| format!("{},{}", head.bits, head.count)),
+            );
+            ours.extend(
+                book.distances
+                    .iter()
+                    .map(|code| format!("{},{},{}", code.offset, code.code_length, code.count)),
+            );
+            ours.extend(distances.clone().map(|distance| distance_symbol(distance).to_string()));
+            let codes = block_codes(
+                codings,
+                [FORMAT.litlen_alphabet(), FORMAT.distance_alphabet()],
+                FORMAT.window(),
+            );
+            assert_same_words(&ours, &oracle.ask(&format!("codebook {codes} {}", list(distances))));
+        }
+    }
+}

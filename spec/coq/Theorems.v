@@ -1,0 +1,212 @@
+(** * What is proved
+
+    All of this is about the model in this folder. That the Rust behaves like the model is tested,
+    not proved: see README.md.
+
+    To know what is claimed, read this file and the relation: Alphabet.v, Deflate.v, Container.v and
+    Backref.v, which hold only definitions. *)
+
+From Coq Require Import QArith.
+From Relflate Require Import Region Decoder Encodable Pieces Folded Codebook.
+Open Scope N_scope.
+
+(** ** 1. Relations
+
+    [holds R p t a s] says that from bit [p] on, the bits [s] encode the syntax tree [t], which means
+    [a]. This is all that the combinators hold; the other ones are defined from these. *)
+
+Theorem what_holds A B (Q : rel A) (R : A -> rel B) (O : open A) p t s :
+  (forall a b : A, holds (ret a) p t b s <-> t = [] /\ b = a /\ s = []) /\
+  (forall q, holds here p t q s <-> t = [] /\ q = p /\ s = []) /\
+  (forall id q (a : A), ~ holds (refuse id q) p t a s) /\
+  (forall n v, holds (lsb n) p t v s <-> length s = n /\ v = value s /\ t = [v]) /\
+  (forall n v, holds (msb n) p t v s <-> length s = n /\ v = value (rev s) /\ t = [v]) /\
+  (forall C id a, holds (symbol C id) p t a s <-> t = [a] /\ s = codeword C a /\ s <> []) /\
+  (forall b, holds (bind Q R) p t b s <-> exists t1 a s1 t2 s2,
+     holds Q p t1 a s1 /\ holds (R a) (p + len s1) t2 b s2 /\ t = t1 ++ t2 /\ s = s1 ++ s2) /\
+  (forall a u, holds (seen Q) p t (a, u) s <-> holds Q p t a s /\ u = s) /\
+  (forall body is_done (x y : A), holds (repeat_from body is_done x) p t y s <-> Rounds body is_done x p t y s) /\
+  (forall n a, holds (region n O) p t a s <-> len s = 8 * n /\ fills O (p - p mod 8) t a s) /\
+  (forall a, fills (entire Q) p t a s <-> holds Q p t a s) /\
+  (forall a, fills (backward O) p t a s <-> exists c,
+     rev s = repeat false (N.to_nat (7 - len c mod 8)) ++ true :: c /\ fills O 0 t a c).
+Proof. now repeat apply conj. Qed.
+
+(** A [rel] carries its laws. So the next six hold for each combinator, for sized regions and
+    backward streams, and for [stream] and [member] under both profiles. *)
+Section Laws.
+  Context {A : Type} (R : rel A) (p : N).
+
+  (** [decide] says yes exactly if the input starts with an encoding. *)
+  Theorem sound_and_complete i t a q r :
+    decide R p i = Yes t a q r <-> exists s, i = s ++ r /\ holds R p t a s /\ q = p + len s.
+  Proof. split; [apply sound|]. intros (s & -> & H & ->). now apply complete. Qed.
+
+  (** Yes stays yes as the input grows, and no stays no, with its violation and place. *)
+  Theorem stable i more :
+    (forall t a q r, decide R p i = Yes t a q r -> decide R p (i ++ more) = Yes t a q (r ++ more)) /\
+    (forall id q, decide R p i = No id q -> decide R p (i ++ more) = No id q).
+  Proof. split; intros; [now apply yes_stable|now apply no_stable]. Qed.
+
+  (** After no, nothing that follows can make an encoding. *)
+  Theorem no_means_never i id q more t a s : decide R p i = No id q -> holds R p t a s -> ~ prefix s (i ++ more).
+  Proof. apply no_is_final. Qed.
+
+  (** A proper prefix of an encoding is incomplete. *)
+  Theorem patience t a s missing : holds R p t a (s ++ missing) -> missing <> [] -> decide R p s = Incomplete.
+  Proof. apply patient. Qed.
+
+  (** [emit] is the inverse of [decide]. *)
+  Theorem emit_is_the_inverse t a s : emit R p t = Some (a, s, []) <-> decide R p s = Yes t a (p + len s) [].
+  Proof. now rewrite emits_exactly, decides_exactly. Qed.
+
+  (** Two encodings that start one input are the same, and so are their trees and meanings. *)
+  Theorem strong_uniqueness t a s u b s' x y :
+    holds R p t a s -> holds R p u b s' -> s ++ x = s' ++ y -> (t, a) = (u, b) /\ s = s'.
+  Proof. apply (strongly_unique R p (t, a) (u, b)). Qed.
+End Laws.
+
+(** The paper's lemma, for any relation at all. *)
+Theorem strong_unique_is_left_unique_and_inextensible V (R : V -> bits -> Prop) :
+  (forall a b s t x y, R a s -> R b t -> s ++ x = t ++ y -> a = b /\ s = t) <->
+  (forall a b s, R a s -> R b s -> a = b) /\ (forall a b s u, R a s -> R b (s ++ u) -> u = []).
+Proof. apply strong_unique_lemma. Qed.
+
+(** The monad laws. [same] is: the same pairs, and the same answer to every input. *)
+Theorem monad_laws A B C (a : A) (P : rel A) (Q : A -> rel B) (R : B -> rel C) :
+  same (bind (ret a) Q) (Q a) /\ same (bind P ret) P /\ same (bind (bind P Q) R) (a <- P ;; bind (Q a) R).
+Proof. auto using left_identity, right_identity, associativity. Qed.
+
+(** ** 2. Codings
+
+    [IsCoding] is the paper's Definition 1, and [kraft] the Kraft sum; both are in Coding.v. *)
+
+(** The lengths fix the coding. *)
+Theorem coding_is_unique c d : IsCoding c -> IsCoding d -> lengths c = lengths d -> c = d.
+Proof. apply uniqueness. Qed.
+
+(** The Kraft sum is at most 1, and is 1 exactly if some codeword is all ones. *)
+Theorem extended_kraft_inequality c : IsCoding c ->
+  (kraft (lengths c) <= 1)%Q /\ ((kraft (lengths c) == 1)%Q <-> exists a n, word c a = repeat true (S n)).
+Proof. auto using kraft_inequality, kraft_equality. Qed.
+
+(** Any lengths with such a sum have a coding, and the construction of RFC 1951 3.2.2 gives it. *)
+Theorem coding_exists l : (kraft l <= 1)%Q -> IsCoding (construct l) /\ lengths (construct l) = l.
+Proof. apply existence. Qed.
+
+(** The relation's [from_lengths] gives that coding, and nothing only if there is none. *)
+Theorem from_lengths_is_right l :
+  match from_lengths l with
+  | Some C => IsCoding (codewords C) /\ lengths (codewords C) = l
+  | None => forall c, IsCoding c -> lengths c <> l
+  end.
+Proof. pose proof (from_lengths_spec l). destruct from_lengths; auto using is_coding. Qed.
+
+(** ** 3. Deflate, zlib and gzip *)
+
+(** The decoder gives [data] exactly when the bits encode it: for one raw stream, and for whole files. *)
+Theorem inflate_is_right profile data s : inflate profile s = Some data <-> DeflateEncodes profile data s.
+Proof. apply inflate_is_exact. Qed.
+
+Theorem decompress_is_right F data file : decompress F file = Output data <-> FileEncodes F data file.
+Proof. apply decompress_is_exact. Qed.
+
+(** No stream and no file has two meanings. *)
+Theorem one_meaning a b s :
+  (forall profile, DeflateEncodes profile a s -> DeflateEncodes profile b s -> a = b) /\
+  (forall F, FileEncodes F a s -> FileEncodes F b s -> a = b).
+Proof. split; intro; rewrite <- ?inflate_is_exact, <- ?decompress_is_exact; congruence. Qed.
+
+(** All data has an encoding, as a stream and in each container. *)
+Theorem all_data_is_encodable data : Forall (fun b => b < 256) data ->
+  (forall profile, exists s, DeflateEncodes profile data s) /\ (forall F, exists file, FileEncodes F data file).
+Proof.
+  intros Bytes. split.
+  - intros profile. destruct (all_data_has_a_member (raw profile) data Bytes) as (t & s & H%raw_member_is_stream). now exists s, t.
+  - intros F. destruct (all_data_has_a_member F data Bytes) as (t & s & H). eexists. now apply (last_member F 0 t data s 0).
+Qed.
+
+(** ** 4. The window, and input in pieces *)
+
+(** Every match of a stream lies within the window, and within what came before it. *)
+Theorem streams_are_in_reach profile n w p t tokens s : holds (stream profile n w) p t tokens s -> in_reach w n tokens.
+Proof. apply stream_is_in_reach. Qed.
+
+(** For such tokens, a queue that forgets what lies beyond the window resolves as the whole history
+    does. [decompress] uses one of 32 KiB. *)
+Theorem a_window_is_enough w dictionary tokens :
+  in_reach w (len dictionary) tokens -> resolve_in_window w dictionary tokens = resolve dictionary tokens.
+Proof. apply window_suffices. Qed.
+
+(** A decoder that gets its input in pieces, and drops each part that it has read (Pieces.v), can
+    always come to an answer, and that is the answer for the whole input. *)
+Theorem any_pieces A (R : rel A) p pieces :
+  (exists result, Streams R p [] pieces result) /\
+  (forall result, Streams R p [] pieces result -> result = decide R p (concat pieces)).
+Proof. split; [apply streams_to_an_answer|apply pieces_do_not_matter]. Qed.
+
+(** ** 5. The derivation, for any codings [B] with any alphabets and window
+
+    [word] is the engine's bit buffer: the next bits of the input, and anything after its end. *)
+
+(** [is_token B t s]: the relation reads [t] from any input that starts with [s], once enough
+    output is there for a match. That is the one check that the kernel makes. *)
+Theorem what_is_token_means B t s available p rest : is_token B t s ->
+  (forall l d, t = Some (Match l d) -> d <= available) ->
+  exists tree, decide (token_within B available) p (s ++ rest) = Yes tree t (p + len s) rest.
+Proof. intros T Near. apply spells_decide, is_token_within; [easy|]. destruct t as [[]|]; eauto. Qed.
+
+(** Where the tables do not defer to the relation, they give its token and its number of bits. *)
+Theorem tables_are_right B word t n : (52 <= length word)%nat ->
+  by_tables B word = Some (t, n) -> is_token B t (firstn n word).
+Proof. apply by_tables_is_right. Qed.
+
+(** A folded step is the relation's next tokens, and its match can be copied at once. Any other slot
+    defers, or holds the entry of the codeword that comes next. *)
+Theorem folded_steps_are_right B word : (12 <= length word)%nat ->
+  match step_for B word with
+  | Folded k literals c =>
+      (forall m, c = Some m -> copy_length m <= N.min 32 (copy_base m)) /\
+      ((k + extra_bits_of c <= length word)%nat ->
+       are_tokens B (tokens_of literals c (firstn (extra_bits_of c) (skipn k word))) (firstn (k + extra_bits_of c) word))
+  | Plain e => e = Long \/ exists a, let w := codeword (litlen B) a in
+      w <> [] /\ prefix w word /\ e = litlen_entry (litlens B) a (length w)
+  end.
+Proof. apply step_is_right. Qed.
+
+(** What the encoder's tables write for a literal, a length or a distance, [coded] reads back. *)
+Theorem encoder_tables_are_right C A is_literal v a :
+  is_well_formed A -> symbol_for A is_literal v = Some a -> codeword C a <> [] ->
+  let reads_back code := forall p rest, exists tree,
+    decide (coded C A) p (written code ++ rest) = Yes tree (a, row_of A a, v) (p + len (written code)) rest in
+  reads_back (head_code C A a v) /\
+  (is_literal = false -> (snd (distance_bits C A a v) <= 32)%nat -> reads_back (distance_bits C A a v)).
+Proof.
+  intros. split; [|intros -> ?]; refine (spells_decide _ _ _ _); eauto using head_code_is_right, distance_bits_are_right.
+Qed.
+
+(** Each of these prints "Closed under the global context": there is no axiom. *)
+Print Assumptions what_holds.
+Print Assumptions sound_and_complete.
+Print Assumptions stable.
+Print Assumptions no_means_never.
+Print Assumptions patience.
+Print Assumptions emit_is_the_inverse.
+Print Assumptions strong_uniqueness.
+Print Assumptions strong_unique_is_left_unique_and_inextensible.
+Print Assumptions monad_laws.
+Print Assumptions coding_is_unique.
+Print Assumptions extended_kraft_inequality.
+Print Assumptions coding_exists.
+Print Assumptions from_lengths_is_right.
+Print Assumptions inflate_is_right.
+Print Assumptions decompress_is_right.
+Print Assumptions one_meaning.
+Print Assumptions all_data_is_encodable.
+Print Assumptions streams_are_in_reach.
+Print Assumptions a_window_is_enough.
+Print Assumptions any_pieces.
+Print Assumptions what_is_token_means.
+Print Assumptions tables_are_right.
+Print Assumptions folded_steps_are_right.
+Print Assumptions encoder_tables_are_right.
