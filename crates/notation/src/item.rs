@@ -54,6 +54,7 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
     let revealed = Vec::from_iter(names.iter().map(|name| reveal(name, quote!(&self.#name))));
     let meaning = meaning.as_ref().map_or(quote!(()), |meaning| quote!(#meaning));
     let promised = quote!(::relflate_spec::Meaningful<Value = #value, Meaning = #meaning>);
+    let inlined = crate::names::inlined();
     let turbofish = applied.as_turbofish();
     let built = quote!(#support::Noted(__Rule #turbofish { #(#names,)* __marker: ::core::marker::PhantomData }));
     let (output, built) = match is_open {
@@ -65,7 +66,7 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
     };
     Ok(quote_spanned! {ident.span()=>
         #(#attributes)*
-        #[inline(always)]
+        #inlined
         #visibility fn #ident #generics(#inputs) -> #output #bounds {
             #[allow(clippy::type_complexity)]
             struct __Rule #generics #bounds {
@@ -79,14 +80,14 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
                 type Meaning = #meaning;
                 const IS_LARGE: bool = #is_large;
 
-                #[inline(always)]
+                #inlined
                 fn rule(&self) -> ::core::option::Option<::relflate_spec::Rule> {
                     use #support::{ByReference as _, ByValue as _};
                     #(#revealed)*
                     #name
                 }
 
-                #[inline(always)]
+                #inlined
                 fn forward<__Source: #support::Source>(&self, __source: &mut __Source)
                     -> ::core::result::Result<(#value, #meaning), __Source::Error>
                 {

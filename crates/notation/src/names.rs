@@ -12,6 +12,11 @@ pub fn support(span: Span) -> TokenStream {
     quote_spanned!(span=> ::relflate_spec::notation::support)
 }
 
+/// Rules melt into their callers in a release build. In others that only multiplies the build's time.
+pub fn inlined() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}
+
 /// The variable that holds a field, or in the inverse, a reference to it.
 pub fn held(name: &Ident) -> Ident {
     format_ident!("__held_{}", name)
@@ -66,8 +71,8 @@ impl Let {
     /// Its expression as a `Result`, if it can fail.
     pub fn attempt(&self) -> TokenStream {
         let value = &self.value;
-        let support = support(value.span());
-        quote_spanned!(value.span()=> #support::attempt(#[inline(always)] || ::core::result::Result::Ok(#value)))
+        let (support, inlined) = (support(value.span()), inlined());
+        quote_spanned!(value.span()=> #support::attempt(#inlined || ::core::result::Result::Ok(#value)))
     }
 }
 
