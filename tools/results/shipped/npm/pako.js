@@ -1,0 +1,9 @@
+// pako.js FUNCTION [options]   one call, such as deflate; `options` takes an encoder's from the plan
+
+const pako = require("pako");
+const plan = require("./plan.js");
+
+const [name, option] = process.argv.slice(2);
+const options = { level: plan.level, strategy: plan.seed % 5, memLevel: 1 + (Math.floor(plan.seed / 5) % 9) };
+
+plan.write(option === "options" ? pako[name](plan.input, options) : pako[name](plan.input));
