@@ -1,0 +1,80 @@
+//! What the wrappers share: standard input and output, and the plan in the environment.
+
+// Each wrapper uses only a part of this.
+#![allow(dead_code)]
+
+use std::io::{self, Read, Write};
+use std::{env, process};
+
+pub type Outcome = Result<Vec<u8>, Box<dyn std::error::Error>>;
+
+/// Gives `codec` the first argument and standard input, and prints what it returns.
+pub fn run(codec: impl FnOnce(&str, &[u8]) -> Outcome) {
+    let mut input = Vec::new();
+    io::stdin().read_to_end(&mut input).expect("standard input");
+    match codec(&env::args().nth(1).unwrap_or_default(), &input) {
+        Ok(output) => io::stdout().write_all(&output).expect("standard output"),
+        Err(error) => {
+            eprintln!("{error}");
+            process::exit(1);
+        }
+    }
+}
+
+/// Many of the libraries' errors implement only `Debug`.
+pub fn message(error: impl std::fmt::Debug) -> String {
+    format!("{error:?}")
+}
+
+fn numbers(name: &str, default: usize) -> Vec<usize> {
+    match env::var(name) {
+        Ok(list) if !list.is_empty() => list.split(',').map(|n| n.parse().expect(name)).collect(),
+        _ => vec![default],
+    }
+}
+
+pub fn level() -> u8 {
+    numbers("RELFLATE_LEVEL", 6)[0] as u8
+}
+
+pub fn seed() -> usize {
+    numbers("RELFLATE_SEED", 0)[0]
+}
+
+/// The input in pieces, each with the flush that follows it.
+pub fn pieces(mut input: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
+    let sizes = numbers("RELFLATE_WRITES", usize::MAX).into_iter().cycle();
+    let flushes = numbers("RELFLATE_FLUSHES", 0).into_iter().cycle();
+    sizes.zip(flushes).map_while(move |(size, flush)| {
+        let (piece, rest) = input.split_at(size.min(input.len()));
+        input = rest;
+        (!piece.is_empty()).then_some((piece, flush))
+    })
+}
+
+/// Gives the size of the next output buffer at each call.
+pub fn reads() -> impl FnMut() -> usize {
+    let mut sizes = numbers("RELFLATE_READS", 1 << 16).into_iter().cycle();
+    move || sizes.next().unwrap()
+}
+
+pub fn write_all(encoder: &mut impl Write, input: &[u8]) -> io::Result<()> {
+    for (piece, flush) in pieces(input) {
+        encoder.write_all(piece)?;
+        if flush != 0 {
+            encoder.flush()?;
+        }
+    }
+    Ok(())
+}
+
+pub fn read_all(mut decoder: impl Read) -> Outcome {
+    let (mut output, mut room) = (Vec::new(), reads());
+    loop {
+        let mut buffer = vec![0; room()];
+        match decoder.read(&mut buffer)? {
+            0 => return Ok(output),
+            n => output.extend(&buffer[..n]),
+        }
+    }
+}
