@@ -73,8 +73,19 @@ impl Comparison {
                     }
                 }
             }
+            if setting.container == Container::Zlib && rng.one_in(2) {
+                mend_header_check(&mut copy);
+            }
             self.compare(setting, &copy);
         }
+    }
+}
+
+/// Any flip in a zlib header breaks FCHECK, which would hide the rules that come after it.
+fn mend_header_check(file: &mut [u8]) {
+    if let [cmf, flg, ..] = file {
+        *flg &= 0xe0;
+        *flg |= ((31 - u16::from_be_bytes([*cmf, *flg]) % 31) % 31) as u8;
     }
 }
 
@@ -175,7 +186,9 @@ fn the_model_agrees_on_generated_cut_and_flipped_streams() {
     }
     println!("{:#?}", comparison.verdicts);
     assert!(
-        comparison.verdicts.len() >= 25 && comparison.verdicts["valid"] > cases / 10,
+        comparison.verdicts.len() >= 25
+            && comparison.verdicts["valid"] > cases / 10
+            && comparison.verdicts.contains_key("bad-window-size"),
         "{:?}",
         comparison.verdicts
     );
