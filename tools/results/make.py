@@ -1,7 +1,11 @@
 #!/usr/bin/env python3
-"""Tries well-known encoders and decoders with `relflate conform`, and writes docs/results.md."""
+"""Tries well-known encoders and decoders with `relflate conform`, and writes docs/results.md.
+
+With `--keep-scores` it does not try the versions with known bugs again.
+"""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -11,33 +15,48 @@ from collections import Counter
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE / "shipped"))
+import install
+import score
+
 ROOT = HERE.parent.parent
 BUILT = ROOT / "target" / "results"
 RELFLATE = str(ROOT / "target" / "release" / "relflate")
 BACK_ENDS = ["miniz_oxide", "zlib-rs", "zlib"]
 OTHER_CASES = 600
-NEEDED = "cargo gzip pigz zopfli libdeflate-gzip igzip 7z busybox node java javac perl zstd bzip2 lz4".split()
+NEEDED = "cargo gzip pigz zopfli libdeflate-gzip igzip 7z busybox node npm java javac perl zstd bzip2 lz4".split()
 
 PAGE = """\
 # Results for other implementations
 
-What [`relflate conform`](conformance.md) finds in well-known implementations, with `--format gzip`,
-seed 0 and 100 generated cases. This command makes the page, and names any program that it lacks:
+What [`relflate conform`](conformance.md) finds in well-known implementations, with its default
+cases and seed. This command makes the page, in about half an hour on two cores, and names any program that it lacks:
 
 ```
 python3 tools/results/make.py
 ```
 
+## Bugs that were shipped
+
+Each of these published versions has a bug, which its tracker, its changelog or a later version's changes show. A default trial
+finds **{found} of {bugs}**. A bug counts as found if a case fails that the version with the fix gets right, or, where there is no
+fix, if the failure is the bug's. Where a bug needs a mode, its wrapper in `tools/results/shipped` follows the plan.
+
+The cases were designed with {known} of these in view. The {unseen} marked † were collected afterwards, by a model that had not seen the cases, and the first
+trial of them found {unseen_found}. That is the better guide to bugs that are not listed.
+
+{shipped}
+
 ## Encoders
 
-Each gets the same {inputs:,} bytes in {encoder_cases} inputs, under `strict`. They are made to find faults, and much
-of them is noise, so the ratio is no benchmark. Features are those that the encoder never used here.
+Each gets {encoder_cases} inputs of about {inputs} MB in all, with `--format gzip` under `strict`. They are made to find faults, and some
+follow from the encoder's own output, so the ratio is no benchmark. Features are those that the encoder never used here.
 
 {encoders}
 
 ## Decoders
 
-Each gets {decoder_cases} streams, and may take or refuse those that only `compat` takes. The last column counts the
+Each gets {decoder_cases} gzip streams, and may take or refuse those that only `compat` takes. The last column counts the
 further streams that it takes though `strict` does not. Any exit status but 0 counts as a refusal, even
 one that a program calls a warning. A count of hazards is of valid streams refused.
 
@@ -159,7 +178,7 @@ def other_row(form, name, command):
 def conform(role, name, command, *options, form="gzip"):
     print(role, name, *options, file=sys.stderr)
     with tempfile.TemporaryDirectory() as saved:
-        options = ["--format", form, "--json", "--save", saved, *options]
+        options = ["--format", form, "--json", "--jobs", str(os.cpu_count()), "--save", saved, *options]
         done = subprocess.run([RELFLATE, "conform", role, *options, "--", *command], stdout=subprocess.PIPE)
     if done.returncode not in (0, 1):
         sys.exit(f"the trial of {name} could not be run")
@@ -203,6 +222,34 @@ def other_failures(name, report):
             yield [name, f"`{kind}`", ", ".join(cases[:4]) + more]
 
 
+def shipped():
+    if "--keep-scores" not in sys.argv:
+        score.score()
+    scores = score.kept()
+    bugs = sorted(install.bugs(), key=lambda bug: (bug["role"] == "decoder", bug["registry"], bug["package"]))
+
+    def row(bug):
+        version = f"{bug['registry']} {bug['package']} {bug['version']}"
+        found = scores[score.title(bug)]
+        return [
+            (f"[{version}]({bug['source']})" if "source" in bug else version) + (" †" if "first_trial" in bug else ""),
+            bug["role"],
+            bug.get("fixed", "none"),
+            bug["trigger"][0].upper() + bug["trigger"][1:],
+            f"`{found['kind']}`, by `{found['case']}`" if found else "**not found**",
+        ]
+
+    unseen = [bug["first_trial"] for bug in bugs if "first_trial" in bug]
+    return dict(
+        bugs=len(bugs),
+        found=sum(bool(scores[score.title(bug)]) for bug in bugs),
+        known=len(bugs) - len(unseen),
+        unseen=len(unseen),
+        unseen_found=unseen.count("found"),
+        shipped=table(["Version", "Role", "Fix", "Trigger", "Result"], map(row, bugs)),
+    )
+
+
 def main():
     if missing := [program for program in NEEDED if not shutil.which(program)]:
         sys.exit("these programs are missing: " + ", ".join(missing))
@@ -215,7 +262,8 @@ def main():
     ]
     accepted = [(name, of_kind(report, "invalid-accepted")) for name, report, _ in decoded]
     page = PAGE.format(
-        inputs=encoded[0][1]["usage"]["input_bytes"],
+        **shipped(),
+        inputs=round(encoded[0][1]["usage"]["input_bytes"] / 1e6),
         encoder_cases=encoded[0][1]["cases"],
         decoder_cases=decoded[0][1]["cases"],
         encoders=table(

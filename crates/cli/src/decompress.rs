@@ -96,6 +96,14 @@ impl Args {
                 )?;
                 (take(&mut decoder)?, decoder.count, None)
             }
+            Reading::Wrapped(wrapped) => {
+                let message = format!("a {} is not one compressed stream", wrapped.noun());
+                return Err(Failure::Data {
+                    name: source.name().to_owned(),
+                    message,
+                    hint: Some(wrapped.advice()),
+                });
+            }
         };
         let fault = ended.err().map(|error| Fault::of(error, source)).transpose()?;
         Ok(Decoded { fault, output_len, mtime })
@@ -109,6 +117,7 @@ impl Args {
             && match reading {
                 Reading::Deflate(format) => !is_compressed(source, format)?,
                 Reading::Other(_) => Other::of(source, None)?.is_none(),
+                Reading::Wrapped(_) => true,
             })
     }
 }

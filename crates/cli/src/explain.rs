@@ -1,16 +1,20 @@
 //! `relflate explain`.
 
+use std::io::BufRead;
 use std::path::PathBuf;
 
-use relflate_conform::Explainer;
+use relflate_conform::{Explainer, Extent, FileFormat, Report, View};
+use relflate_formats::wrapper::Content;
 
-use crate::failure::{Failure, Outcome};
+use crate::extent::ExtentArgs;
+use crate::failure::{Failure, Outcome, warn};
 use crate::options::{ProfileArg, parse_size};
 use crate::reading::{ReadArgs, Reading};
 use crate::report::io_failure;
 use crate::sink::Sink;
 use crate::source::Source;
 use crate::variants::variant_name;
+use crate::wrapped::{Entries, Wrapped, format_of, label};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,6 +23,8 @@ pub struct Args {
     file: PathBuf,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    extent: ExtentArgs,
     /// How strictly to read it
     #[arg(long, value_name = "P", default_value = "compat", ignore_case = true)]
     profile: ProfileArg,
@@ -40,43 +46,129 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    explain(args).map_or_else(|failure| failure.report(), |()| Outcome::Success)
+    explain(args).unwrap_or_else(|failure| failure.report())
 }
 
-fn explain(args: &Args) -> Result<(), Failure> {
+impl Args {
+    fn explainer(&self, format: &FileFormat, title: &str) -> Explainer {
+        let explainer =
+            Explainer::new(format.clone()).title(title).page_start(self.from.unwrap_or(0));
+        variant_name(format).into_iter().fold(explainer, Explainer::variant)
+    }
+
+    fn show(
+        &self,
+        explainer: &Explainer,
+        stream: impl BufRead,
+        name: &str,
+        sink: &mut Sink,
+    ) -> Result<Report, Failure> {
+        let view = match self {
+            Self { summary: true, .. } => View::Summary,
+            Self { json: true, .. } => View::Json,
+            Self { html: Some(_), .. } => View::Html,
+            _ => View::Listing,
+        };
+        let report = explainer.show(view, stream, &mut *sink);
+        report.map_err(|error| sink.blame(io_failure(error, name, sink.name())))
+    }
+}
+
+fn explain(args: &Args) -> Result<Outcome, Failure> {
     let dictionary = args.read.dictionary.load()?;
-    let mut source = Source::open_compressed(&args.file)?;
+    let mut source = args.extent.open(&args.file)?;
+    let name = source.name().to_owned();
     let reading = args.read.resolve(&mut source, args.profile.into(), dictionary.as_deref())?;
-    let Reading::Deflate(format) = &reading else {
-        let (message, hint) = (
-            format!("`explain` shows only Deflate, not {}", reading.name()),
-            "`check` and `decompress` take it",
-        );
-        return Err(Failure::Data {
-            name: source.name().to_owned(),
-            message,
-            hint: Some(hint.to_owned()),
-        });
+    args.extent.suit(&reading, &name)?;
+    let format = match &reading {
+        Reading::Deflate(format) => Ok(format),
+        Reading::Wrapped(wrapped) => Err(*wrapped),
+        Reading::Other(other) => {
+            let message = format!("`explain` shows only Deflate, not {}", other.name());
+            let hint = Some("`check` and `decompress` take it".to_owned());
+            return Err(Failure::Data { name, message, hint });
+        }
     };
     let mut sink = Sink::named_or_stdout(args.html.as_deref(), args.force, &source)?.like(&source);
     if sink.is_terminal() {
         source.hide_progress();
     }
-    let explainer =
-        Explainer::new(format.clone()).title(source.name()).page_start(args.from.unwrap_or(0));
-    let explainer = variant_name(format).into_iter().fold(explainer, Explainer::variant);
-    let view = match args {
-        Args { summary: true, .. } => Explainer::summary,
-        Args { json: true, .. } => Explainer::json,
-        Args { html: Some(_), .. } => Explainer::html,
-        _ => Explainer::listing,
+    let format = match format {
+        Ok(format) => format,
+        Err(wrapped) => return explain_entries(wrapped, &mut source, sink, args),
     };
-    let fault = view(&explainer, &mut source, &mut sink);
-    let fault = fault.map_err(|error| sink.blame(io_failure(error, source.name(), sink.name())))?;
+    let explainer = args.explainer(format, &name).extent(args.extent.extent());
+    let explainer =
+        args.extent.offset.into_iter().fold(explainer, |it, offset| it.entry(None, offset));
+    let report = args.show(&explainer, &mut source, &name, &mut sink)?;
     // The page of a broken file is whole, and shows the fault.
     sink.commit(false)?;
-    fault.map_or(Ok(()), |fault| {
-        let hint = reading.hint(fault.violation(), &source);
-        Err(Failure::Data { name: source.name().to_owned(), message: fault.to_string(), hint })
-    })
+    if let Some(fault) = &report.fault {
+        let hint = args.extent.hint(fault.violation(), &report, &reading, &source);
+        return Err(Failure::Data { name, message: fault.to_string(), hint });
+    }
+    if let Some(offset) = args.extent.offset {
+        warn(&format!("{name}: the stream ends before byte {}", offset + report.input_len));
+    }
+    Ok(Outcome::Success)
+}
+
+/// One view after another. A page has room for one: the image's, or else the first.
+fn explain_entries(
+    wrapped: Wrapped,
+    source: &mut Source,
+    mut sink: Sink,
+    args: &Args,
+) -> Result<Outcome, Failure> {
+    let file = source.name().to_owned();
+    let mut entries = Entries::new(wrapped, source, &args.extent);
+    let (mut outcome, mut shown, mut unshown) = (Outcome::Success, 0_u64, 0_u64);
+    while let Some(entry) = entries.next()? {
+        let name = label(&file, &entry);
+        let is_minor =
+            wrapped == Wrapped::Png && args.extent.entry.is_none() && entry.name != "IDAT";
+        let message = match (format_of(&entry, args.profile.into()), &entry.content) {
+            (Some(_), _) if args.html.is_some() && (shown > 0 || is_minor) => {
+                unshown += 1;
+                None
+            }
+            (Some(format), _) => {
+                shown += 1;
+                let explainer =
+                    args.explainer(&format, &name).extent(Extent::default().embedded(true));
+                let explainer = explainer.entry(Some(&entry.name), entry.offset);
+                let report = args.show(&explainer, &mut entries.wrapper, &file, &mut sink)?;
+                let outer = entries.close(Some(&report))?;
+                report
+                    .fault
+                    .as_ref()
+                    .map(ToString::to_string)
+                    .or(outer.map(|fault| fault.to_string()))
+            }
+            (_, Content::Fault(fault)) => Some(fault.to_string()),
+            (_, content) => {
+                match content {
+                    Content::Other(why) => warn(&format!("{name}: skipped: {why}")),
+                    _ if entry.name.ends_with('/') => {}
+                    _ => warn(&format!("{name}: skipped: stored")),
+                }
+                entries.close(None)?.map(|fault| fault.to_string())
+            }
+        };
+        if let Some(message) = message {
+            outcome = Failure::Data { name, message, hint: None }.report();
+        }
+    }
+    if shown == 0 {
+        let message = "there is no Deflate stream to show".to_owned();
+        return Err(Failure::Data { name: file, message, hint: None });
+    }
+    if unshown > 0 {
+        warn(&format!(
+            "{file}: the page shows one stream; --entry picks another of the {}",
+            shown + unshown
+        ));
+    }
+    sink.commit(false)?;
+    Ok(outcome)
 }

@@ -95,14 +95,17 @@ fn say(label: &str, colour: &str, message: &str) {
     };
 }
 
+/// Whether a terminal obeys it, and does not just show it.
+pub fn steers(next: char) -> bool {
+    next.is_control() || matches!(next, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// A path as text that cannot steer a terminal.
 pub fn printable(path: &Path) -> String {
     let mut text = String::new();
     for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
         for next in chunk.valid().chars() {
-            let steers = next.is_control()
-                || matches!(next, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-            if steers { text.extend(next.escape_default()) } else { text.push(next) }
+            if steers(next) { text.extend(next.escape_default()) } else { text.push(next) }
         }
         text.extend(chunk.invalid().escape_ascii().map(char::from));
     }

@@ -1,19 +1,18 @@
 //! Guesses at what the user could do about a file that does not decode.
 
-use relflate_engine::spec::Violation;
 use relflate_engine::spec::container::reason::{
     BAD_EXTRA_FIELD, DICTIONARY_MISMATCH, DICTIONARY_REQUIRED, TRAILING_ZEROS,
 };
 use relflate_engine::spec::deflate::reason::{LENGTH_284_EXTRA_31, RESERVED_DISTANCE_SYMBOL};
 use relflate_engine::spec::reason::{DISTANCE_TOO_FAR, OUTPUT_LIMIT, TRUNCATED, WINDOW_EXCEEDED};
+use relflate_engine::spec::{Reason, Violation};
 use relflate_engine::{Container, DecodeOptions};
 use relflate_formats::deflate64;
 
 use crate::other::Other;
+use crate::wrapped::Wrapped;
 
-const OTHER_FORMATS: [(&[u8], &str, &str); 5] = [
-    (b"PK\x03\x04", "a ZIP archive", "unzip"),
-    (b"PK\x05\x06", "a ZIP archive", "unzip"),
+const OTHER_FORMATS: [(&[u8], &str, &str); 3] = [
     (b"\xfd7zXZ\0", "xz data", "xz -d"),
     (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "7z x"),
     (b"\x1f\x9d", "the output of `compress`", "uncompress"),
@@ -28,14 +27,19 @@ pub fn hint(violation: &Violation, container: Container, head: &[u8]) -> Option<
             let id = violation.fact("id")?;
             return Some(format!("give --dict the dictionary whose Adler-32 is {id:08x}"));
         }
-        LENGTH_284_EXTRA_31 | WINDOW_EXCEEDED | BAD_EXTRA_FIELD | TRAILING_ZEROS => {
-            Some("zlib takes this, and so does --profile compat")
-        }
+        reason if let Some(hint) = by_profile(reason) => Some(hint),
         TRUNCATED if head.is_empty() => Some("the file is empty"),
         _ if is_raw => raw_hint(violation, head),
         _ => None,
     };
     by_content(Some(container), head).or(by_reason.map(str::to_owned))
+}
+
+/// The hint for a rule that only `strict` has.
+pub fn by_profile(reason: Reason) -> Option<&'static str> {
+    let is_strict =
+        [LENGTH_284_EXTRA_31, WINDOW_EXCEEDED, BAD_EXTRA_FIELD, TRAILING_ZEROS].contains(&reason);
+    is_strict.then_some("zlib takes this, and so does --profile compat")
 }
 
 fn raw_hint(violation: &Violation, head: &[u8]) -> Option<&'static str> {
@@ -59,6 +63,9 @@ pub fn by_content(container: Option<Container>, head: &[u8]) -> Option<String> {
         return Some(format!(
             "this looks like {name} data; try `decompress` or `check` with --format {name}"
         ));
+    }
+    if let Some(wrapped) = Wrapped::sniff(head) {
+        return Some(format!("this looks like a {}; {}", wrapped.noun(), wrapped.advice()));
     }
     if let Some((_, what, tool)) = OTHER_FORMATS.iter().find(|(magic, ..)| head.starts_with(magic))
     {

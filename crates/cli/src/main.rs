@@ -6,8 +6,10 @@ mod compress;
 mod conform;
 mod decompress;
 mod explain;
+mod extent;
 mod failure;
 mod files;
+mod hex;
 mod hints;
 mod inputs;
 mod interrupt;
@@ -26,6 +28,7 @@ mod sink;
 mod source;
 mod suffix;
 mod variants;
+mod wrapped;
 
 use std::process::ExitCode;
 

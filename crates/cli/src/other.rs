@@ -125,7 +125,7 @@ impl Other {
                         .max_output(max_output),
                 ),
             };
-        Ok(Counted { inner, count: 0 })
+        Ok(Counted::new(inner))
     }
 
     pub fn hint(self, violation: &Violation, head: &[u8]) -> Option<String> {
@@ -196,6 +196,12 @@ fn drain(mut decoder: impl Read) -> Result<Vec<u8>, Violation> {
 pub struct Counted<'a> {
     inner: Box<dyn BufRead + 'a>,
     pub count: u64,
+}
+
+impl<'a> Counted<'a> {
+    pub fn new(inner: Box<dyn BufRead + 'a>) -> Self {
+        Self { inner, count: 0 }
+    }
 }
 
 impl BufRead for Counted<'_> {

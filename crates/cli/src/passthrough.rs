@@ -10,7 +10,6 @@ use crate::failure::Failure;
 use crate::hints::is_text;
 use crate::reading::ReadFormat;
 use crate::source::Source;
-use crate::suffix;
 
 /// An input that has no fault in this many bytes is taken to be compressed.
 const TRIAL_BYTES: usize = 4 << 20;
@@ -20,8 +19,7 @@ const CHANCE_OUTPUT: u64 = 256;
 
 /// Consumes nothing of `source`, whose format `format` is a guess at.
 pub fn is_compressed(source: &mut Source, format: &FileFormat) -> Result<bool, Failure> {
-    let (sniffed, named) =
-        (Container::sniff(source.head()), source.path().and_then(suffix::format_of));
+    let (sniffed, named) = (Container::sniff(source.head()), source.named_format());
     Ok(match sniffed {
         Some(Container::Gzip) => true,
         // The name says what it is, so a fault is damage.

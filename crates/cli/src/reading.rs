@@ -15,8 +15,8 @@ use crate::hints::hint;
 use crate::options::{DictionaryArg, parse_size};
 use crate::other::{Other, Settings};
 use crate::source::Source;
-use crate::suffix;
-use crate::variants::variant_name;
+use crate::variants::format_name;
+use crate::wrapped::Wrapped;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum ReadFormat {
@@ -32,6 +32,12 @@ pub enum ReadFormat {
     #[value(alias = "bz2")]
     Bzip2,
     Lz4,
+    /// For check and explain: each stream of a ZIP archive
+    #[value(alias = "jar")]
+    Zip,
+    /// For check and explain: each stream of a PNG image
+    #[value(alias = "apng")]
+    Png,
 }
 
 #[derive(clap::Args)]
@@ -64,6 +70,7 @@ impl WindowArg {
 pub enum Reading {
     Deflate(FileFormat),
     Other(Other),
+    Wrapped(Wrapped),
 }
 
 impl ReadArgs {
@@ -78,8 +85,13 @@ impl ReadArgs {
         profile: Profile,
         dictionary: Option<&[u8]>,
     ) -> Result<Reading, Failure> {
-        let named = source.path().and_then(suffix::format_of);
+        let named = source.named_format();
         let format = match self.format {
+            ReadFormat::Zip => return Ok(Reading::Wrapped(Wrapped::Zip)),
+            ReadFormat::Png => return Ok(Reading::Wrapped(Wrapped::Png)),
+            ReadFormat::Auto if let Some(wrapped) = Wrapped::of(source)? => {
+                return Ok(Reading::Wrapped(wrapped));
+            }
             // Raw Deflate may start with any signature.
             ReadFormat::Auto
                 if named == Some(ReadFormat::Raw) && Container::sniff(source.head()).is_none() =>
@@ -138,7 +150,8 @@ impl From<Container> for ReadFormat {
 impl Reading {
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Deflate(format) => variant_name(format).unwrap_or(format.container().name()),
+            Self::Deflate(format) => format_name(format),
+            Self::Wrapped(wrapped) => wrapped.name(),
             Self::Other(other) => other.name(),
         }
     }
@@ -147,6 +160,7 @@ impl Reading {
         match self {
             Self::Deflate(format) => hint(violation, format.container(), source.head()),
             Self::Other(other) => other.hint(violation, source.head()),
+            Self::Wrapped(_) => None,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use relflate_conform::IoError;
 
-use crate::failure::Failure;
+use crate::failure::{Failure, steers};
 
 pub const STDOUT: &str = "standard output";
 
@@ -12,6 +12,15 @@ pub const STDOUT: &str = "standard output";
 pub fn print(line: impl std::fmt::Display) -> Result<(), Failure> {
     let printed = writeln!(io::stdout(), "{line}").map_err(Failure::io(STDOUT));
     printed.or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+}
+
+/// Prints it on one line. JSON allows some characters as they are that a terminal obeys.
+pub fn print_json(value: &serde_json::Value) -> Result<(), Failure> {
+    let mut line = String::new();
+    for next in value.to_string().chars() {
+        if steers(next) { line += &format!("\\u{:04x}", u32::from(next)) } else { line.push(next) }
+    }
+    print(line)
 }
 
 /// Names the stream that an error came from. `other` is the output, or the original.

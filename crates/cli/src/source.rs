@@ -9,6 +9,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use same_file::Handle;
 
 use crate::failure::{Failure, printable};
+use crate::reading::ReadFormat;
+use crate::suffix;
 
 const BUFFER_BYTES: usize = 128 << 10;
 
@@ -28,6 +30,9 @@ pub struct Source {
     unread: std::ops::Range<usize>,
     has_ended: bool,
     bytes_read: u64,
+    consumed: u64,
+    /// Whether its bytes are those of the file, from the first on.
+    is_whole: bool,
     /// When the bar is due; `None` once it shows, or without a terminal.
     bar_due: Option<Instant>,
     bar: Option<ProgressBar>,
@@ -57,6 +62,8 @@ impl Source {
             unread: 0..0,
             has_ended: false,
             bytes_read: 0,
+            consumed: 0,
+            is_whole: true,
             bar_due: io::stderr().is_terminal().then(|| Instant::now() + BAR_DELAY),
             bar: None,
         })
@@ -69,10 +76,31 @@ impl Source {
             let message = "compressed data is not read from a terminal; name a file, or see --help";
             return Err(Failure::Usage(message.to_owned()));
         }
-        while source.head.len() < 2 && !source.has_ended {
-            source.look_further()?;
-        }
+        source.read_head()?;
         Ok(source)
+    }
+
+    fn read_head(&mut self) -> Result<(), Failure> {
+        self.head = self.unread().0.iter().take(HEAD_BYTES).copied().collect();
+        while self.head.len() < 2 && !self.has_ended {
+            self.look_further()?;
+        }
+        Ok(())
+    }
+
+    /// Has it hold these bytes in place of its own.
+    pub fn replace(&mut self, bytes: Vec<u8>) {
+        (self.unread, self.has_ended, self.is_whole) = (0..bytes.len(), true, false);
+        self.head = bytes[..bytes.len().min(HEAD_BYTES)].to_vec();
+        self.buffer = bytes;
+    }
+
+    /// Has it start `count` bytes later, and says how many there were.
+    pub fn start_after(&mut self, count: u64) -> Result<u64, Failure> {
+        let skipped = io::copy(&mut self.by_ref().take(count), &mut io::sink());
+        let skipped = skipped.map_err(Failure::io(&self.name))?;
+        (self.is_whole, self.consumed) = (false, 0);
+        self.read_head().map(|()| skipped)
     }
 
     /// Its name in messages.
@@ -83,6 +111,11 @@ impl Source {
     /// `None` for standard input.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
+    }
+
+    /// The format that its name stands for.
+    pub fn named_format(&self) -> Option<ReadFormat> {
+        self.path().filter(|_| self.is_whole).and_then(suffix::format_of)
     }
 
     /// The metadata, if it is a regular file that was named.
@@ -103,6 +136,11 @@ impl Source {
     /// How many bytes have been read from the file.
     pub fn bytes_read(&self) -> u64 {
         self.bytes_read
+    }
+
+    /// How many bytes have been consumed since its start.
+    pub fn len_so_far(&self) -> u64 {
+        self.consumed
     }
 
     /// Whether its path still leads to the file that was read, and that has not changed.
@@ -179,7 +217,9 @@ impl BufRead for Source {
     }
 
     fn consume(&mut self, amount: usize) {
-        self.unread.start += amount.min(self.unread.len());
+        let amount = amount.min(self.unread.len());
+        self.unread.start += amount;
+        self.consumed += amount as u64;
     }
 }
 

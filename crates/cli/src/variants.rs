@@ -12,3 +12,8 @@ pub fn variant_name(format: &FileFormat) -> Option<&'static str> {
     let blocks = format.blocks().under(Profile::Strict);
     VARIANTS.iter().find(|(_, variant)| *variant == blocks).map(|&(name, _)| name)
 }
+
+/// The name of its variant, or else of its container.
+pub fn format_name(format: &FileFormat) -> &'static str {
+    variant_name(format).unwrap_or(format.container().name())
+}

@@ -3,14 +3,14 @@
 use std::fmt;
 use std::io::{self, BufRead};
 
-use relflate_engine::{DecodeError, Part};
+use relflate_engine::{Backend, DecodeError, Part};
 use relflate_spec::block::Token;
 use relflate_spec::container::FileFormat;
-use relflate_spec::deflate::Deflate;
 
+use crate::judge::Judge;
 use crate::pump::{Event, Pump, Watcher, peek};
 use crate::text::{Quoted, counted, place};
-use crate::{Hazards, IoError};
+use crate::{Extent, Hazards, IoError};
 
 /// The most input that is decoded at once, and so the most that is replayed for a mismatch.
 const PIECE_BYTES: usize = 256 << 10;
@@ -31,6 +31,7 @@ const LONGEST_TRAILER_BYTES: u64 = 8;
 #[derive(Clone, Debug)]
 pub struct Checker {
     format: FileFormat,
+    extent: Extent,
 }
 
 /// What a [`Checker`] found. After a fault, the counts are of what came before it.
@@ -49,6 +50,12 @@ pub struct Report {
     pub blocks: u64,
     /// How many bytes of output there are.
     pub output_len: u64,
+    /// How many bytes of input there are.
+    pub input_len: u64,
+    /// For an [embedded](Extent::embedded) stream: the CRC-32 of the output, which ZIP declares.
+    pub output_crc32: Option<u32>,
+    /// Whether the input stops at a flush, which only an [unfinished](Extent::unfinished) one may.
+    pub stops_at_flush: bool,
 }
 
 /// The first difference between a file's output and the original.
@@ -82,7 +89,13 @@ pub struct Origin {
 impl Checker {
     /// A checker for this format, under its profile and with its dictionary.
     pub fn new(format: FileFormat) -> Self {
-        Self { format }
+        Self { format, extent: Extent::default() }
+    }
+
+    /// Sets where the stream may end.
+    #[must_use]
+    pub fn extent(self, extent: Extent) -> Self {
+        Self { extent, ..self }
     }
 
     /// Reads `file` to its end, or to its first fault.
@@ -105,81 +118,54 @@ impl Checker {
         mut file: impl BufRead,
         original: Option<&mut dyn BufRead>,
     ) -> Result<Report, IoError> {
-        let mut pump = Pump::new(self.format.clone());
-        let blocks = *self.format.blocks();
-        let mut judge =
-            Judge { blocks, report: Report::default(), original, error: None, trailer: None };
-        let mut read = 0;
-        judge.report.fault = loop {
+        let mut judge = Judge::new(&self.format, self.extent, Backend::Auto);
+        let mut comparison = Comparison { original, offset: 0, found: Ok(None) };
+        let mut mismatch = None;
+        while !judge.has_ended() {
             let piece = peek(&mut file, PIECE_BYTES).map_err(IoError::Input)?;
-            if piece.is_empty() {
-                break pump.decoder.finish().err();
+            let checkpoint = comparison
+                .original
+                .is_some()
+                .then(|| (judge.pump.clone(), judge.tally.report.blocks));
+            let count = judge.feed(piece, &mut comparison);
+            let found =
+                std::mem::replace(&mut comparison.found, Ok(None)).map_err(IoError::Original)?;
+            if let (Some(found), Some((pump, blocks))) = (found, checkpoint) {
+                mismatch = Some(Mismatch {
+                    origin: find_origin(pump, piece, blocks, found.offset),
+                    ..found
+                });
             }
-            let checkpoint = judge.original.is_some().then(|| (pump.clone(), judge.report.blocks));
-            let fed = pump.feed(piece, &mut judge);
-            if let Some(error) = judge.error {
-                return Err(IoError::Original(error));
-            }
-            if let (Some(mismatch), Some((pump, blocks))) = (&mut judge.report.mismatch, checkpoint)
-            {
-                mismatch.origin = find_origin(pump, piece, blocks, mismatch.offset);
-            }
-            let count = piece.len();
             file.consume(count);
-            read += count as u64;
-            if let Err(fault) = fed {
-                break Some(fault);
-            }
-        };
-        let Judge { mut report, original, trailer, .. } = judge;
+        }
+        let (trailer, read) = (judge.tally.trailer, judge.read);
+        let report = judge.into_report();
         // A fault in the file's last trailer leaves no doubt where the output ends.
-        if let Some(original) = original
+        if let Some(original) = comparison.original
             && (report.fault.is_none()
                 || trailer.is_some_and(|start| read <= start + LONGEST_TRAILER_BYTES)
                     && peek(&mut file, 1).map_err(IoError::Input)?.is_empty())
         {
-            report.mismatch = Mismatch::at_end(original, report.output_len)?;
+            mismatch = Mismatch::at_end(original, report.output_len)?;
         }
-        Ok(report)
+        Ok(Report { mismatch, ..report })
     }
 }
 
-struct Judge<'a> {
-    blocks: Deflate,
-    report: Report,
+struct Comparison<'a> {
     /// What is left of it, for as long as it agrees.
     original: Option<&'a mut dyn BufRead>,
-    error: Option<io::Error>,
-    /// The byte offset of the trailer that is due, if one is.
-    trailer: Option<u64>,
+    offset: u64,
+    found: io::Result<Option<Mismatch>>,
 }
 
-impl Watcher for Judge<'_> {
-    fn event(&mut self, event: &Event<'_>) {
-        let report = &mut self.report;
-        match event.part {
-            Part::BlockHeader(header) => {
-                report.hazards.inspect(&self.blocks, header, event.bits.start, report.blocks);
-                report.blocks += 1;
-            }
-            Part::Padding(_) => self.trailer = Some(event.bits.end / 8),
-            Part::Trailer(_) => {
-                report.members += 1;
-                self.trailer = None;
-            }
-            _ => {}
-        }
-    }
-
+impl Watcher for Comparison<'_> {
     fn output(&mut self, bytes: &[u8]) {
         if let Some(original) = self.original.take() {
-            match first_difference(original, bytes, self.report.output_len) {
-                Ok(None) => self.original = Some(original),
-                Ok(mismatch) => self.report.mismatch = mismatch,
-                Err(error) => self.error = Some(error),
-            }
+            self.found = first_difference(original, bytes, self.offset);
+            self.original = matches!(self.found, Ok(None)).then_some(original);
+            self.offset += bytes.len() as u64;
         }
-        self.report.output_len += bytes.len() as u64;
     }
 }
 

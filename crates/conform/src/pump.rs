@@ -17,6 +17,18 @@ pub(crate) trait Watcher {
     fn output(&mut self, _: &[u8]) {}
 }
 
+impl<A: Watcher, B: Watcher> Watcher for (&mut A, &mut B) {
+    fn event(&mut self, event: &Event<'_>) {
+        self.0.event(event);
+        self.1.event(event);
+    }
+
+    fn output(&mut self, bytes: &[u8]) {
+        self.0.output(bytes);
+        self.1.output(bytes);
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Pump {
     pub decoder: Decoder,
@@ -28,15 +40,15 @@ impl Pump {
         Self { decoder: options.into().decoder(), buffer: vec![0; OUTPUT_BYTES] }
     }
 
-    /// Decodes all that one more piece of input determines.
-    pub fn feed(&mut self, mut piece: &[u8], to: &mut impl Watcher) -> Result<(), DecodeError> {
+    /// Decodes all that one more piece of input determines, and says whether the stream has ended.
+    pub fn feed(&mut self, mut piece: &[u8], to: &mut impl Watcher) -> Result<bool, DecodeError> {
         loop {
             let progress =
                 self.decoder.decode_observed(piece, &mut self.buffer, |event| to.event(&event))?;
             piece = &piece[progress.consumed..];
             to.output(&self.buffer[..progress.produced]);
             if progress.status != Status::HasOutput {
-                return Ok(());
+                return Ok(progress.status == Status::Done);
             }
         }
     }

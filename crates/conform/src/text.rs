@@ -1,4 +1,4 @@
-//! Words for numbers and bytes. Whatever comes from a file leaves here as printable ASCII.
+//! Words for numbers and bytes. Whatever comes from a file leaves here as printable text.
 
 use std::fmt;
 
@@ -25,14 +25,19 @@ pub(crate) fn place(bit: u64) -> String {
     format!("byte {}, bit {}", bit / 8, bit % 8)
 }
 
+/// Whether it shows as itself: it is no control, format, private or unassigned character.
+pub(crate) fn is_visible(next: char) -> bool {
+    // `str::escape_debug` knows those, and spares a combining mark that follows a letter.
+    next.is_ascii_graphic() || format!("a{next}").escape_debug().count() == 2
+}
+
 /// Another program's words, as one short line that cannot steer a terminal.
 pub(crate) fn one_line(text: &str) -> String {
     const MAX_CHARS: usize = 300;
     let mut line = String::new();
     let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
     for next in words.chars().take(MAX_CHARS) {
-        let is_plain = next == ' ' || next.is_ascii_graphic() || next.is_alphanumeric();
-        if is_plain { line.push(next) } else { line.extend(next.escape_default()) }
+        if is_visible(next) { line.push(next) } else { line.extend(next.escape_default()) }
     }
     line
 }

@@ -20,11 +20,12 @@
 //! | [`zstd`] | Backward streams, FSE, and tables that one block lends to the next |
 //!
 //! Each has `syntax()`, the relation between a lossless tree and its bits, and
-//! `decompress(input, max_output)`.
+//! `decompress(input, max_output)`. [`wrapper`] finds the Deflate streams in ZIP and PNG files.
 
 mod blockwise;
 pub mod bzip2;
 pub mod deflate64;
 pub mod lz4;
 mod skippable;
+pub mod wrapper;
 pub mod zstd;

@@ -116,3 +116,28 @@ fn a_panic_is_a_crash_even_on_an_invalid_stream() {
     assert_eq!(kinds(&verdict), [(FindingKind::Crash, None)]);
     assert!(std::panic::catch_unwind(|| verdict.assert_passed()).is_err());
 }
+
+#[test]
+fn an_allowed_rule_is_only_a_warning() {
+    let options = DecodeOptions::new(Container::Zlib).single_member(true);
+    let lenient = |trial: Trial| trial.decoder(|file| options.decompress(file));
+    assert!(!lenient(quick(Container::Zlib).allow("truncated")).passed());
+    let verdict = lenient(quick(Container::Zlib).allow("trailing-garbage"));
+    verdict.assert_passed();
+    assert_eq!(kinds(&verdict), [(FindingKind::InvalidAccepted, Some("trailing-garbage"))]);
+}
+
+#[test]
+fn the_report_starts_with_the_gravest_kind_and_fits_a_screen() {
+    let verdict = quick(Container::Gzip).decoder(|file| match decompress(file, Container::Gzip) {
+        Ok(output) if output.len() > 60_000 => Ok(Vec::new()),
+        Ok(output) if output.is_empty() => Err("empty"),
+        other => Ok(other.unwrap_or_default()),
+    });
+    let report = verdict.to_string();
+    assert!(verdict.groups().len() > 20 && report.lines().count() < 16, "{report}");
+    assert!(
+        report.starts_with("FAILED: wrong-output") && report.contains("(crc32-mismatch)"),
+        "{report}"
+    );
+}

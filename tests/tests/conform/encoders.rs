@@ -131,3 +131,15 @@ fn the_seed_fixes_the_inputs() {
     };
     assert!(inputs(1) == inputs(1) && inputs(1) != inputs(2));
 }
+
+#[test]
+fn a_fault_that_comes_and_goes_with_the_size_is_still_shrunk() {
+    let file = [b"<", &[0; 33_000][..], b">"].concat();
+    let verdict = Trial::new(Raw).cases(0).corpus_file("mine", file).encoder(|data| {
+        let is_hit =
+            data.starts_with(b"<") && data.ends_with(b">") && data.len() % 258 == 33_002 % 258;
+        if is_hit { Err("hit") } else { Ok(toy::encode(data, Raw, Slip::None)) }
+    });
+    let input = &verdict.failures().next().unwrap().1.evidence.as_ref().unwrap().input;
+    assert_eq!(*input, [b"<", &[b'a'; 33_000 % 258][..], b">"].concat());
+}

@@ -4,6 +4,8 @@ mod any_format;
 mod check;
 mod decoders;
 mod encoders;
+mod faulty_decoders;
+mod faulty_encoders;
 mod language;
 mod listings;
 mod toy;

@@ -1,7 +1,5 @@
 //! A small encoder that can be told to make one of the classic mistakes.
 
-use std::collections::HashMap;
-
 use relflate_conform::Container;
 use relflate_conform::spec::BitOrder::{LsbFirst, MsbFirst};
 use relflate_conform::spec::Writer;
@@ -99,9 +97,13 @@ fn fixed(data: &[u8], slip: Slip, out: &mut Writer) {
     };
     out.write_bits(0b010 | u64::from(slip != Slip::NoFinalBlock), 3, LsbFirst);
     let window = if slip == Slip::WindowOf32769 { 32_769 } else { 32_768 };
-    let (mut latest, mut at) = (HashMap::new(), 0);
+    let (mut latest, mut at) = (vec![None; 1 << 16], 0);
     while at < data.len() {
-        let earlier = data.get(at..at + 3).and_then(|three| latest.insert(three, at));
+        let earlier = data.get(at..at + 3).and_then(|three| {
+            let slot =
+                three.iter().fold(0, |hash, &byte| hash * 251 + usize::from(byte)) % latest.len();
+            latest[slot].replace(at).filter(|&from| data[from..].starts_with(three))
+        });
         let Some(from) = earlier.filter(|from| at - from <= window) else {
             put(&codings.litlen, data[at].into(), out);
             at += 1;

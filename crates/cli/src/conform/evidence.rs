@@ -16,6 +16,7 @@ pub struct Saved<'a> {
     pub input: PathBuf,
     pub output: Option<PathBuf>,
     pub listing: Option<PathBuf>,
+    pub stderr: Option<PathBuf>,
     /// A line for the shell.
     pub reproduce: String,
 }
@@ -62,11 +63,14 @@ impl Saver<'_> {
         evidence: &Evidence,
     ) -> io::Result<Saved<'a>> {
         let (args, is_encoder) = (self.args, self.args.role == Role::Encoder);
-        let [plain, stream, listing, again] = self.free_paths(case);
+        let [plain, stream, listing, stderr, again] = self.free_paths(case);
         let (input, output) = if is_encoder { (&plain, &stream) } else { (&stream, &plain) };
         File::create_new(input)?.write_all(&evidence.input)?;
         if let Some(bytes) = &evidence.output {
             File::create_new(output)?.write_all(bytes)?;
+        }
+        if !evidence.stderr.is_empty() {
+            File::create_new(&stderr)?.write_all(&evidence.stderr)?;
         }
         let profile = args.profile().unwrap_or(Profile::Compat);
         let compressed = if is_encoder { evidence.output.as_ref() } else { Some(&evidence.input) };
@@ -80,7 +84,8 @@ impl Saver<'_> {
 
         let (checked, expected) = if is_encoder { (&again, &plain) } else { (&stream, &again) };
         let reproduce = format!(
-            "{} && relflate check {} --format {} --profile {} --expect {}{}",
+            "{}{} && relflate check {} --format {} --profile {} --expect {}{}",
+            evidence.plan.as_ref().map(|plan| format!("{plan} ")).unwrap_or_default(),
             self.program.shell_line(input, &again),
             Program::quote(checked),
             args.format_name(),
@@ -90,12 +95,13 @@ impl Saver<'_> {
         );
         let output = evidence.output.is_some().then(|| output.clone());
         let listing = listed.is_some().then_some(listing);
-        Ok(Saved { case, finding, input: input.clone(), output, listing, reproduce })
+        let stderr = (!evidence.stderr.is_empty()).then_some(stderr);
+        Ok(Saved { case, finding, input: input.clone(), output, listing, stderr, reproduce })
     }
 
-    /// For the plain bytes, the stream, its listing, and the output of a further run. Nothing in
+    /// For the plain bytes, the stream, its listing, standard error, and the output of a further run. Nothing in
     /// the folder is overwritten.
-    fn free_paths(&self, case: &str) -> [PathBuf; 4] {
+    fn free_paths(&self, case: &str) -> [PathBuf; 5] {
         let tame = |next: char| if next.is_ascii_alphanumeric() { next } else { '-' };
         let stem: String =
             case.strip_suffix(self.suffix).unwrap_or(case).chars().take(100).map(tame).collect();
@@ -105,6 +111,7 @@ impl Saver<'_> {
             ".bin".to_owned(),
             suffix.to_owned(),
             format!("{suffix}.txt"),
+            ".stderr.txt".to_owned(),
             format!(".again{again}"),
         ];
         let mut stems = (1_u64..)

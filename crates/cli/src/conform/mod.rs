@@ -14,13 +14,14 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressFinish};
-use relflate_conform::trial::{Program, Trial};
+use relflate_conform::trial::{FindingKind, Program, Trial, Verdict};
 use relflate_conform::{Container, Profile};
+use relflate_engine::DecodeOptions;
 
 use crate::failure::{Failure, Outcome, printable};
 use crate::options::ProfileArg;
 use crate::other::Other;
-use crate::report::print;
+use crate::report::{print, print_json};
 
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
@@ -36,6 +37,12 @@ pub struct Args {
     /// Fail, and not just warn, if it writes or refuses a hazard
     #[arg(long)]
     deny_hazards: bool,
+    /// Only warn if a decoder takes streams that break this rule, such as trailing-garbage; may be repeated
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    allow: Vec<String>,
+    /// How many cases run at once; the report is the same
+    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: u16,
     /// The seed of the generated cases
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -45,7 +52,7 @@ pub struct Args {
     /// Also try the files in this folder
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
-    /// How long one run may take [default: 10]
+    /// How long one run may take, for each 512 KiB [default: 10]
     #[arg(long, value_name = "SECS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
     /// Where to save failing cases [default: a new temporary folder]
@@ -64,7 +71,8 @@ pub struct Args {
 
 const AFTER_HELP: &str = "\
 COMMAND reads standard input and writes standard output, unless its arguments hold {in} or {out}, \
-which stand for files. It is run directly, without a shell.
+which stand for files. It is run directly, without a shell. Each case comes with a plan in the environment, \
+which it may follow: RELFLATE_LEVEL, RELFLATE_WRITES, RELFLATE_FLUSHES and more.
 
 Example: relflate conform encoder --format gzip -- gzip -9";
 
@@ -137,10 +145,54 @@ fn refuse_other_file(path: &Path) -> Result<(), Failure> {
     Err(Failure::Usage(format!("{} exists already, and is no JUnit report", printable(path))))
 }
 
+fn check_allowed(args: &Args) -> Result<(), Failure> {
+    if args.allow.is_empty() {
+        return Ok(());
+    }
+    if args.role == Role::Encoder {
+        return Err(Failure::Usage(
+            "--allow is for a decoder; an encoder has --profile compat".to_owned(),
+        ));
+    }
+    let rules = Trial::deflate_rules();
+    match args.allow.iter().find(|rule| args.target().is_ok() && !rules.contains(rule.as_str())) {
+        Some(rule) => Err(Failure::Usage(format!(
+            "--allow {}: no case breaks such a rule; the rules are {}",
+            printable(Path::new(rule)),
+            Vec::from_iter(rules).join(", ")
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// If nearly all cases fail, the likeliest cause is the format.
+fn format_hint(args: &Args, verdict: &Verdict) -> Option<String> {
+    let (_, first) = verdict.failures().next()?;
+    if args.role == Role::Decoder {
+        let refused =
+            verdict.failures().filter(|(_, finding)| finding.kind == FindingKind::ValidRefused);
+        let name = args.format_name();
+        return (refused.count() * 2 > verdict.cases.len()).then(|| {
+            format!("it refused most valid streams; does it read {name}, or another --format?")
+        });
+    }
+    let evidence = first.evidence.as_ref()?;
+    let output = evidence.output.as_ref()?;
+    let stands_for_input = |&container: &Container| {
+        let options = DecodeOptions::new(container).max_output(evidence.input.len() as u64);
+        options.decompress(output).is_ok_and(|data| data == evidence.input)
+    };
+    let container =
+        [Container::Gzip, Container::Zlib, Container::Raw].into_iter().find(stands_for_input);
+    let name = container.map(Container::name).or(Other::sniff(output).map(Other::name))?;
+    (name != args.format_name()).then(|| format!("it writes {name}; try --format {name}"))
+}
+
 fn conform(args: &Args) -> Result<Outcome, Failure> {
     if args.role == Role::Encoder && args.cases == 0 && args.corpus.is_none() {
         return Err(Failure::Usage("--cases 0 without --corpus tries nothing".to_owned()));
     }
+    check_allowed(args)?;
     args.junit.as_deref().map(refuse_other_file).transpose()?;
     let mut trial = args
         .target()
@@ -149,6 +201,7 @@ fn conform(args: &Args) -> Result<Outcome, Failure> {
         .seed(args.seed)
         .cases(args.cases);
     trial = args.profile().into_iter().fold(trial, Trial::profile);
+    trial = args.allow.iter().fold(trial, |trial, rule| trial.allow(rule));
     if let Some(folder) = &args.corpus {
         trial = corpus::add(trial, folder)?;
     }
@@ -164,6 +217,7 @@ fn conform(args: &Args) -> Result<Outcome, Failure> {
     let interruption = Interruption::watch().map_err(Failure::io(&name))?;
     let program = Program::new(&args.command[0], &args.command[1..])
         .timeout(args.timeout.unwrap_or(Program::DEFAULT_TIMEOUT))
+        .jobs(args.jobs.into())
         .stop_on(interruption.stop.clone());
     let verdict = match args.role {
         Role::Encoder => trial.encoder_program(&program),
@@ -178,9 +232,10 @@ fn conform(args: &Args) -> Result<Outcome, Failure> {
         Ok(saved) => (saved, None),
         Err(failure) => (Vec::new(), Some(failure)),
     };
+    let hint = format_hint(args, &verdict);
     match args.json {
-        true => print(render::json(args, &verdict, &saved)),
-        false => print(render::text(&verdict, &saved)),
+        true => print_json(&render::json(args, &verdict, &saved, hint)),
+        false => print(render::text(&verdict, &saved, hint)),
     }?;
     if let Some(path) = &args.junit {
         std::fs::write(path, render::junit(args, &verdict, &saved))

@@ -2,7 +2,7 @@
 
 use relflate_conform::Profile;
 use relflate_conform::trial::{Case, Feature, Finding, Usage, Verdict};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::{Args, evidence::Saved};
 use crate::failure::printable;
@@ -12,20 +12,26 @@ fn saved_for<'a>(saved: &'a [Saved<'a>], finding: &Finding) -> Option<&'a Saved<
 }
 
 fn files(saved: &Saved<'_>) -> String {
-    let paths = [Some(&saved.input), saved.output.as_ref(), saved.listing.as_ref()];
+    let paths =
+        [Some(&saved.input), saved.output.as_ref(), saved.listing.as_ref(), saved.stderr.as_ref()];
     paths.into_iter().flatten().map(|path| printable(path)).collect::<Vec<_>>().join(", ")
 }
 
-pub fn text(verdict: &Verdict, saved: &[Saved<'_>]) -> String {
+/// It says how to reproduce the gravest failure. The JSON says so for all that are saved.
+pub fn text(verdict: &Verdict, saved: &[Saved<'_>], hint: Option<String>) -> String {
     let mut text = verdict.to_string();
-    for saved in verdict.groups().iter().filter_map(|group| saved_for(saved, group[0].1)) {
-        let (case, files, line) = (saved.case, files(saved), &saved.reproduce);
+    if let Some(first) = verdict.groups().iter().find_map(|group| saved_for(saved, group[0].1)) {
+        let (case, files, line) = (first.case, files(first), &first.reproduce);
         text += &format!("\n\n{case} is saved as {files}. To reproduce it:\n  {line}");
     }
+    if let more @ 1.. = saved.len().saturating_sub(1) {
+        text += &format!("\n{more} more beside it; --json gives the line for each.");
+    }
+    text.extend(hint.map(|hint| format!("\nhint: {hint}")));
     text
 }
 
-pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>]) -> Value {
+pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>], hint: Option<String>) -> Value {
     let entry = |(case, finding): (&Case, &Finding)| {
         let saved = saved_for(saved, finding);
         json!({
@@ -37,10 +43,15 @@ pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>]) -> Value {
             "input": saved.map(|saved| saved.input.to_string_lossy()),
             "output": saved.and_then(|saved| Some(saved.output.as_ref()?.to_string_lossy())),
             "listing": saved.and_then(|saved| Some(saved.listing.as_ref()?.to_string_lossy())),
+            "stderr": saved.and_then(|saved| Some(saved.stderr.as_ref()?.to_string_lossy())),
+            "plan": finding.evidence.as_ref().and_then(|evidence| evidence.plan.as_ref()).map(|plan| {
+                Map::from_iter(plan.variables().map(|(name, value)| (name.to_owned(), value.into())))
+            }),
             "reproduce": saved.map(|saved| &saved.reproduce),
         })
     };
-    let warnings = verdict.findings().filter(|(_, finding)| !finding.is_failure);
+    let (failures, warnings): (Vec<_>, Vec<_>) =
+        verdict.groups().into_iter().flatten().partition(|(_, finding)| finding.is_failure);
     json!({
         "role": args.role_name(),
         "format": args.format_name(),
@@ -50,8 +61,9 @@ pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>]) -> Value {
         "passed": verdict.passed(),
         "cases": verdict.cases.len(),
         "skipped": verdict.skipped,
-        "failures": Vec::from_iter(verdict.failures().map(entry)),
-        "warnings": Vec::from_iter(warnings.map(entry)),
+        "failures": Vec::from_iter(failures.into_iter().map(entry)),
+        "warnings": Vec::from_iter(warnings.into_iter().map(entry)),
+        "hint": hint,
         "usage": verdict.usage.as_ref().map(usage_json),
     })
 }

@@ -2,22 +2,14 @@
 
 use relflate_engine::Profile;
 use relflate_tests::vectors;
-use serde_json::{Value, json};
+use serde_json::json;
 #[cfg(unix)]
 use {
     relflate_engine::Container,
     relflate_tests::{data, peers},
 };
 
-use crate::support::Folder;
-
-fn lines(stdout: &[u8]) -> Vec<Value> {
-    str::from_utf8(stdout)
-        .unwrap()
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect()
-}
+use crate::support::{Folder, lines};
 
 #[test]
 fn the_json_has_the_reason_and_hazard_of_every_vector() {

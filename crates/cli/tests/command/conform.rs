@@ -132,3 +132,111 @@ fn mistakes_in_the_arguments_are_usage_errors() {
     folder.run("conform encoder --format gzip --corpus absent -- cat").fails(2, &["absent"]);
     folder.run("conform encoder --format gzip --corpus . -- cat").fails(2, &["no files"]);
 }
+
+#[test]
+fn the_report_is_the_same_for_any_number_of_jobs() {
+    for (role, script) in [
+        ("encoder", "head -c 5000 | \"$0\" compress"),
+        ("decoder", "\"$0\" -d {in} -c 2> /dev/null | head -c 99"),
+    ] {
+        let args = |jobs| format!("{role} --format gzip --cases 20 --jobs {jobs}");
+        let [one, many] = [1, 5].map(|jobs| report(&Folder::with(&[]), &args(jobs), script, 1));
+        assert!(one["failures"].as_array().unwrap().len() > 3);
+        assert_eq!(one, many);
+    }
+}
+
+#[test]
+fn a_failure_that_needs_its_plan_is_reproduced_with_it() {
+    let (folder, script) =
+        (Folder::with(&[]), "[ \"$RELFLATE_LEVEL\" != 1 ] && exec \"$0\" compress");
+    let failure = &report(&folder, "encoder --format gzip --cases 30", script, 1)["failures"][0];
+    assert_eq!(
+        (&failure["plan"]["RELFLATE_LEVEL"], &failure["input_bytes"]),
+        (&"1".into(), &0.into())
+    );
+    assert_eq!(failure["plan"]["RELFLATE_FLUSHES"], "0");
+    folder.shell(failure["reproduce"].as_str().unwrap()).fails(1, &[]);
+}
+
+#[test]
+fn valid_streams_run_before_those_that_hang() {
+    let script = "\"$0\" -d --format zlib || sleep 100";
+    let report = report(
+        &Folder::with(&[]),
+        "decoder --format zlib --cases 10 --timeout 2 --jobs 3",
+        script,
+        1,
+    );
+    assert_eq!(report["failures"].as_array().unwrap().len(), 3);
+    let valid = relflate_tests::vectors::own().into_iter().filter(|vector| {
+        vector.container != relflate_engine::Container::Gzip && vector.reason.is_none()
+    });
+    assert!(report["cases"].as_u64().unwrap() > valid.count() as u64 + 6, "{report}");
+}
+
+#[test]
+fn standard_error_is_saved_and_its_message_is_shown() {
+    let folder = Folder::with(&[]);
+    let script = "{ echo 'Error: bad table'; yes '    at frame (a.js:1)' | head -20; } >&2; exit 1";
+    let failure = &report(&folder, "encoder --format gzip --cases 2", script, 1)["failures"][0];
+    assert!(failure["message"].as_str().unwrap().ends_with("it said: Error: bad table"));
+    assert_eq!(
+        folder.read(failure["stderr"].as_str().unwrap()).split(|&byte| byte == b'\n').count(),
+        22
+    );
+}
+
+#[test]
+fn an_encoder_of_another_format_gets_a_hint() {
+    for (given, written) in [("gzip", "zlib"), ("raw", "gzip"), ("zlib", "raw"), ("zstd", "gzip")] {
+        let script = format!("exec \"$0\" compress --format {written}");
+        let text =
+            conform(&Folder::with(&[]), &format!("encoder --format {given} --cases 2"), &script)
+                .fails(1, &[]);
+        assert!(String::from_utf8(text).unwrap().ends_with(&format!("try --format {written}\n")));
+    }
+}
+
+#[test]
+fn a_rule_can_be_allowed_if_it_is_one() {
+    let folder = Folder::with(&[]);
+    let script = "\"$0\" -d --format zlib 2> said || grep -q trailing-garbage said";
+    report(&folder, "decoder --format zlib --cases 0", script, 1);
+    let report = report(
+        &folder,
+        "decoder --format zlib --cases 0 --allow trailing-garbage --allow truncated",
+        script,
+        0,
+    );
+    assert_eq!(report["warnings"][0]["reason"], "trailing-garbage");
+    folder
+        .run("conform decoder --format zlib --allow trailing -- cat")
+        .fails(2, &["trailing-garbage"]);
+    folder
+        .run("conform encoder --format zlib --allow truncated -- cat")
+        .fails(2, &["for a decoder"]);
+}
+
+#[test]
+#[ignore = "needs Python, Node, a C compiler and zlib"]
+fn the_wrappers_in_the_docs_follow_their_plans_and_pass() {
+    let (folder, samples) = (Folder::with(&[]), relflate_tests::root().join("samples/wrappers"));
+    let samples = samples.display();
+    folder.shell(&format!("cc -Wall -Werror -o wrapper '{samples}/wrapper.c' -lz")).ok();
+    for command in [
+        format!("python3 '{samples}/wrapper.py'"),
+        format!("node '{samples}/wrapper.js'"),
+        "./wrapper".to_owned(),
+    ] {
+        let args = "--format zlib --cases 100 --jobs 2";
+        let encoded = report(&folder, &format!("encoder {args}"), &format!("exec {command}"), 0);
+        assert!(encoded["usage"]["features"].as_array().unwrap().len() > 10);
+        report(
+            &folder,
+            &format!("decoder {args} --allow trailing-garbage"),
+            &format!("exec {command} -d"),
+            0,
+        );
+    }
+}

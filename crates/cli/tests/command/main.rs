@@ -4,6 +4,7 @@ mod check;
 mod compress;
 mod conform;
 mod decompress;
+mod extent;
 mod files;
 mod habits;
 #[cfg(unix)]
@@ -11,3 +12,4 @@ mod losses;
 mod manual;
 mod others;
 mod support;
+mod wrapped;

@@ -90,3 +90,9 @@ impl Folder {
             .into()
     }
 }
+
+/// The JSON object on each line.
+pub fn lines(stdout: &[u8]) -> Vec<serde_json::Value> {
+    let lines = str::from_utf8(stdout).unwrap().lines();
+    lines.map(|line| serde_json::from_str(line).unwrap()).collect()
+}

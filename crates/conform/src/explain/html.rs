@@ -7,20 +7,23 @@ use std::ops::Range;
 use relflate_engine::{DecodeError, Part};
 use relflate_spec::block::{BlockFormat, Body, Token};
 use relflate_spec::coding::Coding;
-use relflate_spec::deflate::{BlockKind, END_OF_BLOCK};
+use relflate_spec::deflate::{BlockKind, END_OF_BLOCK, MAX_CODE_LENGTH};
 
 use super::summary::{COLUMNS, cells};
 use super::tally::{Block, Figures, kind_name};
-use super::{Explainer, walk::View};
+use super::{Explainer, walk::Viewer};
 use crate::check::describe_fault;
 use crate::pump::Event;
-use crate::text::{Quoted, counted};
+use crate::text::{Quoted, counted, is_visible};
 
 const SHOWN_BYTES: u64 = 64 << 10;
 const MAX_DETAILED_BLOCKS: usize = 32;
 
 /// With more blocks than this, neighbours share a cell of the map.
 const MAX_CELLS: usize = 512;
+
+/// The grid in `page.css` has a line for each five bits.
+const PIXELS_PER_BIT: u32 = 5;
 
 /// The bits per byte at which each shade after the first begins.
 const SHADES: [f64; 7] = [0.5, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0];
@@ -257,7 +260,11 @@ impl<'a, W: Write> Page<'a, W> {
 /// A bar for each symbol, as tall as its codeword is long.
 fn chart(out: &mut impl Write, name: &str, coding: &Coding, uses: &[u64]) -> io::Result<()> {
     let symbols = coding.lengths().len();
-    write!(out, "<figure style=\"flex-grow:{symbols}\"><div class=\"bars\">")?;
+    write!(out, "<figure style=\"flex-grow:{symbols}\"><div class=\"y-axis\">")?;
+    for bits in (0..=MAX_CODE_LENGTH).step_by(5) {
+        write!(out, "<b style=\"bottom:{}px\">{bits}</b>", PIXELS_PER_BIT * bits)?;
+    }
+    write!(out, "</div><div class=\"bars\">")?;
     for (symbol, &used) in uses.iter().enumerate().take(symbols) {
         let Some(codeword) = coding.codeword(symbol) else {
             write!(out, "<i></i>")?;
@@ -272,18 +279,23 @@ fn chart(out: &mut impl Write, name: &str, coding: &Coding, uses: &[u64]) -> io:
             out,
             "<i class=\"{}\" style=\"height:{}px\" title=\"{name} symbol {symbol}{}: {}, {codeword}, used {}\"></i>",
             if used == 0 { "unused" } else { class },
-            5 * codeword.length(),
+            PIXELS_PER_BIT * codeword.length(),
             Escaped(&meaning),
             counted(codeword.length().into(), "bit"),
             counted(used, "time"),
         )?;
     }
+    write!(out, "</div><div class=\"x-axis\">")?;
+    for symbol in (0..symbols).step_by(if symbols > END_OF_BLOCK { 32 } else { 5 }) {
+        let centre = 100.0 * (symbol as f64 + 0.5) / symbols as f64;
+        write!(out, "<b style=\"left:{centre:.1}%\">{symbol}</b>")?;
+    }
     let longest = counted(coding.max_length().into(), "bit");
-    writeln!(out, "</div><figcaption>{name}, up to {longest}</figcaption></figure>")
+    writeln!(out, "</div><figcaption>bits by {name} symbol; up to {longest}</figcaption></figure>")
 }
 
-/// The markup for each byte. A letter of several bytes goes with its first, and a byte that is not
-/// plainly text is shown in hexadecimal.
+/// The markup for each byte. A character of several bytes goes with its first. What is not UTF-8,
+/// or would be invisible or move other text, is shown in hexadecimal.
 fn glyphs(text: &[u8]) -> Vec<String> {
     let hex = |byte: u8| format!("<i>{byte:02x}</i>");
     let mut glyphs = Vec::with_capacity(text.len());
@@ -293,7 +305,7 @@ fn glyphs(text: &[u8]) -> Vec<String> {
             match next {
                 '\n' => glyphs.push("<i>↵</i>\n".to_owned()),
                 ' '..='~' | '\t' => glyphs.push(Escaped(&bytes).to_string()),
-                _ if next.is_alphanumeric() => glyphs.push(bytes),
+                _ if is_visible(next) => glyphs.push(bytes),
                 _ => glyphs.extend(bytes.bytes().map(hex)),
             }
             glyphs.resize(end, String::new());
@@ -303,7 +315,7 @@ fn glyphs(text: &[u8]) -> Vec<String> {
     glyphs
 }
 
-impl<W: Write> View for Page<'_, W> {
+impl<W: Write> Viewer for Page<'_, W> {
     fn event(&mut self, event: &Event<'_>) -> io::Result<()> {
         let (token, length) = match event.part {
             Part::Token(token) => (Some(token), token.output_len().into()),

@@ -9,7 +9,7 @@ use relflate_spec::deflate::{BlockHeader, BlockKind};
 use serde_json::{Value, json};
 
 use super::tally::{Block, kind_name};
-use super::{Explainer, walk::View};
+use super::{Explainer, walk::Viewer};
 use crate::check::describe_fault;
 use crate::pump::Event;
 
@@ -93,9 +93,13 @@ fn ascii(json: &str) -> String {
     text
 }
 
-impl<W: Write> View for Json<'_, W> {
+impl<W: Write> Viewer for Json<'_, W> {
     fn begin(&mut self) -> io::Result<()> {
-        self.open(&json!({ "format": self.explainer.format_name() }), "members")
+        let mut fields = json!({ "format": self.explainer.format_name() });
+        if let Some((name, offset)) = &self.explainer.entry {
+            (fields["entry"], fields["offset"]) = (name.clone().into(), (*offset).into());
+        }
+        self.open(&fields, "members")
     }
 
     fn event(&mut self, event: &Event<'_>) -> io::Result<()> {

@@ -11,7 +11,7 @@ use relflate_spec::deflate::{BlockHeader, BlockKind, CLEN_ORDER, DynamicHeader, 
 use relflate_spec::{BitOrder, Cursor, Span};
 
 use super::fields::{fields, run_word};
-use super::{Explainer, tally::Block, walk::View};
+use super::{Explainer, heading, tally::Block, walk::Viewer};
 use crate::assemble::VERSION;
 use crate::check::describe_fault;
 use crate::pump::Event;
@@ -271,10 +271,13 @@ fn is_usual(alphabet: &Alphabet, coded: Coded) -> bool {
     alphabet.encode(coded.value) == Some(coded)
 }
 
-impl<W: Write> View for Listing<'_, W> {
+impl<W: Write> Viewer for Listing<'_, W> {
     const IS_LOSSLESS: bool = true;
 
     fn begin(&mut self) -> io::Result<()> {
+        if let Some((name, offset)) = &self.explainer.entry {
+            writeln!(self.out, "! {}", heading(name.as_deref(), *offset))?;
+        }
         let legend = "bit: offset in the file, in bits; out: offset in the output, in bytes";
         self.noted(format_args!("listing {VERSION}"), legend)?;
         self.explainer.variant.iter().try_for_each(|name| writeln!(self.out, "variant {name}"))
@@ -308,13 +311,12 @@ impl<W: Write> View for Listing<'_, W> {
 
     fn broken(
         &mut self,
-        fault: &DecodeError,
+        mut unmarked: Option<&DecodeError>,
         mut bits: Cursor<'_>,
         spans: &[Span],
     ) -> io::Result<()> {
         writeln!(self.out)?;
         self.noted("stop", "the rest is listed as it is")?;
-        let mut unmarked = Some(fault);
         for (span, meaning) in fields(bits, spans) {
             self.raw_until(&mut bits, span.start, "", &mut unmarked)?;
             self.raw_until(&mut bits, span.end, &format!(": {meaning}"), &mut unmarked)?;

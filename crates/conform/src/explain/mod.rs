@@ -13,7 +13,8 @@ use std::io::{BufRead, BufWriter, Write};
 use relflate_engine::DecodeError;
 use relflate_spec::container::FileFormat;
 
-use crate::IoError;
+use crate::text::one_line;
+use crate::{Extent, IoError, Report};
 use walk::walk;
 
 /// Shows what a file is made of, in memory that does not grow with it.
@@ -35,6 +36,27 @@ pub struct Explainer {
     variant: Option<String>,
     title: String,
     page_start: u64,
+    extent: Extent,
+    /// Its name and its offset in a larger file.
+    entry: Option<(Option<String>, u64)>,
+}
+
+/// The ways to show a file. The method of the same name describes each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// [`Explainer::listing`]
+    Listing,
+    /// [`Explainer::summary`]
+    Summary,
+    /// [`Explainer::json`]
+    Json,
+    /// [`Explainer::html`]
+    Html,
+}
+
+fn heading(name: Option<&str>, offset: u64) -> String {
+    format!("{} at byte {offset}", name.map_or("stream".to_owned(), one_line))
 }
 
 type Verdict = Result<Option<DecodeError>, IoError>;
@@ -42,7 +64,20 @@ type Verdict = Result<Option<DecodeError>, IoError>;
 impl Explainer {
     /// An explainer for this format, under its profile and with its dictionary.
     pub fn new(format: FileFormat) -> Self {
-        Self { format, variant: None, title: "Deflate stream".to_owned(), page_start: 0 }
+        let (title, extent) = ("Deflate stream".to_owned(), Extent::default());
+        Self { format, variant: None, title, page_start: 0, extent, entry: None }
+    }
+
+    /// Sets where the stream may end.
+    #[must_use]
+    pub fn extent(self, extent: Extent) -> Self {
+        Self { extent, ..self }
+    }
+
+    /// Has the views say where the stream lies in a larger file, and under which name.
+    #[must_use]
+    pub fn entry(self, name: Option<&str>, offset: u64) -> Self {
+        Self { entry: Some((name.map(str::to_owned), offset)), ..self }
     }
 
     /// Names the format's variant of Deflate. To assemble the listing, give
@@ -66,22 +101,33 @@ impl Explainer {
 
     /// Writes the listing. It assembles to the very bytes of `file`, even if that is broken.
     pub fn listing(&self, file: impl BufRead, out: impl Write) -> Verdict {
-        walk(&self.format, file, listing::Listing::new(self, BufWriter::new(out)))
+        Ok(self.show(View::Listing, file, out)?.fault)
     }
 
     /// Writes a table of the blocks, with the bits that each loses against an optimal coding.
     pub fn summary(&self, file: impl BufRead, out: impl Write) -> Verdict {
-        walk(&self.format, file, summary::Summary::new(BufWriter::new(out)))
+        Ok(self.show(View::Summary, file, out)?.fault)
     }
 
     /// Writes members, blocks and tokens as one JSON object on one line.
     pub fn json(&self, file: impl BufRead, out: impl Write) -> Verdict {
-        walk(&self.format, file, json::Json::new(self, BufWriter::new(out)))
+        Ok(self.show(View::Json, file, out)?.fault)
     }
 
     /// Writes a self-contained web page: a map of all blocks, and part of the output in detail.
     pub fn html(&self, file: impl BufRead, out: impl Write) -> Verdict {
-        walk(&self.format, file, html::Page::new(self, BufWriter::new(out)))
+        Ok(self.show(View::Html, file, out)?.fault)
+    }
+
+    /// Writes any of those views, and gives all that a [`Checker`](crate::Checker) would.
+    pub fn show(&self, view: View, file: impl BufRead, out: impl Write) -> Result<Report, IoError> {
+        let out = BufWriter::new(out);
+        match view {
+            View::Listing => walk(self, file, listing::Listing::new(self, out)),
+            View::Summary => walk(self, file, summary::Summary::new(self, out)),
+            View::Json => walk(self, file, json::Json::new(self, out)),
+            View::Html => walk(self, file, html::Page::new(self, out)),
+        }
     }
 
     fn format_name(&self) -> &str {

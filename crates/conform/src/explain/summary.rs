@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use relflate_engine::DecodeError;
 
 use super::tally::{Block, Figures, kind_name};
-use super::walk::View;
+use super::{Explainer, heading, walk::Viewer};
 use crate::check::describe_fault;
 
 pub(super) const COLUMNS: [&str; 10] = [
@@ -43,13 +43,16 @@ pub(super) fn cells(block: Option<&Block>, figures: &Figures) -> [String; COLUMN
 }
 
 pub(super) struct Summary<W> {
+    heading: Option<String>,
     out: W,
     total: Figures,
 }
 
 impl<W: Write> Summary<W> {
-    pub fn new(out: W) -> Self {
-        Self { out, total: Figures::default() }
+    pub fn new(explainer: &Explainer, out: W) -> Self {
+        let heading =
+            explainer.entry.as_ref().map(|(name, offset)| heading(name.as_deref(), *offset));
+        Self { heading, out, total: Figures::default() }
     }
 
     fn row(&mut self, cells: &[impl Display]) -> io::Result<()> {
@@ -62,8 +65,9 @@ impl<W: Write> Summary<W> {
     }
 }
 
-impl<W: Write> View for Summary<W> {
+impl<W: Write> Viewer for Summary<W> {
     fn begin(&mut self) -> io::Result<()> {
+        self.heading.iter().try_for_each(|heading| writeln!(self.out, "{heading}"))?;
         self.row(&COLUMNS)
     }
 

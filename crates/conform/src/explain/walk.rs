@@ -2,19 +2,20 @@
 
 use std::io::{self, BufRead};
 
-use relflate_engine::{Backend, DecodeError, DecodeOptions, Part};
+use relflate_engine::{Backend, DecodeError, Part};
 use relflate_spec::block::BlockFormat;
 use relflate_spec::container::FileFormat;
 use relflate_spec::{Cursor, Decide, Span};
 
-use super::{Verdict, tally::Block};
-use crate::IoError;
-use crate::pump::{Event, Pump, Watcher, peek};
+use super::{Explainer, tally::Block};
+use crate::judge::Judge;
+use crate::pump::{Event, Watcher, peek};
+use crate::{IoError, Report};
 
 /// Small, so that a closed pipe is noticed soon even at a ratio of a thousand.
 const PIECE_BYTES: usize = 16 << 10;
 
-pub(super) trait View {
+pub(super) trait Viewer {
     /// Whether it wants [`rest`](Self::rest) for the whole of a broken file.
     const IS_LOSSLESS: bool = false;
 
@@ -31,8 +32,8 @@ pub(super) trait View {
     /// A block has ended, or a fault has cut it short.
     fn block(&mut self, block: &Block) -> io::Result<()>;
 
-    /// The bits from the last event on, which hold a fault, and the rules that matched in them.
-    fn broken(&mut self, _: &DecodeError, _: Cursor<'_>, _: &[Span]) -> io::Result<()> {
+    /// The bits from the last event on, which hold a fault or are unfinished, and the rules that matched in them.
+    fn broken(&mut self, _: Option<&DecodeError>, _: Cursor<'_>, _: &[Span]) -> io::Result<()> {
         Ok(())
     }
 
@@ -64,7 +65,7 @@ struct Walker<'a, V> {
     passed: u64,
 }
 
-impl<V: View> Walker<'_, V> {
+impl<V: Viewer> Walker<'_, V> {
     fn show(&mut self, event: &Event<'_>) -> io::Result<()> {
         self.passed = event.bits.end;
         self.due = match event.part {
@@ -98,12 +99,14 @@ impl<V: View> Walker<'_, V> {
         Ok(())
     }
 
-    fn show_fault(&mut self, fault: &DecodeError, held: &[u8]) -> io::Result<()> {
+    fn show_rest(&mut self, fault: Option<&DecodeError>, held: &[u8]) -> io::Result<()> {
         if let Some(block) = &self.block {
             self.view.block(block)?;
         }
         let bits = self.unpassed(held);
-        let is_garbage = fault.violation().path().first().is_some_and(|rule| rule.name() == "file");
+        let is_garbage = fault
+            .and_then(|fault| fault.violation().path().first())
+            .is_some_and(|rule| rule.name() == "file");
         let spans = match self.due {
             Due::MemberHeader | Due::Tail if !is_garbage => self.format.header().trace(bits).1,
             Due::BlockHeader => self.format.blocks().header().trace(bits).1,
@@ -114,7 +117,7 @@ impl<V: View> Walker<'_, V> {
     }
 }
 
-impl<V: View> Watcher for Walker<'_, V> {
+impl<V: Viewer> Watcher for Walker<'_, V> {
     fn event(&mut self, event: &Event<'_>) {
         if self.written.is_ok() {
             self.written = self.show(event);
@@ -126,42 +129,44 @@ impl<V: View> Watcher for Walker<'_, V> {
     }
 }
 
-pub(super) fn walk<V: View>(format: &FileFormat, mut file: impl BufRead, mut view: V) -> Verdict {
+pub(super) fn walk<V: Viewer>(
+    explainer: &Explainer,
+    mut file: impl BufRead,
+    mut view: V,
+) -> Result<Report, IoError> {
     view.begin().map_err(IoError::Output)?;
-    let mut pump = Pump::new(DecodeOptions::from(format.clone()).backend(Backend::Reference));
-    let due = Due::MemberHeader;
+    let (format, due) = (&explainer.format, Due::MemberHeader);
+    let mut judge = Judge::new(format, explainer.extent, Backend::Reference);
     let mut walker =
         Walker { format, view, written: Ok(()), due, block: None, blocks: 0, passed: 0 };
     let mut held = Vec::new();
-    let fault = loop {
+    while !judge.has_ended() {
         let (piece, first_held) = (peek(&mut file, PIECE_BYTES), walker.passed / 8);
         let piece = piece.map_err(IoError::Input)?;
-        let count = piece.len();
-        held.extend_from_slice(piece);
-        let fed = if count == 0 { pump.decoder.finish() } else { pump.feed(piece, &mut walker) };
+        let count = judge.feed(piece, &mut walker);
+        held.extend_from_slice(&piece[..count]);
         file.consume(count);
         std::mem::replace(&mut walker.written, Ok(())).map_err(IoError::Output)?;
         held.drain(..(walker.passed / 8 - first_held) as usize);
-        if let Err(fault) = fed {
-            walker.show_fault(&fault, &held).map_err(IoError::Output)?;
-            break Some(fault);
-        }
-        // Zeros after the end make no event, and there may be any number of them.
-        if walker.due == Due::Tail && held.first() == Some(&0) {
+        let Report { fault, stops_at_flush, .. } = &judge.tally.report;
+        if fault.is_some() || *stops_at_flush && walker.due != Due::Tail {
+            walker.show_rest(fault.as_ref(), &held).map_err(IoError::Output)?;
+        } else if walker.due == Due::Tail && held.first() == Some(&0) {
+            // Zeros after the end make no event, and there may be any number of them.
             walker.pass_bytes(&held).map_err(IoError::Output)?;
             held.clear();
         }
-        if count == 0 {
-            break None;
-        }
-    };
+    }
+    let report = judge.into_report();
+    // What follows an embedded stream is not its own, and may be a whole disk.
     while V::IS_LOSSLESS
+        && !explainer.extent.is_embedded
         && let piece @ [_, ..] = peek(&mut file, PIECE_BYTES).map_err(IoError::Input)?
     {
         let count = piece.len();
         walker.pass_bytes(piece).map_err(IoError::Output)?;
         file.consume(count);
     }
-    walker.view.finish(fault.as_ref()).map_err(IoError::Output)?;
-    Ok(fault)
+    walker.view.finish(report.fault.as_ref()).map_err(IoError::Output)?;
+    Ok(report)
 }

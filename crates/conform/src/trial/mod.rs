@@ -20,11 +20,15 @@
 //! For an implementation in another language, or one that may hang, give it a [`Program`].
 
 mod decoder;
+mod draw;
 mod encoder;
 mod format;
 mod inputs;
+mod plan;
 mod program;
+mod runner;
 mod shrink;
+mod stderr;
 mod streams;
 mod subject;
 mod target;
@@ -39,7 +43,9 @@ use relflate_spec::block::Profile;
 use relflate_spec::container::Container;
 
 pub use format::Format;
+pub use plan::{Flush, Plan, Strategy};
 pub use program::Program;
+use runner::Runner;
 use target::Target;
 pub use usage::{Feature, Usage};
 pub use verdict::{Case, Evidence, Finding, FindingKind, Verdict};
@@ -51,6 +57,7 @@ pub struct Trial {
     target: Target,
     profile: Option<Profile>,
     denies_hazards: bool,
+    allowed: Vec<String>,
     seed: u64,
     cases: usize,
     corpus: Vec<(String, Vec<u8>)>,
@@ -59,7 +66,7 @@ pub struct Trial {
 
 impl Trial {
     /// How many cases are generated unless [`cases`](Self::cases) says otherwise.
-    pub const DEFAULT_CASES: usize = 100;
+    pub const DEFAULT_CASES: usize = 500;
 
     /// A trial for this container, with seed 0.
     pub fn new(container: Container) -> Self {
@@ -92,6 +99,7 @@ impl Trial {
             target,
             profile: None,
             denies_hazards: false,
+            allowed: Vec::new(),
             seed: 0,
             cases: Self::DEFAULT_CASES,
             corpus: Vec::new(),
@@ -110,6 +118,32 @@ impl Trial {
     #[must_use]
     pub fn deny_hazards(self, denies_hazards: bool) -> Self {
         Self { denies_hazards, ..self }
+    }
+
+    /// Makes it a warning, and not a failure, for a decoder to take a stream that breaks the rule
+    /// of this id, such as `trailing-garbage`.
+    #[must_use]
+    pub fn allow(mut self, rule: &str) -> Self {
+        self.allowed.push(rule.to_owned());
+        self
+    }
+
+    /// The ids of the rules that the vectors of Deflate, zlib and gzip break.
+    #[doc(hidden)] // For the command; no part of the stable interface.
+    pub fn deflate_rules() -> std::collections::BTreeSet<&'static str> {
+        let broken = |target: Target| {
+            let rule = |vector: streams::Stream| {
+                target.rule(&vector.bytes, None, Profile::Strict, u64::MAX)
+            };
+            Vec::from_iter(
+                target.vectors().into_iter().filter_map(|vector| Some(rule(vector).fault?.0.id())),
+            )
+        };
+        [Container::Zlib, Container::Gzip]
+            .map(Target::Deflate)
+            .into_iter()
+            .flat_map(broken)
+            .collect()
     }
 
     /// Sets the seed of the generated cases.
@@ -132,34 +166,74 @@ impl Trial {
         self
     }
 
-    /// Calls `progress` before each case, with how many are done and how many there are.
+    /// Calls `progress` at the start and after each case, with how many are done and how many there are.
     #[must_use]
     pub fn on_progress(self, progress: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         Self { progress: Arc::new(progress), ..self }
     }
 
     /// Tries a function that compresses. A panic counts as a crash; a hang is not ended.
-    pub fn encoder<E: Display>(&self, encode: impl FnMut(&[u8]) -> Result<Vec<u8>, E>) -> Verdict {
+    pub fn encoder<E: Display>(
+        &self,
+        mut encode: impl FnMut(&[u8]) -> Result<Vec<u8>, E>,
+    ) -> Verdict {
+        self.planned_encoder(|data, _| encode(data))
+    }
+
+    /// [`encoder`](Self::encoder) for a function that follows each case's [`Plan`].
+    ///
+    /// ```
+    /// use std::io::Write;
+    /// use relflate_conform::{Container, trial::{Flush, Trial}};
+    /// use relflate_engine::{Level, write::ZlibEncoder};
+    ///
+    /// let verdict = Trial::new(Container::Zlib).cases(10).planned_encoder(|data, plan| {
+    ///     let mut encoder = ZlibEncoder::new(Vec::new(), Level::new(plan.level).unwrap());
+    ///     for (piece, flush) in plan.pieces(data) {
+    ///         encoder.write_all(piece)?;
+    ///         if flush != Flush::None {
+    ///             encoder.flush()?;
+    ///         }
+    ///     }
+    ///     encoder.finish()
+    /// });
+    /// verdict.assert_passed();
+    /// ```
+    pub fn planned_encoder<E: Display>(
+        &self,
+        encode: impl FnMut(&[u8], &Plan) -> Result<Vec<u8>, E>,
+    ) -> Verdict {
         let Ok(verdict) = encoder::run(self, &mut subject::Function(encode));
         verdict
     }
 
     /// Tries a function that decompresses a whole file, and refuses it by returning an error. A
     /// panic counts as a crash; a hang is not ended.
-    pub fn decoder<E: Display>(&self, decode: impl FnMut(&[u8]) -> Result<Vec<u8>, E>) -> Verdict {
+    pub fn decoder<E: Display>(
+        &self,
+        mut decode: impl FnMut(&[u8]) -> Result<Vec<u8>, E>,
+    ) -> Verdict {
+        self.planned_decoder(|file, _| decode(file))
+    }
+
+    /// [`decoder`](Self::decoder) for a function that follows each case's [`Plan`].
+    pub fn planned_decoder<E: Display>(
+        &self,
+        decode: impl FnMut(&[u8], &Plan) -> Result<Vec<u8>, E>,
+    ) -> Verdict {
         let Ok(verdict) = decoder::run(self, &mut subject::Function(decode));
         verdict
     }
 
     /// Tries a program that compresses. It is an error if it cannot be run at all.
     pub fn encoder_program(&self, program: &Program) -> io::Result<Verdict> {
-        encoder::run(self, &mut program.with_suffixes("", self.suffix()))
+        encoder::run(self, &mut Runner::new(program, "", self.suffix()))
     }
 
-    /// Tries a program that decompresses, and refuses by an exit status other than 0. It is an
-    /// error if it cannot be run at all.
+    /// Tries a program that decompresses, and refuses by an exit status other than 0. It gets
+    /// the valid streams first. It is an error if it cannot be run at all.
     pub fn decoder_program(&self, program: &Program) -> io::Result<Verdict> {
-        decoder::run(self, &mut program.with_suffixes(self.suffix(), ""))
+        decoder::run(self, &mut Runner::new(program, self.suffix(), ""))
     }
 
     /// The usual suffix of a compressed file of this trial, with its dot.

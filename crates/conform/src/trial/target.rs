@@ -97,7 +97,7 @@ impl Target {
     }
 
     /// The valid file for the case of this index.
-    pub fn sample(&self, rng: &mut Rng, index: u64) -> Option<Vec<u8>> {
+    pub fn sample(&self, rng: &mut Rng, index: usize) -> Option<Vec<u8>> {
         match self {
             // A decoder may refuse a hazard, and then the stream tells nothing else.
             Self::Deflate(container) => Some(streams::sample(*container, rng, index % 10 == 9)),

@@ -1,11 +1,14 @@
 //! Which parts of the format an encoder uses.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use relflate_engine::{Backend, DecodeOptions, Part};
 use relflate_spec::block::Token;
 use relflate_spec::container::{FileFormat, Header};
-use relflate_spec::deflate::{BlockKind, DynamicHeader, MAX_CODE_LENGTH, REPEAT_PREVIOUS, WINDOW};
+use relflate_spec::deflate::{
+    BlockKind, DynamicHeader, MAX_CLEN_LENGTH, MAX_CODE_LENGTH, REPEAT_PREVIOUS, WINDOW,
+};
 
 use crate::pump::{Event, Pump, Watcher};
 
@@ -43,10 +46,18 @@ pub enum Feature {
     SeveralMembers,
     /// A gzip name, comment, extra field or header CRC.
     OptionalHeaderFields,
+    /// A header without any repeat.
+    NoRepeatedLengths,
+    /// A codeword of the greatest length in the coding of the code lengths.
+    LongestHeaderCodes,
+    /// Exactly 256 codewords of one length, which a byte counts as none.
+    ManyCodesOfOneLength,
+    /// A codeword for every literal and every length.
+    AllSymbols,
 }
 
 impl Feature {
-    const DEFLATE: [Self; 13] = [
+    const DEFLATE: [Self; 17] = [
         Self::Stored,
         Self::Fixed,
         Self::Dynamic,
@@ -60,6 +71,10 @@ impl Feature {
         Self::LongestCodes,
         Self::RepeatedLengths,
         Self::RepeatAcrossCodes,
+        Self::NoRepeatedLengths,
+        Self::LongestHeaderCodes,
+        Self::ManyCodesOfOneLength,
+        Self::AllSymbols,
     ];
     const GZIP: [Self; 2] = [Self::SeveralMembers, Self::OptionalHeaderFields];
 
@@ -81,6 +96,10 @@ impl Feature {
             Self::RepeatAcrossCodes => "repeat-across-codes",
             Self::SeveralMembers => "several-members",
             Self::OptionalHeaderFields => "optional-header-fields",
+            Self::NoRepeatedLengths => "no-repeated-lengths",
+            Self::LongestHeaderCodes => "7-bit-header-codes",
+            Self::ManyCodesOfOneLength => "256-codes-of-one-length",
+            Self::AllSymbols => "all-symbols",
         }
     }
 }
@@ -118,11 +137,23 @@ impl Usage {
     }
 
     /// Takes in a file that is valid.
-    pub(super) fn survey(&mut self, format: &FileFormat, file: &[u8]) {
+    pub(super) fn survey(&mut self, format: &FileFormat, file: &[u8]) -> Limits {
         self.output_len += file.len() as u64;
         let pump = Pump::new(DecodeOptions::from(format.clone()).backend(Backend::Reference));
-        let walked = pump.run(file, &mut Survey { usage: self, block_start: 0 });
+        let mut survey =
+            Survey { usage: self, block_start: 0, tokens: 0, limits: Limits::default() };
+        let walked = pump.run(file, &mut survey);
         debug_assert_eq!(walked, Ok(()));
+        survey.limits
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.input_len += other.input_len;
+        self.output_len += other.output_len;
+        self.longest_match = self.longest_match.max(other.longest_match);
+        self.farthest_match = self.farthest_match.max(other.farthest_match);
+        self.used |= other.used;
+        self.is_gzip |= other.is_gzip;
     }
 
     fn note(&mut self, feature: Feature, is_used: bool) {
@@ -135,6 +166,17 @@ impl Usage {
             Feature::LongestCodes,
             litlen.max_length().max(distance.max_length()) == MAX_CODE_LENGTH,
         );
+        self.note(
+            Feature::LongestHeaderCodes,
+            header.clen_coding().max_length() == MAX_CLEN_LENGTH,
+        );
+        self.note(
+            Feature::NoRepeatedLengths,
+            header.runs().iter().all(|run| run.symbol < REPEAT_PREVIOUS),
+        );
+        self.note(Feature::AllSymbols, litlen.sorted_symbols().len() == 286);
+        let is_many = |length| litlen.codewords_of_length(length).count() == 256;
+        self.note(Feature::ManyCodesOfOneLength, (8..=litlen.max_length()).any(is_many));
         let (mut given, border) = (0, litlen.lengths().len() as u32);
         for run in header.runs() {
             let count = if run.symbol < REPEAT_PREVIOUS { 1 } else { run.value };
@@ -145,15 +187,52 @@ impl Usage {
     }
 }
 
+/// How often blocks that are not the last had each size. The commonest are an encoder's limits.
+#[derive(Default)]
+pub(super) struct Limits {
+    bytes: BTreeMap<usize, u32>,
+    tokens: BTreeMap<usize, u32>,
+}
+
+impl Limits {
+    pub fn add(&mut self, other: Self) {
+        for (all, more) in [(&mut self.bytes, other.bytes), (&mut self.tokens, other.tokens)] {
+            more.into_iter().for_each(|(size, count)| *all.entry(size).or_default() += count);
+        }
+    }
+
+    fn commonest(sizes: &BTreeMap<usize, u32>) -> impl Iterator<Item = usize> + use<> {
+        let is_limit =
+            |&(size, &count): &(&usize, &u32)| (1000..=1 << 20).contains(size) && count > 2;
+        let mut sizes =
+            Vec::from_iter(sizes.iter().filter(is_limit).map(|(&size, &count)| (count, size)));
+        sizes.sort();
+        sizes.into_iter().rev().map(|(_, size)| size)
+    }
+
+    /// Stored blocks often have a limit of their own.
+    pub fn bytes(&self) -> impl Iterator<Item = usize> {
+        Self::commonest(&self.bytes).take(2)
+    }
+
+    pub fn tokens(&self) -> Option<usize> {
+        Self::commonest(&self.tokens).next()
+    }
+}
+
 struct Survey<'a> {
     usage: &'a mut Usage,
     /// The output offset of the current block.
     block_start: u64,
+    /// Its literals and matches.
+    tokens: usize,
+    limits: Limits,
 }
 
 impl Watcher for Survey<'_> {
     fn event(&mut self, event: &Event<'_>) {
         let usage = &mut *self.usage;
+        self.tokens += usize::from(matches!(event.part, Part::Token(token) if token != Token::End));
         match event.part {
             Part::Header(Header::Gzip(header)) => {
                 usage.is_gzip = true;
@@ -162,7 +241,10 @@ impl Watcher for Survey<'_> {
                 usage.note(Feature::OptionalHeaderFields, header.has_crc || fields != [&None; 3]);
             }
             Part::BlockHeader(header) => {
-                self.block_start = event.output_offset;
+                let bytes = (event.output_offset - self.block_start) as usize;
+                *self.limits.bytes.entry(bytes).or_default() += 1;
+                *self.limits.tokens.entry(self.tokens).or_default() += 1;
+                (self.block_start, self.tokens) = (event.output_offset, 0);
                 usage.note(Feature::SeveralBlocks, !header.last);
                 match &header.kind {
                     BlockKind::Stored { .. } => usage.note(Feature::Stored, true),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Usage;
+use super::{Plan, Usage};
 use crate::text::counted;
 
 /// The ways to fall short in a trial.
@@ -51,6 +51,19 @@ impl FindingKind {
             Self::NoSample => "no-sample",
         }
     }
+
+    /// 0 for the gravest. Data that is silently wrong is worse than data that is lost with an error.
+    pub(super) fn gravity(self) -> u8 {
+        match self {
+            Self::WrongOutput => 0,
+            Self::InvalidStream => 1,
+            Self::Crash => 2,
+            Self::Hang | Self::EndlessOutput => 3,
+            Self::ValidRefused | Self::InputRefused | Self::NoSample => 4,
+            Self::InvalidAccepted => 5,
+            Self::Hazard | Self::HazardRefused => 6,
+        }
+    }
 }
 
 /// One thing that went wrong in one case.
@@ -77,6 +90,10 @@ pub struct Evidence {
     pub input: Vec<u8>,
     /// What came out, if the implementation reported success.
     pub output: Option<Vec<u8>>,
+    /// The plan that it ran under, unless it did the same without one.
+    pub plan: Option<Plan>,
+    /// What a program wrote to standard error: at most its first and its last 32 KiB.
+    pub stderr: Vec<u8>,
 }
 
 /// One input of a trial, and what came of it.
@@ -145,7 +162,8 @@ impl Verdict {
         assert!(self.passed(), "{self}");
     }
 
-    /// The findings, with those that are [alike](Finding::is_like) together. Failures come first.
+    /// The findings, with those that are [alike](Finding::is_like) together. Failures come first,
+    /// and of those the gravest.
     pub fn groups(&self) -> Vec<Vec<(&Case, &Finding)>> {
         let mut groups: Vec<Vec<(&Case, &Finding)>> = Vec::new();
         for (case, finding) in self.findings() {
@@ -154,38 +172,45 @@ impl Verdict {
                 None => groups.push(vec![(case, finding)]),
             }
         }
-        groups.sort_by_key(|group| !group[0].1.is_failure);
+        groups.sort_by_key(|group| (!group[0].1.is_failure, group[0].1.kind.gravity()));
         groups
     }
 }
 
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN_PER_GROUP: usize = 3;
-        for group in self.groups() {
-            let Finding { kind, reason, is_failure, .. } = group[0].1;
+        /// How many cases the first groups show. The others are only named, to keep to a screen.
+        const SHOWN: [usize; 4] = [3, 1, 1, 1];
+        let title = |group: &[(&Case, &Finding)]| {
+            let Finding { kind, reason, .. } = group[0].1;
             let reason = reason.map(|reason| format!(" ({reason})")).unwrap_or_default();
-            let label = if *is_failure { "FAILED" } else { "warning" };
-            writeln!(
-                f,
-                "{label}: {}{reason}, in {}",
-                kind.id(),
-                counted(group.len() as u64, "case")
-            )?;
-            for (case, finding) in group.iter().take(if *is_failure { SHOWN_PER_GROUP } else { 1 })
-            {
+            format!("{}{reason}, in {}", kind.id(), counted(group.len() as u64, "case"))
+        };
+        let groups = self.groups();
+        for (group, shown) in groups.iter().zip(SHOWN) {
+            let is_failure = group[0].1.is_failure;
+            writeln!(f, "{}: {}", if is_failure { "FAILED" } else { "warning" }, title(group))?;
+            for (case, finding) in group.iter().take(if is_failure { shown } else { 1 }) {
                 write!(f, "  {}", case.name)?;
-                if let Some(Evidence { input, .. }) = &finding.evidence
-                    && input.len() < case.input_len
+                let evidence = finding.evidence.as_ref();
+                if let Some(Evidence { input, .. }) =
+                    evidence.filter(|it| it.input.len() < case.input_len)
                 {
-                    write!(
-                        f,
-                        ", shrunk from {} to {}",
-                        case.input_len,
-                        counted(input.len() as u64, "byte")
-                    )?;
+                    let size = counted(input.len() as u64, "byte");
+                    write!(f, ", shrunk from {} to {size}", case.input_len)?;
                 }
                 writeln!(f, ": {}", finding.message)?;
+                if let Some(plan) = evidence.and_then(|evidence| evidence.plan.as_ref()) {
+                    writeln!(f, "    with {plan}")?;
+                }
+            }
+        }
+        for (label, is_failure) in [("also FAILED", true), ("more warnings", false)] {
+            let rest =
+                groups.iter().skip(SHOWN.len()).filter(|group| group[0].1.is_failure == is_failure);
+            let titles = Vec::from_iter(rest.map(|group| title(group)));
+            if !titles.is_empty() {
+                writeln!(f, "{label}: {}", titles.join("; "))?;
             }
         }
         self.usage.iter().try_for_each(|usage| write!(f, "{usage}"))?;

@@ -37,8 +37,12 @@ pub fn level() -> u8 {
     numbers("RELFLATE_LEVEL", 6)[0] as u8
 }
 
-pub fn seed() -> usize {
-    numbers("RELFLATE_SEED", 0)[0]
+pub fn strategy() -> usize {
+    numbers("RELFLATE_STRATEGY", 0)[0]
+}
+
+pub fn memory_level() -> usize {
+    numbers("RELFLATE_MEMORY_LEVEL", 8)[0]
 }
 
 /// The input in pieces, each with the flush that follows it.

@@ -71,11 +71,11 @@ unsafe fn decode(stream: *mut z::z_stream, input: &[u8]) -> plan::Outcome {
 pub fn main() {
     // Null allocators ask for the default ones, but a Rust `z_stream` may not hold them.
     let mut stream = MaybeUninit::<z::z_stream>::zeroed();
-    let (stream, seed) = (stream.as_mut_ptr(), plan::seed());
+    let stream = stream.as_mut_ptr();
     plan::run(|mode, input| unsafe {
         match mode {
             "encode" => encode(stream, input, 8, 0),
-            "encode-tuned" => encode(stream, input, 1 + seed % 9, seed / 9 % 5),
+            "encode-tuned" => encode(stream, input, plan::memory_level(), plan::strategy()),
             "decode" => decode(stream, input),
             _ => Err("unknown mode".into()),
         }

@@ -4,6 +4,6 @@ const pako = require("pako");
 const plan = require("./plan.js");
 
 const [name, option] = process.argv.slice(2);
-const options = { level: plan.level, strategy: plan.seed % 5, memLevel: 1 + (Math.floor(plan.seed / 5) % 9) };
+const options = { level: plan.level, strategy: plan.strategy, memLevel: plan.memLevel };
 
 plan.write(option === "options" ? pako[name](plan.input, options) : pako[name](plan.input));

@@ -1,17 +1,12 @@
 // The input and the plan that the kit gives a case.
 
-// The kit keeps only the last lines of an error, which would be the stack.
-process.on("uncaughtException", (error) => {
-  console.error(String(error));
-  process.exit(1);
-});
-
 const numbers = (name, unset) => process.env[name]?.split(",").map(Number) ?? [unset];
 
 // A copy, since old libraries mistake a Buffer's pool for its contents.
 exports.input = new Uint8Array(require("fs").readFileSync(0));
 exports.level = numbers("RELFLATE_LEVEL", 6)[0];
-exports.seed = numbers("RELFLATE_SEED", 0)[0];
+exports.strategy = numbers("RELFLATE_STRATEGY", 0)[0];
+exports.memLevel = numbers("RELFLATE_MEMORY_LEVEL", 8)[0];
 exports.reads = numbers("RELFLATE_READS", 16384);
 
 // An empty input is one empty piece, so that there is always a last one.

@@ -1,0 +1,350 @@
+//! `check` and `explain` on ZIP and PNG files.
+
+use relflate_engine::spec::Rng;
+use relflate_engine::spec::container::Digest;
+use relflate_engine::{Container, Level, compress};
+use relflate_tests::data;
+use serde_json::{Value, json};
+
+use crate::support::{Folder, lines};
+
+fn crc32(bytes: &[u8]) -> u32 {
+    Digest::of(Container::Gzip, bytes).checksum()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Style {
+    Plain,
+    Zip64,
+    /// A data descriptor: whether it has its signature, and how many bytes a size has.
+    Descriptor(bool, usize),
+}
+
+const STYLES: [Style; 6] = [
+    Style::Plain,
+    Style::Zip64,
+    Style::Descriptor(true, 4),
+    Style::Descriptor(false, 4),
+    Style::Descriptor(true, 8),
+    Style::Descriptor(false, 8),
+];
+
+/// Each entry is a name, flags, a method and its data. Only method 8 is really compressed.
+fn zip(entries: &[(&[u8], u16, u16, &[u8])], style: Style) -> Vec<u8> {
+    let (mut file, mut directory) = (Vec::new(), Vec::new());
+    let le = |number: usize, width: usize| (number as u64).to_le_bytes()[..width].to_vec();
+    for &(name, flags, method, plain) in entries {
+        let stream = if method == 8 {
+            compress(plain, Container::Raw, Level::DEFAULT).unwrap()
+        } else {
+            plain.to_vec()
+        };
+        let sizes = |width| {
+            [crc32(plain).to_le_bytes().to_vec(), le(stream.len(), width), le(plain.len(), width)]
+                .concat()
+        };
+        let (mut declared, mut extra, mut descriptor) = (sizes(4), Vec::new(), Vec::new());
+        match style {
+            Style::Plain => {}
+            Style::Zip64 => {
+                declared[4..].fill(0xff);
+                extra = [vec![1, 0, 16, 0], le(plain.len(), 8), le(stream.len(), 8)].concat();
+            }
+            Style::Descriptor(is_signed, width) => {
+                descriptor = [&b"PK\x07\x08"[..4 * usize::from(is_signed)], &sizes(width)].concat();
+            }
+        }
+        let flags = flags | if descriptor.is_empty() { 0 } else { 8 };
+        let start = [&[45, 0][..], &flags.to_le_bytes(), &method.to_le_bytes(), &[0; 4]].concat();
+        let lengths = [le(name.len(), 2), le(extra.len(), 2)].concat();
+        directory.extend(
+            [
+                b"PK\x01\x02\x2d\x03",
+                &start[..],
+                &declared,
+                &lengths,
+                &[0; 10],
+                &le(file.len(), 4),
+                name,
+                &extra,
+            ]
+            .concat(),
+        );
+        if !descriptor.is_empty() {
+            declared.fill(0);
+        }
+        file.extend(
+            [b"PK\x03\x04", &start[..], &declared, &lengths, name, &extra, &stream, &descriptor]
+                .concat(),
+        );
+    }
+    let end = [
+        b"PK\x05\x06\0\0\0\0".to_vec(),
+        le(entries.len(), 2).repeat(2),
+        le(directory.len(), 4),
+        le(file.len(), 4),
+        vec![0; 2],
+    ];
+    [file, directory, end.concat()].concat()
+}
+
+fn chunk(kind: &str, data: &[u8]) -> Vec<u8> {
+    let body = [kind.as_bytes(), data].concat();
+    [&(data.len() as u32).to_be_bytes()[..], &body, &crc32(&body).to_be_bytes()].concat()
+}
+
+fn zlib(data: &[u8]) -> Vec<u8> {
+    compress(data, Container::Zlib, Level::DEFAULT).unwrap()
+}
+
+/// A grey image of 9 by 5 pixels, each of two bits.
+fn png(interlace: u8, chunks: &[Vec<u8>]) -> Vec<u8> {
+    let header = chunk("IHDR", &[0, 0, 0, 9, 0, 0, 0, 5, 2, 0, 0, 0, interlace]);
+    [&b"\x89PNG\r\n\x1a\n"[..], &header, &chunks.concat(), &chunk("IEND", b"")].concat()
+}
+
+fn split(kind: &str, prefix: &[u8], stream: &[u8]) -> Vec<u8> {
+    stream
+        .chunks(3)
+        .chain([&[][..]])
+        .flat_map(|piece| chunk(kind, &[prefix, piece].concat()))
+        .collect()
+}
+
+fn check(file: &[u8], status: i32) -> Vec<Value> {
+    lines(&Folder::with(&[]).pipe("check --json", file).fails(status, &[]))
+}
+
+fn column(reports: &[Value], key: &str) -> Value {
+    reports.iter().map(|report| report[key].clone()).collect()
+}
+
+fn find(file: &[u8], part: &[u8]) -> usize {
+    file.windows(part.len()).position(|window| window == part).unwrap()
+}
+
+#[test]
+fn each_entry_of_a_zip_file_gets_its_verdict_in_every_style() {
+    let plain = data::mixed(1, 200_000);
+    let inner = zip(&[(b"inner", 0, 8, b"nested")], Style::Descriptor(true, 4));
+    for style in STYLES {
+        let file = zip(
+            &[
+                (b"folder/", 0, 0, b""),
+                (b"a.txt", 0, 8, &plain),
+                (b"caf\x82.zip", 0, 0, &inner),
+                (b"secret", 1, 8, b"hidden"),
+                (b"b.bz2", 0, 12, b"other"),
+                ("\u{e9}mpty".as_bytes(), 1 << 11, 8, b""),
+            ],
+            style,
+        );
+        let reports = check(&file, 0);
+        assert_eq!(
+            column(&reports, "entry"),
+            json!(["a.txt", "caf\u{e9}.zip", "secret", "b.bz2", "\u{e9}mpty"]),
+            "{style:?}"
+        );
+        assert_eq!(column(&reports, "valid"), json!([true, true, null, null, true]));
+        assert_eq!(
+            column(&reports, "skipped"),
+            json!([null, null, "encrypted", "method 12 (bzip2)", null])
+        );
+        let stream = compress(&plain, Container::Raw, Level::DEFAULT).unwrap();
+        assert_eq!(reports[0]["offset"], find(&file, &stream));
+
+        let folder = Folder::with(&[
+            ("z", &file),
+            ("plain", &plain),
+            ("program", &[b"#!PK\x03\x04\xff", &file[..]].concat()),
+        ]);
+        folder.run("check z --entry a.txt --expect plain").ok();
+        folder.run("check z --entry secret --expect plain").fails(1, &[]);
+        folder.run("check z --entry c").fails(2, &["no entry c", "a.txt"]);
+        folder.run("check program --format zip").ok();
+        assert!(
+            folder.pipe("assemble", &folder.run("explain z --entry a.txt").ok()).ok() == stream
+        );
+        let views = lines(&folder.run("explain z --json").fails(0, &["skipped: encrypted"]));
+        assert_eq!(column(&views, "entry"), json!(["a.txt", "\u{e9}mpty"]));
+        assert_eq!(folder.names(), ["plain", "program", "z"]);
+    }
+}
+
+#[test]
+fn each_declared_size_and_crc_is_checked_and_later_entries_are_still_judged() {
+    let plain = data::mixed(2, 3000);
+    for (style, method) in [(Style::Plain, 8), (Style::Plain, 0), (Style::Descriptor(true, 4), 8)] {
+        let file = zip(&[(b"a", 0, method, &plain), (b"b", 0, 8, b"next")], style);
+        let places =
+            (0..file.len()).filter(|&at| file[at..].starts_with(&crc32(&plain).to_le_bytes()));
+        let places = Vec::from_iter(places);
+        assert_eq!(places.len(), 2);
+        for (at, reason) in places.iter().flat_map(|at| {
+            [
+                (*at, "crc32-mismatch"),
+                (at + 4, "compressed-size-mismatch"),
+                (at + 8, "content-size-mismatch"),
+            ]
+        }) {
+            if method == 0 && at == places[0] + 4 {
+                continue;
+            }
+            let mut file = file.clone();
+            file[at] += 1;
+            let reports = check(&file, 1);
+            let faults = Vec::from_iter(reports.iter().filter(|report| report["valid"] == false));
+            assert_eq!(
+                (&faults[0]["entry"], &faults[0]["reason"]),
+                (&json!("a"), &json!(reason)),
+                "{style:?} {at}"
+            );
+            Folder::with(&[]).pipe("explain --summary", &file).fails(1, &[reason]);
+        }
+        let mut broken = file.clone();
+        broken[31] |= 6;
+        assert_eq!(column(&check(&broken, 1), "valid"), json!([false, true]), "{style:?}");
+    }
+}
+
+#[test]
+fn no_cut_and_no_lost_header_passes() {
+    for style in STYLES {
+        let file = zip(&[(b"a", 0, 8, b"one one one"), (b"b", 0, 0, b"two")], style);
+        for cut in (4..file.len()).step_by(7) {
+            assert!(check(&file[..cut], 1).iter().any(|report| report["valid"] == false));
+        }
+    }
+    let mut file = zip(&[(b"a", 0, 8, b"one"), (b"b", 0, 8, b"two")], Style::Plain);
+    let second = 4 + find(&file[4..], b"PK\x03\x04");
+    file[second] = b'X';
+    assert_eq!(column(&check(&file, 1), "reason"), json!([null, "missing-entry"]));
+    assert_eq!(column(&check(&zip(&[], Style::Plain), 0), "format"), json!(["zip"]));
+}
+
+#[test]
+fn names_stay_text() {
+    let file = zip(&[("\x1b[2J\n\u{9b}\u{202e}<b>".as_bytes(), 0, 8, b"a")], Style::Plain);
+    let folder = Folder::with(&[("z", &file)]);
+    for args in [
+        "check z",
+        "check z --json",
+        "explain z",
+        "explain z --summary",
+        "explain z --json",
+        "explain z --html /dev/stdout",
+    ] {
+        let text = String::from_utf8(folder.run(args).ok()).unwrap();
+        assert!(text.contains("[2J") && !text.contains(['\x1b', '\u{9b}', '\u{202e}']), "{args}");
+        assert!(
+            !text.contains("2J\n") && !(args.contains("html") && text.contains("e}<b>")),
+            "{args}"
+        );
+    }
+}
+
+#[test]
+fn every_stream_of_a_png_file_is_found() {
+    let frame = [[0, 0, 0, 1], [0, 0, 0, 4], [0, 0, 0, 3], [0; 4], [0; 4], [0; 4]].concat();
+    let file = png(
+        0,
+        &[
+            chunk("iCCP", &[&b"sRGB\0\0"[..], &zlib(b"profile")].concat()),
+            chunk("fcTL", &frame),
+            split("IDAT", b"", &zlib(&[0; 20])),
+            chunk("fcTL", &frame),
+            split("fdAT", &[0; 4], &zlib(&[0; 6])),
+            chunk("zTXt", &[&b"Caf\xe9\0\0"[..], &zlib(b"text")].concat()),
+            chunk("iTXt", &[&b"Title\0\x01\0en\0T\0"[..], &zlib(b"text")].concat()),
+            chunk("iTXt", b"Plain\0\0\0\0\0text"),
+        ],
+    );
+    let reports = check(&file, 0);
+    assert_eq!(
+        column(&reports, "entry"),
+        json!(["iCCP/sRGB", "IDAT", "fdAT/1", "zTXt/Caf\u{e9}", "iTXt/Title"])
+    );
+    assert_eq!(reports[1]["offset"], find(&file, b"IDAT") + 4);
+    let folder = Folder::with(&[("a.png", &file)]);
+    folder.run("explain a.png --html page").fails(0, &["another of the 5"]);
+    assert!(String::from_utf8(folder.read("page")).unwrap().contains("<h1>a.png: IDAT at byte"));
+    folder.run("decompress a.png -c").fails(1, &["PNG image", "`check`"]);
+}
+
+#[test]
+fn faults_of_a_png_file_are_named_and_placed() {
+    let image = |len| split("IDAT", b"", &zlib(&vec![0; len]));
+    let reason = |file: Vec<u8>| check(&file, 1).last().unwrap()["reason"].clone();
+    check(&png(1, &[image(27)]), 0);
+    assert_eq!(reason(png(1, &[image(20)])), "content-size-mismatch");
+    assert_eq!(reason(png(0, &[image(20), chunk("IDAT", b"x")])), "trailing-garbage");
+    assert_eq!(
+        reason(png(0, &[image(20), chunk("tEXt", b"a\0b"), image(20)])),
+        "misplaced-image-data"
+    );
+    assert_eq!(reason(png(0, &[])), "misplaced-image-data");
+    assert_eq!(reason(png(0, &[image(20), chunk("zTXt", b"no end")])), "bad-chunk");
+    let mut file = png(0, &[image(20)]);
+    let crc = find(&file, b"IDAT") + 7;
+    file[crc] ^= 1;
+    assert_eq!(reason(file), "chunk-crc-mismatch");
+
+    // The second block has the reserved type, in the third chunk.
+    let file = png(0, &[split("IDAT", b"", &[0x78, 0x01, 0, 0, 0, 0xff, 0xff, 0x07, 0xee])]);
+    let report = &check(&file, 1)[0];
+    assert_eq!(
+        (&report["bit"], &report["file_bit"]),
+        (&json!(57), &json!(8 * find(&file, &[0x07, 0xee]) + 1))
+    );
+}
+
+#[test]
+fn damage_never_makes_a_wrapper_panic_or_loop() {
+    use relflate_formats::wrapper::Wrapper;
+    let archives =
+        STYLES.map(|style| zip(&[(b"a", 0, 8, b"one one"), (b"b", 0, 0, b"two")], style));
+    let image = png(
+        0,
+        &[
+            split("IDAT", b"", &zlib(&[0; 20])),
+            split("fdAT", &[0; 4], b"abcd"),
+            chunk("zTXt", b"a\0\0b"),
+        ],
+    );
+    let mut rng = Rng::new(0);
+    for round in 0..6000 {
+        let mut file = if round % 2 == 0 { image.clone() } else { archives[rng.below(6)].clone() };
+        for _ in 0..1 + rng.below(3) {
+            let at = rng.below(file.len());
+            file[at] = rng.up_to(255) as u8;
+        }
+        let file = &file[..file.len() - rng.below(2) * rng.below(file.len())];
+        let mut wrapper = if round % 2 == 0 { Wrapper::png(file) } else { Wrapper::zip(file) };
+        let entries = std::iter::from_fn(|| wrapper.next_entry().unwrap());
+        assert!(entries.take(100).count() < 100);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+#[ignore = "needs zip, 7z and Python"]
+fn archives_of_real_programs_pass() {
+    let folder = Folder::with(&[("a", &data::mixed(1, 300_000)), ("b", b"b")]);
+    let python = "python3 -c \"import sys, zipfile
+with zipfile.ZipFile(sys.stdout.buffer, 'w', 8) as z:
+    for n in range(100000): z.writestr(str(n), b'abc')
+    with z.open('large', 'w', force_zip64=True) as f: f.write(b'abc')\" | cat > z.zip";
+    for (make, formats) in [
+        ("zip -q z.zip a b", json!(["raw", "stored"])),
+        ("zip -q -fz z.zip a b", json!(["raw", "stored"])),
+        ("zip -q - a b | cat > z.zip", json!(["raw", "raw"])),
+        ("zip -q - - < a | cat > z.zip", json!(["raw"])),
+        ("zip -q -P word z.zip a b", json!(["zip", "zip"])),
+        ("7z a -mm=Deflate64 z.zip a > /dev/null", json!(["deflate64"])),
+        ("7z a -pword -mem=AES256 z.zip a > /dev/null", json!(["zip"])),
+        (python, json!(vec!["raw"; 100_001])),
+    ] {
+        folder.shell(&format!("rm -f z.zip; {make}")).ok();
+        assert!(column(&check(&folder.read("z.zip"), 0), "format") == formats, "{make}");
+    }
+}

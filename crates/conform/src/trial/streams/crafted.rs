@@ -1,0 +1,406 @@
+//! Streams that are aimed at a kind of fault which chance would seldom meet.
+
+use relflate_spec::Rng;
+use relflate_spec::container::{Container, GzipHeader, Header, ZlibHeader};
+
+use super::codes::Codes;
+use super::script::{Script, Sort};
+use super::{member, usual_header};
+use crate::trial::draw::{Draw, Placing, boundaries};
+
+const WINDOW: usize = 32_768;
+
+/// From this size on, a stream is made only once, however many cases there are.
+const LONG: usize = 250_000;
+
+pub(super) struct Recipe {
+    pub name: String,
+    /// About how many bytes it has, or stands for.
+    size: usize,
+    make: Box<dyn Fn(&mut Rng) -> Vec<u8> + Sync>,
+}
+
+impl Recipe {
+    pub fn make(&self, rng: &mut Rng) -> Vec<u8> {
+        (self.make)(rng)
+    }
+
+    pub fn is_long(&self) -> bool {
+        self.size >= LONG
+    }
+}
+
+struct Book {
+    container: Container,
+    recipes: Vec<Recipe>,
+}
+
+/// Smallest first.
+pub(super) fn all(container: Container) -> Vec<Recipe> {
+    let mut book = Book { container, recipes: Vec::new() };
+    for kind in [tables, blocks, matches, at_boundaries, at_ends, stale_window, long, containers] {
+        kind(&mut book);
+    }
+    book.recipes.sort_by_key(|recipe| recipe.size);
+    book.recipes
+}
+
+fn scripted(rng: &mut Rng, header: &Header, write: impl FnOnce(&mut Script<'_>)) -> Vec<u8> {
+    let mut script = Script::new(rng);
+    write(&mut script);
+    let (raw, output) = script.finish();
+    member(header, &raw, Some(&output))
+}
+
+impl Book {
+    fn file(
+        &mut self,
+        name: String,
+        size: usize,
+        make: impl Fn(&mut Rng) -> Vec<u8> + Sync + 'static,
+    ) {
+        self.recipes.push(Recipe { name, size, make: Box::new(make) });
+    }
+
+    fn add(
+        &mut self,
+        name: impl Into<String>,
+        size: usize,
+        write: impl Fn(&mut Script<'_>) + Sync + 'static,
+    ) {
+        let header = usual_header(self.container);
+        self.file(name.into(), size, move |rng| scripted(rng, &header, &write));
+    }
+
+    fn several(&mut self, name: &str, copies: usize, size: usize, write: fn(&mut Script<'_>)) {
+        (0..copies).for_each(|copy| self.add(format!("{name}-{copy}"), size, write));
+    }
+}
+
+fn any_match(script: &mut Script<'_>) {
+    let (length, distance) =
+        (script.rng.toward_ends(3..=258), script.rng.toward_ends(1..=script.reach().max(1)));
+    script.copy(length, distance);
+}
+
+fn any_tokens(script: &mut Script<'_>, count: usize) {
+    for _ in 0..count {
+        if script.rng.one_in(2) { script.literals(1, 256) } else { any_match(script) }
+    }
+}
+
+/// The extremes of the tables, and of the bits that one token takes.
+fn tables(book: &mut Book) {
+    for root in 8..=12 {
+        book.add(format!("largest-table-{root}"), 100_000, move |script| {
+            script.literals(2000, 256);
+            any_tokens(script, 2000);
+            script.end_block(Sort::Dynamic(Codes::Largest { root }));
+        });
+    }
+    let codings =
+        [("longest", Codes::Longest), ("mixed", Codes::LongestMatches), ("any", Codes::Any)];
+    for ((word, codes), most) in
+        codings.into_iter().flat_map(|codes| [1, 3, 5].map(|most| (codes, most)))
+    {
+        book.add(format!("widest-matches-{word}-{most}"), 240_000, move |script| {
+            script.fill_to(WINDOW);
+            script.end_block(Sort::Fixed);
+            for _ in 0..12 {
+                let alphabet = script.rng.one_of(&[1, 3, 16]);
+                for _ in 0..400 {
+                    let count = script.rng.below(most + 1);
+                    script.literals(count, alphabet);
+                    let (length, distance) =
+                        (script.rng.within(131..=257), script.rng.within(16_385..=WINDOW));
+                    script.copy(length, distance);
+                }
+                script.end_block(Sort::Dynamic(codes));
+            }
+        });
+    }
+    // Whether a bit buffer runs dry depends on the widths of several tokens in a row.
+    book.several("any-widths", 6, 240_000, |script| {
+        script.fill_to(WINDOW);
+        for _ in 0..40 {
+            let alphabet = script.rng.one_of(&[2, 8, 40]);
+            for _ in 0..500 {
+                let count = script.rng.below(4);
+                script.literals(count, alphabet);
+                let (length, nearer) = (script.rng.toward_ends(3..=257), script.rng.below(WINDOW));
+                script.copy(length, WINDOW - nearer);
+            }
+            script.end_block(Sort::Dynamic(Codes::Uneven));
+        }
+    });
+    book.several("longest-literals", 2, 5000, |script| {
+        script.literals(5000, 16);
+        script.end_block(Sort::Dynamic(Codes::Longest));
+    });
+    book.several("any-codings", 8, 100_000, |script| {
+        for _ in 0..60 {
+            let count = script.rng.toward_ends(0..=120);
+            any_tokens(script, count);
+            script.end_block(Sort::Dynamic(Codes::Any));
+        }
+    });
+}
+
+/// Each sort of block after each other, at each bit.
+fn blocks(book: &mut Book) {
+    let sorts = ["stored", "fixed", "dynamic"].into_iter().zip(Sort::ALL);
+    for (first, one) in sorts.clone() {
+        for (second, other) in sorts.clone() {
+            book.add(format!("{first}-then-{second}"), 3000, move |script| {
+                for round in 0..128 {
+                    let count = script.rng.toward_ends(0..=9);
+                    script.literals(count, 256);
+                    script.end_block(if round % 2 == 0 { one } else { other });
+                }
+            });
+        }
+    }
+}
+
+/// What the loops that copy tell apart.
+fn matches(book: &mut Book) {
+    book.add("each-short-distance", 240_000, |script| {
+        for distance in 1..=70 {
+            for length in (3..=40).chain([63, 64, 65, 127, 128, 129, 255, 256, 257, 258]) {
+                script.literals(distance.min(1 + length % 9), 256);
+                script.copy(length, distance);
+            }
+        }
+    });
+    book.several("all-of-the-output", 2, 40_000, |script| {
+        script.literals(1, 256);
+        while script.len < WINDOW + 2000 {
+            let length = script.rng.toward_ends(3..=258);
+            script.copy(length, WINDOW);
+            script.literals(3, 256);
+        }
+    });
+    book.several("nearly-a-window", 3, 200_000, |script| {
+        script.fill_to(WINDOW);
+        while script.len < 200_000 {
+            let (length, less) = (script.rng.toward_ends(3..=258), script.rng.toward_ends(0..=300));
+            script.copy(length, WINDOW - less);
+            script.literals(length % 3, 256);
+        }
+    });
+    book.several("any-matches", 6, 150_000, |script| any_tokens(script, 3500));
+}
+
+/// Writes so many bytes as one sort of token.
+type Writes = fn(&mut Script<'_>, usize);
+
+const TOKENS: [(&str, Writes); 6] = [
+    ("literals", |script, length| script.literals(length, 4)),
+    ("run", |script, length| script.copy(length, 1)),
+    ("overlap", |script, length| {
+        let distance = script.rng.within(2..=length);
+        script.copy(length, distance);
+    }),
+    ("match", |script, length| {
+        let distance = script.rng.within(length..=WINDOW);
+        script.copy(length, distance);
+    }),
+    ("farthest-match", |script, length| script.copy(length, WINDOW)),
+    ("stored", |script, length| {
+        script.end_any_coded_block();
+        script.literals(length, 256);
+        script.end_block(Sort::Stored);
+    }),
+];
+
+/// Each sort of token before, across and after each boundary of the output.
+fn at_boundaries(book: &mut Book) {
+    for (sort, write) in TOKENS {
+        for (word, placing) in Placing::ALL {
+            book.add(format!("{sort}-{word}-boundaries"), 135_000, move |script| {
+                for boundary in boundaries(135_000) {
+                    let length = script.rng.toward_ends(3..=258);
+                    let start = placing.start(script.rng, boundary, length);
+                    script.fill_to(start);
+                    write(script, length);
+                    // What comes next may need the bytes on both sides.
+                    script.copy(20, length + 5);
+                }
+            });
+        }
+    }
+}
+
+/// The last bits of a stream, and the last bytes of its output.
+fn at_ends(book: &mut Book) {
+    book.several("ending", 48, 100, |script| {
+        if script.rng.one_in(2) {
+            any_tokens(script, 6);
+            let sort = script.rng.one_of(&Sort::ALL);
+            script.end_block(sort);
+        }
+        let (count, alphabet) = (script.rng.below(4), script.rng.one_of(&[1, 2, 256]));
+        script.literals(count, alphabet);
+        if script.rng.one_in(3) {
+            any_match(script);
+        }
+        let dynamic =
+            [Codes::Best, Codes::Best, Codes::LongestMatches, Codes::Any].map(Sort::Dynamic);
+        let sort = if script.rng.one_in(3) {
+            script.rng.one_of(&Sort::ALL)
+        } else {
+            script.rng.one_of(&dynamic)
+        };
+        script.end_block(sort);
+    });
+    book.several("short-end-after-long-code", 8, 300, |script| {
+        script.literals(3, 256);
+        let count = script.rng.below(8);
+        script.literals(count, 1);
+        any_match(script);
+        script.end_block(Sort::Dynamic(Codes::LongestMatches));
+    });
+    for boundary in [WINDOW, 2 * WINDOW] {
+        for (sort, write) in TOKENS {
+            for (word, placing) in Placing::ALL {
+                book.add(format!("last-{sort}-{word}-{boundary}"), boundary, move |script| {
+                    let length = script.rng.toward_ends(3..=258);
+                    let start = placing.start(script.rng, boundary, length);
+                    script.fill_to(start);
+                    script.end_any_coded_block();
+                    write(script, length);
+                    if sort != "stored" {
+                        script.end_block(Sort::Dynamic(Codes::Best));
+                    }
+                });
+            }
+        }
+    }
+}
+
+/// Invalid: matches from before the start, with the checksum that a zeroed window would give.
+fn stale_window(book: &mut Book) {
+    for (len, beyond) in [(0, 1), (1, 1), (600, 1), (600, 20_000), (WINDOW - 1, 1)] {
+        book.add(format!("{beyond}-before-the-start-at-{len}"), len, move |script| {
+            script.fill_to(len);
+            script.copy_from(3, len + beyond);
+            // A fast loop needs some input after the token.
+            script.literals(400, 256);
+        });
+    }
+}
+
+/// Enough of one thing to fill a buffer, a counter or a stack.
+fn long(book: &mut Book) {
+    let sorts = [
+        ("stored", Sort::Stored, 200_000),
+        ("fixed", Sort::Fixed, 200_000),
+        ("dynamic", Sort::Dynamic(Codes::Best), 20_000),
+    ];
+    for (word, sort, count) in sorts {
+        book.add(format!("many-empty-{word}-blocks"), 1_000_000, move |script| {
+            script.end_block(sort);
+            script.repeat_block(count);
+            script.literals(5, 256);
+        });
+    }
+    book.add("many-short-blocks", LONG, |script| {
+        script.literals(1, 256);
+        script.end_block(Sort::Fixed);
+        script.repeat_block(70_000);
+    });
+    book.add("long-literals", 400_000, |script| {
+        script.literals(400_000, 2);
+        script.end_block(Sort::Dynamic(Codes::Best));
+    });
+    book.add("long-stored", 1_100_000, |script| {
+        script.literals(1_100_000, 1);
+        script.end_block(Sort::Stored);
+    });
+    book.add("long-mixture", 3_000_000, |script| {
+        while script.len < 3_000_000 {
+            any_tokens(script, 2000);
+            let sort =
+                if script.rng.one_in(8) { Sort::Stored } else { Sort::any_coded(script.rng) };
+            script.end_block(sort);
+        }
+    });
+    // The greatest ratio, past 2¹⁶ matches and 2²⁴ bytes.
+    book.add("long-run", 17_000_000, |script| {
+        script.literals(1, 256);
+        (0..66_000).for_each(|_| script.copy(258, 1));
+        script.end_block(Sort::Dynamic(Codes::Best));
+    });
+}
+
+fn containers(book: &mut Book) {
+    match book.container {
+        Container::Gzip => gzip(book),
+        Container::Zlib => {
+            for cinfo in 0..7 {
+                let header = ZlibHeader::new(cinfo, cinfo % 4, None);
+                book.file(format!("window-{}", header.window()), 70_000, move |rng| {
+                    scripted(rng, &Header::Zlib(header), |script| {
+                        script.window = header.window() as usize;
+                        any_tokens(script, 1500);
+                    })
+                });
+            }
+        }
+        _ => {}
+    }
+}
+
+fn gzip(book: &mut Book) {
+    let filled = |rng: &mut Rng, size| {
+        scripted(rng, &usual_header(Container::Gzip), |script| script.fill_to(size))
+    };
+    for (count, size) in
+        [(3, 0), (5, 40), (4, 5000), (6, 40_000), (4, 65_280), (3, 65_536), (3, 80_000)]
+    {
+        book.file(format!("{count}-members-of-{size}"), count * size, move |rng| {
+            (0..count).flat_map(|_| filled(rng, size)).collect()
+        });
+    }
+    for copy in 0..4 {
+        book.file(format!("any-members-{copy}"), 150_000, move |rng| {
+            let sizes = Vec::from_iter((0..6).map(|_| rng.toward_ends(0..=70_000)));
+            sizes.into_iter().flat_map(|size| filled(rng, size)).collect()
+        });
+    }
+    for copy in 0..2 {
+        book.file(format!("many-members-{copy}"), 400_000, move |rng| {
+            filled(rng, copy).repeat(20_000)
+        });
+    }
+    book.file("match-into-the-member-before".to_owned(), 1000, move |rng| {
+        // Zeros, so that the checksum is right for a window that was kept and for one that was wiped.
+        let header = usual_header(Container::Gzip);
+        let second = scripted(rng, &header, |script| {
+            script.literals(5, 256);
+            script.copy_from(3, 100);
+            script.literals(400, 256);
+        });
+        [scripted(rng, &header, |script| script.literals(500, 1)), second].concat()
+    });
+    for flags in 1..32 {
+        book.file(format!("header-flags-{flags}"), 200, move |rng| {
+            let has = |bit: u32| flags >> bit & 1 == 1;
+            let words = |rng: &mut Rng| {
+                let len = rng.toward_ends(0..=300);
+                Vec::from_iter((0..len).map(|_| rng.one_of(b"abc.\xe9")))
+            };
+            let mut header = GzipHeader::default();
+            (header.is_text, header.has_crc) = (has(0), has(1));
+            (header.mtime, header.os) =
+                (rng.up_to(u32::MAX.into()) as u32, rng.one_of(&[0, 3, 255]));
+            header.extra = has(2).then(|| {
+                let len = rng.one_of(&[0, 1, 2, 3, 4, 251, 252, 254, 65_531]);
+                [&b"Ap"[..], &(len as u16).to_le_bytes(), &rng.noise(len)].concat()
+            });
+            (header.name, header.comment) =
+                (has(3).then(|| words(rng)), has(4).then(|| words(rng)));
+            scripted(rng, &Header::Gzip(header), |script| script.literals(9, 256))
+        });
+    }
+}

@@ -1,0 +1,194 @@
+//! Finds the Deflate streams in ZIP and PNG files, in one pass, and checks what is declared of them.
+//!
+//! It decodes nothing. Read each [`Entry`]'s bytes from the [`Wrapper`] with any decoder, and tell
+//! [`close`](Wrapper::close) what came out.
+//!
+//! ```
+//! use relflate_formats::wrapper::{Content, Wrapper};
+//!
+//! let mut wrapper = Wrapper::zip(&b"PK\x03\x04"[..]);
+//! let entry = wrapper.next_entry()?.unwrap();
+//! assert!(matches!(entry.content, Content::Fault(fault) if fault.reason().id() == "truncated"));
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+mod png;
+pub mod reason;
+mod zip;
+
+use std::io::{self, BufRead, Read};
+
+use relflate_spec::reason::TRUNCATED;
+use relflate_spec::{ReadError, Reader, Violation};
+
+/// A part of a file that a [`Wrapper`] has come to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// In a ZIP file its path, which is not to be trusted. In a PNG file `IDAT`, or a chunk's type
+    /// with its frame or keyword, such as `fdAT/1` and `zTXt/Title`. A fault may have none.
+    pub name: String,
+    /// The offset of its first byte in the file.
+    pub offset: u64,
+    /// What its bytes are.
+    pub content: Content,
+}
+
+/// What an [`Entry`] holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Content {
+    /// A raw Deflate stream.
+    Deflate,
+    /// A raw [Deflate64](crate::deflate64) stream.
+    Deflate64,
+    /// A zlib stream.
+    Zlib,
+    /// The data as it is. The wrapper checks it unasked.
+    Stored,
+    /// Bytes that are encrypted, or of another method; the text says which.
+    Other(String),
+    /// No bytes, but a fault outside any entry's own, with its offset in the file.
+    Fault(Violation),
+}
+
+/// What a valid stream stood for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Decoded {
+    /// The size of the output.
+    pub len: u64,
+    /// Its CRC-32.
+    pub crc32: u32,
+}
+
+/// What ZIP and PNG each have to do. A violation from `next` ends the walk.
+trait Walk {
+    fn next(&mut self) -> Result<Option<Entry>, ReadError>;
+    fn piece(&mut self) -> io::Result<&[u8]>;
+    fn pass(&mut self, count: usize);
+    fn close(&mut self, decoded: Option<Decoded>) -> Result<(), ReadError>;
+    fn place(&self, offset: u64) -> u64;
+}
+
+/// Goes through a file, entry by entry. As a reader, it gives the bytes of the current one.
+///
+/// For ZIP it holds 40 bytes for each entry, until the central directory has been compared.
+pub struct Wrapper<'a> {
+    walk: Box<dyn Walk + 'a>,
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum State {
+    Between,
+    Inside,
+    Ended,
+}
+
+impl<'a> Wrapper<'a> {
+    /// A ZIP file. Bytes before and between its entries are passed over.
+    pub fn zip(file: impl Read + 'a) -> Self {
+        Self { walk: Box::new(zip::Zip::new(file)), state: State::Between }
+    }
+
+    /// A PNG file.
+    pub fn png(file: impl Read + 'a) -> Self {
+        Self { walk: Box::new(png::Png::new(file)), state: State::Between }
+    }
+
+    /// Goes to the next entry. One that was not closed is passed over, unless the file ends in it.
+    pub fn next_entry(&mut self) -> io::Result<Option<Entry>> {
+        let cut = self.close(None)?.filter(|fault| fault.reason() == TRUNCATED);
+        let next = match cut {
+            Some(fault) => Err(fault.into()),
+            None if self.state == State::Ended => Ok(None),
+            None => self.walk.next(),
+        };
+        self.state = match &next {
+            Ok(Some(Entry { content: Content::Fault(_), .. })) => State::Between,
+            Ok(Some(_)) => State::Inside,
+            _ => State::Ended,
+        };
+        Ok(split(next)?.unwrap_or_else(|fault| Some(Entry::fault(String::new(), fault))))
+    }
+
+    /// Leaves the current entry, and gives what is wrong with the sizes and CRCs declared for it.
+    /// Give `decoded` if its stream was valid, and has been read to its end and no further.
+    pub fn close(&mut self, decoded: Option<Decoded>) -> io::Result<Option<Violation>> {
+        if self.state != State::Inside {
+            return Ok(None);
+        }
+        let fault = split(self.walk.close(decoded))?.err();
+        let is_cut = fault.as_ref().is_some_and(|fault| fault.reason() == TRUNCATED);
+        self.state = if is_cut { State::Ended } else { State::Between };
+        Ok(fault)
+    }
+
+    /// Where in the file a byte of the current entry lies, which is among the last that were read.
+    pub fn place(&self, offset: u64) -> u64 {
+        self.walk.place(offset)
+    }
+}
+
+impl Entry {
+    fn fault(name: String, fault: Violation) -> Self {
+        Self { name, offset: fault.bit() / 8, content: Content::Fault(fault) }
+    }
+}
+
+impl BufRead for Wrapper<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.state == State::Inside { self.walk.piece() } else { Ok(&[]) }
+    }
+
+    fn consume(&mut self, amount: usize) {
+        if self.state == State::Inside {
+            self.walk.pass(amount);
+        }
+    }
+}
+
+impl Read for Wrapper<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl std::fmt::Debug for Wrapper<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Wrapper").field("state", &self.state).finish_non_exhaustive()
+    }
+}
+
+/// Tells a fault in the data from a failure of the source.
+fn split<T>(result: Result<T, ReadError>) -> io::Result<Result<T, Violation>> {
+    match result {
+        Ok(value) => Ok(Ok(value)),
+        Err(ReadError::Violation(fault)) => Ok(Err(fault)),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// All bytes that have arrived, which are at least `count` unless the file ends before.
+fn ahead<R: Read>(input: &mut Reader<R>, count: usize) -> io::Result<&[u8]> {
+    drop(split(input.peek_bytes(count as u64).map(drop))?);
+    Ok(input.arrived().aligned_bytes().unwrap_or_default())
+}
+
+/// Moves past bytes that have arrived, and shows them to `see`.
+fn pass<R: Read>(input: &mut Reader<R>, count: usize, see: impl FnOnce(&[u8])) {
+    let arrived = input.arrived().aligned_bytes().unwrap_or_default();
+    let count = count.min(arrived.len());
+    see(&arrived[..count]);
+    input.skip_bytes(count as u64).expect("they have arrived");
+}
+
+/// Passes over the rest of the current entry.
+fn drain(walk: &mut impl Walk) -> io::Result<()> {
+    while let count @ 1.. = walk.piece()?.len() {
+        walk.pass(count);
+    }
+    Ok(())
+}
