@@ -149,7 +149,7 @@ fn explain_entries(
             (_, content) => {
                 match content {
                     Content::Other(why) => warn(&format!("{name}: skipped: {why}")),
-                    _ if entry.name.ends_with('/') => {}
+                    _ if entry.name.ends_with('/') || args.html.is_some() => {}
                     _ => warn(&format!("{name}: skipped: stored")),
                 }
                 entries.close(None)?.map(|fault| fault.to_string())

@@ -13,6 +13,7 @@ use crate::hints::is_text;
 use crate::options::parse_size;
 use crate::reading::Reading;
 use crate::source::Source;
+use crate::wrapped::Wrapped;
 
 /// Hexadecimal text is read whole.
 const MAX_HEX_BYTES: usize = 64 << 20;
@@ -53,7 +54,10 @@ impl ExtentArgs {
                 }
                 source.look_further()?;
             }
-            let bytes = hex::parse(source.unread().0).map_err(refuse)?;
+            let bytes = hex::parse(source.unread().0).map_err(|message| {
+                let hint = "--hex takes bytes as 78 9c, 0x78 or \\x78, a Python b'…', or a dump by `xxd`, `hexdump -C` or Wireshark";
+                Failure::Data { name: name.clone(), message, hint: Some(hint.to_owned()) }
+            })?;
             source.replace(bytes);
         }
         if let Some(offset @ 1..) = self.offset {
@@ -108,6 +112,16 @@ impl ExtentArgs {
         let spells_bytes = |text| hex::parse(text).is_ok_and(|bytes| bytes.len() > 1);
         if !self.hex && (spells_bytes(head) || is_text(head) && spells_bytes(whole_part)) {
             return Some("this looks like hexadecimal text; try --hex".to_owned());
+        }
+        let has_entry = head.windows(4).any(|four| Wrapped::sniff(four) == Some(Wrapped::Zip));
+        let wrapped = source.path().and_then(Wrapped::named).or(has_entry.then_some(Wrapped::Zip));
+        if let Some(wrapped) = wrapped.filter(|_| self.offset.is_none() && report.output_len < 256)
+        {
+            return Some(format!(
+                "if this is a {}, try --format {}",
+                wrapped.noun(),
+                wrapped.name()
+            ));
         }
         let start = self.offset.unwrap_or(0);
         if let Some((container, offset)) =

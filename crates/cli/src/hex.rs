@@ -12,10 +12,7 @@ pub fn parse(file: &[u8]) -> Result<Vec<u8>, String> {
         let line = line.trim();
         let read = match dump.row(line) {
             Some(row) => dump.add(row, &mut bytes),
-            None => match line.strip_prefix('b').filter(|rest| rest.starts_with(['\'', '"'])) {
-                Some(literal) => python_bytes(literal, &mut bytes),
-                None => numbers(without_source_code(line), &mut bytes),
-            },
+            None => literals_or_numbers(line, &mut bytes),
         };
         read.map_err(|problem| format!("line {number}: {problem}"))?;
     }
@@ -66,13 +63,29 @@ fn numbers(text: &str, bytes: &mut Vec<u8>) -> Result<(), String> {
     Ok(())
 }
 
-/// Python shows the printable bytes as themselves.
-fn python_bytes(literal: &str, bytes: &mut Vec<u8>) -> Result<(), String> {
-    let (quote, rest) = literal.split_at(1);
-    let inner = rest.strip_suffix(quote).filter(|inner| inner.is_ascii());
-    let mut inner = inner.ok_or("this is no whole bytes literal")?.bytes();
+fn literals_or_numbers(mut line: &str, bytes: &mut Vec<u8>) -> Result<(), String> {
+    // In `"…4b"` the `b` is a digit.
+    let literal = |line: &str| {
+        let starts_word = |&at: &usize| !line[..at].ends_with(|last: char| last.is_alphanumeric());
+        let mut places = line.match_indices('b').map(|(at, _)| at).filter(starts_word);
+        places.find(|at| line[at + 1..].starts_with(['\'', '"']))
+    };
+    if literal(line).is_none() {
+        return numbers(without_source_code(line), bytes);
+    }
+    while let Some(at) = literal(line) {
+        line = python_bytes(&line[at + 1..], bytes)?;
+    }
+    Ok(())
+}
+
+/// Reads from the opening quote on, and gives the rest. Python shows printable bytes as themselves.
+fn python_bytes<'a>(literal: &'a str, bytes: &mut Vec<u8>) -> Result<&'a str, String> {
+    let (quote, mut inner) = (literal.as_bytes()[0], literal.bytes().skip(1));
     while let Some(next) = inner.next() {
         bytes.push(match (next, (next == b'\\').then(|| inner.next()).flatten()) {
+            _ if next == quote => return Ok(&literal[literal.len() - inner.len()..]),
+            (128.., _) => return Err("a bytes literal holds only ASCII".to_owned()),
             (_, Some(b'x')) => {
                 let mut digit = || char::from(inner.next()?).to_digit(16);
                 let pair = digit().zip(digit()).ok_or("`\\x` takes two hexadecimal digits")?;
@@ -86,10 +99,10 @@ fn python_bytes(literal: &str, bytes: &mut Vec<u8>) -> Result<(), String> {
             (plain, _) => plain,
         });
     }
-    Ok(())
+    Err("a bytes literal has no closing quote".to_owned())
 }
 
-/// The output of `xxd` or `hexdump -C`, whose rows have an offset and a column of text.
+/// The output of `xxd`, `hexdump -C`, `od` or Wireshark. A row has an offset, and may have a column of text.
 #[derive(Default)]
 struct Dump {
     /// The offset that is due, and the size of the row before.
@@ -114,11 +127,16 @@ impl Dump {
             return Some(Row::Repeat);
         }
         let (offset, rest) = line.split_at(line.find([':', ' ']).unwrap_or(line.len()));
-        let offset = u64::from_str_radix(offset, 16).ok().filter(|_| offset.len() >= 7)?;
+        let width = offset.len();
+        let offset = u64::from_str_radix(offset, 16).ok().filter(|_| width >= 4)?;
+        let has_pairs = rest.split_whitespace().next().is_some_and(|first| first.len() == 2);
         let digits = match rest.strip_prefix(": ") {
-            Some(rest) => rest.split("  ").next()?,
-            None if rest.is_empty() && self.due.is_some() => rest,
-            None => rest.strip_prefix("  ")?.split_once('|')?.0,
+            Some(rest) => rest.trim_start().split("  ").next()?,
+            None if self.due.is_some() && rest.is_empty() => rest,
+            None if has_pairs && (self.due.is_some() || offset == 0 || rest.ends_with('|')) => {
+                rest.trim_start().split("   ").next()?.split(['|', '>']).next()?
+            }
+            None => return None,
         };
         Some(Row::Bytes { offset, digits })
     }
@@ -164,6 +182,9 @@ mod tests {
             "[0x78, 0x9c, 0x4b, 0x4, 0x0]",
             r#""\x78\x9c\x4b" "\x04\x00""#,
             r"b'x\x9cK\x04\x00'",
+            r#"data = bytearray(b'x\x9c' b"K\x04\x00")"#,
+            "0000   78 9c 4b   x.K\n0003   04 00   ..",
+            "000000 78 9c 4b\n000003 04 00\n000005\n",
             "<Buffer 78 9c 4b 04 00>",
             "unsigned char a[] = {\n  0x78, 0x9c, // header\n  0x4b, 0x04, 0x00\n};\nunsigned int a_len = 5;\n",
             "00000000: 789c 4b04  x.K.\n00000004: 00         .\n",

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::failure::{Failure, Outcome, hush, printable, warn};
 use crate::interrupt::is_temporary;
 use crate::suffix::SuffixArg;
+use crate::wrapped::Wrapped;
 
 #[derive(clap::Args)]
 pub struct InputArgs {
@@ -31,6 +32,8 @@ pub struct InputArgs {
 pub enum Reads {
     Plain,
     Compressed,
+    /// Compressed files, and ZIP and PNG files.
+    Streams,
 }
 
 /// The files of a run, listed before it makes any.
@@ -51,7 +54,7 @@ impl InputArgs {
         }
         for path in &self.files {
             if !self.recursive || path == Path::new("-") || !path.is_dir() {
-                inputs.paths.push(if reads == Reads::Compressed {
+                inputs.paths.push(if reads != Reads::Plain {
                     self.suffix.found(path)
                 } else {
                     path.clone()
@@ -59,12 +62,10 @@ impl InputArgs {
             } else if path.is_symlink() {
                 warn(&format!("{}: skipped, for -r follows no links", printable(path)));
             } else {
-                inputs.walk(path, |file| {
-                    if reads == Reads::Compressed {
-                        self.suffix.marks(file)
-                    } else {
-                        !self.suffix.marks_deflate(file)
-                    }
+                inputs.walk(path, |file| match reads {
+                    Reads::Plain => !self.suffix.marks_deflate(file),
+                    Reads::Compressed => self.suffix.marks(file),
+                    Reads::Streams => self.suffix.marks(file) || Wrapped::named(file).is_some(),
                 });
             }
         }

@@ -23,8 +23,12 @@ pub enum Wrapped {
 }
 
 /// No Deflate stream starts with any of these.
-const SIGNATURES: [(&[u8], Wrapped); 3] =
-    [(b"PK\x03\x04", Wrapped::Zip), (b"PK\x05\x06", Wrapped::Zip), (b"\x89PNG", Wrapped::Png)];
+const SIGNATURES: [(&[u8], Wrapped); 4] = [
+    (b"PK\x03\x04", Wrapped::Zip),
+    (b"PK\x05\x06", Wrapped::Zip),
+    (b"PK\x07\x08", Wrapped::Zip),
+    (b"\x89PNG", Wrapped::Png),
+];
 
 impl Wrapped {
     pub fn name(self) -> &'static str {
@@ -33,6 +37,15 @@ impl Wrapped {
 
     pub fn noun(self) -> &'static str {
         if self == Self::Zip { "ZIP archive" } else { "PNG image" }
+    }
+
+    /// The format that a path's suffix stands for.
+    pub fn named(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "zip" | "jar" | "jmod" | "war" | "apk" | "whl" | "egg" => Some(Self::Zip),
+            "png" | "apng" => Some(Self::Png),
+            _ => None,
+        }
     }
 
     pub fn sniff(start: &[u8]) -> Option<Self> {

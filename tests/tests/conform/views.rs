@@ -89,3 +89,14 @@ fn the_page_of_a_broken_file_shows_the_fault() {
     let page = page_of(&Explainer::new(raw()), &vectors::named("raw-distance-one-too-far.deflate"));
     assert!(page.contains("distance-too-far") && page.contains("All 3 bytes"));
 }
+
+#[test]
+fn the_page_shows_utf_8_as_text_but_nothing_that_is_invisible() {
+    let text = "caf\u{e9} e\u{301} \u{2014} \u{20ac} \u{1f980}\u{202e}\u{200b}";
+    let file =
+        relflate_engine::compress(text.as_bytes(), Container::Raw, relflate_engine::Level::STORED);
+    let page = page_of(&Explainer::new(raw()), &file.unwrap());
+    assert!(page.contains(
+        "caf\u{e9} e\u{301} \u{2014} \u{20ac} \u{1f980}<i>e2</i><i>80</i><i>ae</i><i>e2</i>"
+    ));
+}

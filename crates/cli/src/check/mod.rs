@@ -114,7 +114,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let inputs = args.inputs.list(Reads::Compressed);
+    let inputs = args.inputs.list(Reads::Streams);
     let is_stdin = |path: &PathBuf| path == Path::new("-");
     if args.expect.as_ref().is_some_and(is_stdin)
         && (inputs.paths.len() != 1 || is_stdin(&inputs.paths[0]))

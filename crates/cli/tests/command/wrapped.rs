@@ -337,6 +337,10 @@ with zipfile.ZipFile(sys.stdout.buffer, 'w', 8) as z:
     for (make, formats) in [
         ("zip -q z.zip a b", json!(["raw", "stored"])),
         ("zip -q -fz z.zip a b", json!(["raw", "stored"])),
+        (
+            "zip -q -fz y.zip a; cat b y.zip > z.zip; cat y.zip z.zip > x; mv x z.zip",
+            json!(["raw", "raw"]),
+        ),
         ("zip -q - a b | cat > z.zip", json!(["raw", "raw"])),
         ("zip -q - - < a | cat > z.zip", json!(["raw"])),
         ("zip -q -P word z.zip a b", json!(["zip", "zip"])),
@@ -347,4 +351,27 @@ with zipfile.ZipFile(sys.stdout.buffer, 'w', 8) as z:
         folder.shell(&format!("rm -f z.zip; {make}")).ok();
         assert!(column(&check(&folder.read("z.zip"), 0), "format") == formats, "{make}");
     }
+}
+
+#[test]
+fn the_directory_has_to_agree_with_the_entries_and_its_end_with_it() {
+    let file = zip(&[(b"a", 0, 8, b"one")], Style::Plain);
+    let (central, end) = (find(&file, b"PK\x01\x02"), find(&file, b"PK\x05\x06"));
+    for (at, reason) in [
+        (9, "header-mismatch"),
+        (30, "header-mismatch"),
+        (central + 8, "header-mismatch"),
+        (central + 10, "header-mismatch"),
+        (end + 10, "entry-count-mismatch"),
+        (end + 12, "directory-mismatch"),
+        (end + 16, "directory-mismatch"),
+    ] {
+        let mut damaged = file.clone();
+        damaged[at] ^= 1;
+        assert_eq!(check(&damaged, 1).last().unwrap()["reason"], reason, "{at}");
+        // Readers go by the last archive in a file.
+        assert_eq!(check(&[&file[..], &damaged].concat(), 1).last().unwrap()["reason"], reason);
+    }
+    let folder = Folder::with(&[("a.jar", &[b"JM\x01\0", &file[..]].concat()), ("b.txt", b"")]);
+    folder.run("check -r .").fails(1, &["a.jar", "try --format zip"]);
 }

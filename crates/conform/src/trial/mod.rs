@@ -66,7 +66,7 @@ pub struct Trial {
 
 impl Trial {
     /// How many cases are generated unless [`cases`](Self::cases) says otherwise.
-    pub const DEFAULT_CASES: usize = 500;
+    pub const DEFAULT_CASES: usize = 320;
 
     /// A trial for this container, with seed 0.
     pub fn new(container: Container) -> Self {

@@ -72,7 +72,7 @@ trait Walk {
 
 /// Goes through a file, entry by entry. As a reader, it gives the bytes of the current one.
 ///
-/// For ZIP it holds 40 bytes for each entry, until the central directory has been compared.
+/// For ZIP it holds 48 bytes for each entry, until the central directory has been compared.
 pub struct Wrapper<'a> {
     walk: Box<dyn Walk + 'a>,
     state: State,

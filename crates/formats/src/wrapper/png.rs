@@ -54,8 +54,11 @@ relation! {
     #[named("IHDR")]
     fn image_header() -> Image {
         width: be::<u32>();
+        require width > 0 else BAD_CHUNK.with("found", width);
         height: be::<u32>();
+        require height > 0 else BAD_CHUNK.with("found", height);
         depth: byte();
+        require depth.is_power_of_two() && depth <= 16 else BAD_CHUNK.with("found", depth);
         colour: byte();
         require channels(colour).is_some() else BAD_CHUNK.with("found", colour);
         method: byte().exactly(0, BAD_CHUNK);
@@ -107,6 +110,7 @@ pub(super) struct Png<R> {
     image: Option<Image>,
     frame: Option<Image>,
     frames: u64,
+    has_header: bool,
     has_image_data: bool,
     has_ended: bool,
     /// Apple's variant leaves out zlib's header and trailer.
@@ -133,6 +137,7 @@ impl<R: Read> Png<R> {
             image: None,
             frame: None,
             frames: 0,
+            has_header: false,
             has_image_data: false,
             has_ended: false,
             is_raw: false,
@@ -190,7 +195,10 @@ impl<R: Read> Png<R> {
         let method = || byte().exactly(0, BAD_CHUNK).named("method");
         let text = |name| bytes_until(0, MAX_FIELD_BYTES).named(name);
         match &kind {
-            b"IHDR" => self.image = Some(self.field(image_header())?),
+            b"IHDR" => {
+                self.has_header = true;
+                self.image = Some(self.field(image_header())?);
+            }
             b"CgBI" => self.is_raw = true,
             b"IEND" => self.has_ended = true,
             b"fcTL" => {
@@ -276,7 +284,7 @@ impl<R: Read> Walk for Png<R> {
             }
         }
         let misplaced = Violation::from(MISPLACED_IMAGE_DATA).offset_by(self.input.position());
-        Ok(ensure(self.has_image_data && self.image.is_some(), || misplaced).map(|()| None)?)
+        Ok(ensure(self.has_image_data && self.has_header, || misplaced).map(|()| None)?)
     }
 
     fn piece(&mut self) -> io::Result<&[u8]> {

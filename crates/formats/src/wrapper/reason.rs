@@ -17,6 +17,14 @@ pub const CRC32_MISMATCH: Reason =
 /// The central directory lists an entry that is not there.
 pub const MISSING_ENTRY: Reason =
     Reason::new("missing-entry", "no entry starts where the central directory says");
+/// An entry's two headers differ in its name, its method or its encryption.
+pub const HEADER_MISMATCH: Reason = Reason::new(
+    "header-mismatch",
+    "the local header has another name, method or encryption than the central directory",
+);
+/// An end record misplaces the central directory, or a ZIP64 record is misplaced or missing.
+pub const DIRECTORY_MISMATCH: Reason =
+    Reason::new("directory-mismatch", "the end records do not lead to the central directory");
 /// The central directory has more or fewer records than its end says.
 pub const ENTRY_COUNT_MISMATCH: Reason = Reason::new(
     "entry-count-mismatch",

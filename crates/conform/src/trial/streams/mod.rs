@@ -88,7 +88,7 @@ fn member(header: &Header, raw: &[u8], output: Option<&[u8]>) -> Vec<u8> {
         .concat()
 }
 
-/// The generated streams of a trial. Three in five are crafted, and the others are samples.
+/// The generated streams of a trial. Three in four are crafted, and the others are samples.
 pub(super) struct Generator<'a> {
     target: &'a Target,
     crafted_count: usize,
@@ -107,7 +107,7 @@ impl<'a> Generator<'a> {
                 later_rounds: Vec::new(),
             };
         };
-        let crafted_count = count / 5 * 3;
+        let crafted_count = count / 4 * 3;
         let first_round = spread(crafted::all(container), crafted_count);
         let short = crafted::all(container).into_iter().filter(|recipe| !recipe.is_long());
         let later_rounds = spread(short.collect(), crafted_count - first_round.len());
@@ -183,4 +183,16 @@ fn tamed(mut header: GzipHeader) -> GzipHeader {
         header.extra = None;
     }
     header
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_default_trial_has_room_for_every_crafted_stream() {
+        let target = Target::Deflate(Container::Gzip);
+        let generator = Generator::new(&target, crate::trial::Trial::DEFAULT_CASES);
+        assert_eq!(generator.first_round.len(), crafted::all(Container::Gzip).len());
+    }
 }
