@@ -43,7 +43,8 @@ finds **{found} of {bugs}**. A bug counts as found if a case fails that the vers
 fix, if the failure is the bug's. Where a bug needs a mode, its wrapper in `tools/results/shipped` follows the plan.
 
 The cases were designed with {known} of these in view. The {unseen} marked † were collected afterwards, by a model that had not seen the cases, and the first
-trial of them found {unseen_found}. That is the better guide to bugs that are not listed.
+trial of them found {unseen_found}. Cases for the missed kinds were then added, so that first figure is the better guide to bugs that are not listed.
+A decoder that refuses a block without a distance code gets only the warning for [that hazard](conformance.md#hazards), which counts here as not found.
 
 {shipped}
 

@@ -196,7 +196,7 @@ fn without_a_bug_it_passes_and_inputs_are_steered_to_its_block_limit() {
     let verdict = trial(Bug::None);
     verdict.assert_passed();
     let has = |start: &str| verdict.cases.iter().any(|case| case.name.starts_with(start));
-    assert!(has("empty") && has("long-far-matches") && has("mixture-9"));
+    assert!(has("empty") && has("long-far-matches") && has("mixture-3"));
     assert!(has("block-of-literals-15001") && has("toward-length-3") && !has("toward-length-258"));
 }
 

@@ -237,7 +237,7 @@ fn names_stay_text() {
         let text = String::from_utf8(folder.run(args).ok()).unwrap();
         assert!(text.contains("[2J") && !text.contains(['\x1b', '\u{9b}', '\u{202e}']), "{args}");
         assert!(
-            !text.contains("2J\n") && !(args.contains("html") && text.contains("e}<b>")),
+            !(text.contains("2J\n") || args.contains("html") && text.contains("e}<b>")),
             "{args}"
         );
     }

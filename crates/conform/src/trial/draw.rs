@@ -4,6 +4,9 @@ use std::ops::RangeInclusive;
 
 use relflate_spec::Rng;
 
+/// Makes the bytes of one case.
+pub(super) type Maker = Box<dyn Fn(&mut Rng) -> Vec<u8> + Sync>;
+
 pub(super) trait Draw {
     fn one_of<T: Copy>(&mut self, choices: &[T]) -> T;
     fn within(&mut self, range: RangeInclusive<usize>) -> usize;

@@ -19,6 +19,7 @@
 //!
 //! For an implementation in another language, or one that may hang, give it a [`Program`].
 
+mod checksums;
 mod decoder;
 mod draw;
 mod encoder;

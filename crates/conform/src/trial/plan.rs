@@ -7,7 +7,7 @@ use relflate_spec::Rng;
 use super::draw::Draw;
 
 /// A plan has at most about this many writes or reads, so that following it is never slow.
-const MAX_CALLS: usize = 4096;
+const MAX_CALLS: usize = 1024;
 
 /// What an encoder does after a write. `as u8` gives zlib's number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,5 +1,7 @@
 //! Makes a failing input smaller, and then plainer.
 
+use std::collections::VecDeque;
+
 /// Shortening a run by whole matches leaves the rest of the tokens as they were.
 const LONGEST_MATCH: usize = 258;
 
@@ -135,7 +137,7 @@ impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
 
     /// Where the length matters, this leaves only the bytes that do too.
     fn blank_stretches(&mut self) -> Step<(), E> {
-        let mut open = std::collections::VecDeque::from([0..self.best.len()]);
+        let mut open = VecDeque::from_iter(std::iter::once(0..self.best.len()));
         for _ in 0..8 * PLACES {
             let Some(stretch) = open.pop_front() else { break };
             let mut candidate = self.best.clone();

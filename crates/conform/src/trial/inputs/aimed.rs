@@ -5,8 +5,8 @@ use relflate_spec::Rng;
 use super::data::{self, Tokens, copy, far_matches, sparse, text};
 use super::shapes::{Alphabet, Shape, fibonacci};
 use super::{Mode, Recipe};
-use crate::trial::Strategy;
 use crate::trial::draw::{Draw, Placing, boundaries};
+use crate::trial::{Strategy, checksums};
 
 pub(super) fn all() -> Vec<Recipe> {
     let kinds = [small, matches, tables, at_boundaries, at_ends, stale_window, settings, long];
@@ -186,6 +186,10 @@ fn at_ends() -> Vec<Recipe> {
         copy(&mut data, length, distance);
         data
     }));
+    recipes.extend(checksums::CORNERS.map(|(container, sum)| {
+        let name = format!("{}-checksum-{sum:08x}", container.name());
+        Recipe::new(name, 30_000, move |rng| checksums::data_with(rng, container, sum))
+    }));
     // Sums that are reduced too seldom overflow on these.
     recipes.extend(family("high-bytes", [5553, 70_000], 0, |_, size| vec![0xff; size]));
     recipes
@@ -236,10 +240,17 @@ fn settings() -> Vec<Recipe> {
         let name = format!("level-{level}-strategy-{}-memory-{memory_level}", strategy as u8);
         Recipe::new(name, 200_000, make).with(Mode::Set { level, strategy, memory_level })
     };
-    levels.chain(strategies).map(recipe).collect()
+    // The least and the greatest levels have loops of their own, which may never start.
+    let tiny =
+        [0, 1, 9].into_iter().flat_map(|level| [(level, 0), (level, 1)]).map(|(level, size)| {
+            let mode = Mode::Set { level, strategy: Strategy::Default, memory_level: 8 };
+            Recipe::new(format!("level-{level}-size-{size}"), 3, move |_| vec![b'a'; size])
+                .with(mode)
+        });
+    levels.chain(strategies).map(recipe).chain(tiny).collect()
 }
 
-/// Enough to fill any block with one sort of token, and to pass a counter of 16 or 20 bits.
+/// Enough to fill any block with one sort of token, and to pass a counter of 16 or 24 bits.
 fn long() -> Vec<Recipe> {
     let recipes = [
         Recipe::new("long-one-literal", 300_000, |rng| {
@@ -255,7 +266,8 @@ fn long() -> Vec<Recipe> {
         }),
         Recipe::new("long-noise", 1_100_000, |rng| rng.noise(1_100_000)),
         Recipe::new("long-text", 2_200_000, |rng| text(rng, 2_200_000)),
-        Recipe::new("long-zeros", 4_300_000, |_| vec![0; 4_300_000]),
+        // A literal and 2¹⁶ of the longest matches.
+        Recipe::new("long-run", 17_000_000, |_| vec![0; 1 + (258 << 16)]),
         Recipe::new("long-far-matches", 4_500_000, |rng| {
             far_matches(rng, 4_500_000, 4..=258, 300..=31_000)
         }),

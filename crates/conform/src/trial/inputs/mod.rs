@@ -12,7 +12,7 @@ use relflate_spec::Rng;
 
 pub(super) use steered::{at_block_limits, toward};
 
-use super::draw::{Draw, spread};
+use super::draw::{Draw, Maker, spread};
 use super::{Plan, Strategy};
 
 /// How to make one input. It is made only when its turn comes.
@@ -21,7 +21,7 @@ pub(super) struct Recipe {
     /// About how many bytes it has.
     size: usize,
     pub mode: Mode,
-    make: Box<dyn Fn(&mut Rng) -> Vec<u8> + Sync>,
+    make: Maker,
 }
 
 /// Which plans suit an input.

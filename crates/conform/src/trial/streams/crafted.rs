@@ -1,12 +1,13 @@
 //! Streams that are aimed at a kind of fault which chance would seldom meet.
 
 use relflate_spec::Rng;
-use relflate_spec::container::{Container, GzipHeader, Header, ZlibHeader};
+use relflate_spec::container::{Container, Header};
 
 use super::codes::Codes;
+use super::containers::containers;
 use super::script::{Script, Sort};
 use super::{member, usual_header};
-use crate::trial::draw::{Draw, Placing, boundaries};
+use crate::trial::draw::{Draw, Maker, Placing, boundaries};
 
 const WINDOW: usize = 32_768;
 
@@ -17,7 +18,7 @@ pub(super) struct Recipe {
     pub name: String,
     /// About how many bytes it has, or stands for.
     size: usize,
-    make: Box<dyn Fn(&mut Rng) -> Vec<u8> + Sync>,
+    make: Maker,
 }
 
 impl Recipe {
@@ -30,8 +31,8 @@ impl Recipe {
     }
 }
 
-struct Book {
-    container: Container,
+pub(super) struct Book {
+    pub container: Container,
     recipes: Vec<Recipe>,
 }
 
@@ -45,7 +46,11 @@ pub(super) fn all(container: Container) -> Vec<Recipe> {
     book.recipes
 }
 
-fn scripted(rng: &mut Rng, header: &Header, write: impl FnOnce(&mut Script<'_>)) -> Vec<u8> {
+pub(super) fn scripted(
+    rng: &mut Rng,
+    header: &Header,
+    write: impl FnOnce(&mut Script<'_>),
+) -> Vec<u8> {
     let mut script = Script::new(rng);
     write(&mut script);
     let (raw, output) = script.finish();
@@ -53,7 +58,7 @@ fn scripted(rng: &mut Rng, header: &Header, write: impl FnOnce(&mut Script<'_>))
 }
 
 impl Book {
-    fn file(
+    pub fn file(
         &mut self,
         name: String,
         size: usize,
@@ -62,7 +67,7 @@ impl Book {
         self.recipes.push(Recipe { name, size, make: Box::new(make) });
     }
 
-    fn add(
+    pub fn add(
         &mut self,
         name: impl Into<String>,
         size: usize,
@@ -83,7 +88,7 @@ fn any_match(script: &mut Script<'_>) {
     script.copy(length, distance);
 }
 
-fn any_tokens(script: &mut Script<'_>, count: usize) {
+pub(super) fn any_tokens(script: &mut Script<'_>, count: usize) {
     for _ in 0..count {
         if script.rng.one_in(2) { script.literals(1, 256) } else { any_match(script) }
     }
@@ -331,76 +336,4 @@ fn long(book: &mut Book) {
         (0..66_000).for_each(|_| script.copy(258, 1));
         script.end_block(Sort::Dynamic(Codes::Best));
     });
-}
-
-fn containers(book: &mut Book) {
-    match book.container {
-        Container::Gzip => gzip(book),
-        Container::Zlib => {
-            for cinfo in 0..7 {
-                let header = ZlibHeader::new(cinfo, cinfo % 4, None);
-                book.file(format!("window-{}", header.window()), 70_000, move |rng| {
-                    scripted(rng, &Header::Zlib(header), |script| {
-                        script.window = header.window() as usize;
-                        any_tokens(script, 1500);
-                    })
-                });
-            }
-        }
-        _ => {}
-    }
-}
-
-fn gzip(book: &mut Book) {
-    let filled = |rng: &mut Rng, size| {
-        scripted(rng, &usual_header(Container::Gzip), |script| script.fill_to(size))
-    };
-    for (count, size) in
-        [(3, 0), (5, 40), (4, 5000), (6, 40_000), (4, 65_280), (3, 65_536), (3, 80_000)]
-    {
-        book.file(format!("{count}-members-of-{size}"), count * size, move |rng| {
-            (0..count).flat_map(|_| filled(rng, size)).collect()
-        });
-    }
-    for copy in 0..4 {
-        book.file(format!("any-members-{copy}"), 150_000, move |rng| {
-            let sizes = Vec::from_iter((0..6).map(|_| rng.toward_ends(0..=70_000)));
-            sizes.into_iter().flat_map(|size| filled(rng, size)).collect()
-        });
-    }
-    for copy in 0..2 {
-        book.file(format!("many-members-{copy}"), 400_000, move |rng| {
-            filled(rng, copy).repeat(20_000)
-        });
-    }
-    book.file("match-into-the-member-before".to_owned(), 1000, move |rng| {
-        // Zeros, so that the checksum is right for a window that was kept and for one that was wiped.
-        let header = usual_header(Container::Gzip);
-        let second = scripted(rng, &header, |script| {
-            script.literals(5, 256);
-            script.copy_from(3, 100);
-            script.literals(400, 256);
-        });
-        [scripted(rng, &header, |script| script.literals(500, 1)), second].concat()
-    });
-    for flags in 1..32 {
-        book.file(format!("header-flags-{flags}"), 200, move |rng| {
-            let has = |bit: u32| flags >> bit & 1 == 1;
-            let words = |rng: &mut Rng| {
-                let len = rng.toward_ends(0..=300);
-                Vec::from_iter((0..len).map(|_| rng.one_of(b"abc.\xe9")))
-            };
-            let mut header = GzipHeader::default();
-            (header.is_text, header.has_crc) = (has(0), has(1));
-            (header.mtime, header.os) =
-                (rng.up_to(u32::MAX.into()) as u32, rng.one_of(&[0, 3, 255]));
-            header.extra = has(2).then(|| {
-                let len = rng.one_of(&[0, 1, 2, 3, 4, 251, 252, 254, 65_531]);
-                [&b"Ap"[..], &(len as u16).to_le_bytes(), &rng.noise(len)].concat()
-            });
-            (header.name, header.comment) =
-                (has(3).then(|| words(rng)), has(4).then(|| words(rng)));
-            scripted(rng, &Header::Gzip(header), |script| script.literals(9, 256))
-        });
-    }
 }

@@ -1,6 +1,7 @@
 //! The streams that a decoder is tried on: vectors, crafted streams, and samples of the relation.
 
 mod codes;
+mod containers;
 mod crafted;
 mod script;
 

@@ -55,6 +55,11 @@ impl<'a> Script<'a> {
         self.len += count;
     }
 
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        self.tokens.extend(bytes.iter().copied().map(Token::Literal));
+        self.len += bytes.len();
+    }
+
     /// Adds a match, from as far as the output reaches if that is less than `distance`.
     pub fn copy(&mut self, length: usize, distance: usize) {
         match self.reach() {
