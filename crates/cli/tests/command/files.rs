@@ -167,7 +167,17 @@ mod unix {
     fn a_signal_leaves_no_output() {
         for (signal, number) in [("INT", 2), ("TERM", 15), ("KILL", 9)] {
             let folder = Folder::with(&[]);
-            let mut child = folder.command("-d -o out").stdin(Stdio::piped()).spawn().unwrap();
+            let mut command = folder.command("-d -o out");
+            // Tests that run in the background inherit an ignored SIGINT, which the command respects.
+            #[allow(unsafe_code)]
+            // SAFETY: `signal` is async-signal-safe, and the closure does nothing else.
+            unsafe {
+                std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                    libc::signal(libc::SIGINT, libc::SIG_DFL);
+                    Ok(())
+                });
+            }
+            let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
             // The pipe holds less than this, so the child is at work once it is written.
             let mut stdin = child.stdin.take().unwrap();
             stdin.write_all(&gzip(&data::noise(1, 2 << 20))[..1 << 20]).unwrap();
