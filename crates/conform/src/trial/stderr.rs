@@ -8,8 +8,8 @@ use crate::text::one_line;
 const KEPT_BYTES: usize = 32 << 10;
 
 /// Lines that runtimes put around a message.
-const FRAMING: [&str; 6] =
-    ["Traceback (", "stack backtrace:", "note: ", "Node.js v", "}", "goroutine "];
+const FRAMING: [&str; 7] =
+    ["Traceback (", "stack backtrace:", "note: ", "Node.js v", "(Use `node", "}", "goroutine "];
 
 /// Words that mark the message, the surest first.
 const ALARMS: [&str; 5] = ["panic", "fatal", "assert", "exception", "error"];

@@ -32,13 +32,15 @@ fn small() -> Vec<Recipe> {
         ("one-zero", vec![0]),
         ("two-bytes", vec![0xff, 0x90]),
         ("banana", b"ananas_banana_batata".to_vec()),
+        // The shortest with two extra bits, whose order then shows.
+        ("extra-bits", b"abcdefghijkbcd".to_vec()),
         // What a stream that is opened in text mode would change.
         ("line-ends", b"a\r\nb\nc\rd\x1ae\0f\r\n".to_vec()),
         ("all-bytes-repeated", all_bytes.repeat(5)),
         ("all-bytes", all_bytes),
     ];
     let given = given.map(|(name, data)| Recipe::new(name, data.len(), move |_| data.clone()));
-    let sparse = family("sparse", (6..30).chain((30..400).step_by(30)), 0, sparse);
+    let sparse = family("sparse", (7..30).chain((30..400).step_by(30)), 20, sparse);
     let others = family("noise", [3, 100, 1000], 0, Draw::noise).chain(family(
         "text",
         [60, 500, 5000],

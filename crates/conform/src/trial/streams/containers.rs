@@ -3,7 +3,9 @@
 use relflate_spec::Rng;
 use relflate_spec::container::{Container, GzipHeader, Header, ZlibHeader};
 
+use super::codes::Codes;
 use super::crafted::{Book, any_tokens, scripted};
+use super::script::Sort;
 use super::usual_header;
 use crate::trial::checksums::{CORNERS, data_with};
 use crate::trial::draw::Draw;
@@ -73,6 +75,7 @@ fn gzip(book: &mut Book) {
                 scripted(rng, &usual_header(Container::Gzip), |script| {
                     script.literals(1, 256);
                     (0..size / 258).for_each(|_| script.copy(258, 1));
+                    script.end_block(Sort::Dynamic(Codes::Best));
                 })
             };
             sizes.map(run).concat()
