@@ -19,6 +19,8 @@ pub struct Seen {
 #[derive(Default)]
 pub struct Directory {
     pub seen: Vec<Seen>,
+    /// How many of those came before the latest end record.
+    earlier: usize,
     /// What lies before the byte from which it counts.
     prefix: Option<u64>,
     listed: u64,
@@ -30,7 +32,7 @@ pub struct Directory {
 
 impl Directory {
     pub fn is_empty(&self) -> bool {
-        self.seen.is_empty() && self.listed == 0
+        self.seen.len() == self.earlier && self.listed == 0
     }
 
     pub fn list(
@@ -44,9 +46,12 @@ impl Directory {
         let find = |prefix: u64| {
             self.seen.binary_search_by_key(&offset.checked_add(prefix)?, |seen| seen.offset).ok()
         };
-        let first = self.seen.first().map_or(0, |seen| seen.offset);
-        self.prefix =
-            self.prefix.or_else(|| [0, first].into_iter().find(|&prefix| find(prefix).is_some()));
+        let prefixes = [self.seen.get(self.earlier).map_or(0, |seen| seen.offset), 0];
+        let is_same = |index: usize| self.seen[index].identity == local.identity();
+        self.prefix = self
+            .prefix
+            .or_else(|| prefixes.into_iter().find(|&prefix| find(prefix).is_some_and(is_same)))
+            .or_else(|| prefixes.into_iter().find(|&prefix| find(prefix).is_some()));
         let seen = &self.seen
             [self.prefix.and_then(find).ok_or_else(|| MISSING_ENTRY.with("offset", offset))?];
         ensure(seen.identity == local.identity(), || HEADER_MISMATCH.with("offset", offset))?;
@@ -79,7 +84,15 @@ impl Directory {
         })
     }
 
-    pub fn end(&self, declared: Summary) -> Result<(), Violation> {
+    /// The entries are kept, for an update may append a directory that lists them again.
+    pub fn end(&mut self, declared: Summary) -> Result<(), Violation> {
+        let verdict = self.confirm_end(declared);
+        let seen = std::mem::take(&mut self.seen);
+        *self = Self { earlier: seen.len(), seen, ..Self::default() };
+        verdict
+    }
+
+    fn confirm_end(&self, declared: Summary) -> Result<(), Violation> {
         ensure(self.unlocated.is_none(), || DIRECTORY_MISMATCH)?;
         // Beyond 16 bits, writers give the greatest number or the low bits.
         let is_count = [self.listed & 0xffff, 0xffff].contains(&declared.entries);

@@ -133,7 +133,7 @@ impl<R: Read> Walk for Zip<R> {
                 _ => {
                     let (_, summary, _) = self.input.read(&end_of_directory())?;
                     self.has_whole_archive = true;
-                    (std::mem::take(&mut self.directory).end(summary), "end-of-directory")
+                    (self.directory.end(summary), "end-of-directory")
                 }
             };
             if let Err(fault) = verdict {
