@@ -369,8 +369,10 @@ fn the_directory_has_to_agree_with_the_entries_and_its_end_with_it() {
         let mut damaged = file.clone();
         damaged[at] ^= 1;
         assert_eq!(check(&damaged, 1).last().unwrap()["reason"], reason, "{at}");
-        // Readers go by the last archive in a file.
-        check(&[&file[..], &damaged].concat(), 1);
+        // Readers go by the last archive in a file. If its first entry is damaged, its directory
+        // fits the archive before it, and only its end does not.
+        let reason = if at < central { "directory-mismatch" } else { reason };
+        assert_eq!(check(&[&file[..], &damaged].concat(), 1).last().unwrap()["reason"], reason);
     }
     let folder = Folder::with(&[("a.jar", &[b"JM\x01\0", &file[..]].concat()), ("b.txt", b"")]);
     folder.run("check -r .").fails(1, &["a.jar", "try --format zip"]);
@@ -383,4 +385,15 @@ fn a_directory_that_an_update_has_appended_may_list_the_earlier_entries() {
     let offset = find(&again, b"PK\x05\x06") + 16;
     again[offset] = file.len() as u8;
     assert_eq!(column(&check(&[file, again].concat(), 0), "entry"), json!(["a"]));
+}
+
+#[test]
+fn a_directory_that_starts_before_its_entries_is_a_fault() {
+    let file = zip(&[(b"a", 0, 8, b"one")], Style::Plain);
+    let record = &file[find(&file, b"PK\x01\x02")..find(&file, b"PK\x05\x06")];
+    let mut file = [record, &file].concat();
+    let count = find(&file, b"PK\x05\x06") + 10;
+    file[count] = 2;
+    let run = Folder::with(&[]).pipe("check --format zip", &file);
+    run.fails(1, &["missing-entry", "directory-mismatch"]);
 }

@@ -63,7 +63,7 @@ impl Directory {
             ENTRY_COUNT_MISMATCH.with("declared", declared.entries).with("found", self.listed)
         })?;
         let (Some(extent), Some(prefix)) = (&self.extent, self.prefix) else { return Ok(()) };
-        let (size, offset) = (extent.end - extent.start, extent.start - prefix);
+        let (size, offset) = (extent.end - extent.start, extent.start.wrapping_sub(prefix));
         ensure(declared.size == size, || {
             DIRECTORY_MISMATCH.with("size", declared.size).with("found", size)
         })?;
@@ -78,7 +78,8 @@ impl Directory {
     }
 
     pub fn locate(&mut self, declared: u64) -> Result<(), Violation> {
-        let is_there = |place: u64| self.prefix.is_none_or(|prefix| place - prefix == declared);
+        let is_there =
+            |place: u64| self.prefix.is_none_or(|prefix| place.wrapping_sub(prefix) == declared);
         ensure(self.unlocated.take().is_some_and(is_there), || {
             DIRECTORY_MISMATCH.with("offset", declared)
         })
@@ -101,7 +102,7 @@ impl Directory {
         if let (Some(extent), Some(prefix), true) = (&self.extent, self.prefix, self.is_zip64) {
             let or_found = |narrow, found| if narrow == ELSEWHERE { found } else { narrow };
             declared.size = or_found(declared.size, extent.end - extent.start);
-            declared.offset = or_found(declared.offset, extent.start - prefix);
+            declared.offset = or_found(declared.offset, extent.start.wrapping_sub(prefix));
         }
         self.confirm(declared)
     }
