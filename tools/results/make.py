@@ -30,7 +30,7 @@ PAGE = """\
 # Results for other implementations
 
 What [`relflate conform`](conformance.md) finds in well-known implementations, with its default
-cases and seed. This command makes the page, in about half an hour on two cores, and names any program that it lacks:
+cases and seed. This command makes the page, in about an hour on two cores, and names any program that it lacks:
 
 ```
 python3 tools/results/make.py

@@ -114,6 +114,7 @@ enum Row<'a> {
     Bytes {
         offset: u64,
         digits: &'a str,
+        text: &'a str,
     },
     /// The row before, again, up to the next offset.
     Repeat,
@@ -138,11 +139,12 @@ impl Dump {
             }
             None => return None,
         };
-        Some(Row::Bytes { offset, digits })
+        let text = rest.split_once(digits).map_or("", |(_, text)| text);
+        Some(Row::Bytes { offset, digits, text })
     }
 
     fn add(&mut self, row: Row<'_>, bytes: &mut Vec<u8>) -> Result<(), String> {
-        let Row::Bytes { offset, digits } = row else {
+        let Row::Bytes { offset, digits, text } = row else {
             self.is_repeating = true;
             return Ok(());
         };
@@ -161,9 +163,23 @@ impl Dump {
         let before = bytes.len();
         numbers(digits, bytes)?;
         let width = bytes.len() - before;
+        if has_reversed_groups(&bytes[before..], digits, text) {
+            return Err("each group of bytes is reversed; dump them without `-e`".to_owned());
+        }
         self.due = Some((offset.saturating_add(width as u64), width));
         Ok(())
     }
+}
+
+/// Only its column of text tells a row of `xxd -e` from one of `xxd -g4`.
+fn has_reversed_groups(row: &[u8], digits: &str, text: &str) -> bool {
+    let shows = |bytes: &[u8]| {
+        let shown = |&byte| if matches!(byte, b' '..=b'~') { char::from(byte) } else { '.' };
+        text.contains(String::from_iter(bytes.iter().map(shown)).trim())
+    };
+    let group = digits.split(' ').next().map_or(0, str::len) / 2;
+    let reversed = row.chunks(group.max(1)).flat_map(|group| group.iter().rev().copied());
+    !shows(row) && shows(&Vec::from_iter(reversed))
 }
 
 #[cfg(test)]
@@ -188,6 +204,7 @@ mod tests {
             "<Buffer 78 9c 4b 04 00>",
             "unsigned char a[] = {\n  0x78, 0x9c, // header\n  0x4b, 0x04, 0x00\n};\nunsigned int a_len = 5;\n",
             "00000000: 789c 4b04  x.K.\n00000004: 00         .\n",
+            "00000000: 789c4b04 00  x.K..",
             "00000010: 78 9c 4b 04 00  beef#",
             "00000000  78 9c 4b  04 00    |x|K..|\n00000005\n",
         ] {
@@ -207,6 +224,8 @@ mod tests {
             ("78\n120, 156", "line 2: `120` has an odd number"),
             ("78 9g", "line 1: `9g` is not hexadecimal"),
             ("0x", "has no digits"),
+            ("00000000: 044b9c78       00  x.K..", "line 1: each group of bytes is reversed"),
+            ("00000000: 044b9c78 41424300  x.K..CBA", "line 1: each group of bytes is reversed"),
             ("\x1b[2J", "`\\u{1b}` is not"),
             (r"b'\x7'", "two hexadecimal digits"),
             ("00000000: 0102  ..\n00000010: 03  .", "line 2: the dump goes on at offset 10"),

@@ -46,9 +46,9 @@ pub struct Args {
     /// The seed of the generated cases
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// How many cases to generate
-    #[arg(long, value_name = "N", default_value_t = Trial::DEFAULT_CASES)]
-    cases: usize,
+    /// How many cases to generate [default: 320, or 270 for a decoder of Deflate]
+    #[arg(long, value_name = "N")]
+    cases: Option<usize>,
     /// Also try the files in this folder
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
@@ -189,7 +189,7 @@ fn format_hint(args: &Args, verdict: &Verdict) -> Option<String> {
 }
 
 fn conform(args: &Args) -> Result<Outcome, Failure> {
-    if args.role == Role::Encoder && args.cases == 0 && args.corpus.is_none() {
+    if args.role == Role::Encoder && args.cases == Some(0) && args.corpus.is_none() {
         return Err(Failure::Usage("--cases 0 without --corpus tries nothing".to_owned()));
     }
     check_allowed(args)?;
@@ -198,8 +198,8 @@ fn conform(args: &Args) -> Result<Outcome, Failure> {
         .target()
         .map_or_else(|other| Trial::of(other.for_trial()), Trial::new)
         .deny_hazards(args.deny_hazards)
-        .seed(args.seed)
-        .cases(args.cases);
+        .seed(args.seed);
+    trial = args.cases.into_iter().fold(trial, Trial::cases);
     trial = args.profile().into_iter().fold(trial, Trial::profile);
     trial = args.allow.iter().fold(trial, |trial, rule| trial.allow(rule));
     if let Some(folder) = &args.corpus {

@@ -37,9 +37,9 @@ enum Turn {
 }
 
 pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict, S::Error> {
-    let generator = Generator::new(&trial.target, trial.cases);
+    let generator = Generator::new(&trial.target, trial.decoder_cases());
     let cases = Cases { trial, vectors: trial.target.vectors(), generator };
-    let total = trial.cases.saturating_add(cases.vectors.len() + trial.corpus.len());
+    let total = trial.decoder_cases().saturating_add(cases.vectors.len() + trial.corpus.len());
     let (mut verdict, mut costly, mut lacks_samples) = (Verdict::default(), 0, false);
     let mut record = |turn, put_off: &mut Vec<usize>| {
         match turn {
@@ -107,7 +107,7 @@ impl Cases<'_> {
         let Some(index) = number.checked_sub(self.vectors.len()) else {
             return Some(self.vectors[number].clone());
         };
-        let Some(index) = index.checked_sub(self.trial.cases) else {
+        let Some(index) = index.checked_sub(self.trial.decoder_cases()) else {
             return self.generator.stream(index, rng);
         };
         let (name, file) = &self.trial.corpus[index];

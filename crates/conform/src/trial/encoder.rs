@@ -51,7 +51,7 @@ pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict,
     let (verdict, usage, limits) = Default::default();
     let mut bench = Bench { trial, subject, verdict, usage, limits, has_stopped: false };
     (trial.progress)(0, bench.total());
-    bench.run_recipes(&inputs::aimed(trial.cases - trial.cases / 5))?;
+    bench.run_recipes(&inputs::aimed(trial.encoder_cases() - trial.encoder_cases() / 5))?;
 
     let room = bench.room() / 2;
     bench.run_recipes(&spread(inputs::at_block_limits(&bench.limits), room))?;
@@ -75,12 +75,12 @@ pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict,
 
 impl<S: Subject> Bench<'_, S> {
     fn total(&self) -> usize {
-        self.trial.cases.saturating_add(self.trial.corpus.len())
+        self.trial.encoder_cases().saturating_add(self.trial.corpus.len())
     }
 
     /// How many more cases may be generated.
     fn room(&self) -> usize {
-        self.trial.cases - self.verdict.cases.len()
+        self.trial.encoder_cases() - self.verdict.cases.len()
     }
 
     fn run_recipes(&mut self, recipes: &[Recipe]) -> Result<(), S::Error> {

@@ -60,14 +60,24 @@ pub struct Trial {
     denies_hazards: bool,
     allowed: Vec<String>,
     seed: u64,
-    cases: usize,
+    cases: Option<usize>,
     corpus: Vec<(String, Vec<u8>)>,
     progress: Arc<dyn Fn(usize, usize) + Send + Sync>,
 }
 
 impl Trial {
-    /// How many cases are generated unless [`cases`](Self::cases) says otherwise.
+    /// How many cases are generated unless [`cases`](Self::cases) says otherwise. A decoder of
+    /// Deflate gets 50 fewer, for it also gets the vectors.
     pub const DEFAULT_CASES: usize = 320;
+
+    fn encoder_cases(&self) -> usize {
+        self.cases.unwrap_or(Self::DEFAULT_CASES)
+    }
+
+    fn decoder_cases(&self) -> usize {
+        let spared = if matches!(self.target, Target::Deflate(_)) { 50 } else { 0 };
+        self.cases.unwrap_or(Self::DEFAULT_CASES - spared)
+    }
 
     /// A trial for this container, with seed 0.
     pub fn new(container: Container) -> Self {
@@ -102,7 +112,7 @@ impl Trial {
             denies_hazards: false,
             allowed: Vec::new(),
             seed: 0,
-            cases: Self::DEFAULT_CASES,
+            cases: None,
             corpus: Vec::new(),
             progress: Arc::new(|_, _| ()),
         }
@@ -156,7 +166,7 @@ impl Trial {
     /// Sets how many cases are generated. The corpus, and for a decoder the vectors, come on top.
     #[must_use]
     pub fn cases(self, cases: usize) -> Self {
-        Self { cases, ..self }
+        Self { cases: Some(cases), ..self }
     }
 
     /// Adds a file of your own. An encoder gets it as it is. So does a decoder, but in a

@@ -89,7 +89,8 @@ fn member(header: &Header, raw: &[u8], output: Option<&[u8]>) -> Vec<u8> {
         .concat()
 }
 
-/// The generated streams of a trial. Three in four are crafted, and the others are samples.
+/// The generated streams of a trial. Three in four are crafted, or more if that leaves none out. The
+/// others are samples.
 pub(super) struct Generator<'a> {
     target: &'a Target,
     crafted_count: usize,
@@ -108,8 +109,9 @@ impl<'a> Generator<'a> {
                 later_rounds: Vec::new(),
             };
         };
-        let crafted_count = count / 4 * 3;
-        let first_round = spread(crafted::all(container), crafted_count);
+        let all = crafted::all(container);
+        let crafted_count = (count / 4 * 3).max(if all.len() <= count { all.len() } else { 0 });
+        let first_round = spread(all, crafted_count);
         let short = crafted::all(container).into_iter().filter(|recipe| !recipe.is_long());
         let later_rounds = spread(short.collect(), crafted_count - first_round.len());
         Self { target, crafted_count, first_round, later_rounds }
@@ -192,8 +194,9 @@ mod tests {
 
     #[test]
     fn a_default_trial_has_room_for_every_crafted_stream() {
-        let target = Target::Deflate(Container::Gzip);
-        let generator = Generator::new(&target, crate::trial::Trial::DEFAULT_CASES);
+        let trial = crate::trial::Trial::new(Container::Gzip);
+        let generator = Generator::new(&trial.target, trial.decoder_cases());
+        assert!(generator.crafted_count + 40 <= trial.decoder_cases());
         assert_eq!(generator.first_round.len(), crafted::all(Container::Gzip).len());
     }
 }
