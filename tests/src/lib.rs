@@ -8,6 +8,7 @@ pub mod decoding;
 pub mod flaky;
 pub mod oracle;
 pub mod peers;
+pub mod shapes;
 pub mod vectors;
 
 use std::path::{Path, PathBuf};

@@ -2,6 +2,9 @@
 
 use std::{fs, io, path::Path};
 
+use crate::race::Score;
+use crate::summary::Ratios;
+
 pub struct Corpus {
     pub name: String,
     pub files: Vec<File>,
@@ -31,5 +34,10 @@ impl Corpus {
             return Err(io::Error::other("it holds no data"));
         }
         Ok(Self { name: name(path), files })
+    }
+
+    /// A ratio for each file, from its scores.
+    pub fn ratios(&self, scores: &[Vec<Score>], ratio: impl Fn(&[Score]) -> f64) -> Ratios<'_> {
+        self.files.iter().zip(scores).map(|(file, scores)| (ratio(scores), &*file.name)).collect()
     }
 }

@@ -13,8 +13,6 @@ use crate::corpus::Corpus;
 use crate::race::{Entrant, Heat, Job, Rules, Score, race, totals};
 use crate::zlib::{self, Setting};
 
-const MESSAGE_BYTES: usize = 200;
-const MESSAGES_PER_FILE: usize = 500;
 const TINY_BLOCKS: usize = 4000;
 
 fn ours(name: &str, backend: Backend) -> Entrant {
@@ -22,7 +20,7 @@ fn ours(name: &str, backend: Backend) -> Entrant {
     Entrant::new(name, move |input, output| decoder.decompress_into(input, output).ok())
 }
 
-fn entrants() -> [Entrant; 4] {
+pub fn entrants() -> [Entrant; 4] {
     let mut libdeflate = libdeflater::Decompressor::new();
     let mut zlib_rs = zlib_rs::Inflate::new(true, 15);
     let mut miniz = Box::<DecompressorOxide>::default();
@@ -47,7 +45,7 @@ fn entrants() -> [Entrant; 4] {
     ]
 }
 
-fn job(plain: &[u8], setting: Setting) -> Job<'_> {
+pub fn job(plain: &[u8], setting: Setting) -> Job<'_> {
     Job { input: zlib::compress(plain, setting).into(), plain, room: plain.len() }
 }
 
@@ -55,7 +53,7 @@ fn file_heats(corpus: &Corpus, setting: Setting) -> Vec<Heat<'_>> {
     corpus.files.iter().map(|file| vec![job(&file.data, setting)]).collect()
 }
 
-fn run(heats: &[Heat], entrants: &mut [Entrant], rules: Rules) -> Result<Vec<Vec<Score>>> {
+pub fn run(heats: &[Heat], entrants: &mut [Entrant], rules: Rules) -> Result<Vec<Vec<Score>>> {
     race(heats, entrants, rules, |job, output| output == job.plain)
 }
 
@@ -81,6 +79,7 @@ pub fn level_6(corpus: &Corpus, rules: Rules) -> Result {
     print_head("Decoding zlib's level 6", corpus);
     corpus.files.iter().zip(&scores).for_each(|(file, scores)| print_row(&file.name, scores));
     print_row("**all**", &totals(&scores));
+    println!("\n× libdeflate: {}", corpus.ratios(&scores, |file| file[0].speed_over(file[1])));
     Ok(())
 }
 
@@ -99,11 +98,6 @@ pub fn shapes(corpus: &Corpus, rules: Rules) -> Result {
         let run: Vec<u8> = seed.take(period).cycle().take(1 << 20).collect();
         row(&format!("run of period {period}"), &[vec![job(&run, Setting::Level(6))]])?;
     }
-    let messages = corpus.files.iter().flat_map(|file| {
-        let stride = (file.data.len() / MESSAGE_BYTES / MESSAGES_PER_FILE).max(1);
-        file.data.chunks(MESSAGE_BYTES).step_by(stride)
-    });
-    row("200-byte messages", &[messages.map(|plain| job(plain, Setting::Level(6))).collect()])?;
     for content in [&b""[..], b"abc"] {
         let plain = content.repeat(TINY_BLOCKS);
         for (name, kind) in block_kinds(content)? {

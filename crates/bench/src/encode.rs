@@ -42,21 +42,21 @@ pub fn zopfli() -> Entrant {
     })
 }
 
-/// The scores of each file. libdeflate decodes every output.
+pub fn job(plain: &[u8]) -> Job<'_> {
+    Job { input: plain.into(), plain, room: plain.len() * 9 / 8 + 1000 }
+}
+
+/// Whether libdeflate decodes a raw stream to the job's input.
+pub fn is_right(job: &Job, output: &[u8]) -> bool {
+    let mut decoded = vec![0; job.plain.len()];
+    let len = libdeflater::Decompressor::new().deflate_decompress(output, &mut decoded);
+    len == Ok(decoded.len()) && decoded == job.plain
+}
+
+/// The scores of each file.
 pub fn run(corpus: &Corpus, entrants: &mut [Entrant], rules: Rules) -> Result<Vec<Vec<Score>>> {
-    let heat = |plain| {
-        vec![Job {
-            input: std::borrow::Cow::Borrowed(plain),
-            plain,
-            room: plain.len() * 9 / 8 + 1000,
-        }]
-    };
-    let heats: Vec<Heat> = corpus.files.iter().map(|file| heat(&file.data[..])).collect();
-    race(&heats, entrants, rules, |job, output| {
-        let mut decoded = vec![0; job.plain.len()];
-        let len = libdeflater::Decompressor::new().deflate_decompress(output, &mut decoded);
-        len == Ok(decoded.len()) && decoded == job.plain
-    })
+    let heats: Vec<Heat> = corpus.files.iter().map(|file| vec![job(&file.data)]).collect();
+    race(&heats, entrants, rules, is_right)
 }
 
 pub fn levels(corpus: &Corpus, levels: &[u8], each_file: bool, rules: Rules) -> Result {
@@ -65,6 +65,7 @@ pub fn levels(corpus: &Corpus, levels: &[u8], each_file: bool, rules: Rules) -> 
         "| Level | relflate | libdeflate | zlib-rs, or zopfli above 9 | × libdeflate | × the other | Time for the check |"
     );
     println!("|---|--:|--:|--:|--:|--:|--:|");
+    let mut summaries = Vec::new();
     for &level in levels {
         let (other, rules) = match level {
             ..=9 => (zlib_rs(level), rules),
@@ -79,7 +80,12 @@ pub fn levels(corpus: &Corpus, levels: &[u8], each_file: bool, rules: Rules) -> 
             print_row(&format!("{level}, {}", file.name), scores);
         }
         print_row(&level.to_string(), &totals(&scores));
+        let speeds = corpus.ratios(&scores, |file| file[0].speed_over(file[1]));
+        let sizes = corpus.ratios(&scores, |file| file[0].size_over(file[1]));
+        summaries.push(format!("| {level} | {speeds} | {sizes:.3} |"));
     }
+    println!("\n| Level | Speed × libdeflate | Size × libdeflate |\n|---|---|---|");
+    println!("{}", summaries.join("\n"));
     Ok(())
 }
 

@@ -6,9 +6,12 @@ mod decode;
 mod encode;
 mod formats;
 mod growth;
+mod memory;
+mod messages;
 mod plot;
 mod process;
 mod race;
+mod summary;
 mod zlib;
 
 use std::path::PathBuf;
@@ -53,6 +56,10 @@ enum Suite {
     Decode,
     /// Other levels, stored, Huffman-only, long runs, short messages, tiny blocks
     Shapes,
+    /// Distinct short messages, and streams that are flushed often
+    Messages,
+    /// What an open stream holds
+    Memory,
     /// The decoders that run the relation itself
     Reference,
     /// Compression at some levels, without the inverse check and with it
@@ -75,6 +82,8 @@ fn run(args: &Args) -> Result {
             match suite {
                 Suite::Decode => decode::level_6(&corpus, rules)?,
                 Suite::Shapes => decode::shapes(&corpus, rules)?,
+                Suite::Messages => messages::all(&corpus, rules)?,
+                Suite::Memory => memory::all(&corpus)?,
                 Suite::Encode => encode::levels(&corpus, &args.levels, args.each_file, rules)?,
                 Suite::Growth => growth::all(&corpus, rules)?,
                 Suite::Command => command::all(&corpus, rules)?,

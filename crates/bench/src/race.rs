@@ -52,6 +52,10 @@ impl Score {
         self.plain_bytes as f64 / 1e6 / self.time.as_secs_f64()
     }
 
+    pub fn size_over(self, other: Self) -> f64 {
+        self.output_bytes as f64 / other.output_bytes as f64
+    }
+
     /// How many times as fast as `other` this is.
     pub fn speed_over(self, other: Self) -> f64 {
         other.time.as_secs_f64() / self.time.as_secs_f64()
