@@ -59,6 +59,39 @@ impl Cpu {
     }
 }
 
+/// How many bytes are compared at once.
+pub(crate) const LANES: usize = 16;
+
+/// A bit for each place where both have the same byte. The compiler does not find these two
+/// instructions by itself.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(always)]
+pub(crate) fn equal_bytes(ours: &[u8; LANES], theirs: &[u8; LANES]) -> u32 {
+    use core::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8};
+    // SAFETY: the build's target has SSE2, and each load reads just its own array.
+    unsafe {
+        let [ours, theirs] = [ours.as_ptr(), theirs.as_ptr()];
+        let equal = _mm_cmpeq_epi8(_mm_loadu_si128(ours.cast()), _mm_loadu_si128(theirs.cast()));
+        _mm_movemask_epi8(equal) as u32
+    }
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+pub(crate) use equal_bytes_portably as equal_bytes;
+
+#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+#[inline(always)]
+pub(crate) fn equal_bytes_portably(ours: &[u8; LANES], theirs: &[u8; LANES]) -> u32 {
+    const LOW: u64 = u64::MAX / 0xff * 0x7f;
+    let half = |difference: u64| {
+        // The top bit of each byte that is zero, and then those bits side by side.
+        let tops = !(((difference & LOW) + LOW) | difference | LOW);
+        (tops.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u32
+    };
+    let difference = u128::from_le_bytes(*ours) ^ u128::from_le_bytes(*theirs);
+    half(difference as u64) | half((difference >> 64) as u64) << 8
+}
+
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
 fn with_avx2<T>(work: impl FnOnce() -> T) -> T {

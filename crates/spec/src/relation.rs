@@ -482,6 +482,15 @@ pub trait Relation: Decide {
     /// A new primitive implements this; callers usually want [`emit`](Self::emit).
     fn write(&self, value: &Self::Value, out: &mut Writer) -> Result<(), Violation>;
 
+    /// Appends the encodings of all `values`, if that is faster than one by one and each takes a bit.
+    /// With `None`, the writer holds part of them.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_many(&self, values: &[Self::Value], out: &mut Writer) -> Option<()> {
+        let _ = (values, out);
+        None
+    }
+
     /// Draws a value and appends its encoding, or gives up.
     ///
     /// A new primitive implements this; callers usually want [`sample`](Self::sample).

@@ -4,11 +4,10 @@
 use alloc::vec::Vec;
 
 use relflate_spec::Violation;
-use relflate_spec::deflate::{BlockHeader, BlockKind};
 
-use super::block::{BlockWriter, Part, Plan, Splitter};
+use super::block::{BlockWriter, Effort, Kind, Part, Splitter, choose_kind};
 use super::check::InverseCheck;
-use super::parse::{Parser, Text, Tuning};
+use super::parse::{Parser, Text, TextBuffer, Tuning};
 use super::token::{TokenList, WINDOW};
 use super::{EncodeError, Level, Strategy, WindowSize};
 use crate::cpu::Cpu;
@@ -60,48 +59,59 @@ pub(super) enum Ending {
     Last,
 }
 
-/// The window before a chunk, and the chunk so far.
+/// A piece of input that waits to be compressed, after its history. A chunk that is flushed goes on
+/// for as long as its pieces are short.
 #[derive(Clone, Default)]
 pub(super) struct Chunk {
-    pub bytes: Vec<u8>,
-    /// Where the chunk starts in `bytes`, and in the whole input.
-    pub start: usize,
-    pub offset: u64,
-    /// `bytes[..done]` is history or compressed.
-    pub done: usize,
+    text: TextBuffer,
+    /// `text[..done]` is history.
+    done: usize,
+    /// Where the chunk starts in the whole input.
+    offset: u64,
+    is_flushed: bool,
 }
 
 impl Chunk {
     pub fn begin(&mut self, history: &[u8], offset: u64) {
-        self.bytes.clear();
+        self.text.remove_first(self.text.len());
         self.begin_next(history, offset);
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        self.text.as_slice()
+    }
+
     pub fn extend(&mut self, input: &[u8]) {
-        // Doubling would overshoot a whole chunk by almost as much again.
-        if self.bytes.len() + input.len() > CHUNK_BYTES / 4 {
-            self.bytes.reserve_exact(WINDOW + CHUNK_BYTES + Text::PADDING - self.bytes.len());
-        }
-        self.bytes.extend_from_slice(input);
+        self.text.extend(input, self.done + CHUNK_BYTES);
     }
 
     pub fn room(&self) -> usize {
-        self.start + CHUNK_BYTES - self.bytes.len()
+        self.done + CHUNK_BYTES - self.text.len()
     }
 
     pub fn is_fresh(&self) -> bool {
-        self.done == self.start
+        !self.is_flushed
     }
 
     pub fn is_done(&self) -> bool {
-        self.done == self.bytes.len()
+        self.done == self.text.len()
     }
 
     /// Begins a chunk right after this one, which is done, with `more` added to its history.
     pub fn begin_next(&mut self, more: &[u8], offset: u64) {
-        self.bytes.extend_from_slice(&more[more.len().saturating_sub(WINDOW)..]);
-        self.bytes.drain(..self.bytes.len().saturating_sub(WINDOW));
-        (self.start, self.done, self.offset) = (self.bytes.len(), self.bytes.len(), offset);
+        self.text.extend(&more[more.len().saturating_sub(WINDOW)..], 0);
+        self.text.remove_first(self.text.len().saturating_sub(WINDOW));
+        (self.done, self.offset, self.is_flushed) = (self.text.len(), offset, false);
+    }
+
+    /// Makes history of all its bytes, and returns how many of the oldest it has dropped.
+    fn retire(&mut self) -> usize {
+        let dropped = self.text.len().saturating_sub(WINDOW) / TextBuffer::SLIDE * TextBuffer::SLIDE;
+        if dropped > 0 {
+            self.text.remove_first(dropped);
+        }
+        (self.done, self.is_flushed) = (self.text.len(), true);
+        dropped
     }
 }
 
@@ -142,26 +152,25 @@ impl Compressor {
 
     /// Compresses the part of `chunk` that is not done yet. One compressor gets all its pieces.
     pub fn piece(&mut self, chunk: &mut Chunk, ending: Ending) -> Result<&[u8], EncodeError> {
-        let (start, end) = (chunk.done, chunk.bytes.len());
+        let (start, end) = (chunk.done, chunk.text.len());
         if chunk.is_fresh() {
             self.parser.begin(if ending == Ending::Last { end } else { usize::MAX });
             self.out.clear();
             if let Some(check) = &mut self.check {
-                check.begin(&chunk.bytes[..start], chunk.offset, self.settings.window);
+                check.begin(&chunk.bytes()[..start], chunk.offset, self.settings.window);
             }
         }
-        let text = Text::padding(&mut chunk.bytes, self.settings.window);
+        let text = chunk.text.text(self.settings.window);
         let written = self.write_piece(text, start, ending);
-        chunk.bytes.truncate(end);
-        chunk.done = end;
         written.map_err(|violation| EncodeError::Mismatch {
             offset: chunk.offset,
             violation: Some(violation),
         })?;
         let output = if ending == Ending::Last { self.out.bytes() } else { self.out.whole_bytes() };
         if let Some(check) = &mut self.check {
-            check.piece(output, &chunk.bytes[start..], ending)?;
+            check.piece(output, &chunk.bytes()[start..], ending)?;
         }
+        self.parser.slide(chunk.retire());
         Ok(output)
     }
 
@@ -178,7 +187,7 @@ impl Compressor {
             let compresses = self.settings.level != Level::STORED && (last || !data.is_empty());
             if compresses && ending == Ending::Aligned {
                 // An empty stored block would align too, but WebSocket code takes it for a flush.
-                self.write_blocks(text.without_last_byte(), start, false)?;
+                self.write_blocks(text.up_to(text.len() - 1), start, false)?;
                 self.out.stored(&data[data.len() - 1..], false)?;
             } else if compresses {
                 self.write_blocks(text, start, last)?;
@@ -192,15 +201,16 @@ impl Compressor {
         }
         match ending {
             Ending::Marker => self.out.stored(&[], false),
-            Ending::Partial => self.out.coded(&BlockHeader { last, kind: BlockKind::Fixed }, &[]),
+            Ending::Partial => self.out.coded(Kind::Fixed, false, &[]),
             Ending::Aligned | Ending::Last => Ok(()),
         }
     }
 
     fn write_blocks(&mut self, text: Text<'_>, start: usize, last: bool) -> Result<(), Violation> {
         let (mut parsed, mut written) = (start, start);
-        self.tokens.remove_first(self.tokens.as_slice().len());
+        self.tokens.remove(0..self.tokens.as_slice().len());
         self.parts.clear();
+        let effort = if last { self.tuning.effort.max(Effort::Quick) } else { self.tuning.effort };
         loop {
             parsed =
                 self.parser.parse(self.cpu, text, parsed, &mut self.tokens, &mut self.parts)?;
@@ -219,7 +229,7 @@ impl Compressor {
             if self.settings.is_fixed_only() {
                 return self
                     .out
-                    .coded(&BlockHeader { last, kind: BlockKind::Fixed }, self.tokens.as_slice());
+                    .coded(Kind::Fixed, last, self.tokens.as_slice());
             }
             self.choose_parts();
             // The latest block may well go on, so it waits for more tokens if it is short.
@@ -228,10 +238,10 @@ impl Compressor {
             let count = self.parts.len();
             for (index, part) in self.parts.drain(..).enumerate() {
                 let last = last && is_all && index + 1 == count;
-                match Plan::new(&part, self.tuning.effort)?.into_kind()? {
+                match choose_kind(self.cpu, &part, effort)? {
                     Some(kind) => self
                         .out
-                        .coded(&BlockHeader { last, kind }, &self.tokens.as_slice()[part.tokens])?,
+                        .coded(kind, last, &self.tokens.as_slice()[part.tokens])?,
                     None => self.out.stored(&text.bytes()[written..written + part.bytes], last)?,
                 }
                 written += part.bytes;
@@ -240,7 +250,7 @@ impl Compressor {
                 return Ok(());
             }
             let kept = waiting.as_ref().map_or(0, |part| part.tokens.len());
-            self.tokens.remove_first(self.tokens.as_slice().len() - kept);
+            self.tokens.remove(0..self.tokens.as_slice().len() - kept);
             self.parts.extend(waiting.map(|part| Part { tokens: 0..kept, ..part }));
         }
     }

@@ -50,7 +50,7 @@ impl Costs {
 }
 
 #[inline(always)]
-fn surprise<const N: usize>(counts: &[u32; N], prior: f32) -> [i32; N] {
+pub(super) fn surprise<const N: usize>(counts: &[u32; N], prior: f32) -> [i32; N] {
     let total = log2(counts.iter().sum::<u32>() as f32 + prior * N as f32);
     let mut costs = [0; N];
     for (cost, &count) in costs.iter_mut().zip(counts) {

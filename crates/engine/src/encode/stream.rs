@@ -329,7 +329,7 @@ impl Encoder {
 
     fn close_chunk(&mut self) -> Result<(), EncodeError> {
         let mut next = core::mem::take(&mut self.spare_chunk);
-        next.begin(&self.chunk.bytes, self.digest.size());
+        next.begin(self.chunk.bytes(), self.digest.size());
         // A chunk that was flushed stays with the compressor that knows its start.
         #[cfg(feature = "std")]
         if self.chunk.is_fresh() {

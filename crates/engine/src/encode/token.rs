@@ -2,6 +2,7 @@
 //! symbols.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use relflate_spec::combinator::{Symbol, SymbolKind};
 use relflate_spec::deflate::{self, DISTANCE_SYMBOLS, LITLEN_SYMBOLS};
@@ -62,23 +63,20 @@ pub(super) static HEAD_SYMBOLS: [u16; HEADS] = {
 const NEAR: usize = 256;
 const FAR_GROUP: usize = WINDOW / NEAR;
 
-static DISTANCE_SLOTS: [u8; 2 * NEAR] = {
-    let mut symbols = [0; 2 * NEAR];
-    let mut slot = 0;
-    while slot < 2 * NEAR {
-        let distance = 1 + if slot < NEAR { slot } else { (slot - NEAR) * FAR_GROUP };
-        symbols[slot] = symbol_of(&DISTANCE_SYMBOLS, SymbolKind::Range, distance) as u8;
-        slot += 1;
+static DISTANCE_SLOTS: [u8; NEAR + (1 << u16::BITS) / FAR_GROUP] = {
+    let (mut symbols, mut offset) = ([0; _], 0);
+    while offset < WINDOW {
+        let slot = if offset < NEAR + offset / FAR_GROUP { offset } else { NEAR + offset / FAR_GROUP };
+        symbols[slot] = symbol_of(&DISTANCE_SYMBOLS, SymbolKind::Range, offset + 1) as u8;
+        offset += if offset < 2 * NEAR { 1 } else { FAR_GROUP };
     }
     symbols
 };
 
 #[inline(always)]
 pub(super) fn distance_symbol(distance: usize) -> usize {
-    let offset = distance.wrapping_sub(1);
-    let slot =
-        core::hint::select_unpredictable(offset < NEAR, offset, NEAR + offset / FAR_GROUP % NEAR);
-    usize::from(DISTANCE_SLOTS[slot % (2 * NEAR)]) % DISTANCE_SYMBOLS.len()
+    let offset = distance.wrapping_sub(1) as u16 as usize;
+    usize::from(DISTANCE_SLOTS[offset.min(NEAR + offset / FAR_GROUP)]) % DISTANCE_SYMBOLS.len()
 }
 
 /// A token in 32 bits: head, distance symbol and distance. A literal has all three fields too, so
@@ -111,6 +109,11 @@ impl Packed {
     #[inline(always)]
     pub fn distance_symbol(self) -> usize {
         (self.0 >> 9) as usize % DISTANCE_SYMBOLS.len()
+    }
+
+    #[inline(always)]
+    pub fn are_literals([a, b, c, d]: [Self; 4]) -> bool {
+        Self(a.0 | b.0 | c.0 | d.0).distance() == 0
     }
 
     /// 0 for a literal.
@@ -157,13 +160,18 @@ impl TokenList {
         self.spare(N).as_mut_array().expect("that is N tokens")
     }
 
+    pub fn push(&mut self, token: Packed) {
+        self.spare(1)[0] = token;
+        self.commit(1);
+    }
+
     #[inline]
     pub fn commit(&mut self, count: usize) {
         self.len += count;
     }
 
-    pub fn remove_first(&mut self, count: usize) {
-        self.slots.copy_within(count..self.len, 0);
-        self.len -= count;
+    pub fn remove(&mut self, tokens: Range<usize>) {
+        self.slots.copy_within(tokens.end..self.len, tokens.start);
+        self.len -= tokens.len();
     }
 }

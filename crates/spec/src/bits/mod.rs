@@ -25,7 +25,7 @@ pub enum BitOrder {
 }
 
 /// The most bits that one unaligned 64-bit load always covers.
-const WORD_BITS: u32 = 56;
+pub(crate) const WORD_BITS: u32 = 56;
 
 /// A mask of the low `width` bits, for `width` up to 64.
 #[inline]

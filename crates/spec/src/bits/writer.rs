@@ -61,19 +61,21 @@ impl Writer {
         }
     }
 
-    #[inline]
-    fn append(&mut self, value: u64, width: u32) {
+    #[inline(always)]
+    pub(crate) fn append(&mut self, value: u64, width: u32) {
         let used = (self.position % 8) as u32;
-        let mut chunk = match self.packing {
-            BitOrder::LsbFirst => (value << used).to_le_bytes(),
-            BitOrder::MsbFirst => (value << 1 << (63 - used - width)).to_be_bytes(),
+        let last = u64::from(self.bytes.last().copied().unwrap_or(0));
+        let chunk = match self.packing {
+            BitOrder::LsbFirst => (value << used | last & low_mask(used)).to_le_bytes(),
+            BitOrder::MsbFirst => {
+                (value << 1 << (63 - used - width) | (last & 0xff00 >> used) << 56).to_be_bytes()
+            }
         };
-        if used != 0 {
-            chunk[0] |= self.bytes.pop().unwrap_or(0);
-        }
+        let whole = self.bytes.len() - usize::from(used != 0);
         self.position += u64::from(width);
+        self.bytes.truncate(whole);
         self.bytes.extend_from_slice(&chunk);
-        self.bytes.truncate((self.position.div_ceil(8) - self.taken) as usize);
+        self.bytes.truncate(whole + (used + width).div_ceil(8) as usize);
     }
 
     /// Appends whole bytes, at any alignment.

@@ -1,8 +1,9 @@
 //! The coding for a list of lengths, built by counting as in RFC 1951 3.2.2.
 
-use alloc::{sync::Arc, vec, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
+use super::lists::{filled, used_symbols};
 use crate::{BitString, Reason, Violation};
 
 /// The most bits that a codeword may have.
@@ -116,6 +117,8 @@ struct Parts {
     lengths: Vec<u8>,
     /// The symbols that occur, in the order of their codewords.
     sorted: Vec<u16>,
+    /// By symbol: its index in `sorted`.
+    ranks: Vec<u16>,
     max_length: u32,
     /// By length: how many codewords are no longer than that.
     ends: [u32; LEVELS],
@@ -138,8 +141,9 @@ impl Coding {
         if max_length > MAX_CODE_LENGTH {
             return Err(CodingError::LengthTooLarge(max_length));
         }
-        let mut counts = [0_u32; 64];
-        for_each_used(&lengths, |_, length| counts[length % 64] += 1);
+        let (symbols, mut counts) = (used_symbols(&lengths), [0_u32; 64]);
+        let length_of = |symbol: u16| usize::from(lengths[usize::from(symbol)]) % 64;
+        symbols.iter().for_each(|&symbol| counts[length_of(symbol)] += 1);
 
         let (mut ends, mut bias, mut next_slot) = ([0; LEVELS], [0; LEVELS], [0_u32; 64]);
         let (mut code, mut used) = (0_u64, 0);
@@ -156,13 +160,14 @@ impl Coding {
             }
         }
 
-        let mut sorted = vec![0; used as usize];
-        for_each_used(&lengths, |symbol, length| {
-            sorted[next_slot[length % 64] as usize] = symbol as u16;
-            next_slot[length % 64] += 1;
-        });
+        let (mut sorted, mut ranks) = (symbols.clone(), filled(0, lengths.len()));
+        for &symbol in &symbols {
+            let slot = &mut next_slot[length_of(symbol)];
+            (sorted[*slot as usize], ranks[usize::from(symbol)]) = (symbol, *slot as u16);
+            *slot += 1;
+        }
         let is_complete = code == 1 << max_length;
-        Ok(Self(Arc::new(Parts { lengths, sorted, max_length, ends, bias, is_complete })))
+        Ok(Self(Arc::new(Parts { lengths, sorted, ranks, max_length, ends, bias, is_complete })))
     }
 
     /// The length of each symbol's codeword, or 0 if it has none.
@@ -190,11 +195,12 @@ impl Coding {
     }
 
     /// The codeword of a symbol, if it has one.
+    #[inline]
     pub fn codeword(&self, symbol: usize) -> Option<Codeword> {
-        let length = u32::from(*self.0.lengths.get(symbol)?);
-        let (first, symbols) = self.level(length);
-        let rank = symbols.binary_search(&(symbol as u16)).ok()?;
-        Some(Codeword { value: first + rank as u32, length })
+        let Parts { lengths, ranks, bias, .. } = &*self.0;
+        let length = *lengths.get(symbol).filter(|&&length| length != 0)?;
+        let value = bias[usize::from(length)].wrapping_add(ranks[symbol].into());
+        Some(Codeword { value, length: length.into() })
     }
 
     /// Each symbol that has a codeword, with it, in the order of the codewords.
@@ -262,28 +268,6 @@ impl Coding {
             if length < bits {
                 table.copy_within(..1 << length, 1 << length);
             }
-        }
-    }
-}
-
-/// Visits the symbols that have a length. Unused ones come in long runs, which go eight at a time.
-#[inline(always)]
-fn for_each_used(lengths: &[u8], mut visit: impl FnMut(usize, usize)) {
-    for (group, lengths) in lengths.chunks(64).enumerate() {
-        let mut used = 0_u64;
-        let (words, rest) = lengths.as_chunks::<8>();
-        for (index, &word) in words.iter().enumerate() {
-            // Lengths are below 128, so this sets the top bit of exactly the bytes that are not 0.
-            let tops = (u64::from_le_bytes(word) + 0x7f7f_7f7f_7f7f_7f7f) & 0x8080_8080_8080_8080;
-            used |= tops.wrapping_mul(0x0002_0408_1020_4081) >> 56 << (8 * index);
-        }
-        for (index, &length) in rest.iter().enumerate() {
-            used |= u64::from(length != 0) << (8 * words.len() + index);
-        }
-        while used != 0 {
-            let index = used.trailing_zeros() as usize;
-            visit(64 * group + index, lengths[index].into());
-            used &= used - 1;
         }
     }
 }

@@ -9,6 +9,7 @@
 mod axioms;
 mod canonical;
 mod kraft;
+mod lists;
 mod optimal;
 mod random;
 mod runs;
@@ -17,6 +18,7 @@ mod sorted;
 pub use axioms::{BrokenAxiom, check_axioms};
 pub use canonical::{Codeword, Coding, CodingError, MAX_CODE_LENGTH, MAX_SYMBOLS};
 pub use kraft::compare_kraft_sum;
+pub(crate) use lists::filled;
 pub use optimal::optimal_lengths;
 pub use random::random_lengths;
 pub(crate) use runs::{RunList, STRETCH};

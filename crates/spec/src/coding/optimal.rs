@@ -2,6 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
+use super::lists::{filled, used_symbols};
 use super::{CodingError, MAX_CODE_LENGTH, MAX_SYMBOLS};
 
 /// The code lengths, none above `limit`, that spend the fewest bits on symbols of these frequencies.
@@ -23,58 +24,71 @@ pub fn optimal_lengths(frequencies: &[u32], limit: u32) -> Result<Vec<u8>, Codin
     if limit > MAX_CODE_LENGTH {
         return Err(CodingError::LengthTooLarge(limit));
     }
-    // Frequency and symbol share a word, so that the sort is a plain one and ties are settled.
-    let mut leaves = vec![0_u64; frequencies.len() + 1];
-    let mut used = 0;
-    for (symbol, &frequency) in frequencies.iter().enumerate() {
-        leaves[used] = u64::from(frequency) << 16 | symbol as u64;
-        used += usize::from(frequency != 0);
-    }
-    leaves.truncate(used);
+    let leaves = sorted_leaves(frequencies);
+    let used = leaves.len() - 2;
     let codewords = if limit == 0 { 0 } else { 1_u64 << limit };
     if used as u64 > codewords {
         let surplus = (used as u64 - codewords) as u32;
         return Err(CodingError::Oversubscribed { length: limit, surplus });
     }
-    leaves.sort_unstable();
-
-    let weights: Vec<u64> = leaves.iter().map(|leaf| leaf >> 16).collect();
-    let mut depths = if used < 2 { vec![1; used] } else { huffman_depths(&weights) };
+    let mut depths = if used < 2 { filled(1, used) } else { huffman_depths(&leaves) };
     if depths.first().is_some_and(|&deepest| u32::from(deepest) > limit) {
+        let weights = Vec::from_iter(leaves[..used].iter().map(|leaf| leaf >> SYMBOL_BITS));
         depths = package_merge_depths(&weights, limit);
     }
-    let mut lengths = vec![0; frequencies.len()];
+    let mut lengths = filled(0, frequencies.len());
     for (leaf, depth) in leaves.iter().zip(depths) {
         lengths[usize::from(*leaf as u16)] = depth;
     }
     Ok(lengths)
 }
 
-/// Huffman's algorithm on ascending weights. Inner nodes are made in ascending order too, so two
-/// queues stand in for a heap.
-fn huffman_depths(weights: &[u64]) -> Vec<u8> {
-    let count = weights.len();
-    let mut inner = vec![u64::MAX; count];
-    // Leaves come first, then inner nodes.
-    let mut parent = vec![0_u32; 2 * count - 1];
-    let (mut next_leaf, mut next_inner) = (0, 0);
+/// A leaf is a frequency above a symbol, so that the sort is a plain one and ties are settled.
+const SYMBOL_BITS: u32 = u16::BITS;
+
+/// The leaves of the symbols that occur in ascending order, and then two heavier than any tree.
+fn sorted_leaves(frequencies: &[u32]) -> Vec<u64> {
+    /// In a short block most frequencies are below this, and are sorted by counting.
+    const RARE: usize = 31;
+    let classes = Vec::from_iter(frequencies.iter().map(|&frequency| frequency.min(RARE as u32) as u8));
+    let class = |symbol: u16| usize::from(classes[usize::from(symbol)]) % (RARE + 1);
+    let (symbols, mut starts) = (used_symbols(&classes), [0_u32; RARE + 1]);
+    symbols.iter().for_each(|&symbol| starts[class(symbol)] += 1);
+    starts.iter_mut().fold(0, |total, start| total + core::mem::replace(start, total));
+    let (used, mut sorted) = (symbols.len(), filled(u64::MAX, symbols.len() + 2));
+    for symbol in symbols {
+        let start = &mut starts[class(symbol)];
+        sorted[*start as usize] = u64::from(frequencies[usize::from(symbol)]) << SYMBOL_BITS | u64::from(symbol);
+        *start += 1;
+    }
+    sorted[starts[RARE - 1] as usize..used].sort_unstable();
+    sorted
+}
+
+/// Huffman's algorithm on two or more sorted leaves. Inner nodes are made in ascending order too, so
+/// two queues stand in for a heap.
+fn huffman_depths(leaves: &[u64]) -> Vec<u8> {
+    let count = leaves.len() - 2;
+    // Of each inner node: its weight, and how many inner nodes have a parent before it.
+    let mut inner = filled((u64::MAX, 0), count);
+    let mut taken = 0;
     for node in 0..count - 1 {
-        let mut sum = 0;
-        for _ in 0..2 {
-            let leaf = weights.get(next_leaf).copied().unwrap_or(u64::MAX);
-            let take_leaf = leaf <= inner[next_inner];
-            sum += leaf.min(inner[next_inner]);
-            parent[if take_leaf { next_leaf } else { count + next_inner }] = (count + node) as u32;
-            next_leaf += usize::from(take_leaf);
-            next_inner += usize::from(!take_leaf);
-        }
-        inner[node] = sum;
+        let leaf = 2 * node - taken;
+        let [first, second] = [leaves[leaf], leaves[leaf + 1]].map(|leaf| leaf >> SYMBOL_BITS);
+        let (one, other) = (inner[taken].0, inner[taken + 1].0);
+        // The two lightest of these four, with leaves first among equals.
+        inner[node] = (first.min(other) + second.min(one), taken);
+        taken += usize::from(one < second) + usize::from(other < first);
     }
-    let mut depths = vec![0_u8; 2 * count - 1];
-    for node in (0..2 * count - 2).rev() {
-        depths[node] = depths[parent[node] as usize] + 1;
+    // Later nodes are no deeper, so those of each depth lie together, from the root on backwards.
+    let (mut depths, mut depth) = (filled(0, count), 0);
+    let (mut level, mut leaves_left) = (count - 2..count - 1, count);
+    while !level.is_empty() {
+        let below = inner[level.start].1..level.start;
+        let leaves = leaves_left - (2 * level.len() - below.len())..leaves_left;
+        (level, leaves_left, depth) = (below, leaves.start, depth + 1);
+        depths[leaves].fill(depth);
     }
-    depths.truncate(count);
     depths
 }
 

@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 
 use super::prefix::{Codewords, index};
 use super::{Alphabet, Coded, Symbol, SymbolKind, TRIES, draw_proposed, out_of_line};
-use crate::bits::{BitOrder, mirror};
+use crate::bits::{BitOrder, WORD_BITS, mirror};
 use crate::coding::Coding;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Reason, Relation, Rng, Stop, Violation, Writer, ensure};
@@ -163,6 +163,30 @@ impl Decide for CodedSymbol {
 impl Relation for CodedSymbol {
     fn write(&self, coded: &Coded, out: &mut Writer) -> Result<(), Violation> {
         self.parts.write(coded, out)
+    }
+
+    /// Compiles a small alphabet into a table, and gathers the bits in a word.
+    fn write_many(&self, values: &[Coded], out: &mut Writer) -> Option<()> {
+        const SYMBOLS: usize = 32;
+        let coding = &self.parts.code.coding;
+        (coding.lengths().len() <= SYMBOLS && out.packing() == BitOrder::LsbFirst).then_some(())?;
+        let mut table = [(Symbol::RESERVED, 0, 0); SYMBOLS];
+        for symbol in coding.sorted_symbols().iter().map(|&symbol| usize::from(symbol)) {
+            let (row, codeword) = (self.parts.row(symbol), coding.codeword(symbol)?);
+            (codeword.length() + row.extra_bits() <= WORD_BITS / 4).then_some(())?;
+            table[symbol] = (row, codeword.mirrored(), codeword.length());
+        }
+        for four in values.chunks(4) {
+            let (mut word, mut count) = (0, 0);
+            for &Coded { symbol, value } in four {
+                let &(row, bits, length) = table.get(usize::from(symbol))?;
+                (row.base <= value && value <= row.max).then_some(())?;
+                word |= u64::from(bits | (value - row.base) << length) << count;
+                count += length + row.extra_bits();
+            }
+            out.append(word, count);
+        }
+        Some(())
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Coded> {

@@ -87,7 +87,7 @@ impl Relation for PrefixCode {
 /// The relation itself. An index only answers sooner where it can.
 #[derive(Clone, Debug)]
 pub(super) struct Codewords {
-    coding: Coding,
+    pub coding: Coding,
     unassigned: Reason,
 }
 

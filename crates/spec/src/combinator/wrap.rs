@@ -135,6 +135,11 @@ impl<R: Relation> Relation for Named<R> {
         self.inner.write(value, out).map_err(|violation| violation.inside(self.rule))
     }
 
+    #[inline(always)]
+    fn write_many(&self, values: &[R::Value], out: &mut Writer) -> Option<()> {
+        self.inner.write_many(values, out)
+    }
+
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
         self.drawing(rng, |rng| self.inner.draw(rng, out))
     }

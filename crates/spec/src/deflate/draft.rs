@@ -4,12 +4,15 @@
 #![allow(missing_docs)]
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
-use super::DynamicHeader;
-use super::tables::{CLEN, CLEN_ORDER, END_OF_BLOCK, MAX_CLEN_LENGTH, REPEAT_PREVIOUS};
-use crate::Violation;
-use crate::coding::optimal_lengths;
-use crate::combinator::Coded;
+use super::header::Fields;
+use super::tables::{CLEN_ORDER, CLEN_SYMBOLS, END_OF_BLOCK, MAX_CLEN_LENGTH, REPEAT_PREVIOUS};
+use super::{DynamicHeader, rules};
+use crate::block::Codings;
+use crate::coding::{filled, optimal_lengths};
+use crate::combinator::{Coded, Symbol, bit, lsb};
+use crate::{Meaningful, Relation, Violation, Writer};
 
 /// The fields of a header, which the relation has not seen yet.
 #[derive(Clone, Debug)]
@@ -60,38 +63,57 @@ impl HeaderDraft {
     }
 
     pub fn finish(self) -> Result<DynamicHeader, Violation> {
-        let clens = CLEN_ORDER.map(|symbol| self.clen[symbol]);
-        DynamicHeader::from_fields(
-            self.litlen_count,
-            self.distance_count,
-            &clens[..self.clen_count],
-            self.runs,
-        )
+        let clens = self.given_clens();
+        DynamicHeader::from_fields(self.litlen_count, self.distance_count, &clens, self.runs)
+    }
+
+    /// Writes what the header of a block with the [finished](Self::finish) draft is, and gives its
+    /// codings. Finishing first would run the rule twice.
+    pub fn write(self, last: bool, out: &mut Writer) -> Result<Codings, Violation> {
+        const DYNAMIC: u8 = 2;
+        let (hlit, hdist) = (self.litlen_count as u32, self.distance_count as u32);
+        let fields = Fields { hlit, hdist, clens: self.given_clens(), runs: self.runs };
+        (bit(), lsb(2)).write(&(last, DYNAMIC), out)?;
+        Ok(rules::dynamic_header().write_meaning(&fields, out)?.codings)
+    }
+
+    fn given_clens(&self) -> Vec<u8> {
+        CLEN_ORDER[..self.clen_count].iter().map(|&symbol| self.clen[symbol]).collect()
     }
 }
 
 /// The usual run-length coding of code lengths: the longest repeat wherever there is one.
 fn longest_runs(lengths: &[u8]) -> Vec<Coded> {
-    let mut runs = Vec::with_capacity(lengths.len());
-    for group in lengths.chunk_by(PartialEq::eq) {
-        let single = Coded { symbol: group[0].into(), value: group[0].into() };
-        let mut left = group.len() as u32;
-        let repeats: &[u16] = if group[0] == 0 {
-            &[REPEAT_PREVIOUS + 2, REPEAT_PREVIOUS + 1]
-        } else {
-            runs.push(single);
-            left -= 1;
-            &[REPEAT_PREVIOUS]
-        };
-        for &symbol in repeats {
-            let row = CLEN.symbol(symbol.into());
-            while left >= row.base() {
-                let value = left.min(row.max());
-                runs.push(Coded { symbol, value });
-                left -= value;
+    const AGAIN: Symbol = CLEN_SYMBOLS[REPEAT_PREVIOUS as usize];
+    const FEW_ZEROS: Symbol = CLEN_SYMBOLS[REPEAT_PREVIOUS as usize + 1];
+    const MANY_ZEROS: Symbol = CLEN_SYMBOLS[REPEAT_PREVIOUS as usize + 2];
+    // Which run comes next is hard to predict. So each place gets the run that would start there, in
+    // loops that become vectors: first, how many lengths from there on are the same.
+    let (mut same, mut doubled) = (filled(1_u8, lengths.len()), filled(1_u8, lengths.len()));
+    for step in (0..u8::BITS).map(|power| 1_u8 << power).take_while(|&step| usize::from(step) < lengths.len()) {
+        doubled.copy_from_slice(&same);
+        let later = same[step.into()..].iter().zip(&lengths[step.into()..]);
+        for ((count, &length), (&more, &other)) in doubled.iter_mut().zip(lengths).zip(later) {
+            *count = count.saturating_add(if (*count == step) & (length == other) { more } else { 0 });
+        }
+        core::mem::swap(&mut same, &mut doubled);
+    }
+    let (mut counts, mut symbols) = (same, doubled);
+    let before = [&[u8::MAX], lengths].concat();
+    for ((count, symbol), (&length, &before)) in counts.iter_mut().zip(&mut symbols).zip(lengths.iter().zip(&before)) {
+        let (same, mut run) = (*count, (length, 1));
+        for (offset, row, applies) in [(0, AGAIN, length == before), (1, FEW_ZEROS, length == 0), (2, MANY_ZEROS, length == 0)] {
+            if applies & (same >= row.base() as u8) {
+                run = (REPEAT_PREVIOUS as u8 + offset, same.min(row.max() as u8));
             }
         }
-        runs.extend(core::iter::repeat_n(single, left as usize));
+        (*symbol, *count) = run;
+    }
+    let (mut runs, mut at) = (Vec::with_capacity(lengths.len()), 0);
+    while let (Some(&symbol), Some(&count)) = (symbols.get(at), counts.get(at)) {
+        let value = select_unpredictable(count == 1, symbol, count);
+        runs.push(Coded { symbol: symbol.into(), value: value.into() });
+        at += usize::from(count);
     }
     runs
 }

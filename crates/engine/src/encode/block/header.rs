@@ -2,10 +2,9 @@
 
 use alloc::{vec, vec::Vec};
 
-use relflate_spec::Violation;
 use relflate_spec::combinator::Coded;
 use relflate_spec::deflate::{
-    CLEN_SYMBOLS, DynamicHeader, HeaderDraft, MAX_CLEN_LENGTH, REPEAT_PREVIOUS,
+    CLEN_SYMBOLS, HeaderDraft, MAX_CLEN_LENGTH, REPEAT_PREVIOUS,
 };
 
 use crate::encode::histogram::log2;
@@ -48,8 +47,8 @@ impl LengthsHeader {
         }
     }
 
-    pub fn into_header(self) -> Result<DynamicHeader, Violation> {
-        self.draft.finish()
+    pub fn into_draft(self) -> HeaderDraft {
+        self.draft
     }
 }
 

@@ -1,10 +1,11 @@
 //! From tokens to bits: where blocks end, what type and codings each gets, and writing them.
 
-mod bits;
+mod codebook;
 mod header;
 mod plan;
 mod split;
+mod writer;
 
-pub(super) use bits::BlockWriter;
-pub(super) use plan::{Effort, Plan};
+pub(super) use writer::BlockWriter;
+pub(super) use plan::{Effort, Kind, Plan, choose_kind};
 pub(super) use split::{Part, Splitter};

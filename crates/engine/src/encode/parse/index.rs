@@ -1,15 +1,13 @@
 //! Where the bytes at each position last occurred.
 //!
-//! The parsers below level 10 take the text a batch at a time, in several simple loops rather than
-//! one clever one. No step of such a loop waits for the one before, and none branches on the data,
-//! so a modern core runs them at its full width.
+//! The parsers below level 10 have a whole batch indexed before they look at it. No step of that
+//! loop waits for the one before, and none branches on the data.
 
-use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Text;
 use crate::cpu::Cpu;
-use crate::heap::zeroed;
 
 /// How many positions are worked on at a time: their arrays all fit in the first-level cache.
 pub(super) const BATCH: usize = 2048;
@@ -21,106 +19,120 @@ pub(super) const GROUP: usize = 8;
 /// and the text, but only comparing the bytes tells whether they match.
 pub(super) type Distances = [u16; BATCH];
 
-/// A table from the hash of some bytes to where they last occurred. A short text uses only its
-/// start, so that there is less to clear.
+/// A table from the hash of some bytes to where they last occurred. It is only as large as the
+/// text needs, so that there is less to allocate and to clear.
 #[derive(Clone)]
-pub(super) struct Heads<T, const SIZE: usize> {
-    slots: Box<[T; SIZE]>,
-    mask: usize,
+pub(super) struct Heads<T> {
+    slots: Vec<T>,
+    max_slots: usize,
     factor: u64,
 }
 
-impl<T: Copy + Default, const SIZE: usize> Heads<T, SIZE> {
-    /// A table by the first `bytes` bytes of a word.
-    pub fn new(bytes: u32) -> Self {
+impl<T: Copy + Default> Heads<T> {
+    /// A table of up to 2^`bits` slots, by the first `bytes` bytes of a word.
+    pub fn new(bytes: usize, bits: u32) -> Self {
+        Self { slots: Vec::new(), max_slots: 1 << bits, factor: Self::factor(bytes) }
+    }
+
+    fn factor(bytes: usize) -> u64 {
         const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
         // Shifting the factor, not the word, drops the other bytes for free.
         let ignored_bits = 64 - 8 * bytes;
-        Self { slots: zeroed(), mask: 0, factor: (GOLDEN >> ignored_bits | 1) << ignored_bits }
+        (GOLDEN >> ignored_bits | 1) << ignored_bits
     }
 
     pub fn clear(&mut self, text_len: usize) {
-        let used = (text_len.min(SIZE).next_power_of_two() * 4).clamp(256, SIZE);
-        self.slots[..used].fill(T::default());
-        self.mask = used - 1;
+        let wanted = text_len.min(self.max_slots).next_power_of_two() * 4;
+        self.slots.clear();
+        self.slots.resize(wanted.clamp(256, self.max_slots), T::default());
     }
 
     /// The function that puts a position into the slot of a word, and returns what was there.
     #[inline(always)]
     pub fn swapper(&mut self) -> impl FnMut(u64, T) -> T {
-        let (slots, mask, factor) = (&mut *self.slots, self.mask & (SIZE - 1), self.factor);
+        let (factor, shift) = (self.factor, 64 - self.slots.len().ilog2());
+        let slots = self.slots.as_mut_slice();
         #[inline(always)]
         move |word, position| {
-            let hash = word.wrapping_mul(factor) >> (64 - SIZE.ilog2());
-            core::mem::replace(&mut slots[hash as usize & mask], position)
+            let hash = word.wrapping_mul(factor).wrapping_shr(shift);
+            core::mem::replace(&mut slots[hash as usize], position)
         }
     }
 }
 
 /// Finds the nearest earlier occurrence of the bytes at each position. It keeps only the low 16
-/// bits of positions, so nothing ever has to slide.
+/// bits of positions, so the text can slide by a multiple of 2¹⁶ without its notice.
 #[derive(Clone)]
-pub(super) struct Index<const SIZE: usize> {
-    heads: Heads<u16, SIZE>,
-    indexed: usize,
-}
+pub(super) struct Index(Heads<u16>);
 
-impl<const SIZE: usize> Index<SIZE> {
-    pub fn new(bytes: u32) -> Self {
-        Self { heads: Heads::new(bytes), indexed: 0 }
+impl Index {
+    pub fn new(bytes: usize, bits: u32) -> Self {
+        Self(Heads::new(bytes, bits))
     }
 
-    pub fn begin(&mut self, text_len: usize) {
-        self.heads.clear(text_len);
-        self.indexed = 0;
+    pub fn clear(&mut self, text_len: usize) {
+        self.0.clear(text_len);
     }
 
-    /// Finds candidates for `batch`, which does not start at 0. Given `groups`, only those parts of
-    /// it are indexed. Up to a window of text before it is indexed first, if it is not yet.
+    /// See [`Heads::new`]. It has to be cleared next.
+    pub fn set_key(&mut self, bytes: usize, bits: u32) {
+        (self.0.factor, self.0.max_slots) = (Heads::<u16>::factor(bytes), 1 << bits);
+    }
+
+    /// Enters positions whose candidates nobody wants.
+    pub fn skim(&mut self, cpu: Cpu, text: Text<'_>, positions: Range<usize>, scratch: &mut Distances) {
+        for start in positions.clone().step_by(BATCH) {
+            self.fill(cpu, text, start, None, &mut scratch[..BATCH.min(positions.end - start)]);
+        }
+    }
+
+    /// Enters the positions from `start` on, one for each of `distances`, and finds their
+    /// candidates. Given `groups`, only those parts are entered.
     pub fn fill(
         &mut self,
         cpu: Cpu,
         text: Text<'_>,
-        batch: Range<usize>,
+        start: usize,
         groups: Option<&[u8]>,
-        distances: &mut Distances,
+        distances: &mut [u16],
     ) {
-        let Range { start, end } = batch;
-        let behind =
-            core::mem::replace(&mut self.indexed, end).max(start.saturating_sub(text.window()));
-        let heads = &mut self.heads;
+        let bytes = text.with_words(start, start + distances.len());
         cpu.run(
             #[inline(always)]
             move || {
-                let mut swap = heads.swapper();
-                for (index, word) in text.words(behind, start).enumerate() {
-                    swap(word, (behind + index) as u16);
-                }
-                // Whole groups go by the list, and what is left of the batch is all indexed.
-                let grouped = groups.map_or(0, |_| (end - start) / GROUP * GROUP);
-                for first in
-                    groups.unwrap_or_default().iter().map(|&group| usize::from(group) * GROUP)
-                {
-                    if first < grouped {
-                        for (index, word) in (first..first + GROUP).zip(text.group(start + first)) {
-                            distances[index] = swap(word, (start + index) as u16);
+                let mut swap = self.0.swapper();
+                let (whole, rest) = distances.as_chunks_mut::<GROUP>();
+                let rest_start = GROUP * whole.len();
+                match groups {
+                    None => {
+                        for (group, heads) in whole.iter_mut().enumerate() {
+                            enter(&mut swap, bytes, start, GROUP * group, heads);
+                        }
+                    }
+                    Some(groups) => {
+                        for group in groups.iter().map(|&group| usize::from(group)) {
+                            if let Some(heads) = whole.get_mut(group) {
+                                enter(&mut swap, bytes, start, GROUP * group, heads);
+                            }
                         }
                     }
                 }
-                let (distances, unused) = distances.split_at_mut(end - start);
-                for ((index, word), head) in
-                    text.words(start + grouped, end).enumerate().zip(&mut distances[grouped..])
-                {
-                    *head = swap(word, (start + grouped + index) as u16);
-                }
-                let mut before = (start - 1) as u16;
+                enter(&mut swap, bytes, start, rest_start, rest);
+                let mut at = start as u16;
                 for head in distances {
-                    *head = text.wrapped(before.wrapping_sub(*head));
-                    before = before.wrapping_add(1);
+                    *head = text.distance_to(*head, at);
+                    at = at.wrapping_add(1);
                 }
-                // The last group may be measured past the batch.
-                unused.iter_mut().take(GROUP).for_each(|distance| *distance = 1);
             },
         );
+    }
+}
+
+/// Enters the positions from `bytes[first]` on, where `bytes[0]` is at `start`.
+#[inline(always)]
+fn enter(swap: &mut impl FnMut(u64, u16) -> u16, bytes: &[u8], start: usize, first: usize, heads: &mut [u16]) {
+    let words = bytes[first..first + heads.len() + 7].array_windows();
+    for (index, (head, &word)) in heads.iter_mut().zip(words).enumerate() {
+        *head = swap(u64::from_le_bytes(word), (start + first + index) as u16);
     }
 }

@@ -1,5 +1,7 @@
 //! The parsers that search for nothing.
 
+use core::ops::Range;
+
 use super::Text;
 use crate::encode::token::{MIN_MATCH, Packed, TokenList};
 
@@ -15,25 +17,20 @@ pub(super) fn literals(text: Text<'_>, at: usize, tokens: &mut TokenList) -> usi
     at + bytes.len()
 }
 
-pub(super) fn runs(text: Text<'_>, mut at: usize, tokens: &mut TokenList) -> usize {
-    let (end, mut count) = (text.len().min(at + STRIDE), 0);
+pub(super) fn runs(text: Text<'_>, start: usize, tokens: &mut TokenList) -> usize {
+    let frame = text.frame(start);
+    let (Range { start: mut at, end }, mut count) = (frame.batch(start), 0);
     let out = tokens.spare(end - at);
     while at < end {
-        let length = if at == 0 { 0 } else { text.common(at, at - 1, 0).min(text.longest_at(at)) };
+        let length = if at == 0 { 0 } else { frame.common(at, 1).min(frame.longest_at(at)) };
         out[count] = if length >= MIN_MATCH {
             Packed::matched(length, 1)
         } else {
-            Packed::literal(text.byte(at))
+            Packed::literal(frame.byte(at))
         };
         at += out[count].output_len();
         count += 1;
     }
     tokens.commit(count);
-    at
-}
-
-pub(super) fn first_literal(text: Text<'_>, tokens: &mut TokenList) -> usize {
-    tokens.spare(1)[0] = Packed::literal(text.byte(0));
-    tokens.commit(1);
-    1
+    frame.origin + at
 }

@@ -1,33 +1,83 @@
 //! The bytes that a parser works on.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
-use super::index::GROUP;
+use super::index::{BATCH, GROUP};
+use crate::cpu::{LANES, equal_bytes};
 use crate::encode::WindowSize;
-use crate::encode::token::MAX_MATCH;
+use crate::encode::token::{MAX_MATCH, WINDOW};
 
-/// Bytes after the end let every load be a whole word, and every comparison run its full length.
-const PADDING: usize = MAX_MATCH + 32;
+/// Zeros after the end let every load be a whole word, and every comparison run its full length.
+const PADDING: usize = MAX_MATCH + 2 * LANES;
+
+/// The positions of a frame: all 16-bit numbers.
+const FRAME: usize = 1 << u16::BITS;
+
+/// What may be read from a frame's positions.
+const FRAME_BYTES: usize = FRAME + BATCH + PADDING;
+
+/// Holds a text, with enough bytes after it for its padding and its last frame.
+#[derive(Clone, Default)]
+pub(in crate::encode) struct TextBuffer {
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl TextBuffer {
+    /// The start of a text may be dropped in multiples of this without a parser's notice.
+    pub const SLIDE: usize = FRAME;
+
+    pub fn as_slice(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// `most` is about the greatest length to come, which doubling should not overshoot.
+    pub fn extend(&mut self, more: &[u8], most: usize) {
+        let size = |len: usize| len.next_multiple_of(WINDOW).max(FRAME) - FRAME + FRAME_BYTES;
+        let (len, wanted) = (self.len + more.len(), size(self.len + more.len()));
+        if self.bytes.len() < wanted {
+            if self.bytes.capacity() < wanted {
+                let capacity = if len <= 2 * FRAME { wanted } else { size((4 * len).min(most).max(len)) };
+                self.bytes.reserve_exact(capacity - self.bytes.len());
+            }
+            self.bytes.truncate(self.len);
+            self.bytes.extend_from_slice(more);
+            self.bytes.resize(wanted, 0);
+        } else {
+            self.bytes[self.len..len].copy_from_slice(more);
+        }
+        self.len = len;
+    }
+
+    pub fn remove_first(&mut self, count: usize) {
+        self.bytes.copy_within(count..self.len, 0);
+        self.len -= count;
+    }
+
+    pub fn text(&mut self, window: WindowSize) -> Text<'_> {
+        self.extend(&[], 0);
+        self.bytes[self.len..][..PADDING].fill(0);
+        Text { padded: &self.bytes, len: self.len, window }
+    }
+}
 
 /// The window before a chunk, and the chunk so far.
 #[derive(Clone, Copy)]
 pub(in crate::encode) struct Text<'a> {
     padded: &'a [u8],
+    len: usize,
     window: WindowSize,
 }
 
 impl<'a> Text<'a> {
-    pub const PADDING: usize = PADDING;
-
-    /// Appends the padding to `bytes`. The caller truncates it afterwards.
-    pub fn padding(bytes: &'a mut Vec<u8>, window: WindowSize) -> Self {
-        bytes.resize(bytes.len() + PADDING, 0);
-        Self { padded: bytes, window }
-    }
-
-    /// That byte becomes padding.
-    pub fn without_last_byte(self) -> Self {
-        Self { padded: &self.padded[..self.padded.len() - 1], ..self }
+    /// The bytes from `len` on become padding.
+    pub fn up_to(self, len: usize) -> Self {
+        Self { len, ..self }
     }
 
     /// The greatest distance.
@@ -36,90 +86,134 @@ impl<'a> Text<'a> {
         self.window.bytes() as usize
     }
 
-    /// The distance that is one more than `gap`, wrapped into the window. A wrapped one is as good
-    /// a candidate as any other stale one.
+    /// From a position to an earlier one, given the low bits of both. One that is too far away, or
+    /// none at all, gives the whole window, which is as good a candidate as any other stale one.
     #[inline(always)]
-    pub fn wrapped(self, gap: u16) -> u16 {
-        (gap & (self.window() - 1) as u16) + 1
+    pub fn distance_to(self, earlier: u16, at: u16) -> u16 {
+        at.wrapping_sub(earlier).wrapping_sub(1).min((self.window() - 1) as u16) + 1
     }
 
     #[inline(always)]
     pub fn len(self) -> usize {
-        self.padded.len() - PADDING
+        self.len
     }
 
     #[inline(always)]
     pub fn bytes(self) -> &'a [u8] {
-        &self.padded[..self.len()]
+        &self.padded[..self.len]
+    }
+
+    /// The text from `start` to `end`, with a word for each position.
+    #[inline(always)]
+    pub fn with_words(self, start: usize, end: usize) -> &'a [u8] {
+        &self.padded[start..end + GROUP - 1]
+    }
+
+    /// The frame that has `at`, and the window before it.
+    #[inline(always)]
+    pub fn frame(self, at: usize) -> Frame<'a> {
+        let origin = at.saturating_sub(WINDOW) / WINDOW * WINDOW;
+        let bytes = self.padded[origin..].first_chunk().expect("a buffer ends with a whole frame");
+        Frame { bytes, origin, len: self.len - origin, window: self.window() }
+    }
+}
+
+/// A stretch of the text whose positions count from its `origin` and fit in 16 bits, so that no
+/// access needs a check. The origin is a multiple of the greatest window.
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'a> {
+    bytes: &'a [u8; FRAME_BYTES],
+    pub origin: usize,
+    /// Where the text ends, which may be past the frame.
+    pub len: usize,
+    pub window: usize,
+}
+
+impl<'a> Frame<'a> {
+    /// The positions of the batch that starts at `start` in the text.
+    pub fn batch(self, start: usize) -> Range<usize> {
+        let at = start - self.origin;
+        at..(at + BATCH).min(self.len).min(FRAME)
+    }
+
+    #[inline(always)]
+    pub fn view<const N: usize>(self, at: usize) -> &'a [u8; N] {
+        const { assert!(FRAME + N <= FRAME_BYTES) };
+        self.bytes[at % FRAME..].first_chunk().expect("that is asserted")
     }
 
     #[inline(always)]
     pub fn byte(self, at: usize) -> u8 {
-        self.padded[at]
+        self.bytes[at % FRAME]
     }
 
-    /// Positions fit in 32 bits; saying so spares a check that `at + N` overflows.
+    /// The byte after a match, which may lie past the frame's positions.
     #[inline(always)]
-    pub fn view<const N: usize>(self, at: usize) -> &'a [u8; N] {
-        let at = at as u32 as usize;
-        self.padded[at..at + N].as_array().expect("the range has N bytes")
-    }
-
-    #[inline(always)]
-    pub fn array<const N: usize>(self, at: usize) -> [u8; N] {
-        *self.view(at)
+    pub fn byte_past(self, at: usize, length: usize) -> u8 {
+        self.view::<PADDING>(at)[length]
     }
 
     #[inline(always)]
     pub fn word(self, at: usize) -> u64 {
-        u64::from_le_bytes(self.array(at))
-    }
-
-    /// The word at each position of `start..end`.
-    #[inline(always)]
-    pub fn words(self, start: usize, end: usize) -> impl Iterator<Item = u64> + 'a {
-        self.padded[start..end + 7].array_windows().map(|&word| u64::from_le_bytes(word))
-    }
-
-    /// The word at each position of the group that starts at `first`.
-    #[inline(always)]
-    pub fn group(self, first: usize) -> impl Iterator<Item = u64> + 'a {
-        self.view::<{ GROUP + 7 }>(first).array_windows().map(|&word| u64::from_le_bytes(word))
+        u64::from_le_bytes(*self.view(at))
     }
 
     /// The longest match that fits at `at`.
     #[inline(always)]
     pub fn longest_at(self, at: usize) -> usize {
-        (self.len() - at).min(MAX_MATCH)
+        (self.len - at).min(MAX_MATCH)
     }
 
-    /// How many bytes from `at` and from `earlier` on are equal, given that `known` are. It is at
-    /// most `MAX_MATCH`, and may count padding.
+    /// A bit for each of the next `LANES` bytes that equals the one `distance` before it.
     #[inline(always)]
-    pub fn common(self, at: usize, earlier: usize, mut known: usize) -> usize {
-        let (ours, theirs) = (self.view::<PADDING>(at), self.view::<PADDING>(earlier));
+    pub fn equal(self, at: usize, distance: usize) -> u32 {
+        equal_bytes(self.view(at), self.view(at.wrapping_sub(distance)))
+    }
+
+    /// How many bytes from `at` on equal those `distance` before them. It is at most `MAX_MATCH`,
+    /// and may count padding.
+    #[inline(always)]
+    pub fn common(self, at: usize, distance: usize) -> usize {
+        self.extent(at, distance, self.equal(at, distance))
+    }
+
+    /// The same, given the bits of [`equal`](Self::equal).
+    #[inline(always)]
+    pub fn extent(self, at: usize, distance: usize, equal: u32) -> usize {
+        match equal.trailing_ones() as usize {
+            LANES => self.common_beyond(at, distance, LANES),
+            length => length,
+        }
+    }
+
+    /// The same, given that `known` bytes are equal.
+    #[inline(always)]
+    pub fn common_beyond(self, at: usize, distance: usize, known: usize) -> usize {
+        let [ours, theirs] = [at, at.wrapping_sub(distance)].map(|at| self.view::<PADDING>(at));
+        // Hiding the start keeps the loop from being unrolled into each of its many callers.
+        let mut known = core::hint::black_box(known);
         while known < MAX_MATCH {
-            let word = |bytes: &[u8; PADDING]| {
-                u64::from_le_bytes(core::array::from_fn(|index| bytes[known + index]))
+            let equal = |at: usize| {
+                let [ours, theirs] = [ours, theirs].map(|bytes| bytes[at..].first_chunk().expect("it is padded"));
+                equal_bytes(ours, theirs)
             };
-            let difference = word(ours) ^ word(theirs);
-            if difference != 0 {
-                return (known + difference.trailing_zeros() as usize / 8).min(MAX_MATCH);
+            let both = equal(known) | equal(known + LANES) << LANES;
+            if both != u32::MAX {
+                return (known + both.trailing_ones() as usize).min(MAX_MATCH);
             }
-            known += 8;
+            known += 2 * LANES;
         }
         MAX_MATCH
     }
 
     /// How far back from `at` the text equals that `distance` before it: down to about `floor`, and
-    /// not into the first word of the text.
+    /// not into the first bytes of the frame.
     #[inline(always)]
     pub fn common_start(self, mut at: usize, distance: usize, floor: usize) -> usize {
-        while at >= distance + 8 && at > floor {
-            let same =
-                (self.word(at - 8) ^ self.word(at - 8 - distance)).leading_zeros() as usize / 8;
+        while at >= distance + LANES {
+            let same = (self.equal(at - LANES, distance) as u16).leading_ones() as usize;
             at -= same;
-            if same < 8 {
+            if same < LANES || at <= floor {
                 break;
             }
         }

@@ -212,6 +212,8 @@ where
     type State = State;
     type Relation = R;
 
+    const IS_UNIFORM: bool = true;
+
     fn start(&self) -> State {
         self.start.clone()
     }

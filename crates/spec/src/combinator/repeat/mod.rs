@@ -159,6 +159,14 @@ impl<P: TwoWayPlan> Meaningful for Repeat<P> {
     }
 
     fn write_meaning(&self, items: &Self::Value, out: &mut Writer) -> Result<P::State, Violation> {
+        let first = out.position();
+        if let Some(state) = self.plan.write_all(items, out) {
+            return Ok(state);
+        }
+        // Any violation is found by going one by one.
+        if out.position() != first {
+            out.truncate(first);
+        }
         let (mut state, mut idle) = (self.plan.start(), Idle::default());
         for (index, item) in items.iter().enumerate() {
             ensure(!self.plan.is_done(&state), || {

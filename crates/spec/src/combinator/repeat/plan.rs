@@ -43,6 +43,12 @@ pub trait TwoWayPlan: Plan {
         out: &mut Writer,
     ) -> Result<(), Violation>;
 
+    /// Writes all the items, if that is faster than one by one and they are right.
+    #[inline(always)]
+    fn write_all(&self, _: &[Self::Item], _: &mut Writer) -> Option<Self::State> {
+        None
+    }
+
     /// An item, and the state after it.
     fn draw(
         &self,
@@ -56,6 +62,9 @@ pub trait TwoWayPlan: Plan {
 pub trait Stepwise {
     type State: Clone;
     type Relation: Decide;
+
+    /// Whether each item has the same relation.
+    const IS_UNIFORM: bool = false;
 
     fn start(&self) -> Self::State;
     fn is_done(&self, state: &Self::State) -> bool;
@@ -130,6 +139,16 @@ impl<P: Stepwise<Relation: Relation>> TwoWayPlan for P {
         let start = out.position();
         self.with_next(state, |next| next.write(item, out))?;
         self.step(state, item).map_err(|violation| violation.offset_by(start))
+    }
+
+    #[inline(always)]
+    fn write_all(&self, items: &[Item<P>], out: &mut Writer) -> Option<P::State> {
+        let mut state = P::IS_UNIFORM.then(|| Stepwise::start(self))?;
+        self.with_next(&state, |next| next.write_many(items, out))?;
+        for item in items {
+            (!Stepwise::is_done(self, &state) && self.step(&mut state, item).is_ok()).then_some(())?;
+        }
+        Stepwise::is_done(self, &state).then_some(state)
     }
 
     fn draw(

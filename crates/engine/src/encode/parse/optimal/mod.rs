@@ -11,9 +11,9 @@ use relflate_spec::Violation;
 use relflate_spec::deflate::fixed_codings;
 
 use super::Text;
-use super::sweep::Sweep;
+use super::lazy::Lazy;
 use crate::cpu::Cpu;
-use crate::encode::block::{Effort, Part, Plan, Splitter};
+use crate::encode::block::{Part, Plan, Splitter};
 use crate::encode::costs::Costs;
 use crate::encode::token::{Packed, TokenList};
 use path::PathFinder;
@@ -51,7 +51,7 @@ pub(in crate::encode) struct Optimal {
     splitter: Splitter,
     /// Whether the chunk has been flushed, and the parser for short pieces of it, once there is one.
     is_flushed: bool,
-    short_pieces: Option<Box<Sweep>>,
+    short_pieces: Option<Box<Lazy>>,
 }
 
 /// Tokens for a stretch of text, as one block.
@@ -62,9 +62,9 @@ struct Parse {
 }
 
 impl Parse {
-    fn new(tokens: Vec<Packed>) -> Result<Self, Violation> {
+    fn new(cpu: Cpu, tokens: Vec<Packed>) -> Result<Self, Violation> {
         let part = Part::of(&tokens, 0..tokens.len());
-        Ok(Self { plan: Plan::new(&part, Effort::Quick)?, tokens, part })
+        Ok(Self { plan: Plan::quick(cpu, &part)?, tokens, part })
     }
 }
 
@@ -85,7 +85,11 @@ impl Optimal {
 
     pub fn begin(&mut self) {
         self.is_flushed = false;
-        self.short_pieces.iter_mut().for_each(|sweep| sweep.begin(usize::MAX));
+        self.short_pieces.iter_mut().for_each(|lazy| lazy.begin(usize::MAX));
+    }
+
+    pub fn slide(&mut self, bytes: usize) {
+        self.short_pieces.iter_mut().for_each(|lazy| lazy.slide(bytes));
     }
 
     /// Parses the text from `start` on, and chooses its blocks.
@@ -99,12 +103,12 @@ impl Optimal {
     ) -> Result<usize, Violation> {
         if core::mem::replace(&mut self.is_flushed, true) && text.len() - start < MIN_FLUSHED_BYTES
         {
-            let sweep = self.short_pieces.get_or_insert_with(|| {
-                let mut sweep = Box::new(Sweep::new(9, self.is_fixed));
-                sweep.begin(usize::MAX);
-                sweep
+            let lazy = self.short_pieces.get_or_insert_with(|| {
+                let mut lazy = Box::new(Lazy::new(9));
+                lazy.begin(usize::MAX);
+                lazy
             });
-            return Ok(sweep.parse(cpu, text, start, out, parts));
+            return Ok(start + parts.push_mut(lazy.parse(cpu, text, start, out)).bytes);
         }
         cpu.run(
             #[inline(always)]
@@ -117,7 +121,7 @@ impl Optimal {
             self.split(cpu, &tokens, parts)?;
             let (mut improved, mut at) = (Vec::with_capacity(tokens.len()), 0);
             for part in parts.iter_mut() {
-                let parse = Parse::new(tokens[part.tokens.clone()].to_vec())?;
+                let parse = Parse::new(cpu, tokens[part.tokens.clone()].to_vec())?;
                 let parse = self.improve(cpu, bytes, at..at + part.bytes, parse)?;
                 at += part.bytes;
                 *part = Part {
@@ -161,7 +165,7 @@ impl Optimal {
         let mut last_bits = best.plan.bits();
         for _ in 0..self.passes.iterations {
             let costs = Costs::from_histogram(&histogram, PRIOR);
-            let parse = Parse::new(self.cheapest(cpu, bytes, range.clone(), &costs))?;
+            let parse = Parse::new(cpu, self.cheapest(cpu, bytes, range.clone(), &costs))?;
             let has_settled =
                 parse.plan.bits() == core::mem::replace(&mut last_bits, parse.plan.bits());
             histogram = parse.part.histogram.clone();
@@ -175,7 +179,7 @@ impl Optimal {
         // Code lengths are what is really paid, so they polish well.
         for _ in 0..self.passes.iterations / 2 {
             let costs = Costs::from_lengths(&best.plan.litlen, &best.plan.distance);
-            let parse = Parse::new(self.cheapest(cpu, bytes, range.clone(), &costs))?;
+            let parse = Parse::new(cpu, self.cheapest(cpu, bytes, range.clone(), &costs))?;
             if parse.plan.bits() >= best.plan.bits() {
                 break;
             }
@@ -191,7 +195,7 @@ impl Optimal {
         tokens: &[Packed],
         parts: &mut Vec<Part>,
     ) -> Result<(), Violation> {
-        let mut best_bits = if parts.is_empty() { u64::MAX } else { total_bits(parts)? };
+        let mut best_bits = if parts.is_empty() { u64::MAX } else { total_bits(cpu, parts)? };
         for segment in SEGMENT_TOKENS {
             let starts = (0..tokens.len()).step_by(segment);
             let mut candidate =
@@ -200,7 +204,7 @@ impl Optimal {
                 #[inline(always)]
                 || self.splitter.merge(&mut candidate, BLOCK_BITS),
             );
-            let bits = total_bits(&candidate)?;
+            let bits = total_bits(cpu, &candidate)?;
             if bits < best_bits {
                 (*parts, best_bits) = (candidate, bits);
             }
@@ -209,6 +213,6 @@ impl Optimal {
     }
 }
 
-fn total_bits(parts: &[Part]) -> Result<u64, Violation> {
-    parts.iter().map(|part| Ok(Plan::new(part, Effort::Quick)?.bits() + 3)).sum()
+fn total_bits(cpu: Cpu, parts: &[Part]) -> Result<u64, Violation> {
+    parts.iter().map(|part| Ok(Plan::quick(cpu, part)?.bits() + 3)).sum()
 }

@@ -5,7 +5,7 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use crate::encode::parse::Text;
+use crate::encode::parse::text::{Frame, Text};
 use crate::encode::parse::index::Heads;
 use crate::encode::token::{MIN_MATCH, Packed, WINDOW};
 use crate::heap::zeroed;
@@ -34,14 +34,14 @@ impl Matches {
 /// Nodes are positions plus `RING`, so that 0 is out of the window.
 #[derive(Clone)]
 pub(super) struct Tree {
-    roots: Heads<u32, { 1 << 16 }>,
+    roots: Heads<u32>,
     /// By position: the subtrees of lesser and of greater text.
     children: Box<[u32; 2 * RING]>,
 }
 
 impl Tree {
     pub fn new() -> Self {
-        Self { roots: Heads::new(MIN_MATCH as u32), children: zeroed() }
+        Self { roots: Heads::new(MIN_MATCH, 16), children: zeroed() }
     }
 
     /// Finds the matches of the text from `start` on, visiting at most `depth` nodes for each.
@@ -53,10 +53,11 @@ impl Tree {
         let mut swap_root = self.roots.swapper();
         for at in start.saturating_sub(text.window())..text.len() {
             let first = matches.all.len();
-            let root = swap_root(text.word(at), (at + RING) as u32);
+            let frame = text.frame(at);
+            let root = swap_root(frame.word(at - frame.origin), (at + RING) as u32);
             insert(
                 &mut self.children,
-                text,
+                frame,
                 at,
                 root,
                 depth,
@@ -84,24 +85,25 @@ impl Tree {
 #[inline(always)]
 fn insert(
     children: &mut [u32; 2 * RING],
-    text: Text<'_>,
+    frame: Frame<'_>,
     at: usize,
     mut node: u32,
     depth: u32,
     mut report: impl FnMut(Packed),
 ) {
     let slot = |position: usize, side: usize| 2 * (position % RING) + side;
-    let longest = text.longest_at(at);
+    let here = at - frame.origin;
+    let longest = frame.longest_at(here);
     // For the lesser and the greater side: where its next node hangs, and what its last one shared.
     let (mut open, mut shared) = ([slot(at, 0), slot(at, 1)], [0, 0]);
     let (mut best, mut rest) = (MIN_MATCH - 1, [0, 0]);
     for _ in 0..depth {
         let distance = at + RING - node as usize;
-        if distance > text.window() {
+        if distance > frame.window {
             break;
         }
         let earlier = at - distance;
-        let length = text.common(at, earlier, shared[0].min(shared[1])).min(longest);
+        let length = frame.common_beyond(here, distance, shared[0].min(shared[1])).min(longest);
         if length > best {
             best = length;
             report(Packed::matched(length, distance));
@@ -111,7 +113,7 @@ fn insert(
             rest = [children[slot(earlier, 0)], children[slot(earlier, 1)]];
             break;
         }
-        let side = usize::from(text.byte(earlier + length) > text.byte(at + length));
+        let side = usize::from(frame.byte_past(here - distance, length) > frame.byte_past(here, length));
         children[open[side] % (2 * RING)] = node;
         (open[side], shared[side]) = (slot(earlier, 1 - side), length);
         node = children[slot(earlier, 1 - side)];

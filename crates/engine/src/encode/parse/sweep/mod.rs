@@ -5,65 +5,75 @@
 //! nearest occurrences executes more instructions, but takes less time and on most data finds a
 //! better parse.
 
-mod candidates;
-mod far;
+mod long;
 mod model;
 mod path;
+mod row;
 
 use alloc::{boxed::Box, vec::Vec};
 
+use super::Text;
+use super::chains::{Chains, Walk};
+use super::gate::Gate;
 use super::index::{BATCH, Distances, Index};
-use super::{Text, simple};
 use crate::cpu::Cpu;
 use crate::encode::block::Part;
-use crate::encode::token::TokenList;
-use candidates::{Coverage, Row};
-use far::FarMatches;
+use crate::encode::token::{MAX_MATCH, MIN_MATCH, TokenList};
+use long::LongMatches;
 use model::Model;
 use path::PathFinder;
+use row::{Row, WORD};
 
 /// Costs are updated, and a block may end, after about this many tokens.
 const SEGMENT_TOKENS: usize = 1024;
 
+/// The share of the bytes that walks must add to matches.
+const MIN_WALK_GAIN: f32 = 0.15;
+
+/// One batch in so many bytes is parsed with triples and without, to see what they save.
+const TRIPLE_TRIAL_GAP: usize = 48 << 10;
+
+/// For that, only so many bytes before it are indexed. The nearest triples matter most.
+const TRIPLE_HISTORY: usize = 4096;
+
 #[derive(Clone, Copy)]
 struct Search {
-    /// For each of these, the nearest occurrence of that many bytes is a candidate. So is that of
-    /// eight bytes, always.
-    hashed_bytes: &'static [u32],
-    /// That of three bytes is one where a literal takes at least this many bits.
-    triples_from: f32,
+    /// For each of these, the nearest occurrence of that many bytes is a candidate. So is that of a word.
+    hashed_bytes: &'static [usize],
     /// Whether the path may choose between a position's longest match and a shorter, nearer one.
     has_choice: bool,
-    /// At how many more positions near the end of a long match to look for a longer one.
-    probes: usize,
-    /// Within a match this long, nothing else is considered.
-    nice_length: usize,
+    settling_length: usize,
+    /// The share of the bits that triples must save, to be indexed.
+    min_triple_saving: f32,
+    walk: Option<Walk>,
 }
 
 impl Search {
     fn of_level(level: u8) -> Self {
-        let (hashed_bytes, triples_from, has_choice, probes, nice_length): (&[u32], _, _, _, _) =
-            match level {
-                ..=4 => (&[5], f32::INFINITY, false, 0, 24),
-                5 => (&[5], 6.7, false, 0, 24),
-                6 => (&[5], 6.3, false, 0, 32),
-                7 => (&[5], 0.0, true, 0, 64),
-                8 => (&[4, 6], 6.0, true, 0, 64),
-                9.. => (&[4, 6], 0.0, true, 32, 128),
-            };
-        Self { hashed_bytes, triples_from, has_choice, probes, nice_length }
+        let (hashed_bytes, settling_length, min_triple_saving, steps): (&[_], _, _, _) = match level {
+            ..=6 => (&[5], 32, 0.004, 0),
+            7 => (&[5], 64, 0.003, 16),
+            8 => (&[6, 4], 64, 0.003, 48),
+            9.. => (&[6, 4], 128, 0.001, 100),
+        };
+        let walk = (steps > 0).then_some(Walk { steps, nice_length: MAX_MATCH });
+        Self { hashed_bytes, has_choice: level > 6, settling_length, min_triple_saving, walk }
     }
 }
 
 #[derive(Clone)]
 pub(in crate::encode) struct Sweep {
     search: Search,
-    long: Index<{ 1 << 16 }>,
-    short: Vec<Index<{ 1 << 16 }>>,
-    triples: Index<{ 1 << 15 }>,
-    far: FarMatches,
+    /// In text, the shorter of two `hashed_bytes` gives the choice. Elsewhere that would hide triples.
+    pub is_text: bool,
+    words: Chains,
+    long: LongMatches,
+    walks: Gate,
+    short: Vec<Index>,
+    triples: Index,
+    has_triples: bool,
+    next_triple_trial: usize,
     distances: Distances,
-    coverage: Coverage,
     /// The longest candidate of each position, and the best of the shorter kinds.
     rows: [Box<Row>; 2],
     finder: PathFinder,
@@ -75,94 +85,109 @@ impl Sweep {
         let search = Search::of_level(level);
         Self {
             search,
-            long: Index::new(8),
-            short: search.hashed_bytes.iter().map(|&bytes| Index::new(bytes)).collect(),
-            triples: Index::new(3),
-            far: FarMatches::new(),
+            is_text: false,
+            words: Chains::new(WORD),
+            long: LongMatches::new(search.settling_length),
+            walks: Gate::default(),
+            short: search.hashed_bytes.iter().map(|&bytes| Index::new(bytes, 16)).collect(),
+            triples: Index::new(MIN_MATCH, 15),
+            has_triples: false,
+next_triple_trial: 0,
             distances: [0; BATCH],
-            coverage: Coverage::default(),
             rows: [Row::new(), Row::new()],
             finder: PathFinder::new(),
             model: Model::new(is_fixed),
         }
     }
 
-    pub fn begin(&mut self, text_len: usize) {
-        self.long.begin(text_len);
-        self.short.iter_mut().for_each(|index| index.begin(text_len));
-        self.triples.begin(text_len);
-        self.far.begin(text_len);
+    /// Starts afresh at `at`, with the costs of a segment that another parser has made.
+    pub fn begin(&mut self, cpu: Cpu, text: Text<'_>, at: usize, segment: &Part) {
+        self.words.begin(text.len());
+        self.long.forget();
+        for index in &mut self.short {
+            index.clear(text.len());
+            index.skim(cpu, text, at.saturating_sub(text.window())..at, &mut self.distances);
+        }
+        self.triples.clear(text.len());
+        (self.walks, self.has_triples, self.next_triple_trial) = (Gate::default(), false, 0);
         self.model.forget();
+        cpu.run(#[inline(always)] || self.model.learn(segment));
     }
 
-    /// Parses one segment, and counts its tokens.
-    pub fn parse(
-        &mut self,
-        cpu: Cpu,
-        text: Text<'_>,
-        mut at: usize,
-        tokens: &mut TokenList,
-        parts: &mut Vec<Part>,
-    ) -> usize {
-        self.model.prime(cpu, &text.bytes()[at..]);
-        let first = tokens.as_slice().len();
-        if at == 0 {
-            at = simple::first_literal(text, tokens);
+    /// Parses one segment from `at` on, which is not 0.
+    pub fn parse(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList) -> Part {
+        self.parse_segment(cpu, text, at, tokens, SEGMENT_TOKENS)
+    }
+
+    /// Makes one segment of all the text from `at` on.
+    pub fn parse_all(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList) -> Part {
+        self.parse_segment(cpu, text, at, tokens, usize::MAX)
+    }
+
+    fn parse_segment(&mut self, cpu: Cpu, text: Text<'_>, start: usize, tokens: &mut TokenList, enough: usize) -> Part {
+        let (first, mut at, mut walk_gain) = (tokens.as_slice().len(), start, 0);
+        while at < text.len() && tokens.as_slice().len() - first < enough {
+            walk_gain += self.find_long(cpu, text, at);
+            self.find_path(cpu, text, at);
+            let [longest, shorter] = &self.rows;
+            at += self.finder.follow(cpu, (longest, self.search.has_choice.then_some(shorter)), tokens);
         }
-        while at < text.len() && tokens.as_slice().len() < first + SEGMENT_TOKENS {
-            at = self.parse_batch(cpu, text, at, tokens);
-        }
-        let (tokens, model) = (tokens.as_slice(), &mut self.model);
+        self.walks.judge(|| walk_gain as f32 >= MIN_WALK_GAIN * (at - start) as f32);
+        let all = tokens.as_slice();
         cpu.run(
             #[inline(always)]
             move || {
-                let part = Part::of(tokens, first..tokens.len());
-                model.learn(&part);
-                parts.push(part);
+                let part = Part::of(all, first..all.len());
+                self.model.learn(&part);
+                part
             },
-        );
-        at
+        )
     }
 
-    fn parse_batch(
-        &mut self,
-        cpu: Cpu,
-        text: Text<'_>,
-        start: usize,
-        tokens: &mut TokenList,
-    ) -> usize {
-        let Self { search, distances, coverage, rows: [longest, shorter], .. } = self;
-        let batch = start..text.len().min(start + BATCH);
-        self.long.fill(cpu, text, batch.clone(), None, distances);
-        longest.find_long(cpu, text, batch.clone(), (distances, &mut self.far), *search, coverage);
-
-        // What a long match covers has been indexed where it came from, only farther away.
-        let indexed = (!search.has_choice).then(|| coverage.open_groups());
-        if search.has_choice {
+    /// Starts the rows for the batch at `start`, and returns what walks have gained.
+    fn find_long(&mut self, cpu: Cpu, text: Text<'_>, start: usize) -> usize {
+        let (frame, [longest, shorter]) = (text.frame(start), &mut self.rows);
+        let batch = frame.batch(start);
+        let links = self.words.cover(cpu, text, start..start + batch.len());
+        let walk = self.search.walk.filter(|_| self.walks.is_open());
+        if self.search.has_choice {
             shorter.clear();
         }
-        let (longest_kind, shorter_kinds) =
-            self.short.split_last_mut().expect("each level has an index");
-        longest_kind.fill(cpu, text, batch.clone(), indexed, distances);
-        longest.add_short(cpu, text, batch.clone(), distances, coverage);
-        let row = if search.has_choice { &mut *shorter } else { &mut *longest };
-        for index in shorter_kinds {
-            index.fill(cpu, text, batch.clone(), indexed, distances);
-            row.add_short(cpu, text, batch.clone(), distances, coverage);
-        }
-        if self.model.literal_bits() >= search.triples_from {
-            self.triples.fill(cpu, text, batch.clone(), indexed, distances);
-            row.add_short(cpu, text, batch.clone(), distances, coverage);
-        }
+        self.long.find(cpu, (frame, links), batch, walk, longest)
+    }
 
-        let (bytes, prices, settled) =
-            (&text.bytes()[batch], self.model.prices(), &coverage.settled);
-        start
-            + match search.has_choice {
-                true => {
-                    self.finder.cheapest(cpu, bytes, [longest, shorter], settled, prices, tokens)
-                }
-                false => self.finder.cheapest(cpu, bytes, [longest], settled, prices, tokens),
-            }
+    /// Adds the short matches to the rows, and has the cheapest path found.
+    fn find_path(&mut self, cpu: Cpu, text: Text<'_>, start: usize) {
+        let Self { search, distances, long, rows, finder, triples, model, .. } = self;
+        let frame = text.frame(start);
+        let batch = frame.batch(start);
+        let is_trial = start >= self.next_triple_trial;
+        if is_trial && !self.has_triples {
+            let behind = start.saturating_sub(TRIPLE_HISTORY.min(text.window()));
+            triples.skim(cpu, text, behind..start, distances);
+        }
+        // What a long match covers has been indexed where it came from, only farther away.
+        let indexed = (!search.has_choice).then(|| long.open_groups());
+        let mut add = |index: &mut Index, rows: &mut [Box<Row>; 2], is_shorter: bool| {
+            index.fill(cpu, text, start, indexed, &mut distances[..batch.len()]);
+            let row = &mut rows[usize::from(is_shorter && search.has_choice)];
+            row.add_short(cpu, frame, batch.clone(), distances, long.open_groups());
+        };
+        let mut cost = |[longest, shorter]: &[Box<Row>; 2]| {
+            let (bytes, shorter) = (&text.bytes()[start..][..batch.len()], search.has_choice.then_some(&**shorter));
+            finder.search(cpu, bytes, (longest, shorter), &long.settled, model.prices()) as f32
+        };
+        for (kind, index) in self.short.iter_mut().enumerate() {
+            add(index, rows, kind > 0 && self.is_text);
+        }
+        let without_triples = is_trial.then(|| cost(rows));
+        if is_trial || self.has_triples {
+            add(triples, rows, true);
+        }
+        let cost = cost(rows);
+        if let Some(without_triples) = without_triples {
+            self.has_triples = cost <= without_triples * (1.0 - search.min_triple_saving);
+            self.next_triple_trial = start + TRIPLE_TRIAL_GAP;
+        }
     }
 }

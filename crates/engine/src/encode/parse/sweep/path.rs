@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::candidates::Row;
+use super::row::Row;
 use crate::cpu::Cpu;
 use crate::encode::costs::Costs;
 use crate::encode::parse::index::BATCH;
@@ -57,6 +57,9 @@ impl Prices {
     }
 }
 
+/// The longest candidate of each position, and perhaps the best of the shorter kinds.
+type Rows<'a> = (&'a Row, Option<&'a Row>);
+
 /// By position: the cost from there to the end, above the length of the first token of that path.
 type Paths = [i32; BATCH + LENGTHS];
 
@@ -65,35 +68,33 @@ pub(super) struct PathFinder {
     paths: Box<Paths>,
     /// The batch, in an array so that no index needs a check.
     bytes: [u8; BATCH],
+    len: usize,
 }
 
 impl PathFinder {
     pub fn new() -> Self {
-        Self { paths: zeroed(), bytes: [0; BATCH] }
+        Self { paths: zeroed(), bytes: [0; BATCH], len: 0 }
     }
 
-    /// Appends the tokens for `bytes`, and returns how many bytes they cover, which may be more.
-    pub fn cheapest<const ROWS: usize>(
-        &mut self,
-        cpu: Cpu,
-        bytes: &[u8],
-        rows: [&Row; ROWS],
-        settled: &[Range<usize>],
-        prices: &Prices,
-        tokens: &mut TokenList,
-    ) -> usize {
-        let len = bytes.len();
-        self.bytes[..len].copy_from_slice(bytes);
-        let (bytes, paths) = (&self.bytes, &mut *self.paths);
-        cpu.run(
-            #[inline(always)]
-            move || search(bytes, len, rows, settled, prices, paths),
-        );
-        let (paths, out) = (&*self.paths, tokens.spare_array());
-        let (covered, count) = cpu.run(
-            #[inline(always)]
-            move || follow(bytes, len, rows, paths, out),
-        );
+    /// Finds the cheapest path through `bytes`, and returns its cost.
+    pub fn search(&mut self, cpu: Cpu, bytes: &[u8], (longest, shorter): Rows<'_>, settled: &[Range<usize>], prices: &Prices) -> i32 {
+        self.len = bytes.len();
+        self.bytes[..self.len].copy_from_slice(bytes);
+        let (bytes, len, paths) = (&self.bytes, self.len, &mut *self.paths);
+        match shorter {
+            None => cpu.run(#[inline(always)] move || search(bytes, len, [longest], settled, prices, paths)),
+            Some(row) => cpu.run(#[inline(always)] move || search(bytes, len, [longest, row], settled, prices, paths)),
+        }
+        self.paths[0]
+    }
+
+    /// Appends the tokens of that path, and returns how many bytes they cover, which may be more.
+    pub fn follow(&self, cpu: Cpu, (longest, shorter): Rows<'_>, tokens: &mut TokenList) -> usize {
+        let (bytes, len, paths, out) = (&self.bytes, self.len, &*self.paths, tokens.spare_array());
+        let (covered, count) = match shorter {
+            None => cpu.run(#[inline(always)] move || follow(bytes, len, [longest], paths, out)),
+            Some(row) => cpu.run(#[inline(always)] move || follow(bytes, len, [longest, row], paths, out)),
+        };
         tokens.commit(count);
         covered
     }
@@ -113,7 +114,8 @@ fn search<const ROWS: usize>(
     }
     let mut best = 0;
     for gap in settled.iter().rev().cloned().chain(core::iter::once(0..0)) {
-        for at in (gap.end..end).rev().map(|at| at % BATCH) {
+        let (first, stop) = (gap.end.min(BATCH), end.min(BATCH));
+        for at in (first..stop).rev() {
             best = cost_of(best) + prices.literals[usize::from(bytes[at])];
             for row in rows {
                 best = best.min(through_match(row, at, prices, paths));
@@ -122,8 +124,8 @@ fn search<const ROWS: usize>(
         }
         // Inside a long match, the rest of it costs about the same from anywhere.
         best = cost_of(through_match(rows[0], gap.start, prices, paths));
-        for (path, candidate) in paths[gap.clone()].iter_mut().zip(&rows[0].0[gap.clone()]) {
-            *path = best | candidate.length() as i32;
+        for (path, &length) in paths[gap.clone()].iter_mut().zip(&rows[0].lengths[gap.clone()]) {
+            *path = best | i32::from(length);
         }
         end = gap.start;
     }
@@ -137,7 +139,7 @@ fn cost_of(path: i32) -> i32 {
 /// The path from `at` that starts with its match.
 #[inline(always)]
 fn through_match(row: &Row, at: usize, prices: &Prices, paths: &Paths) -> i32 {
-    let (length, distance) = (row.0[at].length() % LENGTHS, u32::from(row.0[at].distance()));
+    let (length, distance) = (usize::from(row.lengths[at]) % LENGTHS, u32::from(row.distances[at]));
     let own = prices.lengths[length] + prices.distances[distance.leading_zeros() as usize];
     own + cost_of(paths[at + length])
 }
@@ -153,13 +155,13 @@ fn follow<const ROWS: usize>(
     let (mut at, mut count) = (0, 0);
     while at < len.min(BATCH) {
         let length = paths[at] as usize % LENGTHS;
-        let mut chosen = rows[0].0[at];
-        for other in rows[1..].iter().map(|row| row.0[at]) {
-            let is_better =
-                (other.length() == length) & ((chosen.length() != length) | (other > chosen));
-            chosen = select_unpredictable(is_better, other, chosen);
+        let mut distance = rows[0].distances[at];
+        for row in &rows[1..] {
+            let is_first = usize::from(rows[0].lengths[at]) == length;
+            let is_better = (usize::from(row.lengths[at]) == length) & (!is_first | (row.distances[at] < distance));
+            distance = select_unpredictable(is_better, row.distances[at], distance);
         }
-        let matched = Packed::matched(length, chosen.distance().into());
+        let matched = Packed::matched(length, distance.into());
         out[count % BATCH] = select_unpredictable(length == 1, Packed::literal(bytes[at]), matched);
         at += length;
         count += 1;
