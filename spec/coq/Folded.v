@@ -22,18 +22,21 @@ Fixpoint all_bits (n : nat) : list bits :=
 Section Fold.
   Variable B : block_codes.
 
+  (** Which matches a step may hold. The engine chooses that for each block, by what is fastest. *)
+  Variables (longest : N) (may_overlap : bool).
+
   Definition litlen_entries k := map (fun '(a, w) => (w, litlen_entry (litlens B) a k)) (codewords_of_length (litlen B) k).
 
   Definition literal_pieces k : list (bits * N) :=
     flat_map (fun '(w, e) => match e with LiteralEntry b _ => [(w, b)] | _ => [] end) (litlen_entries k).
 
-  (** Lengths that one copy of 32 bytes can resolve, with their extra bits in the code. *)
+  (** The lengths up to [longest], with their extra bits in the code. *)
   Definition length_pieces k : list (bits * N) :=
     flat_map (fun '(w, e) =>
       match e with
       | RangeEntry base code_bits extra =>
           if (code_bits + extra =? k)%nat
-          then filter (fun '(_, l) => l <=? 32) (map (fun x => (w ++ x, base + value x)) (all_bits extra)) else []
+          then filter (fun '(_, l) => l <=? longest) (map (fun x => (w ++ x, base + value x)) (all_bits extra)) else []
       | _ => []
       end) (flat_map litlen_entries (seq 1 k)).
 
@@ -46,7 +49,7 @@ Section Fold.
 
   (** One copy cannot resolve a match that reads its own output. *)
   Definition match_pieces k : list (bits * copy) :=
-    filter (fun '(_, c) => copy_length c <=? copy_base c)
+    filter (fun '(_, c) => may_overlap || (copy_length c <=? copy_base c))
       (joined (fun l '(base, extra) => Build_copy l base extra) length_pieces distance_pieces k).
 
   Definition one_literal k : list piece := map (fun '(w, b) => (w, ([b], None))) (literal_pieces k).
@@ -54,14 +57,9 @@ Section Fold.
   Definition or_after_a_literal (single tails : nat -> list piece) k : list piece :=
     single k ++ joined (fun b '(bs, c) => (b :: bs, c)) literal_pieces tails k.
 
-  (** Whether at least 8 tokens in 100 are matches, going by the lengths of their codewords. *)
-  Definition has_copies : bool :=
-    let share '(a, w) := match row_of (litlens B) a with Range _ _ _ => 2 ^ 32 / pow2 (length w) | _ => 0 end in
-    8 <=? 100 * fold_right N.add 0 (map share (candidates (litlen B))) / 2 ^ 32.
-
   (** A token, or a literal and a token; without copies, up to four literals. *)
   Definition pieces : nat -> list piece :=
-    if has_copies then or_after_a_literal one_token one_token
+    if 0 <? longest then or_after_a_literal one_token one_token
     else Nat.iter 3 (or_after_a_literal one_literal) one_literal.
 
   Definition steps_of_width k : list (bits * step) :=
@@ -82,7 +80,8 @@ Section Fold.
   Definition tokens_of (literals : list N) (c : option copy) (extra : bits) : list token :=
     map Byte literals ++ match c with Some c => [Match (copy_length c) (copy_base c + value extra)] | None => [] end.
 
-  Definition is_short (c : option copy) := forall c', c = Some c' -> copy_length c' <= N.min 32 (copy_base c').
+  Definition is_short (c : option copy) := forall c', c = Some c' ->
+    copy_length c' <= longest /\ (may_overlap = false -> copy_length c' <= copy_base c').
 
   Definition is_piece k (p : piece) := let '(w, (bs, c)) := p in
     length w = k /\ is_short c /\ forall extra, length extra = extra_bits_of c -> are_tokens (tokens_of bs c extra) (w ++ extra).
@@ -108,7 +107,7 @@ Section Fold.
   Qed.
 
   Lemma length_piece k u l : In (u, l) (length_pieces k) ->
-    length u = k /\ l <= 32 /\ exists w base x, u = w ++ x /\ l = base + value x /\ is_length B w base (length x).
+    length u = k /\ l <= longest /\ exists w base x, u = w ++ x /\ l = base + value x /\ is_length B w base (length x).
   Proof.
     intros ([w e] & (j & _ & (_ & a & -> & O & ->)%in_litlen_entries)%in_flat_map & I)%in_flat_map.
     pose proof (litlen_entry_spec B a O) as S. cbv zeta in S. destruct litlen_entry; try easy. destruct S as [-> S].
@@ -135,7 +134,8 @@ Section Fold.
   Proof.
     intros k p [I|([u c] & <- & [I Near]%filter_In)%in_map_iff]%in_app_iff; [now apply one_literal_pieces|].
     apply in_joined in I as (h & u1 & l & v & [base' extra] & ? & (? & ? & w & base & x & -> & -> & Len)%length_piece & [? Dist]%distance_piece & -> & ->).
-    apply N.leb_le in Near. split; [rewrite app_length; lia|]. split; [intros ? [= <-]; cbn [copy_length copy_base] in *; lia|].
+    split; [rewrite app_length; lia|]. split.
+    { intros ? [= <-]. split; [easy|]. intros Apart. rewrite Apart in Near. now apply N.leb_le. }
     intros y Ly. cbn in Ly. subst extra. rewrite <- (app_nil_r (_ ++ y)), <- (app_assoc _ v y).
     apply more_tokens, no_tokens. now apply is_match.
   Qed.
@@ -149,7 +149,7 @@ Section Fold.
 
   Lemma pieces_are_pieces : all_pieces pieces.
   Proof.
-    unfold pieces. destruct has_copies; cbn [Nat.iter nat_rect];
+    unfold pieces. destruct (0 <? longest); cbn [Nat.iter nat_rect];
       repeat apply after_a_literal_pieces; auto using one_literal_pieces, one_token_pieces.
   Qed.
 

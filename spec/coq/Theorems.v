@@ -161,12 +161,12 @@ Theorem tables_are_right B word t n : (52 <= length word)%nat ->
   by_tables B word = Some (t, n) -> is_token B t (firstn n word).
 Proof. apply by_tables_is_right. Qed.
 
-(** A folded step is the relation's next tokens, and its match can be copied at once. Any other slot
+(** A folded step is the relation's next tokens, and its match is of the kind asked for. Any other slot
     defers, or holds the entry of the codeword that comes next. *)
-Theorem folded_steps_are_right B word : (12 <= length word)%nat ->
-  match step_for B word with
+Theorem folded_steps_are_right B longest may_overlap word : (12 <= length word)%nat ->
+  match step_for B longest may_overlap word with
   | Folded k literals c =>
-      (forall m, c = Some m -> copy_length m <= N.min 32 (copy_base m)) /\
+      (forall m, c = Some m -> copy_length m <= longest /\ (may_overlap = false -> copy_length m <= copy_base m)) /\
       ((k + extra_bits_of c <= length word)%nat ->
        are_tokens B (tokens_of literals c (firstn (extra_bits_of c) (skipn k word))) (firstn (k + extra_bits_of c) word))
   | Plain e => e = Long \/ exists a, let w := codeword (litlen B) a in

@@ -138,18 +138,21 @@ let show_step = function
       sprintf "folded,%d,%s%s" (of_nat bits) (show_octets literals) (Option.fold ~none:"" ~some:show_copy copy)
 
 let tables () =
+  let longest = number (int ()) in
+  let may_overlap = int () = 1 in
   let codes = block_codes () in
   let asked = list (fun () -> bit_string (word ())) in
   let entries coding entry_of width = table coding entry_of (nat width) @ List.map (search coding entry_of) asked in
   let litlens = entries codes.litlen (litlen_entry codes.litlens) 11 in
   let distances = entries codes.distance (distance_entry codes.distances codes.window) 9 in
-  spaced show_entry (litlens @ distances) ^ " " ^ spaced show_step (folded_table codes)
+  spaced show_entry (litlens @ distances) ^ " " ^ spaced show_step (folded_table codes longest may_overlap)
 
 let codebook () =
   let codes = block_codes () in
   let head is_literal v =
-    let bits, count = head_code codes.litlen codes.litlens (Option.get (symbol_for codes.litlens is_literal (number v))) (number v) in
-    sprintf "%d,%d" (of_number bits) (of_nat count)
+    let symbol = Option.get (symbol_for codes.litlens is_literal (number v)) in
+    let bits, count = head_code codes.litlen codes.litlens symbol (number v) in
+    if codeword codes.litlen symbol = [] then "0,0" else sprintf "%d,%d" (of_number bits) (of_nat count)
   in
   let distance symbol =
     let (offset, shift), count = distance_code codes.distance codes.distances (number symbol) in

@@ -27,13 +27,18 @@ pub fn shared(path: &str) -> PathBuf {
 
 /// The names and contents of the files of one corpus in that folder.
 pub fn corpus(name: &str) -> Vec<(String, Vec<u8>)> {
-    let entries = std::fs::read_dir(shared("corpus").join(name)).unwrap().map(Result::unwrap);
+    files_in(&shared("corpus").join(name))
+}
+
+/// The names and contents of the files in a folder.
+pub fn files_in(folder: &Path) -> Vec<(String, Vec<u8>)> {
+    let entries = std::fs::read_dir(folder).unwrap().map(Result::unwrap);
     let mut files: Vec<_> = entries
         .map(|entry| {
             (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap())
         })
         .collect();
     files.sort();
-    assert!(!files.is_empty(), "the corpus {name} is empty");
+    assert!(!files.is_empty(), "{} is empty", folder.display());
     files
 }

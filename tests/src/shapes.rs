@@ -57,7 +57,9 @@ const SHAPES: &[(&str, Record)] = &[
         out.extend(((wave(i, 313.7) + rng.below(999) as f64 / 1e5) as f32).to_le_bytes());
     }),
     ("f64-rounded", |rng, i, out| {
-        out.extend((((wave(i, 5000.0) * 300.0) as i64 + rng.below(9) as i64) as f64 / 10.0).to_le_bytes());
+        out.extend(
+            (((wave(i, 5000.0) * 300.0) as i64 + rng.below(9) as i64) as f64 / 10.0).to_le_bytes(),
+        );
     }),
     ("pcm-stereo", |rng, i, out| {
         let sample = (wave(i, 91.3) * 900.0) as i16 + rng.below(16) as i16;
@@ -78,7 +80,9 @@ const SHAPES: &[(&str, Record)] = &[
         out.push(255);
     }),
     ("rgba-palette", |rng, _, out| out.extend(entry(rng.below(150))[..3].iter().chain(&[255]))),
-    ("rgba-spans", |rng, _, out| out.extend(entry(rng.below(12))[..4].repeat(1 + skewed(rng, 200)))),
+    ("rgba-spans", |rng, _, out| {
+        out.extend(entry(rng.below(12))[..4].repeat(1 + skewed(rng, 200)))
+    }),
     ("grey-mask", |rng, i, out| out.extend(vec![255 * (i % 2) as u8; 1 + skewed(rng, 300)])),
     ("sparse-bytes", |rng, _, out| out.push(if rng.one_in(40) { rng.below(256) as u8 } else { 0 })),
     ("bits.txt", |rng, _, out| out.push(b"01"[rng.below(2)])),
@@ -90,11 +94,23 @@ const SHAPES: &[(&str, Record)] = &[
     }),
     ("booleans.json", |rng, _, out| put!(out, "{}, ", ["true", "false", "null"][skewed(rng, 3)])),
     ("numbers.csv", |rng, i, out| {
-        put!(out, "{i},{},{}.{:02},{}\n", rng.below(90), rng.below(999), rng.below(100), skewed(rng, 9));
+        put!(
+            out,
+            "{i},{},{}.{:02},{}\n",
+            rng.below(90),
+            rng.below(999),
+            rng.below(100),
+            skewed(rng, 9)
+        );
     }),
     ("people.tsv", |rng, i, out| {
         let [name, town] = [900, 60].map(|count| word(skewed(rng, count)));
-        put!(out, "{i}\t{name}\t{name}@{town}.example\t19{}-0{}\n", 50 + rng.below(50), 1 + rng.below(9));
+        put!(
+            out,
+            "{i}\t{name}\t{name}@{town}.example\t19{}-0{}\n",
+            50 + rng.below(50),
+            1 + rng.below(9)
+        );
     }),
     ("columns.txt", |rng, i, out| {
         put!(out, "{i:>10}  {:<24}{:>12}{:>30}\n", word(rng.below(40)), skewed(rng, 5000), "-");
@@ -107,25 +123,55 @@ const SHAPES: &[(&str, Record)] = &[
         put!(out, "    {{\n        \"id\": {i},\n        \"items\": [\n");
         for _ in 0..1 + rng.below(3) {
             let (kind, is_on) = (word(rng.below(5)), rng.one_in(2));
-            put!(out, "{0:12}{{\n{0:16}\"kind\": \"{kind}\",\n{0:16}\"on\": {is_on}\n{0:12}}},\n", "");
+            put!(
+                out,
+                "{0:12}{{\n{0:16}\"kind\": \"{kind}\",\n{0:16}\"on\": {is_on}\n{0:12}}},\n",
+                ""
+            );
         }
         put!(out, "        ]\n    }},\n");
     }),
     ("tree.xml", |rng, i, out| {
         let (tag, depth) = (word(rng.below(9)), 2 * (1 + i % 7 + rng.below(2)));
-        put!(out, "{:depth$}<{tag} type=\"{}\">{}</{tag}>\n", "", word(rng.below(4)), skewed(rng, 99));
+        put!(
+            out,
+            "{:depth$}<{tag} type=\"{}\">{}</{tag}>\n",
+            "",
+            word(rng.below(4)),
+            skewed(rng, 99)
+        );
     }),
     ("server.log", |rng, i, out| {
         let (second, host, page) = (i / 9, skewed(rng, 250), word(skewed(rng, 500)));
-        put!(out, "10.0.{}.{host} - - [04/Mar/2025:11:{:02}:{:02} +0000] ", host % 7, second / 60 % 60, second % 60);
-        put!(out, "\"GET /{page} HTTP/1.1\" {} {}\n", [200, 304, 404][skewed(rng, 3)], rng.below(9999));
+        put!(
+            out,
+            "10.0.{}.{host} - - [04/Mar/2025:11:{:02}:{:02} +0000] ",
+            host % 7,
+            second / 60 % 60,
+            second % 60
+        );
+        put!(
+            out,
+            "\"GET /{page} HTTP/1.1\" {} {}\n",
+            [200, 304, 404][skewed(rng, 3)],
+            rng.below(9999)
+        );
     }),
     ("inserts.sql", |rng, i, out| {
-        put!(out, "INSERT INTO orders (id, item, count) VALUES ({i}, '{}', {});\n", word(rng.below(99)), skewed(rng, 20));
+        put!(
+            out,
+            "INSERT INTO orders (id, item, count) VALUES ({i}, '{}', {});\n",
+            word(rng.below(99)),
+            skewed(rng, 20)
+        );
     }),
-    ("hashes.txt", |rng, i, out| put!(out, "{:016x}{:016x}  {i}.o\n", rng.next_u64(), rng.next_u64())),
+    ("hashes.txt", |rng, i, out| {
+        put!(out, "{:016x}{:016x}  {i}.o\n", rng.next_u64(), rng.next_u64())
+    }),
     ("base64", |rng, _, out| out.push(b'0' + rng.below(64) as u8)),
-    ("genome.fasta", |rng, i, out| out.push(if i % 61 == 60 { b'\n' } else { b"ACGT"[rng.below(4)] })),
+    ("genome.fasta", |rng, i, out| {
+        out.push(if i % 61 == 60 { b'\n' } else { b"ACGT"[rng.below(4)] })
+    }),
     ("reads.fastq", |rng, i, out| {
         put!(out, "@run7.{i} length=80\n");
         out.extend((0..80).map(|_| b"ACGT"[rng.below(4)]));
@@ -135,7 +181,9 @@ const SHAPES: &[(&str, Record)] = &[
     ("utf16.txt", |rng, _, out| {
         out.extend((word(skewed(rng, 4000)) + " ").encode_utf16().flat_map(u16::to_le_bytes));
     }),
-    ("cjk.txt", |rng, _, out| put!(out, "{}", char::from_u32(0x4e00 + 7 * skewed(rng, 2500) as u32).unwrap())),
+    ("cjk.txt", |rng, _, out| {
+        put!(out, "{}", char::from_u32(0x4e00 + 7 * skewed(rng, 2500) as u32).unwrap())
+    }),
     ("padded-records", |rng, _, out| {
         out.extend(data::text(rng.next_u64(), 20 + rng.below(300)));
         out.resize(out.len().next_multiple_of(512), 0);

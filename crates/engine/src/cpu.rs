@@ -50,12 +50,46 @@ impl Cpu {
     /// everything hot that it calls.
     #[inline(always)]
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        self.run_knowing(
+            #[inline(always)]
+            |_| work(),
+        )
+    }
+
+    /// The same for work that [shuffles](Self::shuffle). What it gets is a constant in each version.
+    #[inline(always)]
+    pub(crate) fn run_knowing<T>(self, work: impl FnOnce(Self) -> T) -> T {
         if self.has_avx2_and_bmi2 {
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
             // SAFETY: `detect` has seen each of the features that `with_avx2` enables.
             return unsafe { with_avx2(work) };
         }
         portably(work)
+    }
+
+    /// Each half of the result picks from its half of `bytes`, by the low four bits of `picks`.
+    /// `None` if this machine has no instruction for that.
+    #[inline(always)]
+    pub(crate) fn shuffle(
+        self,
+        bytes: [[u8; LANES]; 2],
+        picks: &[[u8; LANES]; 2],
+    ) -> Option<[u8; 2 * LANES]> {
+        if self.has_avx2_and_bmi2 {
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
+            // SAFETY: `detect` has seen AVX2, and any 32 bytes are a vector and back.
+            return Some(unsafe {
+                use core::arch::x86_64::{__m256i, _mm256_shuffle_epi8};
+                use core::mem::transmute;
+                let (bytes, picks) = (
+                    transmute::<[[u8; LANES]; 2], __m256i>(bytes),
+                    transmute::<[[u8; LANES]; 2], __m256i>(*picks),
+                );
+                transmute::<__m256i, [u8; 2 * LANES]>(_mm256_shuffle_epi8(bytes, picks))
+            });
+        }
+        _ = (bytes, picks);
+        None
     }
 }
 
@@ -94,13 +128,13 @@ pub(crate) fn equal_bytes_portably(ours: &[u8; LANES], theirs: &[u8; LANES]) -> 
 
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-    work()
+fn with_avx2<T>(work: impl FnOnce(Cpu) -> T) -> T {
+    work(Cpu { has_avx2_and_bmi2: true, ..Cpu::PORTABLE })
 }
 
 #[inline(never)]
-fn portably<T>(work: impl FnOnce() -> T) -> T {
-    work()
+fn portably<T>(work: impl FnOnce(Cpu) -> T) -> T {
+    work(Cpu::PORTABLE)
 }
 
 #[cfg(test)]
@@ -110,6 +144,21 @@ mod tests {
     use relflate_spec::Rng;
 
     use super::*;
+
+    #[test]
+    fn both_ways_to_compare_find_each_set_of_equal_bytes() {
+        let mut rng = Rng::new(1);
+        for set in 0..1 << LANES {
+            let ours: [u8; LANES] = core::array::from_fn(|_| rng.next_u64() as u8);
+            let theirs = core::array::from_fn(|lane| {
+                ours[lane] ^ u8::from(set >> lane & 1 == 0) << rng.below(8)
+            });
+            assert_eq!(
+                [equal_bytes(&ours, &theirs), equal_bytes_portably(&ours, &theirs)],
+                [set; 2]
+            );
+        }
+    }
 
     #[test]
     fn this_machines_checksum_is_the_specs() {

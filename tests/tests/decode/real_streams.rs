@@ -1,9 +1,9 @@
 use relflate_spec::container::{Container, FileFormat};
-use relflate_spec::{BitOrder, Decide, Relation, block::Profile};
+use relflate_spec::{BitOrder, Decide, Relation, Rng, block::Profile};
 use relflate_tests::decoding::agreed;
 use relflate_tests::peers::{filter, flate2_compress};
 use relflate_tests::vectors::CONTAINERS;
-use relflate_tests::{corpus, data};
+use relflate_tests::{corpus, data, shapes};
 
 fn assert_decodes_and_emits_again(file: &[u8], container: Container, plain: &[u8]) {
     let format = FileFormat::new(container).profile(Profile::Strict);
@@ -19,6 +19,21 @@ fn streams_of_flate2_decode_and_emit_again() {
     for (level, plain) in (0..=9).flat_map(|level| inputs.iter().map(move |plain| (level, plain))) {
         let container = CONTAINERS[(level as usize + plain.len()) % 3];
         assert_decodes_and_emits_again(&flate2_compress(plain, container, level), container, plain);
+    }
+}
+
+#[test]
+fn every_shape_of_data_decodes_alike_in_each_loop_whole_or_damaged() {
+    let (format, mut rng) = (FileFormat::new(Container::Raw), Rng::new(1));
+    for (name, plain) in shapes::all(1, 250_000) {
+        let mut file = flate2_compress(&plain, Container::Raw, 6);
+        assert!(agreed(&format, &file, &[4999]).unwrap() == plain, "{name}");
+        for _ in 0..20 {
+            let at = file.len() / 2 + rng.below(file.len() / 2);
+            file[at] ^= 1 << rng.below(8);
+        }
+        // Whatever the verdict is, all decoders have to give it.
+        _ = agreed(&format, &file, &[4999]);
     }
 }
 

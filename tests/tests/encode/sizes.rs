@@ -1,5 +1,8 @@
+use std::process::Command;
+
 use relflate_engine::{Container, EncodeError, Strategy};
-use relflate_tests::{corpus, data, vectors::CONTAINERS};
+use relflate_tests::peers::{filter, run};
+use relflate_tests::{corpus, data, files_in, shapes, shared, vectors::CONTAINERS};
 
 use crate::support::{CHUNK, assert_encodes, options};
 
@@ -119,5 +122,62 @@ fn far_repeats_of_a_small_vocabulary_are_found() {
                 assert!(size < peer * 5 / 2, "{name} at level {level}: {size} bytes, zlib {peer}");
             }
         }
+    }
+}
+
+/// For each level from 1 to 9: its size, which is at most 2% above that of the level below.
+fn shrinking_sizes(name: &str, plain: &[u8]) -> [usize; 9] {
+    let size = |index: usize| {
+        options(Container::Raw, index as u8 + 1).verify(true).compress(plain).unwrap().len()
+    };
+    let sizes: [usize; 9] = std::array::from_fn(size);
+    assert!(sizes.is_sorted_by(|lower, higher| 100 * higher <= 102 * lower), "{name}: {sizes:?}");
+    sizes
+}
+
+#[test]
+fn no_level_is_much_larger_than_the_one_below_on_any_shape() {
+    shapes::all(1, 150_000).for_each(|(name, plain)| _ = shrinking_sizes(name, &plain));
+}
+
+#[test]
+#[ignore = "needs ../shared, Python and libdeflate-gzip"]
+fn each_level_is_within_a_twentieth_of_zlib_and_libdeflate() {
+    const GZIP_WRAPPER: usize = 18;
+    const ZLIB: &str = "import sys, zlib; d = sys.stdin.buffer.read(); print(*(len(zlib.compress(d, n)) - 6 for n in range(1, 10)))";
+    let folder = tempfile::tempdir().unwrap();
+    run(Command::new("python3").arg(shared("shapes.py")).arg(folder.path()), b"");
+    let own = shapes::all(2, 400_000).map(|(name, plain)| (name.to_owned(), plain));
+    for (name, plain) in own.chain(files_in(folder.path())).chain(corpus("canterbury")) {
+        let zlibs =
+            String::from_utf8(run(Command::new("python3").args(["-c", ZLIB]), &plain).stdout)
+                .unwrap();
+        let zlibs =
+            Vec::from_iter(zlibs.split_whitespace().map(|size| size.parse::<usize>().unwrap()));
+        for (level, ours) in (1..).zip(shrinking_sizes(&name, &plain)) {
+            let libdeflate =
+                filter(&format!("libdeflate-gzip -{level}"), &plain).len() - GZIP_WRAPPER;
+            let zlib = zlibs[level - 1];
+            let peer = if level < 6 { zlib.max(libdeflate) } else { zlib.min(libdeflate) };
+            assert!(
+                100 * ours <= 105 * peer,
+                "{name} at level {level}: {ours}, zlib {zlib}, libdeflate {libdeflate}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_column_of_numbers_is_noticed_in_the_middle_of_a_text() {
+    let column = Vec::from_iter((0..100_000_u32).flat_map(|index| (15 * index).to_le_bytes()));
+    let text = data::text(1, 200_000);
+    for level in 2..=9 {
+        let size = |plain: &[u8]| options(Container::Raw, level).compress(plain).unwrap().len();
+        let (apart, together) =
+            (2 * size(&text) + size(&column), size(&[&text[..], &column, &text].concat()));
+        assert!(
+            100 * together <= 103 * apart,
+            "level {level}: {together} bytes, and {apart} apart"
+        );
     }
 }

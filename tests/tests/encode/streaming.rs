@@ -2,9 +2,10 @@ use std::io::{ErrorKind, Write};
 
 use flate2::{Decompress, FlushDecompress};
 use relflate_engine::{Container, Decoder, EncodeError, Flush, GzipHeader, Level, read, write};
+use relflate_spec::Rng;
 use relflate_spec::container::FileFormat;
 use relflate_tests::flaky::{Flaky, read_all, retry, write_all};
-use relflate_tests::{data, decoding};
+use relflate_tests::{data, decoding, shapes};
 
 use crate::support::{CHUNK, assert_encodes, feed, options};
 
@@ -21,6 +22,37 @@ fn a_sync_flush_makes_the_message_decodable_and_keeps_the_history() {
             decoding::feed(&mut decoder, &bytes, &mut [0; 999], &mut output).unwrap();
             assert_eq!(output, message);
             assert_eq!(feed(&mut encoder, &[], 7, Flush::Sync), []);
+        }
+    }
+}
+
+#[test]
+fn a_long_stream_of_flushed_pieces_keeps_its_history() {
+    let plain = data::noise(1, 20_000).repeat(2 * CHUNK / 20_000);
+    for (level, piece) in [(1, 700), (4, 1000), (6, 5000), (6, 150_000), (9, 70_000), (10, 3000)] {
+        let mut encoder = options(Container::Zlib, level).verify(true).encoder();
+        let mut file = Vec::from_iter(
+            plain.chunks(piece).flat_map(|piece| feed(&mut encoder, piece, 9999, Flush::Sync)),
+        );
+        file.extend(feed(&mut encoder, &[], 9999, Flush::Finish));
+        assert_encodes(&plain, &file, Container::Zlib);
+        assert!(
+            file.len() < 50_000 + 12 * plain.len() / piece,
+            "level {level}: {} bytes",
+            file.len()
+        );
+    }
+}
+
+#[test]
+fn what_an_encoder_has_seen_before_does_not_change_its_output() {
+    for level in [1, 2, 5, 6, 9] {
+        let (options, mut rng) = (options(Container::Raw, level), Rng::new(level.into()));
+        let mut used = options.encoder();
+        for (name, plain) in shapes::all(3, 80_000) {
+            let plain =
+                &plain[..if rng.one_in(3) { plain.len() } else { rng.up_to(80_000) as usize }];
+            assert!(used.compress(plain) == options.compress(plain), "{name} at level {level}");
         }
     }
 }

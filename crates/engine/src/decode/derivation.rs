@@ -9,9 +9,14 @@ use relflate_spec::combinator::{Coded, CodedSymbol, SymbolKind, coded};
 use relflate_spec::deflate::{Deflate, fixed_codings};
 use relflate_spec::{Cursor, Decide, Relation, Rng};
 
-use super::copy::CHUNK;
 use super::folded::{FOLD_BITS, Folded};
+use super::forecast::Copying;
 use super::tables::{Alphabets, Entry, Tables};
+
+pub(super) const COPYINGS: [Copying; 6] = {
+    use Copying::*;
+    [None, FourBytes, EightBytes, Chunk, TwoChunks, ThreeChunks]
+};
 
 /// The fixed codings and sampled ones, incomplete ones among them, under both profiles.
 pub(super) fn compiled() -> impl Iterator<Item = (Deflate, Box<Tables>)> {
@@ -113,8 +118,11 @@ fn every_codeword_and_gap_has_the_entry_that_the_relation_gives() {
 fn every_folded_step_is_the_tokens_that_the_relation_gives() {
     let mut folded = Box::new(Folded::new());
     let mut shapes = [[0; 2]; 5];
-    for (format, tables) in compiled() {
-        folded.compile(&tables);
+    let all_shapes = |(format, tables): (_, Box<Tables>)| {
+        COPYINGS.map(|copying| (format, tables.clone(), copying.shape()))
+    };
+    for (format, tables, shape) in compiled().flat_map(all_shapes) {
+        folded.compile(&tables, shape);
         let tokens = Tokens::new(&format, &tables.codings);
         let token = tokens.one(Reach::new(0).restarted(format.window(), u64::MAX));
         for bits in continued(FOLD_BITS) {
@@ -139,7 +147,8 @@ fn every_folded_step_is_the_tokens_that_the_relation_gives() {
                     (length.value as usize, distance.value as usize),
                     (step.length(), step.distance(bits))
                 );
-                assert!(step.length() <= CHUNK.min(step.distance(bits)));
+                assert!(step.length() <= shape.longest.into());
+                assert!(shape.may_overlap || step.length() <= step.distance(bits));
             }
             assert_eq!(total, taken);
             shapes[step.literal_count()][usize::from(step.length() > 0)] += 1;

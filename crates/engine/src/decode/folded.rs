@@ -5,14 +5,10 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use relflate_spec::coding::MAX_CODE_LENGTH;
-use relflate_spec::combinator::SymbolKind;
-
-use super::copy::CHUNK;
-use super::tables::{Entry, Tables};
+use super::tables::{Entry, MAX_INDEX_BITS, Tables};
 use crate::heap::zeroed;
 
-pub(super) const FOLD_BITS: u32 = 12;
+pub(super) const FOLD_BITS: u32 = MAX_INDEX_BITS;
 const SIZE: usize = 1 << FOLD_BITS;
 
 /// The bit buffer holds two steps and the index that follows them.
@@ -22,11 +18,16 @@ const MAX_STEP_BITS: u32 = (u64::BITS - FOLD_BITS) / 2;
 /// stores that are still under way.
 pub(super) const IDLE_DISTANCE: usize = 256;
 
-/// Where fewer tokens than this percentage are matches, empty copies cost more than they save.
-const MIN_MATCH_PERCENT: u64 = 8;
+/// Which matches the steps of a table may hold, after at most one literal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Shape {
+    /// With 0, there are none, and a step has up to four literals.
+    pub longest: u8,
+    /// Whether a match may read its own output.
+    pub may_overlap: bool,
+}
 
-/// Two literals, or a literal and a match that one `CHUNK`-sized copy resolves, or just one of
-/// them. In a table without copies, up to four literals.
+/// Some literals, and perhaps a match.
 ///
 /// The fields are bytes because loading one is cheaper than shifting it out of a word. A step that
 /// is not folded takes no bits, and has an [`Entry`] in its second half.
@@ -112,8 +113,7 @@ pub(super) struct Folded {
     /// The total bits of each step again. A look-up waits for the one before it only through these,
     /// and unlike the steps they are few enough to stay in the first-level cache.
     totals: Box<[u8; SIZE]>,
-    /// Whether steps hold matches.
-    pub has_copies: bool,
+    shape: Shape,
     literals: Pieces,
     lengths: Pieces,
     distances: Pieces,
@@ -125,7 +125,15 @@ impl Folded {
     pub fn new() -> Self {
         let [literals, lengths, distances, tails] = Default::default();
         let (steps, totals) = (zeroed(), zeroed());
-        Self { steps, totals, has_copies: false, literals, lengths, distances, tails }
+        Self {
+            steps,
+            totals,
+            shape: Shape { longest: 0, may_overlap: false },
+            literals,
+            lengths,
+            distances,
+            tails,
+        }
     }
 
     /// How many bits the step that starts `bits` takes, or 0 if it is not folded, and the step.
@@ -139,17 +147,17 @@ impl Folded {
     /// Builds the table by doubling, so each step is written once. A longer step overwrites the
     /// shorter one that it starts with.
     #[inline(always)]
-    pub fn compile(&mut self, tables: &Tables) {
+    pub fn compile(&mut self, tables: &Tables, shape: Shape) {
         for pieces in [&mut self.literals, &mut self.lengths, &mut self.distances, &mut self.tails]
         {
             pieces.iter_mut().for_each(Vec::clear);
         }
-        self.has_copies = match_percent(tables) >= MIN_MATCH_PERCENT;
+        self.shape = shape;
         self.steps[0] = Step::plain(Entry::LONG);
         for bits in 1..FOLD_BITS + 1 {
             self.steps.copy_within(..1 << (bits - 1), 1 << (bits - 1));
             self.add_litlens(tables, bits);
-            if self.has_copies {
+            if shape.longest > 0 {
                 self.add_distances(tables, bits);
                 self.add_matches(bits as usize);
             }
@@ -162,7 +170,8 @@ impl Folded {
 
     #[inline(always)]
     fn add_litlens(&mut self, tables: &Tables, bits: u32) {
-        let idle = if self.has_copies { IDLE_DISTANCE as u64 * field::DISTANCE_BASE } else { 0 };
+        let longest = usize::from(self.shape.longest);
+        let idle = if longest > 0 { IDLE_DISTANCE as u64 * field::DISTANCE_BASE } else { 0 };
         for (symbol, codeword) in tables.codings.litlen.codewords_of_length(bits) {
             let (entry, code) =
                 (tables.alphabets.litlen_entry(symbol, bits), codeword.mirrored() as usize);
@@ -179,7 +188,7 @@ impl Folded {
             self.steps[code % SIZE] = Step::plain(entry);
             let total = entry.total_bits();
             if !entry.is_special() && total < FOLD_BITS {
-                let lengths = (0..1 << (total - bits)).zip(entry.base()..CHUNK + 1);
+                let lengths = (0..1 << (total - bits)).zip(entry.base()..longest + 1);
                 self.lengths[total as usize].extend(lengths.map(|(extra, length)| Piece {
                     code: code | extra << bits,
                     fields: field::taking(total) + length as u64 * field::LENGTH,
@@ -210,51 +219,71 @@ impl Folded {
         let is_tail =
             self.literals[..=FOLD_BITS as usize - bits].iter().any(|some| !some.is_empty())
                 || 2 * bits < FOLD_BITS as usize;
+        let (steps, tails, may_overlap) =
+            (&mut *self.steps, &mut self.tails[bits], self.shape.may_overlap);
         for head in 1..bits {
-            for distance in &self.distances[bits - head] {
-                for length in &self.lengths[head] {
+            join(
+                &self.lengths[head],
+                head,
+                &self.distances[bits - head],
+                #[inline(always)]
+                |piece| {
                     // One copy cannot resolve a match that reads its own output.
-                    if distance.fields / field::DISTANCE_BASE >= length.fields / field::LENGTH {
-                        let (code, fields) =
-                            (length.code | distance.code << head, length.fields + distance.fields);
-                        self.steps[code % SIZE] = Step::new(fields);
+                    let step = Step::new(piece.fields);
+                    if may_overlap || piece.fields / field::DISTANCE_BASE >= step.length() as u64 {
+                        steps[piece.code % SIZE] = step;
                         if is_tail {
-                            self.tails[bits].push(Piece { code, fields });
+                            tails.push(piece);
                         }
                     }
-                }
-            }
+                },
+            );
         }
     }
 
     /// Adds the steps of a literal and a tail. Without copies, those are tails in turn.
     #[inline(always)]
     fn add_sequences(&mut self, bits: usize) {
-        let is_tail = !self.has_copies
+        let is_tail = self.shape.longest == 0
             && self.literals[..=FOLD_BITS as usize - bits].iter().any(|some| !some.is_empty());
         let (shorter, longer) = self.tails.split_at_mut(bits);
+        let steps = &mut *self.steps;
         for head in 1..bits {
-            for literal in &self.literals[head] {
-                for tail in &shorter[bits - head] {
-                    let (code, fields) =
-                        (literal.code | tail.code << head, literal.fields + tail.fields);
-                    self.steps[code % SIZE] = Step::new(fields);
+            join(
+                &self.literals[head],
+                head,
+                &shorter[bits - head],
+                #[inline(always)]
+                |Piece { code, fields }| {
+                    steps[code % SIZE] = Step::new(fields);
                     if is_tail && Step::new(fields).literal_count() < 4 {
                         longer[0].push(Piece { code, fields: field::after_a_literal(fields) });
                     }
-                }
-            }
+                },
+            );
         }
     }
 }
 
-/// The percentage of tokens that are matches, going by the lengths of their codewords.
-fn match_percent(tables: &Tables) -> u64 {
-    let (lengths, rows) = (tables.codings.litlen.lengths(), tables.alphabets.litlen.symbols());
-    let matches = lengths
-        .iter()
-        .zip(rows)
-        .filter(|&(&length, row)| row.kind() == SymbolKind::Range && length > 0);
-    (100 * matches.map(|(&length, _)| 1 << MAX_CODE_LENGTH >> length).sum::<u64>())
-        >> MAX_CODE_LENGTH
+/// Gives `add` each of `firsts`, which take `bits` bits, followed by each of `seconds`.
+#[inline(always)]
+fn join(firsts: &[Piece], bits: usize, seconds: &[Piece], mut add: impl FnMut(Piece)) {
+    let joined = |first: &Piece, second: &Piece| Piece {
+        code: first.code | second.code << bits,
+        fields: first.fields + second.fields,
+    };
+    // The end of each inner loop is mispredicted, so there should be few of them.
+    if firsts.len() < seconds.len() {
+        for first in firsts {
+            for second in seconds {
+                add(joined(first, second));
+            }
+        }
+    } else {
+        for second in seconds {
+            for first in firsts {
+                add(joined(first, second));
+            }
+        }
+    }
 }

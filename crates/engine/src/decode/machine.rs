@@ -12,7 +12,7 @@ use relflate_spec::{Cursor, Decide, Incomplete, Stop, Violation, reason};
 use super::body::BodyDecoder;
 use super::error::Fault;
 use super::event::Observer;
-use super::kernel::{Exit, Place};
+use super::kernel::{Exit, Place, peek};
 use super::tables::Alphabets;
 use super::{Backend, DecodeError, DecodeOptions, Event, Part, copy};
 use crate::cpu::Cpu;
@@ -225,8 +225,18 @@ impl<F: BlockFormat> Machine<F> {
     /// Reads a header, and goes on into its block.
     #[inline(always)]
     fn block_header(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        let (format, bit) = (self.options.format.blocks(), self.bit - call.origin);
+        if format.may_skim(peek(call.io.input, bit))
+            && !self.is_reference
+            && call.observer.is_none()
+            && let Some((end, is_last)) =
+                self.body.begin_skimming(format, call.io.input, bit, self.alphabets())
+        {
+            (self.bit, self.in_last_block) = (call.origin + end, is_last);
+            return self.first_tokens(call);
+        }
         let mut input = self.cursor(call);
-        let header = self.options.format.blocks().header().read(&mut input)?;
+        let header = format.header().read(&mut input)?;
         if input.position() == self.bit {
             return Err(Violation::from(reason::NO_PROGRESS).offset_by(self.bit).into());
         }
@@ -241,18 +251,24 @@ impl<F: BlockFormat> Machine<F> {
             Body::Tokens(codings) => (codings, None),
             Body::FixedTokens(codings) => (codings, Some(codings)),
         };
-        self.state = State::Tokens;
         if self.is_reference {
-            self.tokens = Some(Tokens::new(format, codings));
+            (self.state, self.tokens) = (State::Tokens, Some(Tokens::new(format, codings)));
             return Ok(());
         }
+        self.body.begin(codings, fixed, self.alphabets());
+        self.first_tokens(call)
+    }
+
+    #[inline(always)]
+    fn alphabets(&self) -> Alphabets {
+        let format = self.options.format.blocks();
         let (litlen, distance) = (format.litlen_alphabet(), format.distance_alphabet());
-        self.tokens = None;
-        self.body.begin(
-            codings,
-            fixed,
-            Alphabets { litlen, distance, window: self.reach.window() },
-        );
+        Alphabets { litlen, distance, window: self.reach.window() }
+    }
+
+    #[inline(always)]
+    fn first_tokens(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        (self.state, self.tokens) = (State::Tokens, None);
         let Some(bits) = self.body.empty_block(call.io.input, self.bit - call.origin) else {
             return self.tokens(call);
         };

@@ -10,6 +10,7 @@ mod derivation;
 mod error;
 mod event;
 mod folded;
+mod forecast;
 mod kernel;
 mod machine;
 #[cfg(test)]

@@ -8,8 +8,9 @@ use relflate_spec::coding::{Coding, random_lengths};
 use relflate_spec::combinator::{Alphabet, Symbol};
 use relflate_tests::oracle::{Oracle, assert_same_words, bit_string, block_codes, list, octets};
 
-use super::derivation::compiled;
+use super::derivation::{COPYINGS, compiled};
 use super::folded::{FOLD_BITS, Folded, Step};
+use super::forecast::Copying;
 use super::tables::{Alphabets, Entry, Tables};
 
 fn shown(entry: Entry) -> String {
@@ -75,30 +76,47 @@ fn odd_tables(seed: u64) -> Box<Tables> {
 #[ignore = "needs the oracle"]
 fn the_model_has_the_same_tables() {
     let (mut oracle, mut folded, mut rng) = (Oracle::start(), Folded::new(), Rng::new(0));
-    for tables in compiled().map(|(_, tables)| tables).chain((0..200).map(odd_tables)) {
-        folded.compile(&tables);
-        let Tables { litlen, distance, codings, alphabets } = &*tables;
-        // Every codeword, and what may lie in a gap, also goes through the search behind `LONG`.
-        let codewords = codings
-            .litlen
-            .codewords()
-            .chain(codings.distance.codewords())
-            .map(|(_, word)| word.mirrored());
-        let words =
-            Vec::from_iter(codewords.chain([u32::MAX, rng.next_u64() as u32]).map(u64::from));
-        let whole = |short, long| shown(if short == Entry::LONG { long } else { short });
+    let all = compiled().map(|(_, tables)| tables).chain((0..200).map(odd_tables));
+    for (index, tables) in all.enumerate() {
+        // The first ones have the shortest codewords, and so the most to fold.
+        for shape in COPYINGS
+            .map(Copying::shape)
+            .into_iter()
+            .skip(if index < 3 { 0 } else { index % 5 })
+            .take(if index < 3 { 5 } else { 1 })
+        {
+            folded.compile(&tables, shape);
+            let Tables { litlen, distance, codings, alphabets } = &*tables;
+            // Every codeword, and what may lie in a gap, also goes through the search behind `LONG`.
+            let codewords = codings
+                .litlen
+                .codewords()
+                .chain(codings.distance.codewords())
+                .map(|(_, word)| word.mirrored());
+            let words =
+                Vec::from_iter(codewords.chain([u32::MAX, rng.next_u64() as u32]).map(u64::from));
+            let whole = |short, long| shown(if short == Entry::LONG { long } else { short });
 
-        let mut ours = Vec::from_iter((0..1 << litlen.bits).map(|index| shown(litlen.get(index))));
-        ours.extend(words.iter().map(|&word| whole(litlen.get(word), tables.long_litlen(word))));
-        ours.extend((0..1 << distance.bits).map(|index| shown(distance.get(index))));
-        ours.extend(
-            words.iter().map(|&word| whole(distance.get(word), tables.long_distance(word))),
-        );
-        ours.extend((0..1 << FOLD_BITS).map(folded.lookup()).map(shown_step));
+            let mut ours =
+                Vec::from_iter((0..1 << litlen.bits).map(|index| shown(litlen.get(index))));
+            ours.extend(
+                words.iter().map(|&word| whole(litlen.get(word), tables.long_litlen(word))),
+            );
+            ours.extend((0..1 << distance.bits).map(|index| shown(distance.get(index))));
+            ours.extend(
+                words.iter().map(|&word| whole(distance.get(word), tables.long_distance(word))),
+            );
+            ours.extend((0..1 << FOLD_BITS).map(folded.lookup()).map(shown_step));
 
-        let codes = block_codes(codings, [alphabets.litlen, alphabets.distance], alphabets.window);
-        let words =
-            list(words.iter().map(|word| bit_string((0..32).map(|bit| word >> bit & 1 == 1))));
-        assert_same_words(&ours, &oracle.ask(&format!("tables {codes} {words}")));
+            let codes =
+                block_codes(codings, [alphabets.litlen, alphabets.distance], alphabets.window);
+            let words =
+                list(words.iter().map(|word| bit_string((0..32).map(|bit| word >> bit & 1 == 1))));
+            let (longest, may_overlap) = (shape.longest, u8::from(shape.may_overlap));
+            assert_same_words(
+                &ours,
+                &oracle.ask(&format!("tables {longest} {may_overlap} {codes} {words}")),
+            );
+        }
     }
 }

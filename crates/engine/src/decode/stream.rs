@@ -352,7 +352,7 @@ impl<F: BlockFormat> Decoder<F> {
     fn run(&mut self, input: &[u8], is_last: bool, observer: Observer<'_, '_, F::Header>) {
         if let Ok(Pause::Full(needed)) = self.outcome {
             let history = self.machine.options.format.blocks().window() as usize;
-            self.window.make_room(needed, history);
+            self.window.make_room(needed, history, input.len());
         }
         let Window { bytes: out, filled, .. } = &mut self.window;
         self.outcome = self.machine.run(Buffers { input, is_last, out, filled }, observer);

@@ -5,7 +5,9 @@ use relflate_spec::coding::Coding;
 use relflate_spec::combinator::{Alphabet, Symbol, SymbolKind};
 
 use super::copy::CHUNK;
-use super::folded::FOLD_BITS;
+
+/// No table that starts a token has a wider index.
+pub(super) const MAX_INDEX_BITS: u32 = 12;
 
 pub(super) const LITLEN_BITS: u32 = 11;
 const DISTANCE_BITS: u32 = 9;
@@ -14,7 +16,8 @@ const DISTANCE_BITS: u32 = 9;
 const MAX_DISTANCE_BITS: u32 = 29;
 
 /// The same for a length: the bit buffer holds a whole match and the index that follows it.
-const MAX_LITLEN_BITS: u32 = u64::BITS - MAX_DISTANCE_BITS - FOLD_BITS;
+const MAX_LITLEN_BITS: u32 = u64::BITS - MAX_DISTANCE_BITS - MAX_INDEX_BITS;
+const _: () = assert!(LITLEN_BITS <= MAX_INDEX_BITS);
 
 /// What the next bits mean.
 ///
@@ -89,9 +92,9 @@ impl Entry {
     /// The number that a range's entry stands for, given the bits that start with its codeword.
     #[inline(always)]
     pub fn value(self, bits: u64) -> usize {
-        // Masking by the total would share an instruction with the consuming of the bits, and delay that.
-        let extra_bits = self.0.wrapping_sub(self.0 >> 8);
-        self.base() + (bits >> self.code_bits() & !u64::MAX.wrapping_shl(extra_bits)) as usize
+        // In 32 bits, the mask shares no instruction with the consuming of the bits, which it would delay.
+        self.base()
+            + (bits as u32 & !u32::MAX.wrapping_shl(self.0)).wrapping_shr(self.0 >> 8) as usize
     }
 }
 

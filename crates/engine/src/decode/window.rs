@@ -6,6 +6,10 @@ use alloc::vec::Vec;
 /// system calls rare, and little enough to stay in the second-level cache.
 const MAX_ROOM: usize = 256 << 10;
 
+/// Input in short pieces comes from many streams at once, as a rule. Such a stream gets room for
+/// this many times a piece, and at least for another history.
+const ROOM_PER_INPUT: usize = 16;
+
 /// It starts small, so that a decoder for a short message is cheap.
 const MIN_SIZE: usize = 4 << 10;
 
@@ -28,7 +32,7 @@ impl Window {
 
     /// Appends to the history. Nothing may be pending.
     pub fn remember(&mut self, bytes: &[u8], history: usize) {
-        self.make_room(bytes.len(), history);
+        self.make_room(bytes.len(), history, 0);
         self.bytes[self.filled..][..bytes.len()].copy_from_slice(bytes);
         self.filled += bytes.len();
         self.handed_out = self.filled;
@@ -42,10 +46,13 @@ impl Window {
         self.handed_out += count.min(self.filled - self.handed_out);
     }
 
-    /// Makes room for `needed` more bytes. It keeps `history` bytes, and all that are pending.
-    pub fn make_room(&mut self, needed: usize, history: usize) {
+    /// Makes room for `needed` more bytes, while `input_len` bytes wait. It keeps `history` bytes,
+    /// and all that are pending.
+    pub fn make_room(&mut self, needed: usize, history: usize, input_len: usize) {
         // A window larger than the usual room gets as much room again, or sliding would dominate.
-        let full_size = history.saturating_add(history.max(MAX_ROOM));
+        let room =
+            input_len.saturating_mul(ROOM_PER_INPUT).min(MAX_ROOM).max(history).max(MIN_SIZE);
+        let full_size = history.saturating_add(room.checked_next_power_of_two().unwrap_or(room));
         if self.bytes.len() >= full_size {
             let keep_from = self.filled.saturating_sub(history).min(self.handed_out);
             self.bytes.copy_within(keep_from..self.filled, 0);
@@ -53,6 +60,8 @@ impl Window {
             self.handed_out -= keep_from;
         }
         let grown = (4 * self.bytes.len()).max(MIN_SIZE).min(full_size);
-        self.bytes.resize(grown.max(self.bytes.len()).max(self.filled + needed), 0);
+        let size = grown.max(self.bytes.len()).max(self.filled + needed);
+        self.bytes.reserve_exact(size - self.bytes.len());
+        self.bytes.resize(size, 0);
     }
 }

@@ -106,7 +106,8 @@ impl Chunk {
 
     /// Makes history of all its bytes, and returns how many of the oldest it has dropped.
     fn retire(&mut self) -> usize {
-        let dropped = self.text.len().saturating_sub(WINDOW) / TextBuffer::SLIDE * TextBuffer::SLIDE;
+        let dropped =
+            self.text.len().saturating_sub(WINDOW) / TextBuffer::SLIDE * TextBuffer::SLIDE;
         if dropped > 0 {
             self.text.remove_first(dropped);
         }
@@ -227,9 +228,7 @@ impl Compressor {
                 self.parts.clear();
             }
             if self.settings.is_fixed_only() {
-                return self
-                    .out
-                    .coded(Kind::Fixed, last, self.tokens.as_slice());
+                return self.out.coded(Kind::Fixed, last, self.tokens.as_slice());
             }
             self.choose_parts();
             // The latest block may well go on, so it waits for more tokens if it is short.
@@ -239,9 +238,9 @@ impl Compressor {
             for (index, part) in self.parts.drain(..).enumerate() {
                 let last = last && is_all && index + 1 == count;
                 match choose_kind(self.cpu, &part, effort)? {
-                    Some(kind) => self
-                        .out
-                        .coded(kind, last, &self.tokens.as_slice()[part.tokens])?,
+                    Some(kind) => {
+                        self.out.coded(kind, last, &self.tokens.as_slice()[part.tokens])?
+                    }
                     None => self.out.stored(&text.bytes()[written..written + part.bytes], last)?,
                 }
                 written += part.bytes;

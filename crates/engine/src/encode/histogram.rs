@@ -126,7 +126,10 @@ impl Tally {
 
     #[inline(always)]
     pub fn histogram(&self) -> Histogram {
-        let mut histogram = Histogram { litlen: core::array::from_fn(|symbol| self.litlen[symbol]), distance: self.distance };
+        let mut histogram = Histogram {
+            litlen: core::array::from_fn(|symbol| self.litlen[symbol]),
+            distance: self.distance,
+        };
         histogram.distance[NO_DISTANCE] = 0;
         histogram
     }

@@ -66,7 +66,8 @@ const FAR_GROUP: usize = WINDOW / NEAR;
 static DISTANCE_SLOTS: [u8; NEAR + (1 << u16::BITS) / FAR_GROUP] = {
     let (mut symbols, mut offset) = ([0; _], 0);
     while offset < WINDOW {
-        let slot = if offset < NEAR + offset / FAR_GROUP { offset } else { NEAR + offset / FAR_GROUP };
+        let slot =
+            if offset < NEAR + offset / FAR_GROUP { offset } else { NEAR + offset / FAR_GROUP };
         symbols[slot] = symbol_of(&DISTANCE_SYMBOLS, SymbolKind::Range, offset + 1) as u8;
         offset += if offset < 2 * NEAR { 1 } else { FAR_GROUP };
     }

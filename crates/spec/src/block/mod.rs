@@ -46,6 +46,27 @@ pub struct Codings {
     pub distance: Coding,
 }
 
+/// All that a decoder needs of a header for [`Body::Tokens`]. Its memory serves for the next one.
+#[doc(hidden)] // For the engine; no part of the stable interface.
+#[derive(Clone, Debug)]
+pub struct Skimmed {
+    pub is_last: bool,
+    pub codings: Codings,
+    /// The coding of the header's own symbols.
+    pub(crate) inner: Coding,
+}
+
+impl Default for Skimmed {
+    fn default() -> Self {
+        let empty = || Coding::from_lengths([]).expect("no lengths are a coding");
+        Self {
+            is_last: false,
+            codings: Codings { litlen: empty(), distance: empty() },
+            inner: empty(),
+        }
+    }
+}
+
 /// What follows a block's header.
 #[derive(Clone, Copy, Debug)]
 pub enum Body<'a> {
@@ -101,6 +122,22 @@ pub trait BlockFormat: Clone {
 
     /// What follows this header.
     fn body<'a>(&self, header: &'a Self::Header) -> Body<'a>;
+
+    /// Whether [`skim`](Self::skim) is for the header that starts with these bits, the first lowest.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
+    #[inline(always)]
+    fn may_skim(&self, next_bits: u64) -> bool {
+        let _ = next_bits;
+        false
+    }
+
+    /// Where the header at `bit` ends and what it means, if that is quicker to tell than its value.
+    /// With `None`, the relation has to be asked.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
+    fn skim(&self, input: &[u8], bit: u64, into: &mut Skimmed) -> Option<u64> {
+        let _ = (input, bit, into);
+        None
+    }
 
     /// Whether the stream ends after this header's block.
     fn is_last(&self, header: &Self::Header) -> bool;

@@ -3,7 +3,7 @@
 use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
-use super::lists::{filled, used_symbols};
+use super::lists::SymbolList;
 use crate::{BitString, Reason, Violation};
 
 /// The most bits that a codeword may have.
@@ -117,14 +117,73 @@ struct Parts {
     lengths: Vec<u8>,
     /// The symbols that occur, in the order of their codewords.
     sorted: Vec<u16>,
-    /// By symbol: its index in `sorted`.
-    ranks: Vec<u16>,
     max_length: u32,
     /// By length: how many codewords are no longer than that.
     ends: [u32; LEVELS],
     /// By length: the first codeword of that length, less its index in `sorted`, wrapping.
     bias: [u32; LEVELS],
     is_complete: bool,
+}
+
+impl Parts {
+    const EMPTY: Self = Self {
+        lengths: Vec::new(),
+        sorted: Vec::new(),
+        max_length: 0,
+        ends: [0; _],
+        bias: [0; _],
+        is_complete: false,
+    };
+
+    /// Derives the other parts from the lengths. After an error they are not to be used.
+    #[inline(always)]
+    fn count(&mut self) -> Result<(), CodingError> {
+        let (Self { lengths, sorted, ends, bias, .. }, mut list) = (&mut *self, SymbolList::new());
+        if lengths.len() > MAX_SYMBOLS {
+            return Err(CodingError::TooManySymbols(lengths.len()));
+        }
+        let max_length = u32::from(lengths.iter().fold(0, |max, &length| length.max(max)));
+        if max_length > MAX_CODE_LENGTH {
+            return Err(CodingError::LengthTooLarge(max_length));
+        }
+        // Each half is counted and placed by itself, for equal lengths wait for each other.
+        let (symbols, mut slots) = (list.used(lengths), [[0_u32; 2]; 64]);
+        let (firsts, seconds) = symbols.split_at(symbols.len() / 2);
+        let odd = seconds.get(firsts.len());
+        let length_of = |symbol: u16| usize::from(lengths[usize::from(symbol)]) % 64;
+        for (&first, &second) in firsts.iter().zip(seconds) {
+            slots[length_of(first)][0] += 1;
+            slots[length_of(second)][1] += 1;
+        }
+        odd.inspect(|&&symbol| slots[length_of(symbol)][1] += 1);
+
+        let (mut code, mut used) = (0_u64, 0);
+        for length in 1..max_length as usize + 1 {
+            let [first, second] = slots[length];
+            (bias[length], slots[length]) =
+                (((code << 1) as u32).wrapping_sub(used), [used, used + first]);
+            (code, used) = ((code << 1) + u64::from(first + second), used + first + second);
+            ends[length] = used;
+            if code > 1 << length {
+                let surplus = (code - (1 << length)) as u32;
+                return Err(CodingError::Oversubscribed { length: length as u32, surplus });
+            }
+        }
+
+        sorted.clear();
+        sorted.extend_from_slice(symbols);
+        let sorted = sorted.as_mut_slice();
+        for (&first, &second) in firsts.iter().zip(seconds) {
+            for (half, symbol) in [(0, first), (1, second)] {
+                let slot = &mut slots[length_of(symbol)][half];
+                sorted[*slot as usize] = symbol;
+                *slot += 1;
+            }
+        }
+        odd.inspect(|&&symbol| sorted[slots[length_of(symbol)][1] as usize] = symbol);
+        (self.max_length, self.is_complete) = (max_length, code == 1 << max_length);
+        Ok(())
+    }
 }
 
 impl Coding {
@@ -134,40 +193,25 @@ impl Coding {
     }
 
     fn build(lengths: Vec<u8>) -> Result<Self, CodingError> {
-        if lengths.len() > MAX_SYMBOLS {
-            return Err(CodingError::TooManySymbols(lengths.len()));
-        }
-        let max_length = u32::from(lengths.iter().fold(0, |max, &length| length.max(max)));
-        if max_length > MAX_CODE_LENGTH {
-            return Err(CodingError::LengthTooLarge(max_length));
-        }
-        let (symbols, mut counts) = (used_symbols(&lengths), [0_u32; 64]);
-        let length_of = |symbol: u16| usize::from(lengths[usize::from(symbol)]) % 64;
-        symbols.iter().for_each(|&symbol| counts[length_of(symbol)] += 1);
+        let mut parts = Parts { lengths, ..Parts::EMPTY };
+        parts.count().map(|()| Self(Arc::new(parts)))
+    }
 
-        let (mut ends, mut bias, mut next_slot) = ([0; LEVELS], [0; LEVELS], [0_u32; 64]);
-        let (mut code, mut used) = (0_u64, 0);
-        for length in 1..=max_length as usize {
-            code <<= 1;
-            bias[length] = (code as u32).wrapping_sub(used);
-            next_slot[length] = used;
-            code += u64::from(counts[length]);
-            used += counts[length];
-            ends[length] = used;
-            if code > 1 << length {
-                let surplus = (code - (1 << length)) as u32;
-                return Err(CodingError::Oversubscribed { length: length as u32, surplus });
-            }
+    /// [`from_lengths`](Self::from_lengths) in the memory of this one, unless that is shared. After
+    /// an error it is some other coding.
+    #[inline(always)]
+    pub(crate) fn assign(&mut self, lengths: &[u8]) -> Result<(), CodingError> {
+        let Some(parts) = Arc::get_mut(&mut self.0) else {
+            *self = Self::build(lengths.into())?;
+            return Ok(());
+        };
+        parts.lengths.clear();
+        parts.lengths.extend_from_slice(lengths);
+        let counted = parts.count();
+        if counted.is_err() {
+            *parts = Parts::EMPTY;
         }
-
-        let (mut sorted, mut ranks) = (symbols.clone(), filled(0, lengths.len()));
-        for &symbol in &symbols {
-            let slot = &mut next_slot[length_of(symbol)];
-            (sorted[*slot as usize], ranks[usize::from(symbol)]) = (symbol, *slot as u16);
-            *slot += 1;
-        }
-        let is_complete = code == 1 << max_length;
-        Ok(Self(Arc::new(Parts { lengths, sorted, ranks, max_length, ends, bias, is_complete })))
+        counted
     }
 
     /// The length of each symbol's codeword, or 0 if it has none.
@@ -195,12 +239,11 @@ impl Coding {
     }
 
     /// The codeword of a symbol, if it has one.
-    #[inline]
     pub fn codeword(&self, symbol: usize) -> Option<Codeword> {
-        let Parts { lengths, ranks, bias, .. } = &*self.0;
-        let length = *lengths.get(symbol).filter(|&&length| length != 0)?;
-        let value = bias[usize::from(length)].wrapping_add(ranks[symbol].into());
-        Some(Codeword { value, length: length.into() })
+        let length = u32::from(*self.0.lengths.get(symbol)?);
+        let (first, symbols) = self.level(length);
+        let rank = symbols.binary_search(&(symbol as u16)).ok()?;
+        Some(Codeword { value: first + rank as u32, length })
     }
 
     /// Each symbol that has a codeword, with it, in the order of the codewords.
@@ -212,7 +255,10 @@ impl Coding {
     /// Those of [`codewords`](Self::codewords) that have this length.
     #[doc(hidden)] // For the engine; no part of the stable interface.
     #[inline]
-    pub fn codewords_of_length(&self, length: u32) -> impl Iterator<Item = (usize, Codeword)> + '_ {
+    pub fn codewords_of_length(
+        &self,
+        length: u32,
+    ) -> impl ExactSizeIterator<Item = (usize, Codeword)> + '_ {
         let (first, symbols) = self.level(length);
         let codeword = move |rank: usize| Codeword { value: first + rank as u32, length };
         symbols.iter().enumerate().map(move |(rank, &symbol)| (symbol.into(), codeword(rank)))

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::lists::{filled, used_symbols};
+use super::lists::{SymbolList, filled};
 use super::{CodingError, MAX_CODE_LENGTH, MAX_SYMBOLS};
 
 /// The code lengths, none above `limit`, that spend the fewest bits on symbols of these frequencies.
@@ -50,15 +50,18 @@ const SYMBOL_BITS: u32 = u16::BITS;
 fn sorted_leaves(frequencies: &[u32]) -> Vec<u64> {
     /// In a short block most frequencies are below this, and are sorted by counting.
     const RARE: usize = 31;
-    let classes = Vec::from_iter(frequencies.iter().map(|&frequency| frequency.min(RARE as u32) as u8));
+    let classes =
+        Vec::from_iter(frequencies.iter().map(|&frequency| frequency.min(RARE as u32) as u8));
     let class = |symbol: u16| usize::from(classes[usize::from(symbol)]) % (RARE + 1);
-    let (symbols, mut starts) = (used_symbols(&classes), [0_u32; RARE + 1]);
+    let (mut list, mut starts) = (SymbolList::new(), [0_u32; RARE + 1]);
+    let symbols = list.used(&classes);
     symbols.iter().for_each(|&symbol| starts[class(symbol)] += 1);
     starts.iter_mut().fold(0, |total, start| total + core::mem::replace(start, total));
     let (used, mut sorted) = (symbols.len(), filled(u64::MAX, symbols.len() + 2));
-    for symbol in symbols {
+    for &symbol in symbols {
         let start = &mut starts[class(symbol)];
-        sorted[*start as usize] = u64::from(frequencies[usize::from(symbol)]) << SYMBOL_BITS | u64::from(symbol);
+        sorted[*start as usize] =
+            u64::from(frequencies[usize::from(symbol)]) << SYMBOL_BITS | u64::from(symbol);
         *start += 1;
     }
     sorted[starts[RARE - 1] as usize..used].sort_unstable();

@@ -22,20 +22,29 @@ pub enum SymbolKind {
 pub struct Symbol {
     pub(super) kind: SymbolKind,
     extra_bits: u8,
+    has_hole: bool,
     pub(super) base: u32,
     pub(super) max: u32,
 }
 
 impl Symbol {
     /// The end of a block.
-    pub const END: Self = Self { kind: SymbolKind::End, extra_bits: 0, base: 0, max: 0 };
+    pub const END: Self =
+        Self { kind: SymbolKind::End, extra_bits: 0, has_hole: false, base: 0, max: 0 };
 
     /// A symbol that may not be used. Its range is empty.
-    pub const RESERVED: Self = Self { kind: SymbolKind::Reserved, extra_bits: 0, base: 1, max: 0 };
+    pub const RESERVED: Self =
+        Self { kind: SymbolKind::Reserved, extra_bits: 0, has_hole: true, base: 1, max: 0 };
 
     /// One byte.
     pub const fn literal(byte: u8) -> Self {
-        Self { kind: SymbolKind::Literal, extra_bits: 0, base: byte as u32, max: byte as u32 }
+        Self {
+            kind: SymbolKind::Literal,
+            extra_bits: 0,
+            has_hole: false,
+            base: byte as u32,
+            max: byte as u32,
+        }
     }
 
     /// The numbers from `base` to `max`, written as their distance from `base` in `extra_bits` bits.
@@ -46,7 +55,8 @@ impl Symbol {
         assert!(extra_bits <= 32, "a range has at most 32 extra bits");
         assert!(base <= max, "a range starts at its base");
         assert!((max - base) as u64 <= low_mask(extra_bits as u32), "too few extra bits");
-        Self { kind: SymbolKind::Range, extra_bits, base, max }
+        let has_hole = ((max - base) as u64) < low_mask(extra_bits as u32);
+        Self { kind: SymbolKind::Range, extra_bits, has_hole, base, max }
     }
 
     /// What the symbol stands for.
@@ -76,7 +86,7 @@ impl Symbol {
     /// Whether some patterns of the extra bits are forbidden.
     #[inline]
     pub const fn has_hole(self) -> bool {
-        self.base as u64 + low_mask(self.extra_bits as u32) > self.max as u64
+        self.has_hole
     }
 }
 

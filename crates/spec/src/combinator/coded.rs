@@ -171,8 +171,8 @@ impl Relation for CodedSymbol {
         let coding = &self.parts.code.coding;
         (coding.lengths().len() <= SYMBOLS && out.packing() == BitOrder::LsbFirst).then_some(())?;
         let mut table = [(Symbol::RESERVED, 0, 0); SYMBOLS];
-        for symbol in coding.sorted_symbols().iter().map(|&symbol| usize::from(symbol)) {
-            let (row, codeword) = (self.parts.row(symbol), coding.codeword(symbol)?);
+        for (symbol, codeword) in coding.codewords() {
+            let row = self.parts.row(symbol);
             (codeword.length() + row.extra_bits() <= WORD_BITS / 4).then_some(())?;
             table[symbol] = (row, codeword.mirrored(), codeword.length());
         }

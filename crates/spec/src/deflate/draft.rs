@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::header::Fields;
-use super::tables::{CLEN_ORDER, CLEN_SYMBOLS, END_OF_BLOCK, MAX_CLEN_LENGTH, REPEAT_PREVIOUS};
+use super::tables::*;
 use super::{DynamicHeader, rules};
 use crate::block::Codings;
 use crate::coding::{filled, optimal_lengths};
@@ -70,10 +70,9 @@ impl HeaderDraft {
     /// Writes what the header of a block with the [finished](Self::finish) draft is, and gives its
     /// codings. Finishing first would run the rule twice.
     pub fn write(self, last: bool, out: &mut Writer) -> Result<Codings, Violation> {
-        const DYNAMIC: u8 = 2;
         let (hlit, hdist) = (self.litlen_count as u32, self.distance_count as u32);
         let fields = Fields { hlit, hdist, clens: self.given_clens(), runs: self.runs };
-        (bit(), lsb(2)).write(&(last, DYNAMIC), out)?;
+        (bit(), lsb(BTYPE_BITS)).write(&(last, DYNAMIC), out)?;
         Ok(rules::dynamic_header().write_meaning(&fields, out)?.codings)
     }
 
@@ -90,19 +89,29 @@ fn longest_runs(lengths: &[u8]) -> Vec<Coded> {
     // Which run comes next is hard to predict. So each place gets the run that would start there, in
     // loops that become vectors: first, how many lengths from there on are the same.
     let (mut same, mut doubled) = (filled(1_u8, lengths.len()), filled(1_u8, lengths.len()));
-    for step in (0..u8::BITS).map(|power| 1_u8 << power).take_while(|&step| usize::from(step) < lengths.len()) {
+    for step in (0..u8::BITS)
+        .map(|power| 1_u8 << power)
+        .take_while(|&step| usize::from(step) < lengths.len())
+    {
         doubled.copy_from_slice(&same);
         let later = same[step.into()..].iter().zip(&lengths[step.into()..]);
         for ((count, &length), (&more, &other)) in doubled.iter_mut().zip(lengths).zip(later) {
-            *count = count.saturating_add(if (*count == step) & (length == other) { more } else { 0 });
+            *count =
+                count.saturating_add(if (*count == step) & (length == other) { more } else { 0 });
         }
         core::mem::swap(&mut same, &mut doubled);
     }
     let (mut counts, mut symbols) = (same, doubled);
     let before = [&[u8::MAX], lengths].concat();
-    for ((count, symbol), (&length, &before)) in counts.iter_mut().zip(&mut symbols).zip(lengths.iter().zip(&before)) {
+    for ((count, symbol), (&length, &before)) in
+        counts.iter_mut().zip(&mut symbols).zip(lengths.iter().zip(&before))
+    {
         let (same, mut run) = (*count, (length, 1));
-        for (offset, row, applies) in [(0, AGAIN, length == before), (1, FEW_ZEROS, length == 0), (2, MANY_ZEROS, length == 0)] {
+        for (offset, row, applies) in [
+            (0, AGAIN, length == before),
+            (1, FEW_ZEROS, length == 0),
+            (2, MANY_ZEROS, length == 0),
+        ] {
             if applies & (same >= row.base() as u8) {
                 run = (REPEAT_PREVIOUS as u8 + offset, same.min(row.max() as u8));
             }

@@ -5,6 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 use super::tables::{CLEN_ORDER, MAX_CODE_LENGTH};
 use super::{HeaderDraft, generate, reason, rules};
 use crate::block::Codings;
+use crate::combinator::{Ranged, Symbol};
 use crate::notation::*;
 use crate::reason::{NO_ENCODING, OUT_OF_RANGE};
 
@@ -29,10 +30,16 @@ pub(super) struct Codes {
     pub codings: Codings,
 }
 
+#[inline(always)]
 pub(super) fn in_symbol_order(given: &[u8]) -> [u8; CLEN_ORDER.len()] {
     let mut lengths = [0; _];
     CLEN_ORDER.iter().zip(given).for_each(|(&symbol, &length)| lengths[symbol] = length);
     lengths
+}
+
+#[inline(always)]
+pub(super) const fn within(row: Symbol, out_of_range: Reason) -> Ranged {
+    ranged(row.extra_bits() as u8, row.base(), row.max(), out_of_range)
 }
 
 pub(super) fn coding(lengths: &[u8], oversubscribed: Reason) -> Result<Coding, Violation> {

@@ -17,6 +17,7 @@ mod generate;
 mod header;
 pub mod reason;
 pub(crate) mod rules;
+mod skim;
 mod tables;
 
 use alloc::{boxed::Box, vec::Vec};
@@ -33,7 +34,7 @@ pub use tables::{
 
 use crate::Rule;
 use crate::backref::Reach;
-use crate::block::{self, BlockFormat, Body, Codings, Profile, Stream};
+use crate::block::{self, BlockFormat, Body, Codings, Profile, Skimmed, Stream};
 use crate::container::{Container, FileFormat};
 use crate::prelude::*;
 
@@ -138,6 +139,16 @@ impl BlockFormat for Deflate {
             BlockKind::Fixed => Body::FixedTokens(fixed_codings()),
             BlockKind::Dynamic(header) => Body::Tokens(header.codings()),
         }
+    }
+
+    #[inline(always)]
+    fn may_skim(&self, next_bits: u64) -> bool {
+        skim::is_dynamic(next_bits)
+    }
+
+    #[inline(always)]
+    fn skim(&self, input: &[u8], bit: u64, into: &mut Skimmed) -> Option<u64> {
+        skim::skim(input, bit, into)
     }
 
     #[inline]

@@ -4,9 +4,9 @@
 
 use alloc::vec::Vec;
 
-use super::header::{Codes, DynamicHeader, Fields, coding, in_symbol_order};
+use super::header::{Codes, DynamicHeader, Fields, coding, in_symbol_order, within};
 use super::reason::*;
-use super::tables::{CLEN, END_OF_BLOCK, MAX_LENGTHS, REPEAT_PREVIOUS};
+use super::tables::*;
 use super::{BlockHeader, BlockKind};
 use crate::backref::Reach;
 use crate::block::{Block, BlockFormat, Body, Codings, Data, Stream, Token, Tokens};
@@ -44,11 +44,11 @@ relation! {
     #[section("RFC 1951 3.2.3")]
     pub(super) fn block_header() -> BlockHeader {
         bfinal: bit();
-        { btype: lsb::<u8>(2); }
+        { btype: lsb::<u8>(BTYPE_BITS); }
         match btype {
             0 => { kind <- stored_header(); => BlockHeader { last: bfinal, kind } }
             1 => BlockHeader { last: bfinal, kind: BlockKind::Fixed },
-            2 => { header <- DynamicHeader::keeping(dynamic_header());
+            DYNAMIC => { header <- DynamicHeader::keeping(dynamic_header());
                    => BlockHeader { last: bfinal, kind: BlockKind::Dynamic(header) } }
             _ => fail RESERVED_BLOCK_TYPE.with("found", btype),
         }
@@ -99,16 +99,16 @@ relation! {
 
     #[section("RFC 1951 3.2.7")]
     pub(super) fn dynamic_header() -> Fields means Codes {
-        hlit: ranged(5, 257, 286, TOO_MANY_LENGTH_CODES);
-        hdist: ranged(5, 1, 32, OUT_OF_RANGE);
-        hclen: ranged(4, 4, 19, OUT_OF_RANGE) = clens.len();
+        hlit: within(HLIT, TOO_MANY_LENGTH_CODES);
+        hdist: within(HDIST, OUT_OF_RANGE);
+        hclen: within(HCLEN, OUT_OF_RANGE) = clens.len();
         clens, clen <- clen_code(hclen);
         runs, codings <- code_lengths(&clen, hlit as usize, hdist as usize);
         => Fields { hlit, hdist, clens, runs } means Codes { clen, codings }
     }
 
     fn clen_code(n: u32) -> Vec<u8> means Coding {
-        clens <- count(n as usize, lsb::<u8>(3).named("clen"));
+        clens <- count(n as usize, lsb::<u8>(CLEN_BITS).named("clen"));
         let c = coding(&in_symbol_order(clens), OVERSUBSCRIBED_CLEN_CODE)?;
         => clens means c
     }

@@ -58,6 +58,18 @@ pub const DISTANCE_SYMBOLS: [Symbol; 32] = with_rows(literals(0), &[
     (28, range(13, 16385, 24576)), (29, range(13, 24577, 32768)),
 ]);
 
+/// BTYPE's width, and its value for a dynamic block (3.2.3).
+pub(super) const BTYPE_BITS: u32 = 2;
+pub(super) const DYNAMIC: u8 = 2;
+
+/// How many code lengths a dynamic header gives: HLIT, HDIST and HCLEN with their bases (3.2.7).
+pub(super) const HLIT: Symbol = range(5, 257, 286);
+pub(super) const HDIST: Symbol = range(5, 1, 32);
+pub(super) const HCLEN: Symbol = range(4, 4, 19);
+
+/// The width of each length of the code-length coding (3.2.7).
+pub(super) const CLEN_BITS: u32 = 3;
+
 /// Room for the code lengths of any header.
 pub(super) const MAX_LENGTHS: usize = LITLEN_SYMBOLS.len() + DISTANCE_SYMBOLS.len() + STRETCH;
 

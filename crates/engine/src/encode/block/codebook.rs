@@ -55,13 +55,16 @@ impl Codebook {
     /// Enters the symbols that have a codeword. The others keep what they had.
     pub fn compile(&mut self, codings: &Codings) {
         codings.litlen.codewords().for_each(|(symbol, codeword)| {
-            let (row, bits, count) = (LITLEN_SYMBOLS[symbol], codeword.mirrored(), codeword.length());
+            let (row, bits, count) =
+                (LITLEN_SYMBOLS[symbol], codeword.mirrored(), codeword.length());
             if row.kind() == SymbolKind::Literal {
                 self.heads[row.base() as usize] = HeadCode { bits, count };
             } else if row.kind() == SymbolKind::Range {
-                let [first, last] = [row.base(), row.max()].map(|length| Packed::head_of(length as usize));
+                let [first, last] =
+                    [row.base(), row.max()].map(|length| Packed::head_of(length as usize));
                 for (extra, head) in (0..).zip(&mut self.heads[first..last + 1]) {
-                    *head = HeadCode { bits: bits | extra << count, count: count + row.extra_bits() };
+                    *head =
+                        HeadCode { bits: bits | extra << count, count: count + row.extra_bits() };
                 }
             } else if row.kind() == SymbolKind::End {
                 self.end = (bits.into(), count);
@@ -86,14 +89,20 @@ impl Codebook {
     #[inline(always)]
     fn token(&self, token: Packed) -> Bits {
         let code = &self.distances[token.distance_symbol()];
-        let distance = token.distance().wrapping_shl(code.code_length.into()).wrapping_add(code.offset);
+        let distance =
+            token.distance().wrapping_shl(code.code_length.into()).wrapping_add(code.offset);
         join(self.head(token), (distance.into(), code.count.into()))
     }
 
     /// Writes at most `BATCH` tokens after the bits of an unfinished byte. Returns how many whole
     /// bytes that makes, and the other bits. `LITERALS` is faster where nearly all tokens are.
     #[inline(always)]
-    pub fn write<const LITERALS: bool>(&self, tokens: &[Packed], pending: Bits, out: &mut Staging) -> (usize, Bits) {
+    pub fn write<const LITERALS: bool>(
+        &self,
+        tokens: &[Packed],
+        pending: Bits,
+        out: &mut Staging,
+    ) -> (usize, Bits) {
         let mut sink = Sink { out, at: 0, pending };
         let (fours, rest) = tokens.as_chunks();
         for &[a, b, c, d] in fours {

@@ -3,9 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use relflate_spec::combinator::Coded;
-use relflate_spec::deflate::{
-    CLEN_SYMBOLS, HeaderDraft, MAX_CLEN_LENGTH, REPEAT_PREVIOUS,
-};
+use relflate_spec::deflate::{CLEN_SYMBOLS, HeaderDraft, MAX_CLEN_LENGTH, REPEAT_PREVIOUS};
 
 use crate::encode::histogram::log2;
 

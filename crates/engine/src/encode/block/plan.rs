@@ -39,13 +39,23 @@ pub(in crate::encode) enum Kind {
 }
 
 /// The cheapest kind for a block, or `None` for stored.
-pub(in crate::encode) fn choose_kind(cpu: Cpu, part: &Part, effort: Effort) -> Result<Option<Kind>, Violation> {
+pub(in crate::encode) fn choose_kind(
+    cpu: Cpu,
+    part: &Part,
+    effort: Effort,
+) -> Result<Option<Kind>, Violation> {
     let (counts, tokens) = (part.histogram.clone().ended(), part.tokens.len());
-    let simple = cpu.run(#[inline(always)] || Simple::new(&counts, part.bytes));
+    let simple = cpu.run(
+        #[inline(always)]
+        || Simple::new(&counts, part.bytes),
+    );
     let is_hopeless = match effort {
         Effort::Hasty => tokens < MIN_HASTY_TOKENS,
         Effort::Quick if tokens <= MAX_DOUBTFUL_TOKENS => {
-            let estimate = cpu.run(#[inline(always)] || counts.estimate_with(&Histogram::EMPTY));
+            let estimate = cpu.run(
+                #[inline(always)]
+                || counts.estimate_with(&Histogram::EMPTY),
+            );
             estimate as u64 + simple.extra_bits + MIN_HEADER_BITS >= simple.bits()
         }
         _ => false,
@@ -73,7 +83,8 @@ impl Simple {
         let (fixed, extra_bits) = (fixed_codings(), counts.extra_bits());
         Self {
             extra_bits,
-            fixed_bits: counts.code_bits(fixed.litlen.lengths(), fixed.distance.lengths()) + extra_bits,
+            fixed_bits: counts.code_bits(fixed.litlen.lengths(), fixed.distance.lengths())
+                + extra_bits,
             stored_bits: 8 * BlockWriter::stored_size(bytes) as u64 - 3,
         }
     }
@@ -98,7 +109,12 @@ impl Plan {
         Self::with(cpu, &counts, Simple::new(&counts, part.bytes), Effort::Quick)
     }
 
-    fn with(cpu: Cpu, counts: &Histogram, simple: Simple, effort: Effort) -> Result<Self, Violation> {
+    fn with(
+        cpu: Cpu,
+        counts: &Histogram,
+        simple: Simple,
+        effort: Effort,
+    ) -> Result<Self, Violation> {
         let (mut litlen, mut distance) = (lengths(&counts.litlen)?, lengths(&counts.distance)?);
         if effort == Effort::Thorough {
             litlen = best_smoothed(&counts.litlen, |litlen| size(counts, litlen, &distance))?;
@@ -108,7 +124,10 @@ impl Plan {
         if effort == Effort::Thorough {
             header.improve();
         }
-        let code_bits = cpu.run(#[inline(always)] || counts.code_bits(&litlen, &distance));
+        let code_bits = cpu.run(
+            #[inline(always)]
+            || counts.code_bits(&litlen, &distance),
+        );
         let dynamic_bits = header.bits() + code_bits + simple.extra_bits;
         Ok(Self { litlen, distance, header, dynamic_bits, simple })
     }
@@ -122,7 +141,8 @@ impl Plan {
 /// The optimal lengths of a complete coding. Some decoders refuse one with fewer than two codewords.
 fn lengths<const N: usize>(counts: &[u32; N]) -> Result<Vec<u8>, Violation> {
     let mut counts = *counts;
-    let missing = 2_u32.saturating_sub(counts.iter().map(|&count| u32::from(count > 0)).sum()) as usize;
+    let missing =
+        2_u32.saturating_sub(counts.iter().map(|&count| u32::from(count > 0)).sum()) as usize;
     counts.iter_mut().filter(|count| **count == 0).take(missing).for_each(|count| *count = 1);
     optimal_lengths(&counts, MAX_CODE_LENGTH).map_err(|error| error.into_violation(NO_ENCODING))
 }

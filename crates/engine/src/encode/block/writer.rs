@@ -96,7 +96,9 @@ impl BlockWriter {
     pub fn coded(&mut self, kind: Kind, last: bool, tokens: &[Packed]) -> Result<(), Violation> {
         let is_dynamic = match kind {
             Kind::Fixed => {
-                FORMAT.header().write(&BlockHeader { last, kind: BlockKind::Fixed }, &mut self.out)?;
+                FORMAT
+                    .header()
+                    .write(&BlockHeader { last, kind: BlockKind::Fixed }, &mut self.out)?;
                 false
             }
             Kind::Dynamic(draft) => {
@@ -115,7 +117,8 @@ impl BlockWriter {
             (staged, pending) = cpu.run(
                 #[inline(always)]
                 || {
-                    let matches: u32 = batch.iter().map(|token| u32::from(token.distance() > 0)).sum();
+                    let matches: u32 =
+                        batch.iter().map(|token| u32::from(token.distance() > 0)).sum();
                     match 16 * matches as usize <= batch.len() {
                         true => book.write::<true>(batch, pending, staging),
                         false => book.write::<false>(batch, pending, staging),
@@ -124,7 +127,11 @@ impl BlockWriter {
             );
             out.write_bytes(&staging[..staged]);
         }
-        out.write_bits(pending.0 | book.end.0 << pending.1, pending.1 + book.end.1, BitOrder::LsbFirst);
+        out.write_bits(
+            pending.0 | book.end.0 << pending.1,
+            pending.1 + book.end.1,
+            BitOrder::LsbFirst,
+        );
         Ok(())
     }
 }

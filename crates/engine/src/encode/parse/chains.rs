@@ -133,7 +133,10 @@ impl Links<'_> {
                 // Most are no longer, which the first bytes and those up to the break show at once.
                 let tail = at + reach.saturating_sub(LANES - 1);
                 if !((equal | 1) & (frame.equal(tail, candidate) | 1)) & needed == 0 {
-                    let found = Match { length: frame.extent(at, candidate, equal | 1), distance: candidate };
+                    let found = Match {
+                        length: frame.extent(at, candidate, equal | 1),
+                        distance: candidate,
+                    };
                     if found.length > reach {
                         take(found, equal & 1 == 1);
                         reach = found.length;

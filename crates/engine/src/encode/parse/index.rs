@@ -80,7 +80,13 @@ impl Index {
     }
 
     /// Enters positions whose candidates nobody wants.
-    pub fn skim(&mut self, cpu: Cpu, text: Text<'_>, positions: Range<usize>, scratch: &mut Distances) {
+    pub fn skim(
+        &mut self,
+        cpu: Cpu,
+        text: Text<'_>,
+        positions: Range<usize>,
+        scratch: &mut Distances,
+    ) {
         for start in positions.clone().step_by(BATCH) {
             self.fill(cpu, text, start, None, &mut scratch[..BATCH.min(positions.end - start)]);
         }
@@ -130,7 +136,13 @@ impl Index {
 
 /// Enters the positions from `bytes[first]` on, where `bytes[0]` is at `start`.
 #[inline(always)]
-fn enter(swap: &mut impl FnMut(u64, u16) -> u16, bytes: &[u8], start: usize, first: usize, heads: &mut [u16]) {
+fn enter(
+    swap: &mut impl FnMut(u64, u16) -> u16,
+    bytes: &[u8],
+    start: usize,
+    first: usize,
+    heads: &mut [u16],
+) {
     let words = bytes[first..first + heads.len() + 7].array_windows();
     for (index, (head, &word)) in heads.iter_mut().zip(words).enumerate() {
         *head = swap(u64::from_le_bytes(word), (start + first + index) as u16);

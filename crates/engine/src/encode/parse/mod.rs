@@ -19,8 +19,8 @@ use super::block::{Effort, Part};
 use super::token::TokenList;
 use super::{Level, Strategy};
 use crate::cpu::Cpu;
-use relay::Relay;
 use optimal::{Optimal, Passes};
+use relay::Relay;
 
 #[derive(Clone)]
 pub(super) enum Parser {
@@ -62,10 +62,10 @@ impl Parser {
         };
         let block_bits = (!matches!(parser, Self::Optimal(_))).then_some(block_bits);
         let effort = match level.get() {
-..=1 => Effort::Hasty,
-2..=9 => Effort::Quick,
-10.. => Effort::Thorough,
-};
+            ..=1 => Effort::Hasty,
+            2..=9 => Effort::Quick,
+            10.. => Effort::Thorough,
+        };
         (parser, Tuning { segment_tokens, block_bits, effort })
     }
 

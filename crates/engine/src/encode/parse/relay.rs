@@ -16,9 +16,6 @@ use crate::encode::token::TokenList;
 /// The first race of a piece comes after this many bytes.
 const FIRST_LEG: usize = 8 << 10;
 
-/// Each leg is eight times as long as the one before, up to this.
-const LONGEST_LEG: usize = 384 << 10;
-
 /// With fewer matches than this there is nothing to choose, or the sweep's costs have gone astray.
 const MAX_TOKENS_PER_MATCH: usize = 32;
 
@@ -29,6 +26,9 @@ struct Terms {
     min_bytes: usize,
     /// The share of the bits that it must save on regular data.
     min_saving: f32,
+    /// Each leg is this many times as long as the one before, up to the longest.
+    growth: usize,
+    longest_leg: usize,
 }
 
 #[derive(Clone)]
@@ -47,7 +47,15 @@ pub(in crate::encode) struct Relay {
 impl Relay {
     pub fn new(level: u8, is_fixed: bool) -> Self {
         let lazy = Lazy::new(level);
-        Self { level, is_fixed, lazy, sweep: None, is_sweeping: false, leg: FIRST_LEG, left: FIRST_LEG }
+        Self {
+            level,
+            is_fixed,
+            lazy,
+            sweep: None,
+            is_sweeping: false,
+            leg: FIRST_LEG,
+            left: FIRST_LEG,
+        }
     }
 
     pub fn begin(&mut self, text_len: usize) {
@@ -61,40 +69,62 @@ impl Relay {
     fn terms(&self) -> Option<Terms> {
         match self.level {
             ..=5 => None,
-            6 => Some(Terms { min_bytes: 48 << 10, min_saving: 0.012 }),
-            7.. => Some(Terms { min_bytes: 4 << 10, min_saving: 0.0 }),
+            6 => Some(Terms {
+                min_bytes: 48 << 10,
+                min_saving: 0.012,
+                growth: 8,
+                longest_leg: 384 << 10,
+            }),
+            7.. => Some(Terms {
+                min_bytes: 4 << 10,
+                min_saving: 0.0,
+                growth: 4,
+                longest_leg: 256 << 10,
+            }),
         }
     }
 
     /// Parses one segment from `at` on.
     pub fn parse(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList) -> Part {
-        let terms = self.terms().filter(|terms| self.left == 0 && text.len() - at >= terms.min_bytes);
+        let terms =
+            self.terms().filter(|terms| self.left == 0 && text.len() - at >= terms.min_bytes);
         let part = match (terms, &mut self.sweep) {
             (Some(terms), _) => self.race(cpu, text, at, tokens, terms),
             (None, Some(sweep)) if self.is_sweeping => sweep.parse(cpu, text, at, tokens),
             (None, _) => self.lazy.parse(cpu, text, at, tokens),
         };
         self.left = self.left.saturating_sub(part.bytes);
-        self.is_sweeping &= MAX_TOKENS_PER_MATCH * part.histogram.matches() as usize > part.tokens.len();
+        self.is_sweeping &=
+            MAX_TOKENS_PER_MATCH * part.histogram.matches() as usize > part.tokens.len();
         if at + part.bytes == text.len() {
             (self.is_sweeping, self.leg, self.left) = (false, FIRST_LEG, FIRST_LEG);
         }
         part
     }
 
-    fn race(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList, terms: Terms) -> Part {
+    fn race(
+        &mut self,
+        cpu: Cpu,
+        text: Text<'_>,
+        at: usize,
+        tokens: &mut TokenList,
+        terms: Terms,
+    ) -> Part {
         let lazy = self.lazy.parse(cpu, text, at, tokens);
-        let sweep = self.sweep.get_or_insert_with(|| Box::new(Sweep::new(self.level, self.is_fixed)));
+        let sweep =
+            self.sweep.get_or_insert_with(|| Box::new(Sweep::new(self.level, self.is_fixed)));
         if !self.is_sweeping {
             sweep.begin(cpu, text, at, &lazy);
         }
         sweep.is_text = self.lazy.sees_text();
         let swept = sweep.parse_all(cpu, text.up_to(at + lazy.bytes), at, tokens);
-        let [lazy_bits, swept_bits] = [&lazy, &swept].map(|part| part.histogram.bits(self.is_fixed));
+        let [lazy_bits, swept_bits] =
+            [&lazy, &swept].map(|part| part.histogram.bits(self.is_fixed));
         // On near matches the lazy parser predicts well, and is much the faster.
         let is_regular = lazy.histogram.extra_bits() <= 4 * u64::from(lazy.histogram.matches());
-        self.is_sweeping = swept_bits < lazy_bits * (1.0 - if is_regular { terms.min_saving } else { 0.0 });
-        self.leg = LONGEST_LEG.min(8 * self.leg);
+        self.is_sweeping =
+            swept_bits < lazy_bits * (1.0 - if is_regular { terms.min_saving } else { 0.0 });
+        self.leg = terms.longest_leg.min(terms.growth * self.leg);
         self.left = self.leg;
         if swept_bits >= lazy_bits {
             tokens.remove(swept.tokens);

@@ -42,7 +42,8 @@ impl TextBuffer {
         let (len, wanted) = (self.len + more.len(), size(self.len + more.len()));
         if self.bytes.len() < wanted {
             if self.bytes.capacity() < wanted {
-                let capacity = if len <= 2 * FRAME { wanted } else { size((4 * len).min(most).max(len)) };
+                let capacity =
+                    if len <= 2 * FRAME { wanted } else { size((4 * len).min(most).max(len)) };
                 self.bytes.reserve_exact(capacity - self.bytes.len());
             }
             self.bytes.truncate(self.len);
@@ -121,7 +122,7 @@ impl<'a> Text<'a> {
 /// A stretch of the text whose positions count from its `origin` and fit in 16 bits, so that no
 /// access needs a check. The origin is a multiple of the greatest window.
 #[derive(Clone, Copy)]
-pub(super) struct Frame<'a> {
+pub(in crate::encode) struct Frame<'a> {
     bytes: &'a [u8; FRAME_BYTES],
     pub origin: usize,
     /// Where the text ends, which may be past the frame.
@@ -194,7 +195,8 @@ impl<'a> Frame<'a> {
         let mut known = core::hint::black_box(known);
         while known < MAX_MATCH {
             let equal = |at: usize| {
-                let [ours, theirs] = [ours, theirs].map(|bytes| bytes[at..].first_chunk().expect("it is padded"));
+                let [ours, theirs] =
+                    [ours, theirs].map(|bytes| bytes[at..].first_chunk().expect("it is padded"));
                 equal_bytes(ours, theirs)
             };
             let both = equal(known) | equal(known + LANES) << LANES;

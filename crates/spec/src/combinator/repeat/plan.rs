@@ -146,7 +146,8 @@ impl<P: Stepwise<Relation: Relation>> TwoWayPlan for P {
         let mut state = P::IS_UNIFORM.then(|| Stepwise::start(self))?;
         self.with_next(&state, |next| next.write_many(items, out))?;
         for item in items {
-            (!Stepwise::is_done(self, &state) && self.step(&mut state, item).is_ok()).then_some(())?;
+            (!Stepwise::is_done(self, &state) && self.step(&mut state, item).is_ok())
+                .then_some(())?;
         }
         Stepwise::is_done(self, &state).then_some(state)
     }

@@ -79,7 +79,10 @@ impl Batch<'_> {
     /// Tries one more candidate after the nearest: that of the next position, or, with `FAR`, the
     /// first that a walk would try. That one is better, but has to wait for the match's length.
     #[inline(always)]
-    pub fn glance<const CROWDED: bool, const FAR: bool>(mut self, Range { start: mut at, end }: Range<usize>) -> (usize, usize) {
+    pub fn glance<const CROWDED: bool, const FAR: bool>(
+        mut self,
+        Range { start: mut at, end }: Range<usize>,
+    ) -> (usize, usize) {
         let (frame, last) = (self.frame, end.min(self.frame.len.saturating_sub(SHORTEST_CHAINED)));
         while at < last {
             let Some(mut best) = self.nearest::<CROWDED>(at) else {
@@ -87,11 +90,18 @@ impl Batch<'_> {
                 continue;
             };
             if best.length < if FAR { GLANCE_LENGTH } else { LANES } && at + best.length < last {
-                let distance = if FAR { self.links.first_longer(at, best.length) } else { self.links.nearest(at + 1) };
+                let distance = if FAR {
+                    self.links.first_longer(at, best.length)
+                } else {
+                    self.links.nearest(at + 1)
+                };
                 let equal = frame.equal(at, distance);
                 let other = Match { length: frame.extent(at, distance, equal | 1), distance };
                 let is_late = equal & 1 == 0;
-                if other.length > best.length + 1 && distance <= at && worth(other) >= worth(best) + LATE_BITS * u32::from(is_late) {
+                if other.length > best.length + 1
+                    && distance <= at
+                    && worth(other) >= worth(best) + LATE_BITS * u32::from(is_late)
+                {
                     if FAR && other.length >= best.length + 8 {
                         self.finds.far_bytes += other.length - best.length;
                     }
@@ -124,13 +134,18 @@ impl Batch<'_> {
         let frame = self.frame;
         while at < end {
             let Some(mut best) = self.nearest::<CROWDED>(at) else {
-                let mut found = triple(at).filter(|found| at + found.length < frame.len && outlook.admits_triple(frame.view(at), found.distance));
+                let mut found = triple(at).filter(|found| {
+                    at + found.length < frame.len
+                        && outlook.admits_triple(frame.view(at), found.distance)
+                });
                 while let Some(best) = found {
                     if self.is_match(at + 1, self.links.nearest(at + 1)) {
                         found = None;
-                    } else if best.distance > NEAR.into() && at + 1 < end
+                    } else if best.distance > NEAR.into()
+                        && at + 1 < end
                         && let Some(next) = triple(at + 1)
-                        && worth(next) > worth(best) + 3 && at + next.length + 1 < frame.len
+                        && worth(next) > worth(best) + 3
+                        && at + next.length + 1 < frame.len
                     {
                         self.literal(&mut at);
                         found = Some(next);
@@ -146,12 +161,19 @@ impl Batch<'_> {
             };
             loop {
                 let (mut best_worth, mut is_late) = (worth(best), false);
-                self.links.walk(frame, at, best.length, walk, #[inline(always)] |found, is_on_time| {
-                    let worth = worth(found) - if is_on_time { 0 } else { LATE_BITS };
-                    if worth > best_worth {
-                        (best, best_worth, is_late) = (found, worth, !is_on_time);
-                    }
-                });
+                self.links.walk(
+                    frame,
+                    at,
+                    best.length,
+                    walk,
+                    #[inline(always)]
+                    |found, is_on_time| {
+                        let worth = worth(found) - if is_on_time { 0 } else { LATE_BITS };
+                        if worth > best_worth {
+                            (best, best_worth, is_late) = (found, worth, !is_on_time);
+                        }
+                    },
+                );
                 if !is_late {
                     break;
                 }
@@ -173,14 +195,18 @@ impl Batch<'_> {
 
 /// The function that enters a position, and gives the match with the last one that had its bytes.
 #[inline(always)]
-pub(super) fn triple_finder(triples: &mut Heads<u16>, frame: Frame<'_>) -> impl FnMut(usize) -> Option<Match> {
+pub(super) fn triple_finder(
+    triples: &mut Heads<u16>,
+    frame: Frame<'_>,
+) -> impl FnMut(usize) -> Option<Match> {
     let mut swap = triples.swapper();
     #[inline(always)]
     move |at| {
         let (word, own) = (frame.word(at), (frame.origin + at) as u16);
         let distance = usize::from(own.wrapping_sub(swap(word, own)));
         let difference = word ^ frame.word(at.wrapping_sub(distance));
-        let is_match = difference << (64 - 8 * MIN_MATCH) == 0 && distance.wrapping_sub(1) < frame.window;
+        let is_match =
+            difference << (64 - 8 * MIN_MATCH) == 0 && distance.wrapping_sub(1) < frame.window;
         is_match.then_some(Match { length: difference.trailing_zeros() as usize / 8, distance })
     }
 }

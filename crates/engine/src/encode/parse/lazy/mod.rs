@@ -41,20 +41,30 @@ impl Search {
     fn of_level(level: u8) -> Self {
         let (steps, nice_length) = match level {
             ..=1 => {
-                return Self { walk: None, text_bytes: 5, segment_tokens: 4096, tokens_per_hidden: 40 };
+                return Self {
+                    walk: None,
+                    text_bytes: 5,
+                    segment_tokens: 4096,
+                    tokens_per_hidden: 40,
+                };
             }
             2 => (2, 48),
             3 => (3, 48),
             4 => (5, 64),
             5 => (12, 64),
-            6 => (24, 128),
+            6 => (32, 128),
             7 => (64, 258),
             8 => (200, 258),
             9.. => (600, 258),
         };
         let (text_bytes, segment_tokens) = if level <= 4 { (5, 2048) } else { (4, 1024) };
         let walk = Some(Walk { steps, nice_length });
-        Self { walk, text_bytes, segment_tokens, tokens_per_hidden: if level <= 4 { 100 } else { 1000 } }
+        Self {
+            walk,
+            text_bytes,
+            segment_tokens,
+            tokens_per_hidden: if level <= 4 { 100 } else { 1000 },
+        }
     }
 }
 
@@ -102,7 +112,13 @@ impl Lazy {
     }
 
     /// Parses one segment from `start` on.
-    pub fn parse(&mut self, cpu: Cpu, text: Text<'_>, start: usize, tokens: &mut TokenList) -> Part {
+    pub fn parse(
+        &mut self,
+        cpu: Cpu,
+        text: Text<'_>,
+        start: usize,
+        tokens: &mut TokenList,
+    ) -> Part {
         self.prepare(cpu, text, start);
         let (first, end) = (tokens.as_slice().len(), text.len().min(start + MAX_SEGMENT_BYTES));
         let (mut at, mut tally, mut finds) = (start, Tally::EMPTY, Finds::default());
@@ -113,13 +129,21 @@ impl Lazy {
         while at < end && tokens.as_slice().len() < first + self.search.segment_tokens {
             at = self.parse_batch(cpu, text, at, tokens, (&mut tally, &mut finds));
         }
-        let histogram = cpu.run(#[inline(always)] || tally.histogram());
+        let histogram = cpu.run(
+            #[inline(always)]
+            || tally.histogram(),
+        );
         let part = Part { tokens: first..tokens.as_slice().len(), bytes: at - start, histogram };
         let Habits { outlook, crowded, far, .. } = &mut self.habits;
-        crowded.judge(|| at <= SHORT_TEXT || self.search.tokens_per_hidden * finds.hidden >= part.tokens.len());
+        crowded.judge(|| {
+            at <= SHORT_TEXT || self.search.tokens_per_hidden * finds.hidden >= part.tokens.len()
+        });
         far.judge(|| 8 * finds.far_bytes >= part.bytes);
         if let Some(outlook) = outlook.as_mut().filter(|_| at < text.len()) {
-            cpu.run(#[inline(always)] || outlook.learn(&part.histogram, Some(part.bytes)));
+            cpu.run(
+                #[inline(always)]
+                || outlook.learn(&part.histogram, Some(part.bytes)),
+            );
         }
         part
     }
@@ -128,15 +152,27 @@ impl Lazy {
     fn prepare(&mut self, cpu: Cpu, text: Text<'_>, start: usize) {
         let Self { search, chains, habits: Habits { outlook, steady_until, .. }, .. } = self;
         let rest = &text.bytes()[start..];
-        if outlook.is_none() && rest.len() >= if search.walk.is_some() { MIN_DYNAMIC_BYTES } else { SHORT_TEXT } {
-            *outlook = Some(cpu.run(#[inline(always)] || Outlook::guess(rest)));
+        if outlook.is_none()
+            && rest.len() >= if search.walk.is_some() { MIN_DYNAMIC_BYTES } else { SHORT_TEXT }
+        {
+            *outlook = Some(cpu.run(
+                #[inline(always)]
+                || Outlook::guess(rest),
+            ));
         }
         let outlook = outlook.as_ref().unwrap_or(&Outlook::FIXED);
-        let least = if outlook.is_wordy && text.len() > SHORT_TEXT { search.text_bytes } else { SHORTEST_CHAINED };
+        let least = if outlook.is_wordy && text.len() > SHORT_TEXT {
+            search.text_bytes
+        } else {
+            SHORTEST_CHAINED
+        };
         let bytes = least.max(outlook.useful_length);
         if start >= *steady_until && bytes != chains.bytes() {
             // The fastest level gains by a table that fits the cache, where strings are few enough.
-chains.set_key(bytes, if search.walk.is_none() && bytes > SHORTEST_CHAINED { 15 } else { 16 });
+            chains.set_key(
+                bytes,
+                if search.walk.is_none() && bytes > SHORTEST_CHAINED { 15 } else { 16 },
+            );
             *steady_until = start + MAX_RELINK_GAP.min(3 * start);
         }
     }
@@ -156,15 +192,28 @@ chains.set_key(bytes, if search.walk.is_none() && bytes > SHORTEST_CHAINED { 15 
         let batch = Batch { frame, links, tally, finds, out: tokens.spare_array(), count: 0 };
         let is_crowded = !outlook.is_text && at >= SHORT_TEXT && habits.crowded.is_open();
         macro_rules! run {
-            ($loop:expr) => { cpu.run(#[inline(always)] move || $loop) };
+            ($loop:expr) => {
+                cpu.run(
+                    #[inline(always)]
+                    move || $loop,
+                )
+            };
         }
         let (end, count) = match (search.walk, is_crowded) {
             (None, true) => run!(batch.glance::<true, true>(span)),
-            (None, false) if habits.far.is_open() && text.len() > SHORT_TEXT => run!(batch.glance::<false, true>(span)),
+            (None, false) if habits.far.is_open() && text.len() > SHORT_TEXT => {
+                run!(batch.glance::<false, true>(span))
+            }
             (None, false) => run!(batch.glance::<false, false>(span)),
-            (Some(walk), _) if !outlook.wants_triples() => run!(batch.search::<false>(span, walk, outlook, |_| None)),
-            (Some(walk), true) => run!(batch.search::<true>(span, walk, outlook, triple_finder(triples, frame))),
-            (Some(walk), false) => run!(batch.search::<false>(span, walk, outlook, triple_finder(triples, frame))),
+            (Some(walk), _) if !outlook.wants_triples() => {
+                run!(batch.search::<false>(span, walk, outlook, |_| None))
+            }
+            (Some(walk), true) => {
+                run!(batch.search::<true>(span, walk, outlook, triple_finder(triples, frame)))
+            }
+            (Some(walk), false) => {
+                run!(batch.search::<false>(span, walk, outlook, triple_finder(triples, frame)))
+            }
         };
         tokens.commit(count);
         frame.origin + end

@@ -53,7 +53,13 @@ impl Outlook {
     pub const FIXED: Self = {
         let mut reaches = [u16::MAX; _];
         (reaches[0], reaches[1], reaches[2]) = (0, 0, 0);
-        Self { reaches, literal_costs: [4 * 8; _], is_text: false, is_wordy: false, useful_length: SHORTEST_CHAINED }
+        Self {
+            reaches,
+            literal_costs: [4 * 8; _],
+            is_text: false,
+            is_wordy: false,
+            useful_length: SHORTEST_CHAINED,
+        }
     };
 
     #[inline(always)]
@@ -61,8 +67,11 @@ impl Outlook {
         let (text, mut histogram) = (&text[..text.len().min(SAMPLED_SPAN)], Histogram::EMPTY);
         for stretch in text.chunks((text.len() / SAMPLES).max(SAMPLE_BYTES)) {
             // Runs will not be literals.
-            for [before, byte, after] in stretch[..stretch.len().min(SAMPLE_BYTES + 2)].array_windows() {
-                histogram.litlen[usize::from(*byte)] += u32::from((before != byte) | (byte != after));
+            for [before, byte, after] in
+                stretch[..stretch.len().min(SAMPLE_BYTES + 2)].array_windows()
+            {
+                histogram.litlen[usize::from(*byte)] +=
+                    u32::from((before != byte) | (byte != after));
             }
         }
         let mut outlook = Self::FIXED;
@@ -82,10 +91,16 @@ impl Outlook {
             self.is_text = tolerance * (literals - plain) <= plain;
         }
         let triples = tokens.litlen[usize::from(HEAD_SYMBOLS[Packed::head_of(MIN_MATCH)])] as usize;
-        self.is_wordy = self.is_text && 4 * triples <= matches && bytes.is_none_or(|bytes| bytes > 2 * literals);
+        self.is_wordy = self.is_text
+            && 4 * triples <= matches
+            && bytes.is_none_or(|bytes| bytes > 2 * literals);
 
         let byte_bits = bytes.map_or(8.0, |bytes| tokens.bits(false) / bytes as f32);
-        let limit = if self.useful_length > SHORTEST_CHAINED { REDUNDANT_BITS.end } else { REDUNDANT_BITS.start };
+        let limit = if self.useful_length > SHORTEST_CHAINED {
+            REDUNDANT_BITS.end
+        } else {
+            REDUNDANT_BITS.start
+        };
         let least = match byte_bits {
             // A small vocabulary: long matches cover all.
             ..0.8 if 4 * literals < matches => LONGEST_CHAINED,
@@ -122,7 +137,9 @@ impl Outlook {
     /// The same for the shortest matches, where it matters which bytes they are.
     #[inline(always)]
     pub fn admits_triple(&self, bytes: &[u8; MIN_MATCH], distance: usize) -> bool {
-        let literals: u32 = bytes.iter().map(|&byte| u32::from(self.literal_costs[usize::from(byte)])).sum();
-        (distance <= NEAR.into()) | (literals >= 4 * ((distance as u32 | 1).ilog2() + u32::from(MATCH_BITS)))
+        let literals: u32 =
+            bytes.iter().map(|&byte| u32::from(self.literal_costs[usize::from(byte)])).sum();
+        (distance <= NEAR.into())
+            | (literals >= 4 * ((distance as u32 | 1).ilog2() + u32::from(MATCH_BITS)))
     }
 }

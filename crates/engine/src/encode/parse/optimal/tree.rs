@@ -5,8 +5,8 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use crate::encode::parse::text::{Frame, Text};
 use crate::encode::parse::index::Heads;
+use crate::encode::parse::text::{Frame, Text};
 use crate::encode::token::{MIN_MATCH, Packed, WINDOW};
 use crate::heap::zeroed;
 
@@ -113,7 +113,8 @@ fn insert(
             rest = [children[slot(earlier, 0)], children[slot(earlier, 1)]];
             break;
         }
-        let side = usize::from(frame.byte_past(here - distance, length) > frame.byte_past(here, length));
+        let side =
+            usize::from(frame.byte_past(here - distance, length) > frame.byte_past(here, length));
         children[open[side] % (2 * RING)] = node;
         (open[side], shared[side]) = (slot(earlier, 1 - side), length);
         node = children[slot(earlier, 1 - side)];

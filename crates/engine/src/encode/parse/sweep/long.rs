@@ -53,8 +53,14 @@ impl LongMatches {
         self.settled.clear();
         let len = batch.len();
         let gain = match walk {
-            None => cpu.run(#[inline(always)] || self.enter_all(frame, links, batch, None, row)),
-            Some(walk) => cpu.run(#[inline(always)] || self.enter_all(frame, links, batch, Some(walk), row)),
+            None => cpu.run(
+                #[inline(always)]
+                || self.enter_all(frame, links, batch, None, row),
+            ),
+            Some(walk) => cpu.run(
+                #[inline(always)]
+                || self.enter_all(frame, links, batch, Some(walk), row),
+            ),
         };
         let mut count = 0;
         for group in 0..len.min(BATCH).div_ceil(GROUP) {
@@ -66,7 +72,14 @@ impl LongMatches {
     }
 
     #[inline(always)]
-    fn enter_all(&mut self, frame: Frame<'_>, links: Links<'_>, batch: Range<usize>, walk: Option<Walk>, row: &mut Row) -> usize {
+    fn enter_all(
+        &mut self,
+        frame: Frame<'_>,
+        links: Links<'_>,
+        batch: Range<usize>,
+        walk: Option<Walk>,
+        row: &mut Row,
+    ) -> usize {
         let (start, end) = (batch.start, batch.end.min(frame.len.saturating_sub(WORD - 1)));
         let (mut at, mut stop, mut gain) = (start, start, 0);
         while let Some(next) = next_long(frame, links, at..end) {
@@ -76,9 +89,17 @@ impl LongMatches {
             (at, stop) = (next, row.enter(frame, start, next, found));
             if let Some(walk) = walk.filter(|_| greedy < end) {
                 // A long repeat is likely to go on after a break.
-                let length = frame.extent(greedy, self.latest, frame.equal(greedy, self.latest) | 1);
+                let length =
+                    frame.extent(greedy, self.latest, frame.equal(greedy, self.latest) | 1);
                 let mut best = Match { length: length.max(stop - greedy), distance: self.latest };
-                links.walk(frame, greedy, best.length, walk, #[inline(always)] |longer, _| best = longer);
+                links.walk(
+                    frame,
+                    greedy,
+                    best.length,
+                    walk,
+                    #[inline(always)]
+                    |longer, _| best = longer,
+                );
                 if greedy + best.length > stop && stop < frame.len {
                     (at, found) = (greedy + 1, Match { length: best.length - 1, ..best });
                     gain += at + found.length - stop;
@@ -99,5 +120,8 @@ impl LongMatches {
 /// The first position whose nearest candidate matches in a whole word.
 #[inline(always)]
 fn next_long(frame: Frame<'_>, links: Links<'_>, mut positions: Range<usize>) -> Option<usize> {
-    positions.find(#[inline(always)] |&at| frame.word(at) == frame.word(at - links.nearest(at)))
+    positions.find(
+        #[inline(always)]
+        |&at| frame.word(at) == frame.word(at - links.nearest(at)),
+    )
 }

@@ -50,11 +50,12 @@ struct Search {
 
 impl Search {
     fn of_level(level: u8) -> Self {
-        let (hashed_bytes, settling_length, min_triple_saving, steps): (&[_], _, _, _) = match level {
+        let (hashed_bytes, settling_length, min_triple_saving, steps): (&[_], _, _, _) = match level
+        {
             ..=6 => (&[5], 32, 0.004, 0),
-            7 => (&[5], 64, 0.003, 16),
-            8 => (&[6, 4], 64, 0.003, 48),
-            9.. => (&[6, 4], 128, 0.001, 100),
+            7 => (&[5], 64, -1.0, 32),
+            8 => (&[5], 96, -1.0, 64),
+            9.. => (&[6, 4], 128, -1.0, 100),
         };
         let walk = (steps > 0).then_some(Walk { steps, nice_length: MAX_MATCH });
         Self { hashed_bytes, has_choice: level > 6, settling_length, min_triple_saving, walk }
@@ -92,7 +93,7 @@ impl Sweep {
             short: search.hashed_bytes.iter().map(|&bytes| Index::new(bytes, 16)).collect(),
             triples: Index::new(MIN_MATCH, 15),
             has_triples: false,
-next_triple_trial: 0,
+            next_triple_trial: 0,
             distances: [0; BATCH],
             rows: [Row::new(), Row::new()],
             finder: PathFinder::new(),
@@ -111,7 +112,10 @@ next_triple_trial: 0,
         self.triples.clear(text.len());
         (self.walks, self.has_triples, self.next_triple_trial) = (Gate::default(), false, 0);
         self.model.forget();
-        cpu.run(#[inline(always)] || self.model.learn(segment));
+        cpu.run(
+            #[inline(always)]
+            || self.model.learn(segment),
+        );
     }
 
     /// Parses one segment from `at` on, which is not 0.
@@ -120,17 +124,34 @@ next_triple_trial: 0,
     }
 
     /// Makes one segment of all the text from `at` on.
-    pub fn parse_all(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList) -> Part {
+    pub fn parse_all(
+        &mut self,
+        cpu: Cpu,
+        text: Text<'_>,
+        at: usize,
+        tokens: &mut TokenList,
+    ) -> Part {
         self.parse_segment(cpu, text, at, tokens, usize::MAX)
     }
 
-    fn parse_segment(&mut self, cpu: Cpu, text: Text<'_>, start: usize, tokens: &mut TokenList, enough: usize) -> Part {
+    fn parse_segment(
+        &mut self,
+        cpu: Cpu,
+        text: Text<'_>,
+        start: usize,
+        tokens: &mut TokenList,
+        enough: usize,
+    ) -> Part {
         let (first, mut at, mut walk_gain) = (tokens.as_slice().len(), start, 0);
         while at < text.len() && tokens.as_slice().len() - first < enough {
             walk_gain += self.find_long(cpu, text, at);
             self.find_path(cpu, text, at);
             let [longest, shorter] = &self.rows;
-            at += self.finder.follow(cpu, (longest, self.search.has_choice.then_some(shorter)), tokens);
+            at += self.finder.follow(
+                cpu,
+                (longest, self.search.has_choice.then_some(shorter)),
+                tokens,
+            );
         }
         self.walks.judge(|| walk_gain as f32 >= MIN_WALK_GAIN * (at - start) as f32);
         let all = tokens.as_slice();
@@ -174,7 +195,8 @@ next_triple_trial: 0,
             row.add_short(cpu, frame, batch.clone(), distances, long.open_groups());
         };
         let mut cost = |[longest, shorter]: &[Box<Row>; 2]| {
-            let (bytes, shorter) = (&text.bytes()[start..][..batch.len()], search.has_choice.then_some(&**shorter));
+            let (bytes, shorter) =
+                (&text.bytes()[start..][..batch.len()], search.has_choice.then_some(&**shorter));
             finder.search(cpu, bytes, (longest, shorter), &long.settled, model.prices()) as f32
         };
         for (kind, index) in self.short.iter_mut().enumerate() {

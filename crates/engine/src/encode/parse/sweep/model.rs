@@ -25,7 +25,7 @@ impl Model {
         let fixed = fixed_codings();
         let mut prices = Prices::new();
         let costs = Costs::from_lengths(fixed.litlen.lengths(), fixed.distance.lengths());
-prices.set(&costs, 4 * BIT);
+        prices.set(&costs, 4 * BIT);
         Self { is_fixed, recent: Histogram::EMPTY, recent_bytes: 0, prices }
     }
 

@@ -77,13 +77,26 @@ impl PathFinder {
     }
 
     /// Finds the cheapest path through `bytes`, and returns its cost.
-    pub fn search(&mut self, cpu: Cpu, bytes: &[u8], (longest, shorter): Rows<'_>, settled: &[Range<usize>], prices: &Prices) -> i32 {
+    pub fn search(
+        &mut self,
+        cpu: Cpu,
+        bytes: &[u8],
+        (longest, shorter): Rows<'_>,
+        settled: &[Range<usize>],
+        prices: &Prices,
+    ) -> i32 {
         self.len = bytes.len();
         self.bytes[..self.len].copy_from_slice(bytes);
         let (bytes, len, paths) = (&self.bytes, self.len, &mut *self.paths);
         match shorter {
-            None => cpu.run(#[inline(always)] move || search(bytes, len, [longest], settled, prices, paths)),
-            Some(row) => cpu.run(#[inline(always)] move || search(bytes, len, [longest, row], settled, prices, paths)),
+            None => cpu.run(
+                #[inline(always)]
+                move || search(bytes, len, [longest], settled, prices, paths),
+            ),
+            Some(row) => cpu.run(
+                #[inline(always)]
+                move || search(bytes, len, [longest, row], settled, prices, paths),
+            ),
         }
         self.paths[0]
     }
@@ -92,8 +105,14 @@ impl PathFinder {
     pub fn follow(&self, cpu: Cpu, (longest, shorter): Rows<'_>, tokens: &mut TokenList) -> usize {
         let (bytes, len, paths, out) = (&self.bytes, self.len, &*self.paths, tokens.spare_array());
         let (covered, count) = match shorter {
-            None => cpu.run(#[inline(always)] move || follow(bytes, len, [longest], paths, out)),
-            Some(row) => cpu.run(#[inline(always)] move || follow(bytes, len, [longest, row], paths, out)),
+            None => cpu.run(
+                #[inline(always)]
+                move || follow(bytes, len, [longest], paths, out),
+            ),
+            Some(row) => cpu.run(
+                #[inline(always)]
+                move || follow(bytes, len, [longest, row], paths, out),
+            ),
         };
         tokens.commit(count);
         covered
@@ -158,7 +177,8 @@ fn follow<const ROWS: usize>(
         let mut distance = rows[0].distances[at];
         for row in &rows[1..] {
             let is_first = usize::from(rows[0].lengths[at]) == length;
-            let is_better = (usize::from(row.lengths[at]) == length) & (!is_first | (row.distances[at] < distance));
+            let is_better = (usize::from(row.lengths[at]) == length)
+                & (!is_first | (row.distances[at] < distance));
             distance = select_unpredictable(is_better, row.distances[at], distance);
         }
         let matched = Packed::matched(length, distance.into());

@@ -55,7 +55,14 @@ impl Row {
 
     /// Takes the candidates at `distances` in these groups, measured over one word, where they are
     /// longer, or as long and nearer.
-    pub fn add_short(&mut self, cpu: Cpu, frame: Frame<'_>, batch: Range<usize>, distances: &Distances, groups: &[u8]) {
+    pub fn add_short(
+        &mut self,
+        cpu: Cpu,
+        frame: Frame<'_>,
+        batch: Range<usize>,
+        distances: &Distances,
+        groups: &[u8],
+    ) {
         cpu.run(
             #[inline(always)]
             move || {
@@ -67,8 +74,10 @@ impl Row {
                 }
                 for &group in groups {
                     for index in (0..GROUP).map(|offset| usize::from(group) * GROUP + offset) {
-                        let word = u64::from_le_bytes(*ours[index..].first_chunk().expect("it is padded"));
-                        equal_bits[index] = (word ^ frame.word(sources[index].into())).trailing_zeros() as u8;
+                        let word =
+                            u64::from_le_bytes(*ours[index..].first_chunk().expect("it is padded"));
+                        equal_bits[index] =
+                            (word ^ frame.word(sources[index].into())).trailing_zeros() as u8;
                     }
                 }
                 // The last positions must not match the padding.
@@ -81,8 +90,10 @@ impl Row {
                     let (length, distance) = (u16::from(equal_bits[index] / 8), distances[index]);
                     let length = if length < MIN_MATCH as u16 { 0 } else { length };
                     let (held_length, held) = (self.lengths[index], self.distances[index]);
-                    let is_better = (length > held_length) | (length == held_length) & (distance < held);
-                    self.distances[index] = core::hint::select_unpredictable(is_better, distance, held);
+                    let is_better =
+                        (length > held_length) | (length == held_length) & (distance < held);
+                    self.distances[index] =
+                        core::hint::select_unpredictable(is_better, distance, held);
                     self.lengths[index] = length.max(held_length);
                 }
             },

@@ -1,0 +1,90 @@
+//! The loop for the ends of the buffers.
+
+use super::reader::peek;
+use super::resolve::cells;
+use super::{Exit, Place};
+use crate::decode::copy::{self, CHUNK};
+use crate::decode::tables::{Entry, Tables};
+
+/// How many bits the end of the block takes, if it comes next.
+#[inline(always)]
+pub(in crate::decode) fn end_at(tables: &Tables, input: &[u8], bit: u64) -> Option<u32> {
+    let entry = tables.litlen.get(peek(input, bit));
+    let is_there = entry.is_end() && bit + u64::from(entry.total_bits()) <= input.len() as u64 * 8;
+    is_there.then_some(entry.total_bits())
+}
+
+/// Decodes tokens up to the very ends of both buffers, checking each step.
+#[inline(always)]
+pub(in crate::decode) fn careful(
+    tables: &Tables,
+    input: &[u8],
+    out: &mut [u8],
+    place: &mut Place,
+) -> Exit {
+    // A copy stays in registers.
+    let mut own = *place;
+    let exit = advance(tables, input, out, &mut own);
+    *place = own;
+    exit
+}
+
+#[inline(always)]
+fn advance(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
+    let end = input.len() as u64 * 8;
+    let (litlens, distances) = (tables.litlen.lookup(), tables.distance.lookup());
+    let mut entry = litlens(peek(input, place.bit));
+    loop {
+        let bits = peek(input, place.bit);
+        if entry == Entry::LONG {
+            entry = tables.long_litlen(bits);
+        }
+        let (mut after, rest) =
+            (place.bit + u64::from(entry.total_bits()), bits.wrapping_shr(entry.0));
+        if after > end {
+            return Exit::Starved;
+        }
+        if entry.is_literal() {
+            let Some(byte) = out.get_mut(place.out) else { return Exit::Full(1) };
+            *byte = entry.base() as u8;
+            (*place, entry) = (Place { bit: after, out: place.out + 1 }, litlens(rest));
+            continue;
+        }
+        if entry.is_special() {
+            place.bit = after;
+            return if entry.is_end() { Exit::End } else { Exit::Unsettled };
+        }
+        let mut second = distances(rest);
+        if second == Entry::LONG {
+            second = tables.long_distance(rest);
+        }
+        after += u64::from(second.total_bits());
+        if after > end {
+            return Exit::Starved;
+        }
+        let (length, distance) = (entry.value(bits), second.value(rest));
+        if second.is_special() || distance > place.out {
+            return Exit::Unsettled;
+        }
+        match (out.len() - place.out).checked_sub(length) {
+            None => return Exit::Full(length),
+            Some(CHUNK..) => copy::overshooting(out, place.out, length, distance),
+            Some(_) => copy_to_end(out, place.out, length, distance),
+        }
+        (*place, entry) =
+            (Place { bit: after, out: place.out + length }, litlens(peek(input, after)));
+    }
+}
+
+/// Resolves a match that has less than a chunk of room after it.
+#[inline(always)]
+fn copy_to_end(out: &mut [u8], at: usize, length: usize, distance: usize) {
+    let bulk = length.saturating_sub(CHUNK);
+    if bulk > 0 {
+        copy::overshooting(out, at, bulk, distance);
+    }
+    let cells = cells(&mut out[at + bulk - distance..at + length]);
+    for (target, source) in cells[distance..].iter().zip(cells) {
+        target.set(source.get());
+    }
+}

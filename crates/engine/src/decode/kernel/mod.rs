@@ -1,0 +1,32 @@
+//! The hot loops. They decode what table entries settle, and stop before anything else.
+
+mod careful;
+mod folded;
+mod plain;
+mod reader;
+mod resolve;
+
+pub(super) use careful::{careful, end_at};
+pub(super) use folded::{folded, wide};
+pub(super) use plain::plain;
+pub(super) use reader::peek;
+
+/// How far decoding has come: a bit of the input, and a byte of the output.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub bit: u64,
+    pub out: usize,
+}
+
+/// Why the kernel stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    /// It has consumed the end of the block.
+    End,
+    /// The input ends inside the next token.
+    Starved,
+    /// The next token needs this many bytes of output.
+    Full(usize),
+    /// The next token is for the relation to decide.
+    Unsettled,
+}
