@@ -95,7 +95,7 @@ mod tests {
     #[test]
     fn a_wrong_distance_is_refused_and_nothing_is_released() {
         let (mut encoder, mut output) = (sabotaged(true, one_nearer), [0; 100]);
-        let refusal = EncodeError::Mismatch { offset: 23, violation: None };
+        let refusal = EncodeError::Mismatch { offset: 27, violation: None };
         assert_eq!(encoder.encode(TEXT, &mut output, Flush::Sync), Err(refusal.clone()));
         assert_eq!(encoder.encode(b"", &mut output, Flush::Finish), Err(refusal));
         assert_eq!((output, encoder.total_out()), ([0; 100], 0));

@@ -57,8 +57,7 @@ impl Parser {
         let (segment_tokens, block_bits) = match level.get() {
             0..=1 => (4096, 1000.0),
             2..=3 => (2048, 600.0),
-            4..=6 => (1024, 300.0),
-            7.. => (1024, 100.0),
+            4.. => (1024, 300.0),
         };
         let block_bits = (!matches!(parser, Self::Optimal(_))).then_some(block_bits);
         let effort = match level.get() {

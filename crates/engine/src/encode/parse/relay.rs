@@ -24,7 +24,7 @@ const MAX_TOKENS_PER_MATCH: usize = 32;
 struct Terms {
     /// The bytes that must be left, for it to index a window first.
     min_bytes: usize,
-    /// The share of the bits that it must save on regular data.
+    /// The share of the bits that it must save for each unit of the lazy parser's [`lead`].
     min_saving: f32,
     /// Each leg is this many times as long as the one before, up to the longest.
     growth: usize,
@@ -94,6 +94,10 @@ impl Relay {
             (None, _) => self.lazy.parse(cpu, text, at, tokens),
         };
         self.left = self.left.saturating_sub(part.bytes);
+        if self.is_sweeping && self.left == 0 {
+            // It should start the race knowing the data as it is now.
+            self.lazy.learn(cpu, &part);
+        }
         self.is_sweeping &=
             MAX_TOKENS_PER_MATCH * part.histogram.matches() as usize > part.tokens.len();
         if at + part.bytes == text.len() {
@@ -120,10 +124,7 @@ impl Relay {
         let swept = sweep.parse_all(cpu, text.up_to(at + lazy.bytes), at, tokens);
         let [lazy_bits, swept_bits] =
             [&lazy, &swept].map(|part| part.histogram.bits(self.is_fixed));
-        // On near matches the lazy parser predicts well, and is much the faster.
-        let is_regular = lazy.histogram.extra_bits() <= 4 * u64::from(lazy.histogram.matches());
-        self.is_sweeping =
-            swept_bits < lazy_bits * (1.0 - if is_regular { terms.min_saving } else { 0.0 });
+        self.is_sweeping = swept_bits < lazy_bits * (1.0 - terms.min_saving * lead(&lazy));
         self.leg = terms.longest_leg.min(terms.growth * self.leg);
         self.left = self.leg;
         if swept_bits >= lazy_bits {
@@ -132,5 +133,16 @@ impl Relay {
         }
         tokens.remove(lazy.tokens.clone());
         Part { tokens: lazy.tokens.start..tokens.as_slice().len(), ..swept }
+    }
+}
+
+/// How much faster the lazy parser is on a segment like this one of its own, from 0 to 2.
+fn lead(Part { tokens, bytes, histogram }: &Part) -> f32 {
+    match () {
+        // It spends its time on each token, and the sweep on each byte.
+        () if *bytes > 10 * tokens.len() => 2.0,
+        // It predicts near matches well.
+        () if histogram.extra_bits() <= 4 * u64::from(histogram.matches()) => 1.0,
+        () => 0.0,
     }
 }

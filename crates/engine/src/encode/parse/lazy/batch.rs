@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::outlook::{NEAR, Outlook};
+use super::repeats::MIN_GAIN;
 use crate::cpu::LANES;
 use crate::encode::histogram::Tally;
 use crate::encode::parse::chains::{Links, Match, Walk};
@@ -24,7 +25,7 @@ const GLANCE_LENGTH: usize = 64;
 pub(super) struct Finds {
     /// Matches behind a candidate that only had the same hash.
     pub hidden: usize,
-    /// The bytes by which a glance has beaten the nearest candidate by far.
+    /// The bytes by which a second candidate has beaten the nearest by far.
     pub far_bytes: usize,
 }
 
@@ -102,7 +103,7 @@ impl Batch<'_> {
                     && distance <= at
                     && worth(other) >= worth(best) + LATE_BITS * u32::from(is_late)
                 {
-                    if FAR && other.length >= best.length + 8 {
+                    if FAR && other.length >= best.length + MIN_GAIN {
                         self.finds.far_bytes += other.length - best.length;
                     }
                     best = other;
@@ -122,7 +123,7 @@ impl Batch<'_> {
     }
 
     /// Walks the chains for a better match, here or at the next position. Where they have none,
-    /// it asks `triple`.
+    /// it asks `triple`. Where they have one, `repeat` may better it.
     #[inline(always)]
     pub fn search<const CROWDED: bool>(
         mut self,
@@ -130,6 +131,7 @@ impl Batch<'_> {
         walk: Walk,
         outlook: &Outlook,
         mut triple: impl FnMut(usize) -> Option<Match>,
+        mut repeat: impl FnMut(usize, Match) -> Match,
     ) -> (usize, usize) {
         let frame = self.frame;
         while at < end {
@@ -183,6 +185,9 @@ impl Batch<'_> {
                     return (at, self.count);
                 }
             }
+            let walked = best.length;
+            best = repeat(at, best);
+            self.finds.far_bytes += best.length - walked;
             best.length = best.length.min(frame.len - at);
             match outlook.admits(best) {
                 true => self.matched(&mut at, best),

@@ -2,6 +2,7 @@
 
 mod batch;
 mod outlook;
+mod repeats;
 
 use super::Text;
 use super::chains::{Chains, Walk};
@@ -13,6 +14,7 @@ use crate::encode::histogram::Tally;
 use crate::encode::token::{MIN_MATCH, TokenList};
 use batch::{Batch, Finds, SHORTEST_CHAINED, triple_finder};
 use outlook::Outlook;
+use repeats::Repeats;
 
 /// A segment of long matches ends here, for the outlook to keep up and a race to be short.
 const MAX_SEGMENT_BYTES: usize = 16 << 10;
@@ -52,9 +54,9 @@ impl Search {
             3 => (3, 48),
             4 => (5, 64),
             5 => (12, 64),
-            6 => (32, 128),
+            6 => (28, 128),
             7 => (64, 258),
-            8 => (200, 258),
+            8 => (300, 258),
             9.. => (600, 258),
         };
         let (text_bytes, segment_tokens) = if level <= 4 { (5, 2048) } else { (4, 1024) };
@@ -84,6 +86,7 @@ pub(in crate::encode) struct Lazy {
     chains: Chains,
     /// Only positions where the chains have nothing are entered. In a repeat, the same ones come up.
     triples: Heads<u16>,
+    repeats: Repeats,
     habits: Habits,
 }
 
@@ -91,7 +94,7 @@ impl Lazy {
     pub fn new(level: u8) -> Self {
         let search = Search::of_level(level);
         let (chains, triples) = (Chains::new(SHORTEST_CHAINED), Heads::new(MIN_MATCH, 15));
-        Self { search, chains, triples, habits: Habits::default() }
+        Self { search, chains, triples, repeats: Repeats::new(), habits: Habits::default() }
     }
 
     pub fn begin(&mut self, text_len: usize) {
@@ -99,6 +102,7 @@ impl Lazy {
         if self.search.walk.is_some() {
             self.triples.clear(text_len / 4);
         }
+        self.repeats.forget();
         self.habits = Habits::default();
     }
 
@@ -138,14 +142,25 @@ impl Lazy {
         crowded.judge(|| {
             at <= SHORT_TEXT || self.search.tokens_per_hidden * finds.hidden >= part.tokens.len()
         });
-        far.judge(|| 8 * finds.far_bytes >= part.bytes);
-        if let Some(outlook) = outlook.as_mut().filter(|_| at < text.len()) {
-            cpu.run(
-                #[inline(always)]
-                || outlook.learn(&part.histogram, Some(part.bytes)),
-            );
+        if self.search.walk.is_none() {
+            far.judge(|| 8 * finds.far_bytes >= part.bytes);
+        } else if outlook.as_ref().is_some_and(Outlook::is_redundant) {
+            far.judge(|| finds.far_bytes >= part.tokens.len());
+        }
+        if at < text.len() {
+            self.learn(cpu, &part);
         }
         part
+    }
+
+    /// Expects the next segment to be like this one.
+    pub fn learn(&mut self, cpu: Cpu, segment: &Part) {
+        if let Some(outlook) = &mut self.habits.outlook {
+            cpu.run(
+                #[inline(always)]
+                || outlook.learn(&segment.histogram, Some(segment.bytes)),
+            );
+        }
     }
 
     /// Makes a first guess at the data, and chains it as that suggests.
@@ -185,12 +200,13 @@ impl Lazy {
         tokens: &mut TokenList,
         (tally, finds): (&mut Tally, &mut Finds),
     ) -> usize {
-        let Self { search, chains, triples, habits } = self;
+        let Self { search, chains, triples, repeats, habits } = self;
         let (frame, outlook) = (text.frame(at), habits.outlook.as_ref().unwrap_or(&Outlook::FIXED));
         let span = frame.batch(at);
         let links = chains.cover(cpu, text, at..at + span.len());
         let batch = Batch { frame, links, tally, finds, out: tokens.spare_array(), count: 0 };
         let is_crowded = !outlook.is_text && at >= SHORT_TEXT && habits.crowded.is_open();
+        let as_it_is = |_, found| found;
         macro_rules! run {
             ($loop:expr) => {
                 cpu.run(
@@ -205,14 +221,32 @@ impl Lazy {
                 run!(batch.glance::<false, true>(span))
             }
             (None, false) => run!(batch.glance::<false, false>(span)),
+            (Some(walk), _) if habits.far.is_open() && outlook.is_redundant() => {
+                let (mut triple, is_wanted) =
+                    (triple_finder(triples, frame), outlook.wants_triples());
+                let triple = move |at| if is_wanted { triple(at) } else { None };
+                run!(batch.search::<false>(span, walk, outlook, triple, repeats.finder(frame)))
+            }
             (Some(walk), _) if !outlook.wants_triples() => {
-                run!(batch.search::<false>(span, walk, outlook, |_| None))
+                run!(batch.search::<false>(span, walk, outlook, |_| None, as_it_is))
             }
             (Some(walk), true) => {
-                run!(batch.search::<true>(span, walk, outlook, triple_finder(triples, frame)))
+                run!(batch.search::<true>(
+                    span,
+                    walk,
+                    outlook,
+                    triple_finder(triples, frame),
+                    as_it_is
+                ))
             }
             (Some(walk), false) => {
-                run!(batch.search::<false>(span, walk, outlook, triple_finder(triples, frame)))
+                run!(batch.search::<false>(
+                    span,
+                    walk,
+                    outlook,
+                    triple_finder(triples, frame),
+                    as_it_is
+                ))
             }
         };
         tokens.commit(count);

@@ -124,6 +124,10 @@ impl Outlook {
         }
     }
 
+    pub fn is_redundant(&self) -> bool {
+        self.useful_length > SHORTEST_CHAINED
+    }
+
     /// In text they hardly ever pay, unless it is a table of short fields.
     pub fn wants_triples(&self) -> bool {
         !self.is_text || !self.is_wordy && self.useful_length < LONGEST_CHAINED - 1
