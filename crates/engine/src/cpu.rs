@@ -1,4 +1,7 @@
 //! Chooses CPU features at run time. This is the only module with `unsafe` in it.
+//!
+//! Two instructions are asked for by name. Comparing 16 bytes at once saves the lazy parser 15% of
+//! its time, and the shuffle saves the decoder 20% on runs of pixels.
 
 #![allow(unsafe_code)]
 

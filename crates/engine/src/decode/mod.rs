@@ -2,7 +2,7 @@
 //!
 //! From the outside in: `stream` keeps input and output between calls, `machine` walks the parts of
 //! a file with the spec's relations, `body` decodes a block of tokens, and `kernel` is its hot
-//! loops, over the tables of `tables` and `folded`.
+//! loops, over the tables of `tables` and `folded`. `forecast` says which loop suits a block.
 
 mod body;
 #[cfg(test)]

@@ -42,7 +42,8 @@ pub enum Status {
 
 /// A decoder that takes its input in pieces of any size, and does no I/O.
 ///
-/// A clone goes on from the same point. It holds about 400 KiB, and any gzip header.
+/// A clone goes on from the same point. It holds up to 400 KiB, the less the shorter its pieces of
+/// input are, and any gzip header.
 ///
 /// ```
 /// use relflate_engine::{Container, Decoder, Status};

@@ -25,9 +25,9 @@ pub fn compress(data: &[u8], container: Container, level: Level) -> Result<Vec<u
 /// | Level | Method |
 /// |---|---|
 /// | 0 | Stored blocks |
-/// | 1 | One candidate for each byte |
-/// | 2–3 | Lazy matching over hash chains |
-/// | 4–9 | A few candidates for each byte, and the cheapest path through them |
+/// | 1 | Two candidates for each match |
+/// | 2–5 | Lazy matching over hash chains |
+/// | 6–9 | That, or the cheapest path through a few candidates for each byte, whichever suits the data |
 /// | 10–12 | All useful matches, and shortest paths under iterated costs. After a flush, a piece below 4 KiB is parsed as at 9 |
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);

@@ -1,4 +1,7 @@
 //! Choosing tokens.
+//!
+//! Levels 1 to 9 are a `relay` of the `lazy` parser and the `sweep`, which both search with `index`
+//! and `chains`. Above them is `optimal`.
 
 mod chains;
 mod gate;

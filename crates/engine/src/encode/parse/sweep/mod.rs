@@ -1,5 +1,5 @@
-//! The parser of the middle levels: a candidate for every position, then the cheapest path through
-//! them under costs that follow the tokens chosen so far.
+//! The second parser of levels 6 to 9: a candidate for every position, then the cheapest path
+//! through them under costs that follow the tokens chosen so far.
 //!
 //! Walking hash chains spends its time on mispredicted branches. Trying every position with a few
 //! nearest occurrences executes more instructions, but takes less time and on most data finds a
