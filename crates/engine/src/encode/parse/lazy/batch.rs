@@ -17,6 +17,10 @@ pub(super) const SHORTEST_CHAINED: usize = 4;
 /// What a literal before a match takes from its [`worth`].
 const LATE_BITS: u32 = 7;
 
+/// The search goes on this far before the end of a match that does not pay. From earlier on, it would
+/// mostly find the same one.
+const RETRIED_BYTES: usize = 6;
+
 /// A glance seeks nothing beyond a match this long.
 const GLANCE_LENGTH: usize = 64;
 
@@ -189,9 +193,13 @@ impl Batch<'_> {
             best = repeat(at, best);
             self.finds.far_bytes += best.length - walked;
             best.length = best.length.min(frame.len - at);
-            match outlook.admits(best) {
-                true => self.matched(&mut at, best),
-                false => self.literal(&mut at),
+            if outlook.admits(best) {
+                self.matched(&mut at, best);
+                continue;
+            }
+            let next = end.min(at + best.length.saturating_sub(RETRIED_BYTES).max(1));
+            while at < next {
+                self.literal(&mut at);
             }
         }
         (at, self.count)

@@ -14,6 +14,9 @@ use crate::encode::token::{HEAD_SYMBOLS, MIN_MATCH, Packed};
 /// What a match takes beyond the logarithm of its distance.
 const MATCH_BITS: u8 = 8;
 
+/// Codewords have whole bits, and the matches need some of them too.
+const MIN_LITERAL_BITS: f32 = 2.0;
+
 /// The first guess is made from this many short stretches, spread over the text's start.
 const SAMPLES: usize = 8;
 const SAMPLE_BYTES: usize = 64;
@@ -86,7 +89,8 @@ impl Outlook {
         let (literals, plain, matches) = (count(0..256), count(9..127), tokens.matches() as usize);
         if let Some(entropy) = tokens.literal_bits() {
             // Literals get dearer as they get rarer. Counting all of that would drive them out.
-            self.price(tokens, entropy + log2(1.0 + matches as f32 / literals as f32) / 2.0);
+            let bits = entropy + log2(1.0 + matches as f32 / literals as f32) / 2.0;
+            self.price(tokens, bits.max(MIN_LITERAL_BITS));
             let tolerance = if self.is_text || bytes.is_none() { 12 } else { 50 };
             self.is_text = tolerance * (literals - plain) <= plain;
         }
