@@ -15,6 +15,10 @@ use crate::cpu::Cpu;
 /// How many bits of a block repay the building of its folded table.
 const FOLD_PAYOFF_BITS: u64 = 8 * 3000;
 
+/// A block that has ended after this many was full of short codewords, as a rule, so the next one will
+/// have enough tokens.
+const VOUCHING_BITS: u64 = 8 * 2048;
+
 /// The first folded table costs more, for its memory is cold or not even allocated.
 const FIRST_FOLD_BITS: u64 = 8 * 5000;
 
@@ -161,7 +165,7 @@ impl BodyDecoder {
         self.block_bits += place.bit - start;
         self.all_bits += place.bit - start;
         if exit == Exit::End {
-            self.expects_long_block = self.block_bits >= FOLD_PAYOFF_BITS;
+            self.expects_long_block = self.block_bits >= VOUCHING_BITS;
         }
         exit
     }

@@ -12,7 +12,7 @@ use relflate_spec::{Cursor, Decide, Incomplete, Stop, Violation, reason};
 use super::body::BodyDecoder;
 use super::error::Fault;
 use super::event::Observer;
-use super::kernel::{Exit, Place, peek};
+use super::kernel::{Exit, Place};
 use super::tables::Alphabets;
 use super::{Backend, DecodeError, DecodeOptions, Event, Part, copy};
 use crate::cpu::Cpu;
@@ -226,7 +226,8 @@ impl<F: BlockFormat> Machine<F> {
     #[inline(always)]
     fn block_header(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
         let (format, bit) = (self.options.format.blocks(), self.bit - call.origin);
-        if format.may_skim(peek(call.io.input, bit))
+        let next = call.io.input.get((bit / 8) as usize..).and_then(<[u8]>::first_chunk);
+        if next.is_some_and(|&word| format.may_skim(u64::from_le_bytes(word) >> (bit % 8)))
             && !self.is_reference
             && call.observer.is_none()
             && let Some((end, is_last)) =

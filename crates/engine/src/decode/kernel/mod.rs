@@ -9,7 +9,6 @@ mod resolve;
 pub(super) use careful::{careful, end_at};
 pub(super) use folded::{folded, wide};
 pub(super) use plain::plain;
-pub(super) use reader::peek;
 
 /// How far decoding has come: a bit of the input, and a byte of the output.
 #[derive(Clone, Copy, Debug)]

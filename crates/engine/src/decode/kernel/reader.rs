@@ -72,7 +72,7 @@ impl Reader {
 
 /// At least the 56 bits from `bit` on, with zeros past the end.
 #[inline(always)]
-pub(in crate::decode) fn peek(input: &[u8], bit: u64) -> u64 {
+pub(super) fn peek(input: &[u8], bit: u64) -> u64 {
     let rest = &input[(bit / 8) as usize..];
     let word = match (rest.first_chunk(), input.last_chunk()) {
         (Some(&word), _) => u64::from_le_bytes(word),
