@@ -1,12 +1,14 @@
 //! The decoding suites. Every decoder is reused, gets a buffer of the exact size, and checks the
 //! Adler-32.
 
+use std::io::Read;
+
 use miniz_oxide::inflate::core::{DecompressorOxide, inflate_flags};
 use relflate_engine::spec::block::{Block, Data, Stream, Token};
 use relflate_engine::spec::container::{FileFormat, Header, Member, ZlibHeader};
 use relflate_engine::spec::deflate::{BlockHeader, BlockKind, DynamicHeader, END_OF_BLOCK};
 use relflate_engine::spec::{BitOrder, Relation};
-use relflate_engine::{Backend, Container, DecodeOptions};
+use relflate_engine::{Backend, Container, DecodeOptions, read};
 
 use crate::Result;
 use crate::corpus::Corpus;
@@ -14,6 +16,9 @@ use crate::race::{Entrant, Heat, Job, Rules, Score, race, totals};
 use crate::zlib::{self, Setting};
 
 const TINY_BLOCKS: usize = 4000;
+
+/// What `io::copy` asks for.
+const READ_BYTES: usize = 8 << 10;
 
 fn ours(name: &str, backend: Backend) -> Entrant {
     let mut decoder = DecodeOptions::new(Container::Zlib).backend(backend).decoder();
@@ -75,12 +80,29 @@ fn print_row(name: &str, scores: &[Score]) {
 }
 
 pub fn level_6(corpus: &Corpus, rules: Rules) -> Result {
-    let scores = run(&file_heats(corpus, Setting::Level(6)), &mut entrants(), rules)?;
+    let heats = file_heats(corpus, Setting::Level(6));
+    let scores = run(&heats, &mut entrants(), rules)?;
     print_head("Decoding zlib's level 6", corpus);
     corpus.files.iter().zip(&scores).for_each(|(file, scores)| print_row(&file.name, scores));
     print_row("**all**", &totals(&scores));
     println!("\n× libdeflate: {}", corpus.ratios(&scores, |file| file[0].speed_over(file[1])));
+    let scores = run(&heats, &mut readers(), rules)?;
+    let ratios = corpus.ratios(&scores, |file| file[0].speed_over(file[1]));
+    println!("\nA new `read::ZlibDecoder`, × flate2 with zlib-rs: {ratios}");
     Ok(())
+}
+
+fn readers() -> [Entrant; 2] {
+    fn drain(mut reader: impl Read, output: &mut [u8]) -> Option<usize> {
+        output.chunks_mut(READ_BYTES).try_for_each(|piece| reader.read_exact(piece)).ok()?;
+        (reader.read(&mut [0]).ok()? == 0).then_some(output.len())
+    }
+    [
+        Entrant::new("relflate", |input, output| drain(read::ZlibDecoder::new(input), output)),
+        Entrant::new("flate2", |input, output| {
+            drain(flate2::read::ZlibDecoder::new(input), output)
+        }),
+    ]
 }
 
 pub fn shapes(corpus: &Corpus, rules: Rules) -> Result {

@@ -20,6 +20,21 @@ fn a_bufread_is_left_at_the_streams_end() {
 }
 
 #[test]
+fn the_window_is_large_for_long_pieces_of_input_and_small_for_short_ones() {
+    let file = flate2_compress(&vec![b'x'; 20_000_000], Container::Zlib, 1);
+    for (capacity, expected_kib) in [(1000, 31..=32), (8192, 127..=128), (1 << 20, 255..=256)] {
+        let mut decoder = bufread::ZlibDecoder::new(BufReader::with_capacity(capacity, &file[..]));
+        let mut longest = 0;
+        while let len @ 1.. = decoder.fill_buf().unwrap().len() {
+            // The first ones hold the history's room too.
+            longest = if decoder.total_out() < 1 << 20 { 0 } else { longest.max(len) };
+            decoder.consume(len);
+        }
+        assert!(expected_kib.contains(&(longest >> 10)), "{longest} bytes for {capacity}");
+    }
+}
+
+#[test]
 fn a_reader_hands_out_what_it_has_before_it_reads_on() {
     struct Blocks;
     impl Read for Blocks {

@@ -305,6 +305,7 @@ impl<F: BlockFormat> Decoder<F> {
         if matches!(self.outcome, Ok(Pause::Done) | Err(_)) {
             return 0;
         }
+        self.window.note_piece(input.len());
         let start = self.total_in();
         let mut joined = 0;
         // Join input to the kept bytes until the machine has left them behind.
@@ -353,7 +354,7 @@ impl<F: BlockFormat> Decoder<F> {
     fn run(&mut self, input: &[u8], is_last: bool, observer: Observer<'_, '_, F::Header>) {
         if let Ok(Pause::Full(needed)) = self.outcome {
             let history = self.machine.options.format.blocks().window() as usize;
-            self.window.make_room(needed, history, input.len());
+            self.window.make_room(needed, history);
         }
         let Window { bytes: out, filled, .. } = &mut self.window;
         self.outcome = self.machine.run(Buffers { input, is_last, out, filled }, observer);

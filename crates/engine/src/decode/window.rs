@@ -13,11 +13,15 @@ const ROOM_PER_INPUT: usize = 16;
 /// It starts small, so that a decoder for a short message is cheap.
 const MIN_SIZE: usize = 4 << 10;
 
+/// It slides by whole cache lines: some CPUs move bytes several times slower otherwise.
+const CACHE_LINE: usize = 64;
+
 #[derive(Clone, Default)]
 pub(super) struct Window {
     pub bytes: Vec<u8>,
     pub filled: usize,
     handed_out: usize,
+    longest_piece: usize,
 }
 
 impl Window {
@@ -32,7 +36,7 @@ impl Window {
 
     /// Appends to the history. Nothing may be pending.
     pub fn remember(&mut self, bytes: &[u8], history: usize) {
-        self.make_room(bytes.len(), history, 0);
+        self.make_room(bytes.len(), history);
         self.bytes[self.filled..][..bytes.len()].copy_from_slice(bytes);
         self.filled += bytes.len();
         self.handed_out = self.filled;
@@ -46,15 +50,20 @@ impl Window {
         self.handed_out += count.min(self.filled - self.handed_out);
     }
 
-    /// Makes room for `needed` more bytes, while `input_len` bytes wait. It keeps `history` bytes,
-    /// and all that are pending.
-    pub fn make_room(&mut self, needed: usize, history: usize, input_len: usize) {
+    /// Notes a piece of input. The latest would not do: a full window is run again without any.
+    pub fn note_piece(&mut self, len: usize) {
+        self.longest_piece = self.longest_piece.max(len);
+    }
+
+    /// Makes room for `needed` more bytes. It keeps `history` bytes, and all that are pending.
+    pub fn make_room(&mut self, needed: usize, history: usize) {
+        let wanted = self.longest_piece.saturating_mul(ROOM_PER_INPUT);
         // A window larger than the usual room gets as much room again, or sliding would dominate.
-        let room =
-            input_len.saturating_mul(ROOM_PER_INPUT).min(MAX_ROOM).max(history).max(MIN_SIZE);
+        let room = wanted.clamp(MIN_SIZE, MAX_ROOM).max(history);
         let full_size = history.saturating_add(room.checked_next_power_of_two().unwrap_or(room));
         if self.bytes.len() >= full_size {
             let keep_from = self.filled.saturating_sub(history).min(self.handed_out);
+            let keep_from = keep_from - keep_from % CACHE_LINE;
             self.bytes.copy_within(keep_from..self.filled, 0);
             self.filled -= keep_from;
             self.handed_out -= keep_from;
