@@ -12,7 +12,7 @@ use relflate_engine::{
 use crate::failure::{Failure, Outcome, printable};
 use crate::files::{FileArgs, Outputs};
 use crate::inputs::{Inputs, Reads, Sizes};
-use crate::options::{DictionaryArg, parse_size};
+use crate::options::{DictionaryArg, parse_size, parse_threads};
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -68,10 +68,6 @@ fn parse_level(text: &str) -> Result<Level, &'static str> {
 fn parse_window(text: &str) -> Result<WindowSize, &'static str> {
     let bytes = parse_size(text).ok().and_then(|bytes| bytes.try_into().ok());
     bytes.and_then(WindowSize::new).ok_or("a window is a power of two from 256 to 32K")
-}
-
-fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
-    text.parse().map_err(|_| "the number of threads is 1 or more")
 }
 
 impl Args {

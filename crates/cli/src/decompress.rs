@@ -4,16 +4,20 @@ use std::io::{self, BufRead};
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
+use relflate_engine::read::ParallelDecoder;
+use relflate_engine::spec::container::FileFormat;
 use relflate_engine::{Backend, DecodeOptions, bufread};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{FileArgs, Outputs};
 use crate::inputs::{Inputs, Reads, Sizes};
 use crate::list::Table;
-use crate::options::{ProfileArg, parse_size};
+use crate::options::{ProfileArg, ThreadsArg, parse_size};
 use crate::other::Other;
 use crate::passthrough::is_compressed;
 use crate::reading::{Fault, ReadArgs, ReadFormat, Reading, WindowArg, skip_all};
+use crate::recover::{self, Salvage};
+use crate::sink::Sink;
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -31,6 +35,11 @@ pub struct Args {
     /// Fail rather than write more than this for one file; may end in K, M or G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_output: Option<u64>,
+    #[command(flatten)]
+    threads: ThreadsArg,
+    /// Go on after damage, and write ? for bytes that are unknown; the source is always kept
+    #[arg(long, conflicts_with = "list")]
+    recover: bool,
     /// Run the relation itself, without compiled tables
     #[arg(long)]
     reference: bool,
@@ -60,12 +69,43 @@ struct Decoded {
 
 impl Args {
     fn reading(&self, source: &mut Source, dictionary: Option<&[u8]>) -> Result<Reading, Failure> {
-        Ok(match self.read.resolve(source, self.profile.into(), dictionary)? {
+        Ok(self.limited(self.read.resolve(source, self.profile.into(), dictionary)?))
+    }
+
+    fn limited(&self, reading: Reading) -> Reading {
+        match reading {
             Reading::Deflate(format) => {
                 Reading::Deflate(format.max_output(self.max_output.unwrap_or(u64::MAX)))
             }
             other => other,
-        })
+        }
+    }
+
+    fn options(&self, format: &FileFormat) -> DecodeOptions {
+        let backend = if self.reference { Backend::Reference } else { Backend::Auto };
+        DecodeOptions::from(format.clone()).backend(backend)
+    }
+
+    /// Writes all that can be had of `source`.
+    fn recover(
+        &self,
+        source: &mut Source,
+        reading: &Reading,
+        dictionary: Option<&[u8]>,
+        sink: &mut Sink,
+    ) -> Result<Salvage, Failure> {
+        match reading {
+            Reading::Deflate(format) => recover::deflate(source, self.options(format), sink),
+            Reading::Other(Other::Bzip2) => {
+                recover::bzip2(source, self.max_output.unwrap_or(u64::MAX), sink)
+            }
+            _ => {
+                let decoded = self.decode(source, reading, dictionary, |mut output| {
+                    sink.fill_from(&mut output)
+                })?;
+                Ok(Salvage::up_to(decoded.fault, reading))
+            }
+        }
     }
 
     /// Has `take` take all the output. Its inner error is the decoder's.
@@ -76,13 +116,20 @@ impl Args {
         dictionary: Option<&[u8]>,
         take: impl FnOnce(&mut dyn BufRead) -> Result<io::Result<()>, Failure>,
     ) -> Result<Decoded, Failure> {
+        let threads = self.threads.for_source(source).filter(|_| !self.reference);
         let (ended, output_len, mtime) = match reading {
+            Reading::Deflate(format) if let Some(threads) = threads => {
+                let mut decoder =
+                    ParallelDecoder::new(source.lend(), self.options(format), threads);
+                (
+                    take(&mut decoder)?,
+                    decoder.total_out(),
+                    decoder.header().map(|header| header.mtime),
+                )
+            }
             Reading::Deflate(format) => {
-                let backend = if self.reference { Backend::Reference } else { Backend::Auto };
-                let mut decoder = bufread::Decoder::with_options(
-                    &mut *source,
-                    DecodeOptions::from(format.clone()).backend(backend),
-                );
+                let mut decoder =
+                    bufread::Decoder::with_options(&mut *source, self.options(format));
                 (
                     take(&mut decoder)?,
                     decoder.total_out(),
@@ -93,6 +140,7 @@ impl Args {
                 let mut decoder = other.decoder(
                     source,
                     self.window.settings(dictionary, self.max_output.unwrap_or(u64::MAX)),
+                    threads,
                 )?;
                 (take(&mut decoder)?, decoder.count, None)
             }
@@ -130,7 +178,16 @@ fn decompress(
 ) -> Result<(), Failure> {
     let mut source = Source::open_compressed(path)?;
     let mut sink = outputs.open(&mut source, |path| args.files.inputs.suffix.removed(path))?;
-    let reading = args.reading(&mut source, dictionary)?;
+    let mut reading = args.reading(&mut source, dictionary)?;
+    if args.recover {
+        if args.read.format == ReadFormat::Auto
+            && let Some(format) = recover::format_behind_damage(&mut source, &reading)?
+        {
+            reading = args.limited(format.reading(args.profile.into(), dictionary));
+        }
+        let salvage = args.recover(&mut source, &reading, dictionary, &mut sink)?;
+        return salvage.conclude(source, &reading, sink, outputs);
+    }
     let fault = if args.copies(&mut source, &reading)? {
         sink.fill_from(&mut source)?.map_err(Failure::io(source.name()))?;
         None

@@ -101,6 +101,22 @@ impl Outputs<'_> {
         committed
     }
 
+    /// Ends a recovery that found no damage.
+    pub fn finish_keeping(
+        &mut self,
+        source: Source,
+        sink: Sink,
+        sizes: Sizes,
+    ) -> Result<(), Failure> {
+        let result = format!("wrote {}", sink.name());
+        self.keep(sink, false)?;
+        if self.args.rm {
+            warn(&format!("{}: kept, for --recover never removes a source", source.name()));
+        }
+        self.args.inputs.tell(source.name(), sizes, &result);
+        Ok(())
+    }
+
     /// Ends a job that went well.
     pub fn finish(&mut self, mut source: Source, sink: Sink, sizes: Sizes) -> Result<(), Failure> {
         source.hide_progress();

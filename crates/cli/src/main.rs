@@ -20,6 +20,7 @@ mod other;
 mod passthrough;
 mod protected;
 mod reading;
+mod recover;
 mod report;
 mod shorthand;
 #[cfg(unix)]
@@ -27,6 +28,7 @@ mod signals;
 mod sink;
 mod source;
 mod suffix;
+mod tap;
 mod variants;
 mod wrapped;
 

@@ -1,12 +1,14 @@
 //! Arguments that several subcommands share.
 
 use std::io::Read;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use relflate_engine::Profile;
+use relflate_engine::{Profile, Threads};
 
 use crate::failure::{Failure, printable};
+use crate::source::Source;
 
 /// Only a dictionary's end is ever referred to, so a larger file is surely a mistake.
 const MAX_DICTIONARY_BYTES: u64 = 4 << 20;
@@ -59,6 +61,29 @@ impl DictionaryArg {
         }
         Ok(Some(bytes))
     }
+}
+
+/// A smaller file is done before a thread would start.
+const MIN_THREADED_BYTES: u64 = 128 << 10;
+
+#[derive(clap::Args)]
+pub struct ThreadsArg {
+    /// How many threads decode; the result is the same for any number [default: one for each core, at most 8]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    threads: Option<NonZeroUsize>,
+}
+
+impl ThreadsArg {
+    /// `None` if `source` gets only one.
+    pub fn for_source(&self, source: &Source) -> Option<Threads> {
+        source.known_len().is_none_or(|len| len >= MIN_THREADED_BYTES).then_some(())?;
+        let threads = self.threads.map_or_else(Threads::default, |count| count.get().into());
+        (threads.count() > 1).then_some(threads)
+    }
+}
+
+pub fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "the number of threads is 1 or more")
 }
 
 /// A number of bytes, with `K`, `M` or `G` for powers of 1024.

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use relflate_conform::trial::Format;
+use relflate_engine::Threads;
 use relflate_engine::spec::reason::{
     OUTPUT_LIMIT, SIZE_MISMATCH, TRAILING_GARBAGE, TRUNCATED, WINDOW_EXCEEDED,
 };
@@ -100,6 +101,7 @@ impl Other {
         self,
         source: &'a mut Source,
         settings: Settings<'_>,
+        threads: Option<Threads>,
     ) -> Result<Counted<'a>, Failure> {
         let Settings { dictionary, max_output, max_window } = settings;
         let inner: Box<dyn BufRead> =
@@ -118,6 +120,9 @@ impl Other {
                             .max_output(max_output),
                     )
                 }
+                Self::Bzip2 if let Some(threads) = threads => Box::new(
+                    bzip2::ParallelDecoder::new(source.lend(), threads).max_output(max_output),
+                ),
                 Self::Bzip2 => Box::new(bzip2::Decoder::new(source).max_output(max_output)),
                 Self::Lz4 => Box::new(
                     lz4::Decoder::new(source)

@@ -33,7 +33,11 @@ pub fn is_compressed(source: &mut Source, format: &FileFormat) -> Result<bool, F
     })
 }
 
-fn first_fault(source: &mut Source, format: &FileFormat) -> Result<Option<DecodeError>, Failure> {
+/// Consumes nothing of `source`, and looks at no more than 4 MiB.
+pub fn first_fault(
+    source: &mut Source,
+    format: &FileFormat,
+) -> Result<Option<DecodeError>, Failure> {
     let (mut decoder, mut tried) = (DecodeOptions::from(format.clone()).decoder(), 0);
     let verdict = loop {
         let (bytes, has_ended) = source.unread();

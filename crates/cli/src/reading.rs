@@ -113,20 +113,25 @@ impl ReadArgs {
             },
             given => given,
         };
-        let format = match (format.other(), format) {
-            (Some(other), _) => return Ok(Reading::Other(other)),
-            (_, ReadFormat::Gzip) => FileFormat::new(Container::Gzip),
-            (_, ReadFormat::Zlib) => FileFormat::new(Container::Zlib),
-            (_, ReadFormat::Deflate64) => deflate64::file_format(),
-            _ => FileFormat::new(Container::Raw),
-        };
-        Ok(Reading::Deflate(
-            dictionary.into_iter().fold(format.profile(profile), FileFormat::dictionary),
-        ))
+        Ok(format.reading(profile, dictionary))
     }
 }
 
 impl ReadFormat {
+    /// For one that is a single stream.
+    pub fn reading(self, profile: Profile, dictionary: Option<&[u8]>) -> Reading {
+        let format = match (self.other(), self) {
+            (Some(other), _) => return Reading::Other(other),
+            (_, Self::Gzip) => FileFormat::new(Container::Gzip),
+            (_, Self::Zlib) => FileFormat::new(Container::Zlib),
+            (_, Self::Deflate64) => deflate64::file_format(),
+            _ => FileFormat::new(Container::Raw),
+        };
+        Reading::Deflate(
+            dictionary.into_iter().fold(format.profile(profile), FileFormat::dictionary),
+        )
+    }
+
     pub fn other(self) -> Option<Other> {
         match self {
             Self::Zstd => Some(Other::Zstd),

@@ -134,15 +134,19 @@ impl Sink {
         self.pending.as_ref().map(|pending| pending.target.as_path())
     }
 
+    pub fn put(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        self.write_all(bytes).map_err(|error| self.blame(Failure::io(&self.name)(error)))
+    }
+
     /// Writes all that `reader` holds. The inner error is the reader's.
     pub fn fill_from(&mut self, reader: &mut impl BufRead) -> Result<io::Result<()>, Failure> {
         loop {
             let count = match reader.fill_buf() {
                 Ok([]) => return Ok(Ok(())),
-                Ok(bytes) => self.write_all(bytes).map(|()| bytes.len()),
+                Ok(bytes) => self.put(bytes).map(|()| bytes.len())?,
                 Err(error) => return Ok(Err(error)),
             };
-            reader.consume(count.map_err(|error| self.blame(Failure::io(&self.name)(error)))?);
+            reader.consume(count);
         }
     }
 

@@ -1,41 +1,35 @@
-//! An input file, or standard input, with its progress bar.
+//! An input file, or standard input, with a buffer to look ahead in.
 
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use same_file::Handle;
 
 use crate::failure::{Failure, printable};
 use crate::reading::ReadFormat;
 use crate::suffix;
+use crate::tap::Tap;
 
 const BUFFER_BYTES: usize = 128 << 10;
 
 /// How much of the start is kept, to tell the format and to give hints.
 const HEAD_BYTES: usize = 4 << 10;
 
-/// Work that is over sooner than this shows no bar.
-const BAR_DELAY: Duration = Duration::from_millis(400);
-
 pub struct Source {
     name: String,
     path: Option<PathBuf>,
-    file: Handle,
+    tap: Tap,
     metadata: Metadata,
     head: Vec<u8>,
     buffer: Vec<u8>,
     unread: std::ops::Range<usize>,
     has_ended: bool,
-    bytes_read: u64,
+    /// How many bytes have come through the buffer, and how many of those are consumed.
+    buffered: u64,
     consumed: u64,
     /// Whether its bytes are those of the file, from the first on.
     is_whole: bool,
-    /// When the bar is due; `None` once it shows, or without a terminal.
-    bar_due: Option<Instant>,
-    bar: Option<ProgressBar>,
 }
 
 impl Source {
@@ -53,26 +47,24 @@ impl Source {
         };
         let (file, metadata) = open().map_err(Failure::io(&name))?;
         Ok(Self {
+            tap: Tap::new(file, &name, metadata.is_file().then_some(metadata.len())),
             name,
             path,
-            file,
             metadata,
             head: Vec::new(),
             buffer: vec![0; BUFFER_BYTES],
             unread: 0..0,
             has_ended: false,
-            bytes_read: 0,
+            buffered: 0,
             consumed: 0,
             is_whole: true,
-            bar_due: io::stderr().is_terminal().then(|| Instant::now() + BAR_DELAY),
-            bar: None,
         })
     }
 
     /// Opens compressed data, and reads the two bytes that tell its format.
     pub fn open_compressed(path: &Path) -> Result<Self, Failure> {
         let mut source = Self::open(path)?;
-        if source.file.as_file().is_terminal() {
+        if source.tap.file().as_file().is_terminal() {
             let message = "compressed data is not read from a terminal; name a file, or see --help";
             return Err(Failure::Usage(message.to_owned()));
         }
@@ -125,7 +117,7 @@ impl Source {
 
     /// Whether writing to `other` would change it.
     pub fn is_stored_in(&self, other: &Handle) -> bool {
-        self.metadata.is_file() && self.file == *other
+        self.metadata.is_file() && self.tap.file() == other
     }
 
     /// The first bytes read.
@@ -135,12 +127,24 @@ impl Source {
 
     /// How many bytes have been read from the file.
     pub fn bytes_read(&self) -> u64 {
-        self.bytes_read
+        self.tap.bytes_read()
     }
 
-    /// How many bytes have been consumed since its start.
+    /// How many bytes have been consumed since its start, or read by a thread that it was lent to.
     pub fn len_so_far(&self) -> u64 {
-        self.consumed
+        self.consumed + self.bytes_read() - self.buffered
+    }
+
+    /// How many bytes it has in all, if that is known.
+    pub fn known_len(&self) -> Option<u64> {
+        self.metadata.is_file().then_some(self.metadata.len())
+    }
+
+    /// All that is left of it, for another thread to read.
+    pub fn lend(&mut self) -> impl Read + Send + use<> {
+        let unread = io::Cursor::new(self.unread().0.to_vec());
+        self.consume(usize::MAX);
+        unread.chain(self.tap.clone().take(if self.has_ended { 0 } else { u64::MAX }))
     }
 
     /// Whether its path still leads to the file that was read, and that has not changed.
@@ -150,8 +154,8 @@ impl Source {
         let now =
             path.and_then(|path| Some((Handle::from_path(path).ok()?, path.metadata().ok()?)));
         now.is_some_and(|(file, now)| {
-            file == self.file
-                && now.len() == self.bytes_read
+            file == *self.tap.file()
+                && now.len() == self.bytes_read()
                 && changed(&now) == changed(&self.metadata)
         })
     }
@@ -169,41 +173,24 @@ impl Source {
 
     /// Shows no bar, which would garble output on the same terminal.
     pub fn hide_progress(&mut self) {
-        (self.bar_due, self.bar) = (None, None);
+        self.tap.hide_progress();
     }
 
     fn read_more(&mut self) -> io::Result<()> {
         let room = &mut self.buffer[self.unread.end..];
-        let count = loop {
-            match self.file.as_file().read(room) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                other => break other?,
-            }
-        };
+        let count = self.tap.read(room)?;
         self.head.extend(room[..count].iter().take(HEAD_BYTES - self.head.len()));
         self.unread.end += count;
         self.has_ended = count == 0;
-        self.bytes_read += count as u64;
-        self.show_progress();
+        self.buffered += count as u64;
         Ok(())
     }
+}
 
-    fn show_progress(&mut self) {
-        if self.bar_due.take_if(|due| *due <= Instant::now()).is_some() {
-            let (bar, template) = match self.metadata.is_file() {
-                true => (
-                    ProgressBar::new(self.metadata.len()),
-                    "{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left",
-                ),
-                false => (ProgressBar::no_length(), "{msg} {bytes}"),
-            };
-            bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
-            bar.set_position(self.bytes_read);
-            bar.reset_eta();
-            self.bar =
-                Some(bar.with_message(self.name.clone()).with_finish(ProgressFinish::AndClear));
-        }
-        self.bar.iter().for_each(|bar| bar.set_position(self.bytes_read));
+/// A thread that it was lent to may outlive it.
+impl Drop for Source {
+    fn drop(&mut self) {
+        self.hide_progress();
     }
 }
 

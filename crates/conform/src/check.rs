@@ -1,15 +1,14 @@
 //! The verdict on one file.
 
-use std::fmt;
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, Read};
 
-use relflate_engine::{Backend, DecodeError, Part};
-use relflate_spec::block::Token;
+use relflate_engine::{Backend, DecodeError, Relay, Step, Threads};
 use relflate_spec::container::FileFormat;
 
 use crate::judge::Judge;
-use crate::pump::{Event, Pump, Watcher, peek};
-use crate::text::{Quoted, counted, place};
+use crate::mismatch::{Comparison, Mismatch, find_origin};
+use crate::pump::{Pump, peek};
+use crate::text::counted;
 use crate::{Extent, Hazards, IoError};
 
 /// The most input that is decoded at once, and so the most that is replayed for a mismatch.
@@ -58,34 +57,6 @@ pub struct Report {
     pub stops_at_flush: bool,
 }
 
-/// The first difference between a file's output and the original.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Mismatch {
-    /// How many bytes agree before it.
-    pub offset: u64,
-    /// The original's byte, unless it has ended.
-    pub expected: Option<u8>,
-    /// The output's byte, unless it has ended.
-    pub found: Option<u8>,
-    /// What wrote the output's byte.
-    pub origin: Option<Origin>,
-}
-
-/// The part of a file that wrote a byte of output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Origin {
-    /// The token, or `None` for a byte of a stored block.
-    pub token: Option<Token>,
-    /// Its bit offset.
-    pub bit: u64,
-    /// How many blocks of the file come before its own.
-    pub block: u64,
-    /// How many bytes of output come before the first that it wrote.
-    pub output_offset: u64,
-}
-
 impl Checker {
     /// A checker for this format, under its profile and with its dictionary.
     pub fn new(format: FileFormat) -> Self {
@@ -113,116 +84,108 @@ impl Checker {
         self.run(file, Some(&mut original))
     }
 
+    /// [`check`](Self::check), or with an `original` [`compare`](Self::compare), on several threads.
+    /// The report is the same. See [`ParallelDecoder`](relflate_engine::read::ParallelDecoder).
+    pub fn check_in_parallel(
+        &self,
+        file: impl Read + Send + 'static,
+        original: Option<&mut dyn BufRead>,
+        threads: impl Into<Threads>,
+    ) -> Result<Report, IoError> {
+        let mut run = Run::new(self, original);
+        let options = Judge::options(&self.format, self.extent, Backend::Auto);
+        let mut relay = Relay::new(file, &options, threads.into(), run.judge.tally.clone());
+        while !run.judge.has_ended() {
+            let checkpoint = run.checkpoint();
+            match relay.step(&mut run.judge.pump.decoder) {
+                Err(error) => return Err(IoError::Input(error)),
+                Ok(Step::Input(piece)) => {
+                    run.judge.feed(piece, &mut run.comparison);
+                    run.locate_mismatch(checkpoint, [piece])?;
+                }
+                Ok(Step::Leap(notes)) => {
+                    run.judge.leap(&mut relay, notes, &mut run.comparison);
+                    run.locate_mismatch(checkpoint, relay.leapt_input())?;
+                }
+            }
+        }
+        run.conclude(|read| relay.has_input_after(read))
+    }
+
     fn run(
         &self,
         mut file: impl BufRead,
         original: Option<&mut dyn BufRead>,
     ) -> Result<Report, IoError> {
-        let mut judge = Judge::new(&self.format, self.extent, Backend::Auto);
-        let mut comparison = Comparison { original, offset: 0, found: Ok(None) };
-        let mut mismatch = None;
-        while !judge.has_ended() {
+        let mut run = Run::new(self, original);
+        while !run.judge.has_ended() {
             let piece = peek(&mut file, PIECE_BYTES).map_err(IoError::Input)?;
-            let checkpoint = comparison
-                .original
-                .is_some()
-                .then(|| (judge.pump.clone(), judge.tally.report.blocks));
-            let count = judge.feed(piece, &mut comparison);
-            let found =
-                std::mem::replace(&mut comparison.found, Ok(None)).map_err(IoError::Original)?;
-            if let (Some(found), Some((pump, blocks))) = (found, checkpoint) {
-                mismatch = Some(Mismatch {
-                    origin: find_origin(pump, piece, blocks, found.offset),
-                    ..found
-                });
-            }
+            let checkpoint = run.checkpoint();
+            let count = run.judge.feed(piece, &mut run.comparison);
+            run.locate_mismatch(checkpoint, [piece])?;
             file.consume(count);
         }
+        run.conclude(|_| peek(&mut file, 1).map(|rest| !rest.is_empty()))
+    }
+}
+
+/// The check of one file.
+struct Run<'a> {
+    judge: Judge,
+    comparison: Comparison<'a>,
+    mismatch: Option<Mismatch>,
+}
+
+/// A decoder, and how many blocks it has passed.
+type Checkpoint = Option<(Pump, u64)>;
+
+impl<'a> Run<'a> {
+    fn new(checker: &Checker, original: Option<&'a mut (dyn BufRead + '_)>) -> Self {
+        let original = original.map(|original| original as &mut dyn BufRead);
+        Self {
+            judge: Judge::new(&checker.format, checker.extent, Backend::Auto),
+            comparison: Comparison { original, offset: 0, found: Ok(None) },
+            mismatch: None,
+        }
+    }
+
+    fn checkpoint(&self) -> Checkpoint {
+        let Judge { pump, tally, .. } = &self.judge;
+        self.comparison.original.is_some().then(|| (pump.clone(), tally.report.blocks))
+    }
+
+    /// If the `input` since the checkpoint has given a mismatch, finds what wrote it.
+    fn locate_mismatch<'i>(
+        &mut self,
+        checkpoint: Checkpoint,
+        input: impl IntoIterator<Item = &'i [u8]>,
+    ) -> Result<(), IoError> {
+        let found = std::mem::replace(&mut self.comparison.found, Ok(None));
+        if let (Some(found), Some((pump, blocks))) = (found.map_err(IoError::Original)?, checkpoint)
+        {
+            let origin = find_origin(pump, input, blocks, found.offset);
+            self.mismatch = Some(Mismatch { origin, ..found });
+        }
+        Ok(())
+    }
+
+    fn conclude(
+        self,
+        has_input_after: impl FnOnce(u64) -> io::Result<bool>,
+    ) -> Result<Report, IoError> {
+        let Self { judge, comparison, mut mismatch } = self;
         let (trailer, read) = (judge.tally.trailer, judge.read);
         let report = judge.into_report();
         // A fault in the file's last trailer leaves no doubt where the output ends.
         if let Some(original) = comparison.original
             && (report.fault.is_none()
                 || trailer.is_some_and(|start| read <= start + LONGEST_TRAILER_BYTES)
-                    && peek(&mut file, 1).map_err(IoError::Input)?.is_empty())
+                    && !has_input_after(read).map_err(IoError::Input)?)
         {
             mismatch = Mismatch::at_end(original, report.output_len)?;
         }
         Ok(Report { mismatch, ..report })
     }
-}
-
-struct Comparison<'a> {
-    /// What is left of it, for as long as it agrees.
-    original: Option<&'a mut dyn BufRead>,
-    offset: u64,
-    found: io::Result<Option<Mismatch>>,
-}
-
-impl Watcher for Comparison<'_> {
-    fn output(&mut self, bytes: &[u8]) {
-        if let Some(original) = self.original.take() {
-            self.found = first_difference(original, bytes, self.offset);
-            self.original = matches!(self.found, Ok(None)).then_some(original);
-            self.offset += bytes.len() as u64;
-        }
-    }
-}
-
-fn first_difference(
-    original: &mut dyn BufRead,
-    mut output: &[u8],
-    mut offset: u64,
-) -> io::Result<Option<Mismatch>> {
-    while !output.is_empty() {
-        let expected = peek(original, output.len())?;
-        let count = expected.len();
-        if count == 0 || expected != &output[..count] {
-            let same = expected.iter().zip(output).take_while(|(one, other)| one == other).count();
-            let (expected, found) = (expected.get(same).copied(), Some(output[same]));
-            return Ok(Some(Mismatch {
-                offset: offset + same as u64,
-                expected,
-                found,
-                origin: None,
-            }));
-        }
-        original.consume(count);
-        (output, offset) = (&output[count..], offset + count as u64);
-    }
-    Ok(None)
-}
-
-/// Compiled tables show no tokens, so the piece that held a mismatch is decoded again without them.
-fn find_origin(mut pump: Pump, piece: &[u8], blocks: u64, offset: u64) -> Option<Origin> {
-    struct Finder {
-        offset: u64,
-        blocks: u64,
-        origin: Option<Origin>,
-    }
-
-    impl Watcher for Finder {
-        fn event(&mut self, event: &Event<'_>) {
-            let Some(ahead) = self.offset.checked_sub(event.output_offset) else { return };
-            let (token, bit, output_offset) = match event.part {
-                Part::BlockHeader(_) => return self.blocks += 1,
-                Part::Token(token) if ahead < token.output_len().into() => {
-                    (Some(token), event.bits.start, event.output_offset)
-                }
-                Part::Raw(bytes) if ahead < bytes.len() as u64 => {
-                    (None, event.bits.start + 8 * ahead, self.offset)
-                }
-                _ => return,
-            };
-            self.origin = Some(Origin { token, bit, block: self.blocks - 1, output_offset });
-        }
-    }
-
-    let mut finder = Finder { offset, blocks, origin: None };
-    pump.decoder.switch_to_reference();
-    // A fault further on is in the report already.
-    let _ = pump.feed(piece, &mut finder);
-    finder.origin
 }
 
 impl Report {
@@ -238,66 +201,4 @@ pub(crate) fn describe_fault(fault: &DecodeError) -> String {
     context.push(counted(fault.output_len(), "byte") + " of output");
     let block = fault.block().map(|block| format!("in block {block}, ")).unwrap_or_default();
     format!("{fault}; {block}after {}", context.join(" and "))
-}
-
-impl Mismatch {
-    /// Compares the `output` of any decoder with `original`, and stops at the first difference.
-    /// An error of the decoder is [`IoError::Input`].
-    pub fn between(
-        mut output: impl BufRead,
-        mut original: impl BufRead,
-    ) -> Result<Option<Self>, IoError> {
-        let mut offset = 0;
-        while let piece @ [_, ..] = peek(&mut output, usize::MAX).map_err(IoError::Input)? {
-            if let Some(mismatch) =
-                first_difference(&mut original, piece, offset).map_err(IoError::Original)?
-            {
-                return Ok(Some(mismatch));
-            }
-            let count = piece.len();
-            output.consume(count);
-            offset += count as u64;
-        }
-        Self::at_end(&mut original, offset)
-    }
-
-    /// Where the output has ended, the original has to.
-    fn at_end(original: &mut dyn BufRead, offset: u64) -> Result<Option<Self>, IoError> {
-        let next = peek(original, 1).map_err(IoError::Original)?.first();
-        Ok(next.map(|&byte| Self { offset, expected: Some(byte), found: None, origin: None }))
-    }
-
-    /// It in words, with these names for the two sides.
-    pub(crate) fn describe(&self, output: &str, original: &str) -> String {
-        let side = |byte: Option<u8>| match byte {
-            Some(byte) if byte.is_ascii_graphic() => {
-                format!("has 0x{byte:02x} {}", Quoted(&[byte]))
-            }
-            Some(byte) => format!("has 0x{byte:02x}"),
-            None => "ends".to_owned(),
-        };
-        let (offset, found, expected) = (self.offset, side(self.found), side(self.expected));
-        let origin = self.origin.map(|origin| format!(", written by {origin}")).unwrap_or_default();
-        format!("at offset {offset} {original} {expected}, but {output} {found}{origin}")
-    }
-}
-
-impl fmt::Display for Mismatch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.describe("the output", "the original"))
-    }
-}
-
-impl fmt::Display for Origin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.token {
-            Some(Token::Literal(byte)) => write!(f, "`literal {}`", Quoted(&[byte]))?,
-            Some(Token::Match { length, distance }) => {
-                let (length, distance, start) = (length.value, distance.value, self.output_offset);
-                write!(f, "`match {length} {distance}` (from offset {start} on)")?;
-            }
-            Some(Token::End) | None => f.write_str("a stored byte")?,
-        }
-        write!(f, " at {}, in block {}", place(self.bit), self.block)
-    }
 }

@@ -139,14 +139,29 @@ impl Hazards {
     }
 
     fn add(&mut self, hazard: Hazard) {
-        let known = self.counts.iter().position(|&(kind, _)| kind == hazard.kind);
+        if self.count(hazard.kind, 1) <= Self::KEPT_PER_KIND {
+            self.kept.push(hazard);
+        }
+    }
+
+    /// Returns the new count.
+    fn count(&mut self, kind: HazardKind, more: u64) -> u64 {
+        let known = self.counts.iter().position(|&(other, _)| other == kind);
         let index = known.unwrap_or_else(|| {
-            self.counts.push((hazard.kind, 0));
+            self.counts.push((kind, 0));
             self.counts.len() - 1
         });
-        self.counts[index].1 += 1;
-        if self.counts[index].1 <= Self::KEPT_PER_KIND {
-            self.kept.push(hazard);
+        self.counts[index].1 += more;
+        self.counts[index].1
+    }
+
+    /// Adds those of a later stretch, which starts after so many blocks.
+    pub(crate) fn append(&mut self, later: Self, blocks: u64) {
+        for hazard in later.kept {
+            self.add(Hazard { block: blocks + hazard.block, ..hazard });
+        }
+        for (kind, count) in later.counts {
+            self.count(kind, count.saturating_sub(Self::KEPT_PER_KIND));
         }
     }
 }

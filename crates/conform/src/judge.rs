@@ -1,6 +1,6 @@
 //! Draws up the report on a file as its parts go by, for the checker and the explainer alike.
 
-use relflate_engine::{Backend, DecodeError, DecodeOptions, Part};
+use relflate_engine::{Backend, DecodeError, DecodeOptions, Notes, Part, Relay};
 use relflate_spec::container::reason::TRAILING_ZEROS;
 use relflate_spec::container::{Container, Digest, FileFormat};
 use relflate_spec::deflate::{BlockHeader, BlockKind, Deflate};
@@ -22,6 +22,7 @@ pub(crate) struct Judge {
     pub read: u64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Tally {
     blocks: Deflate,
     pub report: Report,
@@ -32,6 +33,7 @@ pub(crate) struct Tally {
 }
 
 /// The byte offset at which it ends.
+#[derive(Clone)]
 struct LatestFlush(Option<u64>);
 
 impl Watcher for LatestFlush {
@@ -70,10 +72,30 @@ impl Watcher for Tally {
     }
 }
 
+impl Notes<BlockHeader> for Tally {
+    fn note(&mut self, event: &Event<'_>) {
+        self.event(event);
+    }
+}
+
+impl Tally {
+    /// Takes in the events of a later stretch.
+    fn append(&mut self, later: Self) {
+        let report = &mut self.report;
+        report.hazards.append(later.report.hazards, report.blocks);
+        report.blocks += later.report.blocks;
+        report.members += later.report.members;
+        self.trailer = later.trailer.or(self.trailer.filter(|_| later.report.members == 0));
+        self.flush.0 = later.flush.0.or(self.flush.0);
+    }
+}
+
 impl Judge {
+    pub fn options(format: &FileFormat, extent: Extent, backend: Backend) -> DecodeOptions {
+        DecodeOptions::from(format.clone()).single_member(extent.is_embedded).backend(backend)
+    }
+
     pub fn new(format: &FileFormat, extent: Extent, backend: Backend) -> Self {
-        let options =
-            DecodeOptions::from(format.clone()).single_member(extent.is_embedded).backend(backend);
         let tally = Tally {
             blocks: *format.blocks(),
             report: Report::default(),
@@ -82,7 +104,7 @@ impl Judge {
             crc32: extent.is_embedded.then(|| Digest::new(Container::Gzip)),
         };
         Self {
-            pump: Pump::new(options),
+            pump: Pump::new(Self::options(format, extent, backend)),
             tally,
             extent,
             container: format.container(),
@@ -111,6 +133,19 @@ impl Judge {
         self.read += count as u64;
         self.tally.report.fault = fed.err();
         count
+    }
+
+    /// Takes in the stretch that `relay` has had the decoder leap over.
+    pub fn leap(&mut self, relay: &mut Relay<Tally>, notes: Tally, watcher: &mut impl Watcher) {
+        self.tally.append(notes);
+        let mut watchers = (&mut self.tally, watcher);
+        while let output @ [_, ..] = relay.pending() {
+            watchers.output(output);
+            relay.hand_out(usize::MAX);
+        }
+        let fed = self.pump.feed(&[], &mut watchers);
+        (self.has_ended, self.read) = (fed != Ok(false), self.pump.decoder.total_in());
+        self.tally.report.fault = fed.err();
     }
 
     fn finish(&mut self) -> Result<(), DecodeError> {

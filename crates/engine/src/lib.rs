@@ -11,12 +11,14 @@
 //! | | Decoding | Encoding |
 //! |---|---|---|
 //! | A slice | [`decompress`] | [`compress`] |
-//! | With limits, dictionaries, threads, other formats | [`DecodeOptions`] | [`EncodeOptions`] |
+//! | With limits, dictionaries, other formats | [`DecodeOptions`] | [`EncodeOptions`] |
 //! | Piece by piece, without I/O | [`Decoder`] | [`Encoder`] |
+//! | On several threads | `read::ParallelDecoder` | [`EncodeOptions::threads`] |
+//! | From a damaged file | `Recovery` | |
 //!
 //! The modules `read`, `bufread` and `write` hold the `std::io` adapters, laid out as in flate2; for
 //! flate2's very API, use the crate `relflate-flate2`.
-//! Without the default feature `std` they are missing, and so are threads and the choice of CPU
+//! Without the default feature `std` they are missing, and so are threads, recovery and the choice of CPU
 //! features at run time.
 
 #![no_std]
@@ -28,6 +30,9 @@ extern crate std;
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 mod adler;
 mod cpu;
+#[cfg(feature = "std")]
+#[doc(hidden)] // For relflate-formats; no part of the stable interface.
+pub mod crew;
 mod decode;
 mod dictionary;
 mod encode;
@@ -35,9 +40,16 @@ mod heap;
 #[cfg(feature = "std")]
 mod io;
 
+#[cfg(feature = "std")]
+pub use crew::Threads;
 pub use decode::{
     Backend, DecodeError, DecodeOptions, Decoder, Event, Part, Progress, Status, decompress,
 };
+#[cfg(feature = "std")]
+pub use decode::{Finding, Loss, Recovery};
+#[cfg(feature = "std")]
+#[doc(hidden)] // For relflate-conform; no part of the stable interface.
+pub use decode::{Notes, Relay, Step};
 pub use dictionary::DictionaryError;
 pub use encode::{
     EncodeError, EncodeOptions, Encoder, Flush, Level, Strategy, WindowSize, compress,

@@ -101,8 +101,8 @@ pub(crate) fn decode_slice(mut decoder: impl Blockwise) -> Result<Vec<u8>, Viola
 
 /// Implements `Read` and `BufRead` for a decoder that is [`Blockwise`].
 macro_rules! reads_blockwise {
-    ($decoder:ident) => {
-        impl<R: std::io::Read> std::io::BufRead for $decoder<R> {
+    ($decoder:ident $(<$source:ident>)?) => {
+        impl$(<$source: std::io::Read>)? std::io::BufRead for $decoder$(<$source>)? {
             fn fill_buf(&mut self) -> std::io::Result<&[u8]> {
                 $crate::blockwise::fill_buf(self)
             }
@@ -113,7 +113,7 @@ macro_rules! reads_blockwise {
             }
         }
 
-        impl<R: std::io::Read> std::io::Read for $decoder<R> {
+        impl$(<$source: std::io::Read>)? std::io::Read for $decoder$(<$source>)? {
             fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
                 $crate::blockwise::read(self, buffer)
             }

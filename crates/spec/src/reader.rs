@@ -95,6 +95,11 @@ impl<R: Read> Reader<R> {
         self.position
     }
 
+    /// The source. Reading from it takes bytes away from the reader.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.source
+    }
+
     /// The bits that have arrived and are not read yet, to look at without waiting.
     pub fn arrived(&self) -> Cursor<'_> {
         self.cursor()

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use relflate_conform::spec::Violation;
 use relflate_conform::spec::reason::TRUNCATED;
-use relflate_conform::{Extent, Report};
+use relflate_conform::{Checker, Extent, Report};
 use relflate_formats::wrapper::{Content, Entry};
 
 use super::{Args, Checked, check_deflate, check_other, failure_of};
@@ -70,13 +70,8 @@ fn check_entry(
 ) -> Result<Checked, Failure> {
     let mut checked = match (format_of(entry, args.profile.into()), &entry.content) {
         (Some(format), _) => {
-            let report = check_deflate(
-                &mut entries.wrapper,
-                file,
-                &format,
-                Extent::default().embedded(true),
-                args,
-            )?;
+            let checker = Checker::new(format.clone()).extent(Extent::default().embedded(true));
+            let report = check_deflate(&mut entries.wrapper, file, &checker, args)?;
             let hint = report
                 .fault
                 .as_ref()

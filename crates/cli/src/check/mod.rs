@@ -6,13 +6,12 @@ mod render;
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
-use relflate_conform::spec::container::FileFormat;
-use relflate_conform::{Checker, Extent, IoError, Mismatch, Profile, Report};
+use relflate_conform::{Checker, IoError, Mismatch, Profile, Report};
 
 use crate::extent::ExtentArgs;
 use crate::failure::{Failure, Outcome};
 use crate::inputs::{InputArgs, Reads, Sizes};
-use crate::options::ProfileArg;
+use crate::options::{ProfileArg, ThreadsArg};
 use crate::other::Counted;
 use crate::reading::{Fault, ReadArgs, Reading, WindowArg, skip_all};
 use crate::report::{io_failure, print_json};
@@ -32,6 +31,8 @@ pub struct Args {
     profile: ProfileArg,
     #[command(flatten)]
     window: WindowArg,
+    #[command(flatten)]
+    threads: ThreadsArg,
     /// Also compare the output with this file
     #[arg(long, value_name = "ORIGINAL")]
     expect: Option<PathBuf>,
@@ -96,6 +97,17 @@ impl Args {
         Ok(original)
     }
 
+    /// Runs `check` on the stream of this name, and gives it the file of `--expect`.
+    fn with_original(
+        &self,
+        name: &str,
+        check: impl FnOnce(Option<&mut dyn BufRead>) -> Result<Report, IoError>,
+    ) -> Result<Report, Failure> {
+        let mut original = self.original()?;
+        let report = check(original.as_mut().map(|original| original as _));
+        report.map_err(|error| failure_of(error, name, original.as_ref()))
+    }
+
     /// Prints the verdict on the stream of this name, and says whether it has passed.
     fn conclude(&self, path: &Path, name: &str, checked: Checked) -> Result<bool, Failure> {
         let Checked { report, fault, skipped, .. } = &checked;
@@ -141,15 +153,23 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<bool, Fa
     args.extent.suit(&reading, &name)?;
     let (offset, start) = (args.extent.offset, args.extent.offset.unwrap_or(0));
     let place = |bit| 8 * start + bit;
+    let threads = args.threads.for_source(&source);
     let checked = match &reading {
         Reading::Wrapped(wrapped) => return entries::check(path, *wrapped, &mut source, args),
-        Reading::Deflate(format) => Checked::of_deflate(
-            check_deflate(&mut source, &name, format, args.extent.extent(), args)?,
-            place,
-        ),
+        Reading::Deflate(format) => {
+            let checker = Checker::new(format.clone()).extent(args.extent.extent());
+            let report = match threads {
+                Some(threads) => args.with_original(&name, |original| {
+                    checker.check_in_parallel(source.lend(), original, threads)
+                }),
+                None => check_deflate(&mut source, &name, &checker, args),
+            };
+            Checked::of_deflate(report?, place)
+        }
         Reading::Other(other) => {
             let (mut original, mut report) = (args.original()?, Report::default());
-            let decoder = other.decoder(&mut source, args.window.settings(dictionary, u64::MAX))?;
+            let decoder =
+                other.decoder(&mut source, args.window.settings(dictionary, u64::MAX), threads)?;
             let mut fault = match check_other(decoder, original.as_mut(), &mut report) {
                 Ok(()) => None,
                 Err(IoError::Input(error)) => Some(Fault::of(error, &source)?),
@@ -185,16 +205,13 @@ fn failure_of(error: IoError, name: &str, original: Option<&Source>) -> Failure 
 fn check_deflate(
     stream: impl BufRead,
     name: &str,
-    format: &FileFormat,
-    extent: Extent,
+    checker: &Checker,
     args: &Args,
 ) -> Result<Report, Failure> {
-    let (checker, mut original) = (Checker::new(format.clone()).extent(extent), args.original()?);
-    let report = match &mut original {
+    args.with_original(name, |original| match original {
         Some(original) => checker.compare(stream, original),
         None => checker.check(stream),
-    };
-    report.map_err(|error| failure_of(error, name, original.as_ref()))
+    })
 }
 
 /// Reads data that is not Deflate to its end. A fault in it is an error of the input.

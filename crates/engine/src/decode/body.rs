@@ -5,6 +5,7 @@ use core::ptr;
 
 use relflate_spec::block::{BlockFormat, Codings, Skimmed};
 
+use super::cell::Cell;
 use super::copy::CHUNK;
 use super::folded::{Folded, IDLE_DISTANCE};
 use super::forecast::Copying;
@@ -159,9 +160,12 @@ impl BodyDecoder {
 
     /// Decodes as far as the tables reach. All of `out[..place.out]` is history.
     #[inline]
-    pub fn run(&mut self, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
+    pub fn run(&mut self, input: &[u8], (out, cell): (&mut [u8], Cell), place: &mut Place) -> Exit {
         let start = place.bit;
-        let exit = self.decode(input, out, place);
+        let exit = match cell {
+            Cell::Byte => self.decode::<{ Cell::Byte.size() }>(input, out, place),
+            Cell::Marked => self.decode_marked(input, out, place),
+        };
         self.block_bits += place.bit - start;
         self.all_bits += place.bit - start;
         if exit == Exit::End {
@@ -170,25 +174,35 @@ impl BodyDecoder {
         exit
     }
 
+    #[inline(never)]
+    fn decode_marked(&mut self, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
+        self.decode::<{ Cell::Marked.size() }>(input, out, place)
+    }
+
     /// The plain loop finishes whatever the folded one leaves, or is not worth starting for.
     #[inline(always)]
-    fn decode(&mut self, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
+    fn decode<const CELL: usize>(
+        &mut self,
+        input: &[u8],
+        out: &mut [u8],
+        place: &mut Place,
+    ) -> Exit {
         let Some(Compiled { tables, .. }) = &self.tables else { return Exit::Unsettled };
         if tables.is_mostly_runs() {
-            return run_plain::<true>(self.cpu, tables, input, out, place);
+            return run_plain::<CELL, true>(self.cpu, tables, input, out, place);
         }
         if self.may_fold(input.len() as u64 * 8 - place.bit) {
-            if let Some(exit) = self.lead_in(tables, input, out, place) {
+            if let Some(exit) = self.lead_in::<CELL>(tables, input, out, place) {
                 return exit;
             }
-            if place.out >= IDLE_DISTANCE && self.folding == Folding::Open {
+            if place.out >= CELL * IDLE_DISTANCE && self.folding == Folding::Open {
                 self.folding = fold(self.cpu, tables, &mut self.folded);
             }
             if let (Folding::Done(copying), Some(folded)) = (self.folding, &self.folded) {
-                run_folded(self.cpu, (tables, folded, copying), input, out, place);
+                run_folded::<CELL>(self.cpu, (tables, folded, copying), input, out, place);
             }
         }
-        run_plain::<false>(self.cpu, tables, input, out, place)
+        run_plain::<CELL, false>(self.cpu, tables, input, out, place)
     }
 
     /// Whether, with this many bits ahead, the block can be long enough for a folded table.
@@ -198,7 +212,7 @@ impl BodyDecoder {
 
     /// Runs the plain loop until the block has shown its length, if that is in doubt, and until the
     /// empty copies of the folded loops have some history to read. The block may end before.
-    fn lead_in(
+    fn lead_in<const CELL: usize>(
         &self,
         tables: &Tables,
         input: &[u8],
@@ -207,7 +221,7 @@ impl BodyDecoder {
     ) -> Option<Exit> {
         if self.folding == Folding::Open && !self.expects_long_block {
             let end = place.bit + FOLD_PAYOFF_BITS.saturating_sub(self.block_bits);
-            let exit = run_plain::<false>(
+            let exit = run_plain::<CELL, false>(
                 self.cpu,
                 tables,
                 &input[..end.div_ceil(8) as usize],
@@ -219,9 +233,9 @@ impl BodyDecoder {
             }
         }
         // The first token that does not fit may be a long one, so the room may have to grow.
-        let mut room = IDLE_DISTANCE + 2 * CHUNK;
-        while place.out < IDLE_DISTANCE && room < out.len() {
-            match run_plain::<false>(self.cpu, tables, input, &mut out[..room], place) {
+        let mut room = CELL * (IDLE_DISTANCE + 2 * CHUNK);
+        while place.out < CELL * IDLE_DISTANCE && room < out.len() {
+            match run_plain::<CELL, false>(self.cpu, tables, input, &mut out[..room], place) {
                 Exit::Full(bytes) => room += bytes,
                 exit => return Some(exit),
             }
@@ -240,7 +254,7 @@ fn fold(cpu: Cpu, tables: &Tables, folded: &mut Option<Box<Folded>>) -> Folding 
     Folding::Done(copying)
 }
 
-fn run_plain<const RUNS: bool>(
+fn run_plain<const CELL: usize, const RUNS: bool>(
     cpu: Cpu,
     tables: &Tables,
     input: &[u8],
@@ -249,15 +263,15 @@ fn run_plain<const RUNS: bool>(
 ) -> Exit {
     cpu.run_knowing(
         #[inline(always)]
-        |cpu| kernel::plain::<RUNS>((cpu, tables), input, out, place),
+        |cpu| kernel::plain::<CELL, RUNS>((cpu, tables), input, out, place),
     );
     cpu.run(
         #[inline(always)]
-        || kernel::careful(tables, input, out, place),
+        || kernel::careful::<CELL>(tables, input, out, place),
     )
 }
 
-fn run_folded(
+fn run_folded<const CELL: usize>(
     cpu: Cpu,
     (tables, folded, copying): (&Tables, &Folded, Copying),
     input: &[u8],
@@ -273,11 +287,11 @@ fn run_folded(
         };
     }
     match copying {
-        Copying::None => run!(kernel::folded::<0>),
-        Copying::FourBytes => run!(kernel::folded::<4>),
-        Copying::EightBytes => run!(kernel::folded::<8>),
-        Copying::Chunk => run!(kernel::folded::<CHUNK>),
-        Copying::TwoChunks => run!(kernel::wide::<2>),
-        Copying::ThreeChunks => run!(kernel::wide::<3>),
+        Copying::None => run!(kernel::folded::<CELL, 0>),
+        Copying::FourBytes => run!(kernel::folded::<CELL, 4>),
+        Copying::EightBytes => run!(kernel::folded::<CELL, 8>),
+        Copying::Chunk => run!(kernel::folded::<CELL, CHUNK>),
+        Copying::TwoChunks => run!(kernel::wide::<CELL, 2>),
+        Copying::ThreeChunks => run!(kernel::wide::<CELL, 3>),
     }
 }

@@ -10,6 +10,7 @@ use relflate_spec::container::{Digest, Header, Tail};
 use relflate_spec::{Cursor, Decide, Incomplete, Stop, Violation, reason};
 
 use super::body::BodyDecoder;
+use super::cell::Cell;
 use super::error::Fault;
 use super::event::Observer;
 use super::kernel::{Exit, Place};
@@ -19,7 +20,7 @@ use crate::cpu::Cpu;
 
 /// What the file must hold next.
 #[derive(Clone, Copy, Debug)]
-enum State {
+pub(super) enum State {
     Header,
     BlockHeader,
     Raw { left: u32 },
@@ -86,12 +87,18 @@ pub(super) struct Machine<F> {
     pub output_len: u64,
     /// How much of the output a trailer has vouched for.
     pub checked_len: u64,
-    state: State,
-    in_last_block: bool,
-    members: u64,
-    blocks: u64,
-    digest: Digest,
-    body: BodyDecoder,
+    pub cell: Cell,
+    /// Whether it has missed the member's start, and so is done when it comes to the trailer.
+    pub has_entered: bool,
+    pub state: State,
+    pub in_last_block: bool,
+    pub members: u64,
+    pub blocks: u64,
+    /// Those that have codings of their own.
+    pub coded_blocks: u64,
+    /// Marked cells are left out.
+    pub digest: Digest,
+    pub body: BodyDecoder,
     /// The current block's token relation, built when first needed.
     tokens: Option<Tokens>,
 }
@@ -106,10 +113,13 @@ impl<F: BlockFormat> Machine<F> {
             is_reference: options.backend == Backend::Reference,
             output_len: 0,
             checked_len: 0,
+            cell: Cell::Byte,
+            has_entered: false,
             state: State::Header,
             in_last_block: false,
             members: 0,
             blocks: 0,
+            coded_blocks: 0,
             digest: Digest::new(options.format.container()),
             body: BodyDecoder::new(cpu),
             tokens: None,
@@ -121,12 +131,25 @@ impl<F: BlockFormat> Machine<F> {
         (self.bit, self.output_len, self.checked_len, self.members, self.blocks) = (0, 0, 0, 0, 0);
         (self.state, self.header, self.reach) = (State::Header, None, self.options.format.reach());
         self.is_reference = self.options.backend == Backend::Reference;
+        (self.cell, self.has_entered, self.coded_blocks) = (Cell::Byte, false, 0);
         self.body.reset();
     }
 
     pub fn skip_header(&mut self, window: u32, history: u64) {
         self.reach = self.reach.restarted(window, history);
         self.state = State::BlockHeader;
+    }
+
+    /// Goes on inside a block of tokens whose header another machine has read.
+    #[cfg(feature = "std")]
+    pub fn resume_tokens(&mut self, codings: &relflate_spec::block::Codings) {
+        self.body.begin(codings, None, self.alphabets());
+        self.tokens = None;
+    }
+
+    /// How much of the output buffer a match can reach.
+    pub fn history_bytes(&self) -> usize {
+        (self.options.format.blocks().window() as usize).saturating_mul(self.cell.size())
     }
 
     pub fn awaits_block(&self) -> bool {
@@ -155,6 +178,7 @@ impl<F: BlockFormat> Machine<F> {
                 State::Raw { left } => self.raw(left, &mut call),
                 State::Tokens => self.tokens(&mut call),
                 State::Padding => self.padding(&mut call),
+                State::Trailer if self.has_entered => Err(Halt::Pause(Pause::Done)),
                 State::Trailer => self.trailer(&mut call),
                 State::Tail(tail) => self.tail(tail, &call),
                 State::Done => Err(Halt::Pause(Pause::Done)),
@@ -196,7 +220,7 @@ impl<F: BlockFormat> Machine<F> {
     }
 
     fn digest_output(&mut self, call: &mut Call<F::Header>) {
-        if call.digested < *call.io.filled {
+        if call.digested < *call.io.filled && self.cell == Cell::Byte {
             self.body.cpu.digest(&mut self.digest, &call.io.out[call.digested..*call.io.filled]);
             call.digested = *call.io.filled;
         }
@@ -234,6 +258,7 @@ impl<F: BlockFormat> Machine<F> {
                 self.body.begin_skimming(format, call.io.input, bit, self.alphabets())
         {
             (self.bit, self.in_last_block) = (call.origin + end, is_last);
+            self.coded_blocks += 1;
             return self.first_tokens(call);
         }
         let mut input = self.cursor(call);
@@ -249,7 +274,10 @@ impl<F: BlockFormat> Machine<F> {
                 self.state = State::Raw { left };
                 return self.raw(left, call);
             }
-            Body::Tokens(codings) => (codings, None),
+            Body::Tokens(codings) => {
+                self.coded_blocks += 1;
+                (codings, None)
+            }
             Body::FixedTokens(codings) => (codings, Some(codings)),
         };
         if self.is_reference {
@@ -296,12 +324,12 @@ impl<F: BlockFormat> Machine<F> {
             raw_bytes::<F>(left, self.reach).read(&mut { input })?;
         }
         let room = &mut call.io.out[*call.io.filled..];
-        let count = present.min(room.len());
+        let count = present.min(self.cell.count_in(room.len()));
         if count == 0 {
             return Err(Halt::Pause(if present == 0 {
                 Pause::Starved(None)
             } else {
-                Pause::Full(1)
+                Pause::Full(self.cell.size())
             }));
         }
         match input.aligned_bytes() {
@@ -309,6 +337,7 @@ impl<F: BlockFormat> Machine<F> {
             None => room[..count].copy_from_slice(&{ input }.read_bytes(count)?),
         }
         self.pass(Part::Raw(&room[..count]), self.bit + 8 * count as u64, &mut call.observer);
+        self.cell.spread(room, count);
         match left - count as u32 {
             0 => self.end_block(),
             left => self.state = State::Raw { left },
@@ -318,7 +347,7 @@ impl<F: BlockFormat> Machine<F> {
 
     #[inline(always)]
     fn produced(&mut self, count: usize, call: &mut Call<F::Header>) -> Result<(), Halt> {
-        *call.io.filled += count;
+        *call.io.filled += count * self.cell.size();
         self.output_len += count as u64;
         Ok(self.reach.advance(count as u64)?)
     }
@@ -330,21 +359,24 @@ impl<F: BlockFormat> Machine<F> {
         }
         // The kernel sees just the history and the room that `reach` allows, so its bounds checks
         // are the format's checks.
-        let filled = *call.io.filled;
-        let history = self.reach.available().min(filled as u64) as usize;
-        let room = self.reach.room().min((call.io.out.len() - filled) as u64) as usize;
+        let (filled, cell) = (*call.io.filled, self.cell);
+        let allowed = |bytes: usize, count: u64| {
+            cell.size() * count.min(cell.count_in(bytes) as u64) as usize
+        };
+        let history = allowed(filled, self.reach.available());
+        let room = allowed(call.io.out.len() - filled, self.reach.room());
         let out = &mut call.io.out[filled - history..filled + room];
         let mut place = Place { bit: self.bit - call.origin, out: history };
-        let exit = self.body.run(call.io.input, out, &mut place);
+        let exit = self.body.run(call.io.input, (out, cell), &mut place);
         self.bit = call.origin + place.bit;
-        self.produced(place.out - history, call)?;
+        self.produced(cell.count_in(place.out - history), call)?;
         match exit {
             Exit::End => {
                 self.end_block();
                 Ok(())
             }
             Exit::Starved if !call.io.is_last => Err(Halt::Pause(Pause::Starved(None))),
-            Exit::Full(bytes) if bytes as u64 <= self.reach.room() => {
+            Exit::Full(bytes) if cell.count_in(bytes) as u64 <= self.reach.room() => {
                 Err(Halt::Pause(Pause::Full(bytes)))
             }
             _ => self.token_by_relation(call),
@@ -359,13 +391,21 @@ impl<F: BlockFormat> Machine<F> {
         });
         let token = tokens.one(self.reach).read(&mut input)?;
         let (at, length) = (*call.io.filled, token.output_len() as usize);
-        if length > call.io.out.len() - at {
-            return Err(Halt::Pause(Pause::Full(length)));
+        let size = self.cell.size();
+        if length > self.cell.count_in(call.io.out.len() - at) {
+            return Err(Halt::Pause(Pause::Full(size * length)));
         }
         match token {
-            Token::Literal(byte) => call.io.out[at] = byte,
+            Token::Literal(byte) => {
+                call.io.out[at] = byte;
+                self.cell.spread(&mut call.io.out[at..], 1);
+            }
+            // It would leave no mark to show how far it reaches.
+            Token::Match { .. } if length == 0 && self.cell == Cell::Marked => {
+                return Err(Violation::from(reason::NO_PROGRESS).offset_by(self.bit).into());
+            }
             Token::Match { distance, .. } => {
-                copy::exactly(call.io.out, at, length, distance.value as usize);
+                copy::exactly(call.io.out, at, size * length, size * distance.value as usize);
             }
             Token::End => self.end_block(),
         }
@@ -389,12 +429,18 @@ impl<F: BlockFormat> Machine<F> {
         let mut input = self.cursor(call);
         self.digest.trailer().read(&mut input)?;
         self.pass(Part::Trailer(&self.digest.clone()), input.position(), &mut call.observer);
-        (self.members, self.checked_len) = (self.members + 1, self.output_len);
+        self.checked_len = self.output_len;
+        self.end_member();
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn end_member(&mut self) {
+        self.members += 1;
         self.state = match self.options.single_member {
             true => State::Done,
             false => State::Tail(self.options.format.tail(self.bit)),
         };
-        Ok(())
     }
 
     fn tail(&mut self, mut tail: Tail, call: &Call<F::Header>) -> Result<(), Halt> {

@@ -69,7 +69,7 @@ pub struct Decoder<F = Deflate> {
     pub(super) machine: Machine<F>,
     pub(super) window: Window,
     /// The bytes that are consumed, but hold bits that the machine has not passed.
-    kept: Vec<u8>,
+    pub(super) kept: Vec<u8>,
     /// How the machine's last run ended.
     pub(super) outcome: Result<Pause, DecodeError>,
     pub(super) total_out: u64,
@@ -301,7 +301,11 @@ impl<F: BlockFormat> Decoder<F> {
         self.feed_observed(input, None)
     }
 
-    fn feed_observed(&mut self, input: &[u8], mut observer: Observer<'_, '_, F::Header>) -> usize {
+    pub(super) fn feed_observed(
+        &mut self,
+        input: &[u8],
+        mut observer: Observer<'_, '_, F::Header>,
+    ) -> usize {
         if matches!(self.outcome, Ok(Pause::Done) | Err(_)) {
             return 0;
         }
@@ -353,8 +357,7 @@ impl<F: BlockFormat> Decoder<F> {
 
     fn run(&mut self, input: &[u8], is_last: bool, observer: Observer<'_, '_, F::Header>) {
         if let Ok(Pause::Full(needed)) = self.outcome {
-            let history = self.machine.options.format.blocks().window() as usize;
-            self.window.make_room(needed, history);
+            self.window.make_room(needed, self.machine.history_bytes());
         }
         let Window { bytes: out, filled, .. } = &mut self.window;
         self.outcome = self.machine.run(Buffers { input, is_last, out, filled }, observer);

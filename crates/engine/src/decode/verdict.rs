@@ -29,16 +29,16 @@ impl<F: BlockFormat> Decoder<F> {
         &pending[..pending.len().saturating_sub(is_withheld.into())]
     }
 
-    /// The error, if it is known already and casts doubt on bytes that have been handed out.
+    /// The error, if it is known already and casts doubt on the first `handed_out` bytes.
     #[cfg(feature = "std")]
-    pub(crate) fn verdict_so_far(&self) -> Result<(), super::DecodeError> {
+    pub(crate) fn verdict_after(&self, handed_out: u64) -> Result<(), super::DecodeError> {
         let Err(error) = &self.outcome else { return Ok(()) };
         let is_in_doubt = match error.reason() {
             OUTPUT_LIMIT => false,
-            TRUNCATED => self.pending().is_empty(),
+            TRUNCATED => handed_out == self.machine.output_len,
             _ => true,
         };
-        match is_in_doubt && self.total_out > self.machine.checked_len {
+        match is_in_doubt && handed_out > self.machine.checked_len {
             true => Err(error.clone()),
             false => Ok(()),
         }

@@ -74,3 +74,28 @@ impl Window {
         self.bytes.resize(size, 0);
     }
 }
+
+#[cfg(feature = "std")]
+impl Window {
+    pub fn in_buffer(bytes: Vec<u8>) -> Self {
+        Self { bytes, ..Self::default() }
+    }
+
+    /// Ends with the latest output.
+    pub fn history(&self) -> &[u8] {
+        &self.bytes[..self.filled]
+    }
+
+    /// Appends `count` bytes of history, for the caller to fill.
+    pub fn add_history(&mut self, count: usize) -> &mut [u8] {
+        self.filled += count;
+        self.handed_out = self.filled;
+        self.bytes.resize(self.bytes.len().max(self.filled), 0);
+        &mut self.bytes[self.filled - count..self.filled]
+    }
+
+    /// Makes the last `count` bytes pending again.
+    pub fn take_back(&mut self, count: usize) {
+        self.handed_out -= count;
+    }
+}

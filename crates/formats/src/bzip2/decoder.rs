@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use relflate_spec::combinator::padding;
+use relflate_spec::combinator::{msb, padding};
 use relflate_spec::reason::TRAILING_GARBAGE;
 use relflate_spec::{BitOrder, ReadError, Reader, Violation};
 
@@ -37,9 +37,9 @@ pub fn decompress(file: &[u8], max_output: u64) -> Result<Vec<u8>, Violation> {
 /// ```
 #[derive(Debug)]
 pub struct Decoder<R> {
-    input: Reader<R>,
-    /// Inside a stream: its level, and the CRC of its blocks so far.
-    stream: Option<(u8, u32)>,
+    pub(super) input: Reader<R>,
+    /// Inside a stream: its level, and the CRC of its blocks so far unless some were missed.
+    stream: Option<(u8, Option<u32>)>,
     resolver: Resolver,
     handout: Handout,
 }
@@ -58,6 +58,11 @@ impl<R: Read> Decoder<R> {
         self
     }
 
+    /// Expects a block in the middle of a stream.
+    pub(super) fn enter(&mut self, level: u8) {
+        self.stream = Some((level, None));
+    }
+
     /// The level of the next stream, if there is one.
     fn next_stream(&mut self) -> Result<Option<u8>, ReadError> {
         let start = self.input.position();
@@ -71,28 +76,50 @@ impl<R: Read> Decoder<R> {
             level => level.map(Some),
         }
     }
-}
 
-impl<R: Read> Blockwise for Decoder<R> {
-    fn advance(&mut self) -> Result<bool, ReadError> {
+    /// At each block, `adopt` gets the source, the block's bit and the level. If it has the block's
+    /// output, it gives that to the resolver, and returns the block's end and CRC.
+    pub(super) fn advance_with(
+        &mut self,
+        mut adopt: impl FnMut(&mut R, (u64, u8), &mut Resolver) -> Option<(u64, u32)>,
+    ) -> Result<bool, ReadError> {
+        if self.resolver.next_piece() {
+            return Ok(true);
+        }
         loop {
             let Some((level, crc_so_far)) = self.stream.take() else {
                 let Some(level) = self.next_stream()? else { return Ok(false) };
-                self.stream = Some((level, 0));
+                self.stream = Some((level, Some(0)));
                 continue;
             };
             let start = self.input.position();
             let locate = |violation: Violation| violation.offset_by(start);
             if self.input.peek(&marker())? == END_MARKER {
                 let (_, crc, _) = self.input.read(&(marker(), stream_crc(), padding()))?;
-                check_stream_crc(crc, crc_so_far).map_err(locate)?;
+                check_stream_crc(crc, crc_so_far.unwrap_or(crc)).map_err(locate)?;
                 continue;
             }
-            let block = self.input.read(&marked_block(level))?;
-            self.resolver.resolve(&block, level).map_err(locate)?;
-            self.stream = Some((level, combine(crc_so_far, block.crc)));
+            let crc = match adopt(self.input.get_mut(), (start, level), &mut self.resolver) {
+                Some((end, crc)) => skip_bits(&mut self.input, end - start).map(|()| crc)?,
+                None => {
+                    let block = self.input.read(&marked_block(level))?;
+                    self.resolver.resolve(&block, level).map(|()| block.crc).map_err(locate)?
+                }
+            };
+            self.stream = Some((level, crc_so_far.map(|so_far| combine(so_far, crc))));
             return Ok(true);
         }
+    }
+}
+
+pub(super) fn skip_bits(input: &mut Reader<impl Read>, count: u64) -> Result<(), ReadError> {
+    input.skip_bytes(count / 8)?;
+    input.read(&msb::<u8>(count as u32 % 8)).map(drop)
+}
+
+impl<R: Read> Blockwise for Decoder<R> {
+    fn advance(&mut self) -> Result<bool, ReadError> {
+        self.advance_with(|_, _, _| None)
     }
 
     fn block(&self) -> &[u8] {
@@ -104,4 +131,4 @@ impl<R: Read> Blockwise for Decoder<R> {
     }
 }
 
-reads_blockwise!(Decoder);
+reads_blockwise!(Decoder<R>);

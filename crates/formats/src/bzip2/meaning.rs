@@ -10,10 +10,13 @@ use super::{randomised, reason};
 static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_BZIP2);
 
 const BYTES_PER_LEVEL: usize = 100_000;
-const MAX_LEVEL: u8 = 9;
+pub(super) const MAX_LEVEL: u8 = 9;
 
 /// After this many equal bytes comes the count of further ones.
 const RUN_BYTES: usize = 4;
+
+/// A block can stand for 45 MB, so its output is made in pieces of about this size.
+const PIECE_BYTES: usize = 1 << 20;
 
 /// Where fields lie, in bits from the start of a marker.
 pub(super) const CRC_OFFSET: u64 = 48;
@@ -27,6 +30,9 @@ impl Stream {
         for block in &self.blocks {
             resolver.resolve(block, self.level)?;
             output.extend_from_slice(&resolver.output);
+            while resolver.next_piece() {
+                output.extend_from_slice(&resolver.output);
+            }
         }
         check_stream_crc(self.crc, self.combined_crc())?;
         Ok(output)
@@ -67,34 +73,62 @@ fn check_crc(found: u32, expected: u32, mismatch: relflate_spec::Reason) -> Resu
 /// Resolves one block after another, in the same memory and under one output limit.
 #[derive(Debug)]
 pub(super) struct Resolver {
-    /// The output of the latest block.
+    /// A piece of the latest block's output; as a rule, all of it.
     pub output: Vec<u8>,
     pub reach: Reach,
+    /// The block with its runs, and how much of that the pieces so far stand for.
     bytes: Vec<u8>,
+    expanded: usize,
     links: Vec<u32>,
 }
 
 impl Resolver {
     pub fn new(max_output: u64) -> Self {
         let reach = Reach::new(0).limited_to(max_output);
-        Self { output: Vec::new(), reach, bytes: Vec::new(), links: Vec::new() }
+        Self { output: Vec::new(), reach, bytes: Vec::new(), expanded: 0, links: Vec::new() }
     }
 
     pub fn resolve(&mut self, block: &Block, level: u8) -> Result<(), Violation> {
+        let reach = self.reach;
         self.expand(block, level)
             .and_then(|crc| check_crc(block.crc, crc, reason::BLOCK_CRC_MISMATCH))
+            .inspect_err(|_| (self.reach, self.expanded) = (reach, self.bytes.len()))
             .map_err(|violation| violation.inside("block"))
     }
 
-    /// Makes the block's output, and returns its CRC.
+    /// The lowest level that allows the latest block.
+    pub fn least_level(&self) -> u8 {
+        self.bytes.len().div_ceil(BYTES_PER_LEVEL) as u8
+    }
+
+    /// Makes the next piece of output, if the latest block has one.
+    pub fn next_piece(&mut self) -> bool {
+        let rest = &self.bytes[self.expanded..];
+        let count =
+            (!rest.is_empty()).then(|| undo_runs(rest, &mut Reach::new(0), &mut self.output));
+        count.and_then(Result::ok).inspect(|count| self.expanded += count).is_some()
+    }
+
+    /// Makes the first piece of the block's output, and returns the CRC of all.
     fn expand(&mut self, block: &Block, level: u8) -> Result<u32, Violation> {
+        self.expanded = 0;
         undo_move_to_front(block, level, &mut self.bytes)?;
         undo_sorting(&mut self.bytes, block.origin, &mut self.links)?;
         if block.is_randomised {
             randomised::flip_bits(&mut self.bytes);
         }
-        undo_runs(&self.bytes, &mut self.reach, &mut self.output)?;
-        Ok(CRC.checksum(&self.output))
+        let (mut crc, mut pieces) = (CRC.digest(), 0);
+        while self.expanded < self.bytes.len() {
+            self.expanded +=
+                undo_runs(&self.bytes[self.expanded..], &mut self.reach, &mut self.output)?;
+            crc.update(&self.output);
+            pieces += 1;
+        }
+        if pieces > 1 {
+            self.expanded = 0;
+            self.next_piece();
+        }
+        Ok(crc.finalize())
     }
 }
 
@@ -192,8 +226,10 @@ fn follow(links: &[u32], origin: usize, bytes: &mut Vec<u8>) {
     bytes.truncate(links.len());
 }
 
-/// Expands each run of four equal bytes by the count that follows it.
-fn undo_runs(mut rest: &[u8], reach: &mut Reach, output: &mut Vec<u8>) -> Result<(), Violation> {
+/// Expands each run of four equal bytes by the count that follows it. Returns how many of `bytes`
+/// make the piece.
+fn undo_runs(bytes: &[u8], reach: &mut Reach, output: &mut Vec<u8>) -> Result<usize, Violation> {
+    let mut rest = bytes;
     output.clear();
     let is_run = |&four: &[u8; RUN_BYTES]| four == [four[0]; RUN_BYTES];
     while let Some(start) = rest.array_windows().position(is_run) {
@@ -203,8 +239,11 @@ fn undo_runs(mut rest: &[u8], reach: &mut Reach, output: &mut Vec<u8>) -> Result
         output.extend_from_slice(plain);
         output.resize(output.len() + usize::from(more), plain[start]);
         rest = after;
+        if output.len() >= PIECE_BYTES {
+            return Ok(bytes.len() - rest.len());
+        }
     }
     reach.advance(rest.len() as u64)?;
     output.extend_from_slice(rest);
-    Ok(())
+    Ok(bytes.len())
 }

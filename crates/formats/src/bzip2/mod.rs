@@ -3,7 +3,8 @@
 //! [`syntax`] relates a stream's bits to a lossless tree: selectors, delta-coded lengths, and
 //! symbols under codings that switch. [`Stream::resolve`] gives the tree its meaning: move-to-front,
 //! the inverse Burrows-Wheeler transform, run lengths and CRCs. [`Decoder`] runs both a block at a
-//! time, over all the streams of a file.
+//! time, over all the streams of a file. [`ParallelDecoder`] gives the blocks to threads, and
+//! [`Recovery`] passes over those that are damaged.
 //!
 //! ```
 //! use relflate_formats::bzip2;
@@ -21,11 +22,16 @@
 
 mod decoder;
 mod meaning;
+mod parallel;
 mod randomised;
 pub mod reason;
+mod recover;
+mod search;
 mod syntax;
 mod tree;
 
 pub use decoder::{Decoder, decompress};
+pub use parallel::ParallelDecoder;
+pub use recover::Recovery;
 pub use syntax::syntax;
 pub use tree::{Block, ByteMap, Lengths, Step, Stream};

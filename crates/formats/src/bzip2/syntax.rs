@@ -7,7 +7,7 @@ use relflate_spec::reason::FIELD_TOO_LONG;
 use super::reason;
 use super::tree::{Block, ByteMap, Lengths, MAX_CODE_LENGTH, Step, Stream};
 
-const BLOCK_MARKER: u64 = 0x3141_5926_5359;
+pub(super) const BLOCK_MARKER: u64 = 0x3141_5926_5359;
 pub(super) const END_MARKER: u64 = 0x1772_4538_5090;
 
 /// By their codewords: 0, 10 and 11.

@@ -207,4 +207,4 @@ impl<R: Read> Blockwise for Decoder<R> {
     }
 }
 
-reads_blockwise!(Decoder);
+reads_blockwise!(Decoder<R>);

@@ -7,6 +7,7 @@ mod stream;
 mod token;
 
 use core::fmt::Debug;
+use core::ops::Range;
 
 #[doc(hidden)] // For the engine; no part of the stable interface.
 pub use stream::raw_bytes;
@@ -65,6 +66,18 @@ impl Default for Skimmed {
             inner: empty(),
         }
     }
+}
+
+/// Which headers a search is for.
+#[doc(hidden)] // For the engine; no part of the stable interface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sought {
+    /// Those for [`Body::Tokens`] that are frequent, and quickest to find.
+    Usual,
+    /// Any for [`Body::Tokens`].
+    Coded,
+    /// Those for [`Body::Raw`].
+    Raw,
 }
 
 /// What follows a block's header.
@@ -137,6 +150,13 @@ pub trait BlockFormat: Clone {
     fn skim(&self, input: &[u8], bit: u64, into: &mut Skimmed) -> Option<u64> {
         let _ = (input, bit, into);
         None
+    }
+
+    /// The first of `bits` at which it is worth asking the header's relation.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
+    fn sift(&self, input: &[u8], mut bits: Range<u64>, sought: Sought) -> Option<u64> {
+        let _ = (input, sought);
+        bits.next()
     }
 
     /// Whether the stream ends after this header's block.

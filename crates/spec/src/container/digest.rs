@@ -67,6 +67,30 @@ impl Digest {
         }
     }
 
+    /// Takes in further output of which only the digest is at hand.
+    #[doc(hidden)] // For the engine; no part of the stable interface.
+    pub fn append(&mut self, later: &Self) {
+        const MODULUS: u64 = 65_521;
+        let (first, second) = (self.checksum(), later.checksum());
+        let checksum = match self.sum {
+            Sum::None => 0,
+            Sum::Adler32(_) => {
+                let halves = |sum: u32| (u64::from(sum & 0xffff), u64::from(sum >> 16));
+                let ((low, high), (later_low, later_high)) = (halves(first), halves(second));
+                // Each later byte would have found the low half greater by this.
+                let carried = low + MODULUS - 1;
+                let high = high + later_high + later.size % MODULUS * carried;
+                (((high % MODULUS) << 16) | ((later_low + carried) % MODULUS)) as u32
+            }
+            Sum::Crc32(_) => {
+                let mut sum = crc32fast::Hasher::new_with_initial(first);
+                sum.combine(&crc32fast::Hasher::new_with_initial_len(second, later.size));
+                sum.finalize()
+            }
+        };
+        *self = Self::resume(self.container(), checksum, self.size + later.size);
+    }
+
     /// The Adler-32 or CRC-32 so far, or 0 for a raw stream.
     #[inline]
     pub fn checksum(&self) -> u32 {

@@ -23,6 +23,7 @@ impl Tail {
 
     /// Whether these bytes, directly after the member, start another one. `None` if they are too
     /// few to tell; should the file end there, what they hold is a truncated member.
+    #[inline]
     pub fn starts_member(&self, bytes: &[u8]) -> Option<bool> {
         if self.container != Container::Gzip || self.zeros > 0 {
             return Some(false);

@@ -17,10 +17,12 @@ mod generate;
 mod header;
 pub mod reason;
 pub(crate) mod rules;
+mod sift;
 mod skim;
 mod tables;
 
 use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
 
 use once_cell::race::OnceBox;
 
@@ -34,7 +36,7 @@ pub use tables::{
 
 use crate::Rule;
 use crate::backref::Reach;
-use crate::block::{self, BlockFormat, Body, Codings, Profile, Skimmed, Stream};
+use crate::block::{self, BlockFormat, Body, Codings, Profile, Skimmed, Sought, Stream};
 use crate::container::{Container, FileFormat};
 use crate::prelude::*;
 
@@ -149,6 +151,10 @@ impl BlockFormat for Deflate {
     #[inline(always)]
     fn skim(&self, input: &[u8], bit: u64, into: &mut Skimmed) -> Option<u64> {
         skim::skim(input, bit, into)
+    }
+
+    fn sift(&self, input: &[u8], bits: Range<u64>, sought: Sought) -> Option<u64> {
+        sift::sift(input, bits, sought)
     }
 
     #[inline]

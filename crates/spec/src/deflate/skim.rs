@@ -54,7 +54,7 @@ pub(super) fn is_dynamic(bits: u64) -> bool {
 }
 
 #[inline(always)]
-fn word(input: &[u8], bit: u64) -> Option<u64> {
+pub(super) fn word(input: &[u8], bit: u64) -> Option<u64> {
     let first = (bit / 8) as usize;
     Some(u64::from_le_bytes(*input.get(first..first + 8)?.as_array()?) >> (bit % 8))
 }

@@ -2,7 +2,7 @@
 
 use super::reader::peek;
 use super::resolve::cells;
-use super::{Exit, Place};
+use super::{Exit, Place, cell_of};
 use crate::decode::copy::{self, CHUNK};
 use crate::decode::tables::{Entry, Tables};
 
@@ -16,7 +16,7 @@ pub(in crate::decode) fn end_at(tables: &Tables, input: &[u8], bit: u64) -> Opti
 
 /// Decodes tokens up to the very ends of both buffers, checking each step.
 #[inline(always)]
-pub(in crate::decode) fn careful(
+pub(in crate::decode) fn careful<const CELL: usize>(
     tables: &Tables,
     input: &[u8],
     out: &mut [u8],
@@ -24,13 +24,18 @@ pub(in crate::decode) fn careful(
 ) -> Exit {
     // A copy stays in registers.
     let mut own = *place;
-    let exit = advance(tables, input, out, &mut own);
+    let exit = advance::<CELL>(tables, input, out, &mut own);
     *place = own;
     exit
 }
 
 #[inline(always)]
-fn advance(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
+fn advance<const CELL: usize>(
+    tables: &Tables,
+    input: &[u8],
+    out: &mut [u8],
+    place: &mut Place,
+) -> Exit {
     let end = input.len() as u64 * 8;
     let (litlens, distances) = (tables.litlen.lookup(), tables.distance.lookup());
     let mut entry = litlens(peek(input, place.bit));
@@ -45,9 +50,11 @@ fn advance(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) -> 
             return Exit::Starved;
         }
         if entry.is_literal() {
-            let Some(byte) = out.get_mut(place.out) else { return Exit::Full(1) };
-            *byte = entry.base() as u8;
-            (*place, entry) = (Place { bit: after, out: place.out + 1 }, litlens(rest));
+            let Some(cell) = out.get_mut(place.out..place.out + CELL) else {
+                return Exit::Full(CELL);
+            };
+            cell.copy_from_slice(&cell_of::<CELL>(entry.base() as u8));
+            (*place, entry) = (Place { bit: after, out: place.out + CELL }, litlens(rest));
             continue;
         }
         if entry.is_special() {
@@ -62,7 +69,7 @@ fn advance(tables: &Tables, input: &[u8], out: &mut [u8], place: &mut Place) -> 
         if after > end {
             return Exit::Starved;
         }
-        let (length, distance) = (entry.value(bits), second.value(rest));
+        let (length, distance) = (CELL * entry.value(bits), CELL * second.value(rest));
         if second.is_special() || distance > place.out {
             return Exit::Unsettled;
         }

@@ -1,4 +1,7 @@
 //! The hot loops. They decode what table entries settle, and stop before anything else.
+//!
+//! A byte of output takes a [`Cell`](super::cell::Cell) of `CELL` bytes. A match of wide cells is
+//! just a match that is longer and farther, so all sizes and places here count bytes of the buffer.
 
 mod careful;
 mod folded;
@@ -15,6 +18,14 @@ pub(super) use plain::plain;
 pub(super) struct Place {
     pub bit: u64,
     pub out: usize,
+}
+
+/// The cell of a literal.
+#[inline(always)]
+fn cell_of<const CELL: usize>(byte: u8) -> [u8; CELL] {
+    let mut cell = [0; CELL];
+    cell[0] = byte;
+    cell
 }
 
 /// Why the kernel stopped.

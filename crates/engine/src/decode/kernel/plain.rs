@@ -2,9 +2,9 @@
 
 use core::hint::cold_path;
 
-use super::Place;
 use super::reader::{Ahead, INPUT_MARGIN, REFILLED_BITS, Reader};
 use super::resolve::{LONGEST, SPAN, resolve};
+use super::{Place, cell_of};
 use crate::cpu::Cpu;
 use crate::decode::copy::{self, CHUNK};
 use crate::decode::tables::{Entry, LITLEN_BITS, Tables};
@@ -13,13 +13,13 @@ use crate::decode::tables::{Entry, LITLEN_BITS, Tables};
 const LITERALS_PER_REFILL: usize = 3;
 const _: () = assert!(LITERALS_PER_REFILL as u32 * LITLEN_BITS <= REFILLED_BITS);
 
-/// The most that one round writes, long matches aside.
+/// The most cells that one round writes, long matches aside.
 const PLAIN_MARGIN: usize = LITERALS_PER_REFILL + CHUNK;
 
 /// Decodes tokens with one look-up for each symbol, while both buffers have their margins. With
 /// `RUNS`, a long match and all its repeats in the bit buffer become one copy.
 #[inline(always)]
-pub(in crate::decode) fn plain<const RUNS: bool>(
+pub(in crate::decode) fn plain<const CELL: usize, const RUNS: bool>(
     (cpu, tables): (Cpu, &Tables),
     input: &[u8],
     out: &mut [u8],
@@ -27,18 +27,18 @@ pub(in crate::decode) fn plain<const RUNS: bool>(
 ) {
     let Some(mut reader) = Reader::new(input, place.bit) else { return };
     let Some(last_in) = input.len().checked_sub(INPUT_MARGIN) else { return };
-    let Some(last_out) = out.len().checked_sub(PLAIN_MARGIN) else { return };
+    let Some(last_out) = out.len().checked_sub(CELL * PLAIN_MARGIN) else { return };
     let (look_up, distances) = (tables.litlen.lookup(), tables.distance.lookup());
     let mut at = place.out;
     let mut entry = look_up(reader.bits);
     'tokens: while at <= last_out {
         let Some(mut ahead) = reader.ahead(input, last_in) else { break };
         if entry.is_literal() {
-            let room = &mut out[at..][..PLAIN_MARGIN];
+            let room = out[at..][..CELL * PLAIN_MARGIN].as_chunks_mut::<CELL>().0;
             'literals: {
-                for (taken, byte) in (1..).zip(&mut room[..LITERALS_PER_REFILL]) {
-                    *byte = entry.base() as u8;
-                    at += 1;
+                for (taken, cell) in (1..).zip(&mut room[..LITERALS_PER_REFILL]) {
+                    *cell = cell_of(entry.base() as u8);
+                    at += CELL;
                     reader.consume(entry.0);
                     entry = look_up(reader.bits);
                     if taken < LITERALS_PER_REFILL && !entry.is_literal() {
@@ -50,7 +50,7 @@ pub(in crate::decode) fn plain<const RUNS: bool>(
             }
             reader.refill(&mut ahead);
         }
-        match one_token::<RUNS, _>(
+        match one_token::<CELL, RUNS, _>(
             (cpu, tables, distances),
             entry,
             (&mut reader, ahead),
@@ -68,7 +68,7 @@ pub(in crate::decode) fn plain<const RUNS: bool>(
 /// Decodes the token of an entry that is no short literal, from a full reader, and looks up the next.
 /// With `None`, it has consumed nothing.
 #[inline(always)]
-pub(super) fn one_token<const RUNS: bool, Next>(
+pub(super) fn one_token<const CELL: usize, const RUNS: bool, Next>(
     (cpu, tables, distances): (Cpu, &Tables, impl Fn(u64) -> Entry),
     mut entry: Entry,
     (reader, mut ahead): (&mut Reader, Ahead<'_>),
@@ -83,8 +83,8 @@ pub(super) fn one_token<const RUNS: bool, Next>(
             return None;
         }
         if entry.is_literal() {
-            out[*at] = entry.base() as u8;
-            *at += 1;
+            out[*at..][..CELL].copy_from_slice(&cell_of::<CELL>(entry.base() as u8));
+            *at += CELL;
             reader.consume(entry.0);
             reader.refill(&mut ahead);
             return Some(look_up(reader.bits));
@@ -99,7 +99,7 @@ pub(super) fn one_token<const RUNS: bool, Next>(
             return None;
         }
     }
-    let (length, distance) = (entry.value(reader.bits), second.value(rest));
+    let (length, distance) = (CELL * entry.value(reader.bits), CELL * second.value(rest));
     // The next look-up starts before the copy, whose branches are the likeliest to be mispredicted.
     let next = look_up(rest.wrapping_shr(second.0));
     let from = at.wrapping_sub(distance);
@@ -126,12 +126,14 @@ pub(super) fn one_token<const RUNS: bool, Next>(
         reader.consume(second.0);
         reader.refill(&mut ahead);
     };
-    if length <= CHUNK && length <= distance {
+    if length <= CELL * CHUNK && length <= distance {
         commit();
-        copy::store(out, *at, copy::load(out, from));
-    } else if length <= LONGEST && SPAN <= out.len() - *at {
+        for chunk in 0..CELL {
+            copy::store(out, *at + chunk * CHUNK, copy::load(out, from + chunk * CHUNK));
+        }
+    } else if length <= CELL * LONGEST && CELL * SPAN <= out.len() - *at {
         commit();
-        resolve::<3>(cpu, out, from, *at, length);
+        resolve::<CELL, 3>(cpu, out, from, *at, length);
     } else if length + CHUNK <= out.len() - *at {
         commit();
         copy::overshooting(out, *at, length, distance);

@@ -6,10 +6,10 @@ use core::cell::Cell;
 use crate::cpu::{Cpu, LANES};
 use crate::decode::copy::{self, CHUNK};
 
-/// The longest match that is resolved here.
+/// The longest match that is resolved here, in cells.
 pub(super) const LONGEST: usize = 9 * CHUNK;
 
-/// How much may be written from a match's start on.
+/// How many cells may be written from a match's start on.
 pub(super) const SPAN: usize = LONGEST + 3 * CHUNK;
 
 pub(super) type Cells = [Cell<u8>];
@@ -36,10 +36,10 @@ pub(super) fn set<const N: usize>(cells: &Cells, bytes: [u8; N]) {
     }
 }
 
-/// Copies `length` bytes, at most `LONGEST`, from `from` to `at`, which is later. Both have a `SPAN`
-/// after them.
+/// Copies `length` bytes, at most `LONGEST` cells, from `from` to `at`, which is later. Both have a
+/// `SPAN` after them.
 #[inline(always)]
-pub(super) fn resolve<const EAGER: usize>(
+pub(super) fn resolve<const CELL: usize, const EAGER: usize>(
     cpu: Cpu,
     out: &mut [u8],
     from: usize,
@@ -47,7 +47,7 @@ pub(super) fn resolve<const EAGER: usize>(
     length: usize,
 ) {
     let (distance, all) = (at - from, cells(out));
-    let (source, target) = (&all[from..][..SPAN], &all[at..][..SPAN]);
+    let (source, target) = (&all[from..][..CELL * SPAN], &all[at..][..CELL * SPAN]);
     if distance < CHUNK {
         // A short period is stored again and again from a register: loading it back each time would
         // wait for the store before.
@@ -58,7 +58,7 @@ pub(super) fn resolve<const EAGER: usize>(
         };
         let (stride, mut done) = (CHUNK - usize::from(PERIODS.spares[distance]) % CHUNK, 0);
         loop {
-            let target = &target[done.min(LONGEST)..][..3 * CHUNK];
+            let target = &target[done.min(CELL * LONGEST)..][..3 * CHUNK];
             for index in 0..EAGER {
                 set(&target[index * stride..], pattern);
             }
@@ -69,11 +69,11 @@ pub(super) fn resolve<const EAGER: usize>(
         }
     }
     let mut done = 0;
-    while done < EAGER * CHUNK {
+    while done < CELL * EAGER * CHUNK {
         set::<CHUNK>(&target[done..], get(&source[done..]));
         done += CHUNK;
     }
-    while done < length.min(LONGEST) {
+    while done < length.min(CELL * LONGEST) {
         set::<CHUNK>(&target[done..], get(&source[done..]));
         done += CHUNK;
     }
@@ -109,14 +109,15 @@ mod tests {
     #[test]
     fn every_length_at_every_near_distance_is_what_a_byte_loop_gives() {
         const AT: usize = 5 * CHUNK;
-        let start = Vec::from_iter((0..AT + SPAN).map(|index| (index * 7) as u8));
+        let start = Vec::from_iter((0..AT + 2 * SPAN).map(|index| (index * 7) as u8));
         for cpu in [Cpu::detect(), Cpu::PORTABLE] {
-            for (distance, length) in
-                (1..=AT).flat_map(|distance| (0..=LONGEST).map(move |length| (distance, length)))
+            for (distance, length) in (1..=AT)
+                .flat_map(|distance| (0..=2 * LONGEST).map(move |length| (distance, length)))
             {
                 let mut expected = start.clone();
                 (AT..AT + length).for_each(|at| expected[at] = expected[at - distance]);
-                for resolve in [resolve::<2>, resolve::<3>] {
+                let all = [resolve::<2, 2>, resolve::<2, 3>, resolve::<1, 2>, resolve::<1, 3>];
+                for resolve in &all[..if length > LONGEST { 2 } else { 4 }] {
                     let mut out = start.clone();
                     resolve(cpu, &mut out, AT - distance, AT, length);
                     assert_eq!(

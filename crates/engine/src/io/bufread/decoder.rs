@@ -141,22 +141,10 @@ impl<R: BufRead, F: BlockFormat, P> Read for Decoder<R, F, P> {
     fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
         // `take` leads to the standard loop over `read`.
         self.by_ref().take(u64::MAX).read_exact(buffer)?;
-        Ok(self.decoder.verdict_so_far()?)
+        Ok(self.decoder.verdict_after(self.total_out())?)
     }
 
     fn read_to_end(&mut self, output: &mut Vec<u8>) -> io::Result<usize> {
-        let start = output.len();
-        loop {
-            match self.fill_buf() {
-                Ok([]) => return Ok(output.len() - start),
-                Ok(bytes) => {
-                    output.try_reserve(bytes.len())?;
-                    output.extend_from_slice(bytes);
-                    self.consume(usize::MAX);
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
+        super::read_all(self, output)
     }
 }

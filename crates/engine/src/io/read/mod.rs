@@ -4,11 +4,13 @@
 mod buffered;
 mod decoder;
 mod encoder;
+mod parallel;
 
 #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
 pub use buffered::Buffered;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub use parallel::ParallelDecoder;
 use relflate_spec::deflate::Deflate;
 
 use super::preset;

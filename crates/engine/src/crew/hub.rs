@@ -1,0 +1,220 @@
+//! What the threads share, and the loops of the reader and the scouts.
+//!
+//! No chunk, guess or lease may be dropped under the lock, for that takes it again.
+
+use alloc::sync::{Arc, Weak};
+use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
+use core::any::Any;
+use std::io::{self, Read};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::chunk::{Chunk, Home, Lease, Pool, Purpose};
+use super::{Scouted, Threads};
+
+pub(super) enum Stage<T> {
+    Open,
+    Taken,
+    Done(Option<T>),
+}
+
+pub(super) struct State<T> {
+    pub queue: VecDeque<(Arc<Chunk>, Stage<T>)>,
+    pub errands: VecDeque<Box<dyn FnOnce() + Send>>,
+    pub chunk_bytes: usize,
+    pub is_promising: bool,
+    pub has_ended: bool,
+    pub is_closed: bool,
+    /// It follows all that is read. The reader tries again once it has been taken.
+    pub error: Option<io::Error>,
+    pub panic: Option<Box<dyn Any + Send>>,
+    threads: Threads,
+    /// The next chunk, while short reads fill it. The decoder takes it as it is when it runs dry.
+    partial: Option<(Lease, usize)>,
+    sealed_bytes: u64,
+    inputs: Pool,
+    guesses: Pool,
+}
+
+impl<T> State<T> {
+    /// Queues the partial chunk, if there is one.
+    pub fn seal(&mut self) -> bool {
+        let Some((buffer, len)) = self.partial.take() else { return false };
+        let (next, entry) = (OnceLock::new(), OnceLock::new());
+        let chunk = Arc::new(Chunk { origin: self.sealed_bytes, buffer, len, next, entry });
+        // Only a scout follows links, and it starts from a chunk in the queue.
+        if let Some((latest, _)) = self.queue.back() {
+            latest.next.get_or_init(|| chunk.clone());
+        }
+        self.sealed_bytes = chunk.end();
+        self.queue.push_back((chunk, Stage::Open));
+        true
+    }
+
+    pub fn expects_input(&self) -> bool {
+        !self.has_ended && self.error.is_none()
+    }
+
+    /// A guess ends in the next chunk, so that has to be there.
+    pub fn may_scout(&self, index: usize) -> bool {
+        matches!(self.queue[index].1, Stage::Open)
+            && (index + 1 < self.queue.len() || self.has_ended)
+    }
+
+    fn next_to_scout(&self) -> Option<usize> {
+        let mut open = (0..self.queue.len()).filter(|&index| self.may_scout(index));
+        match self.threads.always_guesses {
+            true => open.next(),
+            // The decoder would only have to wait for the first.
+            false => open.next_back().filter(|&index| index > 0 && self.is_promising),
+        }
+    }
+}
+
+pub(super) struct Hub<T> {
+    state: Mutex<State<T>>,
+    changed: Condvar,
+    itself: Weak<dyn Home>,
+}
+
+type Guard<'a, T> = MutexGuard<'a, State<T>>;
+
+impl<T> Hub<T> {
+    pub fn lock(&self) -> Guard<'_, T> {
+        super::lock(&self.state)
+    }
+
+    pub fn wait<'a>(&self, state: Guard<'a, T>) -> Guard<'a, T> {
+        self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn notify(&self, state: Guard<'_, T>) {
+        drop(state);
+        self.changed.notify_all();
+    }
+
+    pub fn change(&self, change: impl FnOnce(&mut State<T>)) {
+        let mut state = self.lock();
+        change(&mut state);
+        self.notify(state);
+    }
+
+    pub fn pop(&self, mut state: Guard<'_, T>) -> Option<Scouted<T>> {
+        let (chunk, stage) = state.queue.pop_front()?;
+        self.notify(state);
+        Some((chunk, if let Stage::Done(guess) = stage { guess } else { None }))
+    }
+}
+
+impl<T: Send + 'static> Hub<T> {
+    pub fn new(threads: Threads, input: usize, guess: usize, chunk_bytes: usize) -> Arc<Self> {
+        let pool = |purpose, size, left| Pool { purpose, size, left, free: Vec::new() };
+        let state = State {
+            queue: VecDeque::new(),
+            errands: VecDeque::new(),
+            chunk_bytes,
+            is_promising: true,
+            has_ended: false,
+            is_closed: false,
+            error: None,
+            panic: None,
+            threads,
+            partial: None,
+            sealed_bytes: 0,
+            // The queue's, the decoder's, and one for short reads.
+            inputs: pool(Purpose::Input, input, 2 * threads.count + 2),
+            guesses: pool(Purpose::Guess, guess, 2 * threads.count - 1),
+        };
+        Arc::new_cyclic(|itself: &Weak<Self>| Self {
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+            itself: itself.clone(),
+        })
+    }
+
+    pub fn read_all(&self, source: &mut dyn Read) {
+        let mut spare = None;
+        while self.read_once(source, &mut spare) {}
+    }
+
+    /// Waits for room, and reads. `false` if there is no more to do.
+    pub fn read_once(&self, source: &mut dyn Read, spare: &mut Option<Lease>) -> bool {
+        let mut state = self.lock();
+        let mut buffer = loop {
+            if state.is_closed || state.has_ended {
+                return false;
+            }
+            if state.error.is_none()
+                && state.queue.len() < 2 * state.threads.count
+                && let Some(buffer) =
+                    spare.take().or_else(|| state.inputs.lend(self.itself.clone()))
+            {
+                break buffer;
+            }
+            state = self.wait(state);
+        };
+        let held = state.partial.as_ref().map_or(0, |&(_, len)| len);
+        let (size, wanted) = (state.chunk_bytes, state.chunk_bytes.saturating_sub(held).max(1));
+        drop(state);
+        let result = source.read(&mut buffer.bytes[..wanted]);
+        let mut state = self.lock();
+        match (result, &mut state.partial) {
+            (Ok(count @ 1..), partial @ None) => *partial = Some((buffer, count)),
+            (other, partial) => {
+                match (other, partial) {
+                    (Ok(count @ 1..), Some((partial, len))) => {
+                        partial.bytes[*len..][..count].copy_from_slice(&buffer.bytes[..count]);
+                        *len += count;
+                    }
+                    (Ok(_), _) => state.has_ended = true,
+                    (Err(error), _) if error.kind() == io::ErrorKind::Interrupted => {}
+                    (Err(error), _) => state.error = Some(error),
+                }
+                *spare = Some(buffer);
+            }
+        }
+        if state.has_ended || state.partial.as_ref().is_some_and(|&(_, len)| len >= size) {
+            state.seal();
+        }
+        self.notify(state);
+        true
+    }
+
+    pub fn work(&self, mut scout: impl FnMut(&Chunk, Lease) -> Option<T>) {
+        let mut state = self.lock();
+        while !state.is_closed {
+            if let Some(errand) = state.errands.pop_front() {
+                drop(state);
+                errand();
+            } else if let Some(index) = state.next_to_scout()
+                && let Some(buffer) = state.guesses.lend(self.itself.clone())
+            {
+                state.queue[index].1 = Stage::Taken;
+                let chunk = state.queue[index].0.clone();
+                drop(state);
+                let guess = scout(&chunk, buffer);
+                self.change(|state| {
+                    let index =
+                        state.queue.partition_point(|(other, _)| other.origin < chunk.origin);
+                    state.queue[index].1 = Stage::Done(guess);
+                });
+            } else {
+                state = self.wait(state);
+                continue;
+            }
+            state = self.lock();
+        }
+    }
+}
+
+impl<T: Send> Home for Hub<T> {
+    fn take_back(&self, purpose: Purpose, bytes: Vec<u8>) {
+        self.change(|state| {
+            let pool = match purpose {
+                Purpose::Input => &mut state.inputs,
+                Purpose::Guess => &mut state.guesses,
+            };
+            pool.left += 1;
+            pool.free.push(bytes);
+        });
+    }
+}

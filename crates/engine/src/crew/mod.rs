@@ -1,0 +1,205 @@
+//! Threads that read a file ahead in chunks, and guess at chunks that its decoder has not reached.
+//!
+//! The decoder, on the caller's thread, takes chunks from the front of a short queue. Scouts take
+//! them from the back, so the decoder seldom waits, and decodes for itself all that they leave.
+//! Nothing here knows a format.
+
+mod chunk;
+mod hub;
+mod threads;
+
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use core::panic::AssertUnwindSafe;
+use std::io::{self, Read};
+use std::panic::{catch_unwind, resume_unwind};
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Mutex, PoisonError};
+use std::thread::{Builder, JoinHandle};
+
+pub use chunk::{Chunk, Lease};
+use hub::{Hub, Stage};
+pub use threads::Threads;
+
+/// Without a thread for it, so much is read at once: it stays in the second-level cache.
+const ALONE_BYTES: usize = 128 << 10;
+
+const MAX_CHUNK_BYTES: usize = 1 << 20;
+
+/// How large a format wants its chunks and guesses.
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    pub least_chunk: usize,
+    /// What a chunk should decode to.
+    pub chunk_output: usize,
+    /// The buffer of a guess.
+    pub guess: usize,
+}
+
+/// A chunk, and what a scout has made of it.
+pub type Scouted<T> = (Arc<Chunk>, Option<T>);
+
+/// The result of an errand.
+pub struct Pledge<T>(Receiver<std::thread::Result<T>>);
+
+/// `T` is a guess.
+pub struct Crew<T> {
+    hub: Arc<Hub<T>>,
+    threads: Threads,
+    sizes: Sizes,
+    source: Arc<Mutex<dyn Read + Send>>,
+    has_started: bool,
+    has_reader: bool,
+    scouts: Vec<JoinHandle<()>>,
+    /// The bytes in and out: in all, and of late.
+    totals: [u64; 2],
+    recent: [u64; 2],
+}
+
+impl<T: Send + 'static> Crew<T> {
+    /// It has no thread until it is started.
+    pub fn new(source: impl Read + Send + 'static, threads: Threads, sizes: Sizes) -> Self {
+        let capacity = threads.chunk_bytes.unwrap_or(MAX_CHUNK_BYTES);
+        Self {
+            hub: Hub::new(threads, capacity, sizes.guess, ALONE_BYTES.min(capacity)),
+            threads,
+            sizes,
+            source: Arc::new(Mutex::new(source)),
+            has_started: threads.count == 1,
+            has_reader: false,
+            scouts: Vec::new(),
+            totals: [0; 2],
+            recent: [0; 2],
+        }
+    }
+
+    /// Starts the threads, unless it has. Those that the system refuses are done without.
+    pub fn start<S>(&mut self, new_scout: impl Fn() -> S)
+    where
+        S: FnMut(&Chunk, Lease) -> Option<T> + Send + 'static,
+    {
+        if core::mem::replace(&mut self.has_started, true) {
+            return;
+        }
+        let (hub, source) = (self.hub.clone(), self.source.clone());
+        self.has_reader = self.spawn(move || hub.read_all(&mut *lock(&source))).is_some();
+        for _ in 1..self.threads.count {
+            let (hub, scout) = (self.hub.clone(), new_scout());
+            self.scouts.extend(self.spawn(move || hub.work(scout)));
+        }
+    }
+
+    fn spawn(&self, work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
+        let hub = self.hub.clone();
+        let guarded = move || {
+            if let Err(panic) = catch_unwind(AssertUnwindSafe(work)) {
+                hub.change(|state| state.panic = Some(panic));
+            }
+        };
+        Builder::new().name("relflate".into()).spawn(guarded).ok()
+    }
+
+    /// Tells how far decoding has come, which sizes the next chunks, and whether to guess at all.
+    pub fn advise(&mut self, bytes_in: u64, bytes_out: u64, is_promising: bool) {
+        let Sizes { least_chunk, chunk_output, .. } = self.sizes;
+        if bytes_out > self.totals[1] {
+            let totals = [bytes_in, bytes_out];
+            self.recent = [0, 1].map(|at| self.recent[at] / 2 + totals[at] - self.totals[at]);
+            self.totals = totals;
+        }
+        let size = self.recent[0].saturating_mul(chunk_output as u64).checked_div(self.recent[1]);
+        let size = size.map_or(2 * ALONE_BYTES, |size| size.min(MAX_CHUNK_BYTES as u64) as usize);
+        if self.has_reader {
+            let size = self.threads.chunk_bytes.unwrap_or(size.max(least_chunk));
+            self.hub.change(|state| (state.chunk_bytes, state.is_promising) = (size, is_promising));
+        }
+    }
+
+    /// The next chunk, or `None` at the end. It waits only if no input at all is at hand, or a scout
+    /// has the chunk. The caller must have dropped all earlier chunks and guesses.
+    pub fn next_chunk(&mut self) -> io::Result<Option<Scouted<T>>> {
+        let waits_for_scouts =
+            self.threads.always_guesses && self.has_reader && !self.scouts.is_empty();
+        let mut state = self.hub.lock();
+        loop {
+            if let Some(panic) = state.panic.take() {
+                drop(state);
+                resume_unwind(panic);
+            }
+            if let Some((_, stage)) = state.queue.front() {
+                let is_awaited = match stage {
+                    Stage::Open => {
+                        waits_for_scouts && (state.may_scout(0) || state.expects_input())
+                    }
+                    Stage::Taken => true,
+                    Stage::Done(_) => false,
+                };
+                if !is_awaited {
+                    return Ok(self.hub.pop(state));
+                }
+            } else if state.seal() {
+                continue;
+            } else if state.has_ended {
+                return Ok(None);
+            } else if let Some(error) = state.error.take() {
+                self.hub.notify(state);
+                return Err(error);
+            } else if !self.has_reader {
+                drop(state);
+                self.hub.read_once(&mut *lock(&self.source), &mut None);
+                state = self.hub.lock();
+                continue;
+            }
+            state = self.hub.wait(state);
+        }
+    }
+
+    /// The next chunk, if a scout has finished with it.
+    pub fn next_if_scouted(&mut self) -> Option<Scouted<T>> {
+        let state = self.hub.lock();
+        matches!(state.queue.front(), Some((_, Stage::Done(_)))).then(|| self.hub.pop(state))?
+    }
+
+    /// Has the next free thread run `errand`, before any new guess.
+    pub fn delegate<R: Send + 'static>(
+        &self,
+        errand: impl FnOnce() -> R + Send + 'static,
+    ) -> Pledge<R> {
+        let (sender, receiver) = channel();
+        let errand = Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(errand)))));
+        self.hub.change(|state| state.errands.push_back(errand));
+        Pledge(receiver)
+    }
+
+    /// Runs errands until this one is done.
+    pub fn redeem<R>(&self, Pledge(receiver): Pledge<R>) -> R {
+        let result = loop {
+            if let Ok(result) = receiver.try_recv() {
+                break result;
+            }
+            let errand =
+                (!self.threads.always_guesses).then(|| self.hub.lock().errands.pop_front());
+            match errand.flatten() {
+                Some(errand) => errand(),
+                None => break receiver.recv().expect("no errand is dropped while its crew lives"),
+            }
+        };
+        result.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+}
+
+fn lock<T: ?Sized>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The reader is not waited for: it may be blocked on a pipe, and ends when that read does.
+impl<T> Drop for Crew<T> {
+    fn drop(&mut self) {
+        self.hub.change(|state| state.is_closed = true);
+        self.scouts.drain(..).for_each(|scout| drop(scout.join()));
+        let mut state = self.hub.lock();
+        let unused = (core::mem::take(&mut state.queue), core::mem::take(&mut state.errands));
+        // Leases go home as they are dropped, and that takes the lock.
+        drop(state);
+        drop(unused);
+    }
+}

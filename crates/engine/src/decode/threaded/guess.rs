@@ -1,0 +1,113 @@
+//! What a scout has decoded, and how its marks become bytes.
+
+use alloc::{collections::VecDeque, vec::Vec};
+use core::ops::Range;
+
+use relflate_spec::container::{Container, Digest};
+
+use crate::cpu::Cpu;
+use crate::crew::{Crew, Lease, Pledge};
+use crate::decode::entry::Entry;
+use crate::decode::marks::Key;
+use crate::decode::midstream::Standing;
+
+/// So many bytes are resolved at once, and summed while they are in the first-level cache.
+const PIECE_BYTES: usize = 8 << 10;
+
+/// The way from an entry to wherever the scout stopped.
+pub(super) struct Leg<N> {
+    pub entry: Entry,
+    pub end: Standing,
+    /// Its output in the buffer: cells that may be marks, and then bytes.
+    pub marked: Range<usize>,
+    pub plain: Range<usize>,
+    /// How far before the entry its matches reach.
+    pub farthest: usize,
+    pub notes: N,
+}
+
+/// The rest of a member from a block on, or whole members, or the one and then the other.
+pub struct Guess<N> {
+    pub(super) legs: VecDeque<Leg<N>>,
+    pub(super) buffer: Buffer,
+}
+
+pub(super) enum Buffer {
+    AsDecoded(Lease),
+    /// With the history that the marks are taken to stand for.
+    Resolving(Vec<u8>, Pledge<(Lease, Digest)>),
+    /// What had marks now starts the buffer.
+    Resolved(Lease),
+    Lost,
+}
+
+impl<N: Send + 'static> Guess<N> {
+    pub(super) fn bytes(&self) -> &[u8] {
+        match &self.buffer {
+            Buffer::AsDecoded(lease) | Buffer::Resolved(lease) => &lease.bytes,
+            _ => &[],
+        }
+    }
+
+    /// Has the crew resolve its marks by `history`. Returns the last `window` bytes that will give,
+    /// so that the next guess need not wait.
+    pub(super) fn resolve(
+        &mut self,
+        history: Vec<u8>,
+        (window, container, cpu): (usize, Container, Cpu),
+        crew: &Crew<Self>,
+    ) -> Vec<u8> {
+        let Buffer::AsDecoded(mut lease) = core::mem::replace(&mut self.buffer, Buffer::Lost)
+        else {
+            return Vec::new();
+        };
+        let (key, marked) = (Key::new(&history, 0), self.legs[0].marked.clone());
+        let last = |range: &Range<usize>, count: usize| {
+            &lease.bytes[range.end - count.min(range.len())..range.end]
+        };
+        let mut after = history.clone();
+        let cells = last(&marked, 2 * window);
+        after.resize(history.len() + cells.len() / 2, 0);
+        cpu.run(
+            #[inline(always)]
+            || key.resolve(cells, &mut after[history.len()..]),
+        );
+        self.legs.iter().for_each(|leg| after.extend_from_slice(last(&leg.plain, window)));
+        after.drain(..after.len().saturating_sub(window));
+
+        self.buffer = match self.legs[0].entry {
+            Entry::Member(_) => Buffer::Resolved(lease),
+            Entry::Block(_) => Buffer::Resolving(
+                history,
+                crew.delegate(move || {
+                    let digest = resolve_in_place(&mut lease.bytes, marked, &key, container, cpu);
+                    (lease, digest)
+                }),
+            ),
+        };
+        after
+    }
+}
+
+/// The bytes go to the buffer's start, where the history of marks was.
+fn resolve_in_place(
+    buffer: &mut [u8],
+    mut cells: Range<usize>,
+    key: &Key,
+    container: Container,
+    cpu: Cpu,
+) -> Digest {
+    let (mut digest, mut done) = (Digest::new(container), 0);
+    while !cells.is_empty() {
+        let (before, rest) = buffer.split_at_mut(cells.start);
+        let count = PIECE_BYTES.min(cells.len() / 2).min(before.len() - done);
+        let bytes = &mut before[done..][..count];
+        cpu.run(
+            #[inline(always)]
+            || key.resolve(&rest[..2 * count], bytes),
+        );
+        cpu.digest(&mut digest, bytes);
+        (done, cells.start) = (done + count, cells.start + 2 * count);
+    }
+    digest
+}
