@@ -13,6 +13,9 @@ use crate::tap::Tap;
 
 const BUFFER_BYTES: usize = 128 << 10;
 
+/// Reads are of whole cache lines: some CPUs copy several times slower otherwise.
+const CACHE_LINE: usize = 64;
+
 /// How much of the start is kept, to tell the format and to give hints.
 const HEAD_BYTES: usize = 4 << 10;
 
@@ -52,7 +55,7 @@ impl Source {
             path,
             metadata,
             head: Vec::new(),
-            buffer: vec![0; BUFFER_BYTES],
+            buffer: vec![0; BUFFER_BYTES + CACHE_LINE],
             unread: 0..0,
             has_ended: false,
             buffered: 0,
@@ -178,7 +181,8 @@ impl Source {
 
     fn read_more(&mut self) -> io::Result<()> {
         let room = &mut self.buffer[self.unread.end..];
-        let count = self.tap.read(room)?;
+        let whole_lines = room.len() - room.len() % CACHE_LINE;
+        let count = self.tap.read(&mut room[..whole_lines])?;
         self.head.extend(room[..count].iter().take(HEAD_BYTES - self.head.len()));
         self.unread.end += count;
         self.has_ended = count == 0;
@@ -197,7 +201,8 @@ impl Drop for Source {
 impl BufRead for Source {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.unread.is_empty() && !self.has_ended {
-            self.unread = 0..0;
+            let start = self.buffer.as_ptr().align_offset(CACHE_LINE) % CACHE_LINE;
+            self.unread = start..start;
             self.read_more()?;
         }
         Ok(&self.buffer[self.unread.clone()])

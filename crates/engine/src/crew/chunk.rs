@@ -28,7 +28,7 @@ impl Chunk {
     }
 
     pub fn bytes(&self) -> &[u8] {
-        &self.buffer.bytes[..self.len]
+        &self.buffer.aligned()[..self.len]
     }
 
     /// It, and those after it that have been read.
@@ -58,6 +58,24 @@ pub struct Lease {
     pub bytes: Vec<u8>,
     purpose: Purpose,
     home: Weak<dyn Home>,
+}
+
+/// Reads are of whole cache lines: some CPUs copy several times slower otherwise.
+pub(super) const CACHE_LINE: usize = 64;
+
+impl Lease {
+    fn slack(&self) -> usize {
+        self.bytes.as_ptr().align_offset(CACHE_LINE) % CACHE_LINE
+    }
+
+    pub(super) fn aligned(&self) -> &[u8] {
+        &self.bytes[self.slack()..]
+    }
+
+    pub(super) fn aligned_mut(&mut self) -> &mut [u8] {
+        let slack = self.slack();
+        &mut self.bytes[slack..]
+    }
 }
 
 impl Drop for Lease {

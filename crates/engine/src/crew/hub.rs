@@ -8,7 +8,7 @@ use core::any::Any;
 use std::io::{self, Read};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::chunk::{Chunk, Home, Lease, Pool, Purpose};
+use super::chunk::{CACHE_LINE, Chunk, Home, Lease, Pool, Purpose};
 use super::{Scouted, Threads};
 
 pub(super) enum Stage<T> {
@@ -121,8 +121,9 @@ impl<T: Send + 'static> Hub<T> {
             partial: None,
             sealed_bytes: 0,
             // The queue's, the decoder's, and one for short reads.
-            inputs: pool(Purpose::Input, input, 2 * threads.count + 2),
-            guesses: pool(Purpose::Guess, guess, 2 * threads.count - 1),
+            inputs: pool(Purpose::Input, input + CACHE_LINE, 2 * threads.count + 2),
+            // The last is kept for the decoder.
+            guesses: pool(Purpose::Guess, guess, 2 * threads.count + 1),
         };
         Arc::new_cyclic(|itself: &Weak<Self>| Self {
             state: Mutex::new(state),
@@ -155,14 +156,15 @@ impl<T: Send + 'static> Hub<T> {
         let held = state.partial.as_ref().map_or(0, |&(_, len)| len);
         let (size, wanted) = (state.chunk_bytes, state.chunk_bytes.saturating_sub(held).max(1));
         drop(state);
-        let result = source.read(&mut buffer.bytes[..wanted]);
+        let result = source.read(&mut buffer.aligned_mut()[..wanted]);
         let mut state = self.lock();
         match (result, &mut state.partial) {
             (Ok(count @ 1..), partial @ None) => *partial = Some((buffer, count)),
             (other, partial) => {
                 match (other, partial) {
                     (Ok(count @ 1..), Some((partial, len))) => {
-                        partial.bytes[*len..][..count].copy_from_slice(&buffer.bytes[..count]);
+                        partial.aligned_mut()[*len..][..count]
+                            .copy_from_slice(&buffer.aligned()[..count]);
                         *len += count;
                     }
                     (Ok(_), _) => state.has_ended = true,
@@ -179,19 +181,34 @@ impl<T: Send + 'static> Hub<T> {
         true
     }
 
-    pub fn work(&self, mut scout: impl FnMut(&Chunk, Lease) -> Option<T>) {
+    /// Says whether there was one.
+    pub fn run_errand(&self) -> bool {
+        let errand = self.lock().errands.pop_front();
+        errand.map(|errand| errand()).is_some()
+    }
+
+    /// The first chunk and a buffer, if no scout has that chunk and it is `wanted`.
+    pub fn claim(&self, wanted: impl FnOnce(&Chunk) -> bool) -> Option<(Arc<Chunk>, Lease)> {
+        let mut state = self.lock();
+        matches!(state.queue.front()?, (chunk, Stage::Open) if wanted(chunk)).then_some(())?;
+        let buffer = state.guesses.lend(self.itself.clone())?;
+        Some((self.pop(state)?.0, buffer))
+    }
+
+    pub fn work(&self, mut scout: impl FnMut(&Chunk, Lease, &dyn Fn()) -> Option<T>) {
         let mut state = self.lock();
         while !state.is_closed {
             if let Some(errand) = state.errands.pop_front() {
                 drop(state);
                 errand();
             } else if let Some(index) = state.next_to_scout()
+                && state.guesses.left > 1
                 && let Some(buffer) = state.guesses.lend(self.itself.clone())
             {
                 state.queue[index].1 = Stage::Taken;
                 let chunk = state.queue[index].0.clone();
                 drop(state);
-                let guess = scout(&chunk, buffer);
+                let guess = scout(&chunk, buffer, &|| while self.run_errand() {});
                 self.change(|state| {
                     let index =
                         state.queue.partition_point(|(other, _)| other.origin < chunk.origin);

@@ -16,6 +16,7 @@ use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{Builder, JoinHandle};
 
+use chunk::CACHE_LINE;
 pub use chunk::{Chunk, Lease};
 use hub::{Hub, Stage};
 pub use threads::Threads;
@@ -23,7 +24,7 @@ pub use threads::Threads;
 /// Without a thread for it, so much is read at once: it stays in the second-level cache.
 const ALONE_BYTES: usize = 128 << 10;
 
-const MAX_CHUNK_BYTES: usize = 1 << 20;
+const MAX_CHUNK_BYTES: usize = 768 << 10;
 
 /// How large a format wants its chunks and guesses.
 #[derive(Clone, Copy, Debug)]
@@ -72,10 +73,11 @@ impl<T: Send + 'static> Crew<T> {
         }
     }
 
-    /// Starts the threads, unless it has. Those that the system refuses are done without.
+    /// Starts the threads, unless it has. Those that the system refuses are done without. A scout
+    /// that may hold up errands calls its last argument now and then.
     pub fn start<S>(&mut self, new_scout: impl Fn() -> S)
     where
-        S: FnMut(&Chunk, Lease) -> Option<T> + Send + 'static,
+        S: FnMut(&Chunk, Lease, &dyn Fn()) -> Option<T> + Send + 'static,
     {
         if core::mem::replace(&mut self.has_started, true) {
             return;
@@ -109,7 +111,10 @@ impl<T: Send + 'static> Crew<T> {
         let size = self.recent[0].saturating_mul(chunk_output as u64).checked_div(self.recent[1]);
         let size = size.map_or(2 * ALONE_BYTES, |size| size.min(MAX_CHUNK_BYTES as u64) as usize);
         if self.has_reader {
-            let size = self.threads.chunk_bytes.unwrap_or(size.max(least_chunk));
+            let size = self
+                .threads
+                .chunk_bytes
+                .unwrap_or(size.max(least_chunk).next_multiple_of(CACHE_LINE));
             self.hub.change(|state| (state.chunk_bytes, state.is_promising) = (size, is_promising));
         }
     }
@@ -159,6 +164,11 @@ impl<T: Send + 'static> Crew<T> {
         matches!(state.queue.front(), Some((_, Stage::Done(_)))).then(|| self.hub.pop(state))?
     }
 
+    /// The next chunk and a buffer for a guess, if no scout has that chunk and it is `wanted`.
+    pub fn claim(&mut self, wanted: impl FnOnce(&Chunk) -> bool) -> Option<(Arc<Chunk>, Lease)> {
+        self.hub.claim(|chunk| !self.threads.always_guesses && wanted(chunk))
+    }
+
     /// Has the next free thread run `errand`, before any new guess.
     pub fn delegate<R: Send + 'static>(
         &self,
@@ -176,11 +186,8 @@ impl<T: Send + 'static> Crew<T> {
             if let Ok(result) = receiver.try_recv() {
                 break result;
             }
-            let errand =
-                (!self.threads.always_guesses).then(|| self.hub.lock().errands.pop_front());
-            match errand.flatten() {
-                Some(errand) => errand(),
-                None => break receiver.recv().expect("no errand is dropped while its crew lives"),
+            if self.threads.always_guesses || !self.hub.run_errand() {
+                break receiver.recv().expect("no errand is dropped while its crew lives");
             }
         };
         result.unwrap_or_else(|panic| resume_unwind(panic))

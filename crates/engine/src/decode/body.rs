@@ -199,7 +199,8 @@ impl BodyDecoder {
                 self.folding = fold(self.cpu, tables, &mut self.folded);
             }
             if let (Folding::Done(copying), Some(folded)) = (self.folding, &self.folded) {
-                run_folded::<CELL>(self.cpu, (tables, folded, copying), input, out, place);
+                let run = if CELL == 1 { run_folded_bytes } else { run_folded::<CELL> };
+                run(self.cpu, (tables, folded, copying), input, out, place);
             }
         }
         run_plain::<CELL, false>(self.cpu, tables, input, out, place)
@@ -269,6 +270,18 @@ fn run_plain<const CELL: usize, const RUNS: bool>(
         #[inline(always)]
         || kernel::careful::<CELL>(tables, input, out, place),
     )
+}
+
+/// Not generic, so that these loops are compiled once and not in each caller.
+#[inline(never)]
+fn run_folded_bytes(
+    cpu: Cpu,
+    tables: (&Tables, &Folded, Copying),
+    input: &[u8],
+    out: &mut [u8],
+    place: &mut Place,
+) {
+    run_folded::<1>(cpu, tables, input, out, place);
 }
 
 fn run_folded<const CELL: usize>(

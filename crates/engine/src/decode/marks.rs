@@ -9,10 +9,10 @@ const VALUES: usize = 1 << u16::BITS;
 const FIRST_MARK: usize = 1 << u8::BITS;
 
 /// From this distance on, all have the same mark, which cannot be resolved.
-pub(super) const TOO_FAR: usize = VALUES - FIRST_MARK;
+const TOO_FAR: usize = VALUES - FIRST_MARK;
 
 /// So many cells are tested for marks at once.
-const GROUP: usize = 16;
+const GROUP: usize = 64;
 
 fn values(cells: &[u8]) -> impl DoubleEndedIterator<Item = u16> {
     cells.as_chunks().0.iter().map(|&cell| u16::from_le_bytes(cell))
@@ -29,11 +29,15 @@ pub(super) fn fill(cells: &mut [u8]) {
     }
 }
 
-/// How far before the entry the farthest mark lies; 0 if there is none.
+/// How far before the entry the farthest mark lies: 0 if there is none, and `usize::MAX` if it
+/// cannot be resolved.
 pub(super) fn farthest(cells: &[u8]) -> usize {
     // Bytes wrap around to above all marks.
     let least = values(cells).map(|value| value.wrapping_sub(FIRST_MARK as u16)).min();
-    least.map_or(0, |least| TOO_FAR.saturating_sub(least.into()))
+    match least {
+        Some(0) => usize::MAX,
+        _ => least.map_or(0, |least| TOO_FAR.saturating_sub(least.into())),
+    }
 }
 
 /// How many cells are marks.
@@ -43,12 +47,14 @@ pub(super) fn count(cells: &[u8]) -> usize {
 
 #[inline(always)]
 fn has_any(cells: &[u8]) -> bool {
-    usize::from(values(cells).fold(0, |all, value| all | value)) >= FIRST_MARK
+    let (words, rest) = cells.as_chunks();
+    let all = words.iter().fold(0, |all, &word| all | u64::from_le_bytes(word));
+    all & 0xff00_ff00_ff00_ff00 != 0 || count(rest) > 0
 }
 
 /// Whether no cell is a mark.
 pub(super) fn are_gone(cells: &[u8]) -> bool {
-    !cells.rchunks(64 * GROUP).any(has_any)
+    !cells.rchunks(16 * GROUP).any(has_any)
 }
 
 /// What each value of a cell stands for.
@@ -68,22 +74,23 @@ impl Key {
     /// Writes the bytes of `cells`, which is twice as long as `bytes`.
     #[inline(always)]
     pub fn resolve(&self, cells: &[u8], bytes: &mut [u8]) {
+        let key = &*self.0;
         let (groups, last_cells) = cells.as_chunks::<{ 2 * GROUP }>();
         let (targets, last_bytes) = bytes.as_chunks_mut::<GROUP>();
         for (group, target) in groups.iter().zip(targets) {
-            if has_any(group) {
-                self.look_up(group, target);
-            } else {
+            if !has_any(group) {
                 *target = core::array::from_fn(|index| group[2 * index]);
+                continue;
+            }
+            // Loads are the bottleneck, so one takes two cells.
+            for (&pair, target) in group.as_chunks().0.iter().zip(target.as_chunks_mut::<2>().0) {
+                let pair = u32::from_le_bytes(pair) as usize;
+                target[0] = key[pair % VALUES];
+                target[1] = key[pair / VALUES];
             }
         }
-        self.look_up(last_cells, last_bytes);
-    }
-
-    #[inline(always)]
-    fn look_up(&self, cells: &[u8], bytes: &mut [u8]) {
-        for (value, byte) in values(cells).zip(bytes) {
-            *byte = self.0[usize::from(value)];
+        for (value, byte) in values(last_cells).zip(last_bytes) {
+            *byte = key[usize::from(value)];
         }
     }
 }

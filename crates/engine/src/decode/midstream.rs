@@ -44,7 +44,16 @@ impl<F: BlockFormat> Decoder<F> {
         }
     }
 
-    /// The same in an empty window, and with so much of the output limit spent.
+    /// The same at a block whose history is known.
+    pub(super) fn enter_after(&mut self, history: &[u8], entry: Entry, byte: u8, window: u32) {
+        let filled = self.window.filled;
+        self.enter(entry, byte, window);
+        (self.window.filled, self.machine.cell) = (filled, Cell::Byte);
+        self.window.add_history(history.len()).copy_from_slice(history);
+        self.machine.skip_header(window, history.len() as u64);
+    }
+
+    /// [`enter`](Self::enter) in an empty window, and with so much of the output limit spent.
     pub(super) fn reenter(&mut self, entry: Entry, byte: u8, output_len: u64) {
         self.window.reset(&[]);
         self.enter(entry, byte, self.machine.options.format.blocks().window());
@@ -108,8 +117,7 @@ impl<F: BlockFormat> Decoder<F> {
         match entry {
             Entry::Member(_) => Some(after.restarted(theirs.window(), theirs.available())),
             Entry::Block(_) => (own.window() == theirs.window()
-                && farthest < marks::TOO_FAR
-                && farthest as u64 <= own.available())
+                && farthest as u64 <= own.available().min(own.window().into()))
             .then_some(after),
         }
     }

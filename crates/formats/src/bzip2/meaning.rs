@@ -4,6 +4,7 @@ use crc::{CRC_32_BZIP2, Crc, Table};
 use relflate_spec::backref::Reach;
 use relflate_spec::{Violation, ensure};
 
+use super::sorting::undo_sorting;
 use super::tree::{Block, Stream};
 use super::{randomised, reason};
 
@@ -113,7 +114,13 @@ impl Resolver {
     fn expand(&mut self, block: &Block, level: u8) -> Result<u32, Violation> {
         self.expanded = 0;
         undo_move_to_front(block, level, &mut self.bytes)?;
-        undo_sorting(&mut self.bytes, block.origin, &mut self.links)?;
+        ensure((block.origin as usize) < self.bytes.len(), || {
+            let violation =
+                reason::BAD_ORIGIN.with("origin", block.origin).with("size", self.bytes.len());
+            violation.offset_by(ORIGIN_OFFSET).inside("origin")
+        })?;
+        // The output is free until the runs are undone.
+        undo_sorting(&mut self.bytes, block.origin as usize, &mut self.links, &mut self.output);
         if block.is_randomised {
             randomised::flip_bits(&mut self.bytes);
         }
@@ -169,61 +176,6 @@ fn move_to_front(recent: &mut [u8; 256], rank: u8) -> u8 {
         }
     }
     byte
-}
-
-/// The inverse Burrows-Wheeler transform, in place.
-fn undo_sorting(column: &mut Vec<u8>, origin: u32, links: &mut Vec<u32>) -> Result<(), Violation> {
-    ensure((origin as usize) < column.len(), || {
-        let violation = reason::BAD_ORIGIN.with("origin", origin).with("size", column.len());
-        violation.offset_by(ORIGIN_OFFSET).inside("origin")
-    })?;
-    let mut next_row = [0_u32; 256];
-    column.iter().for_each(|&byte| next_row[usize::from(byte)] += 1);
-    next_row.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-
-    // Each row gets its first byte, and above that the row of the rotation that starts one later.
-    links.resize(column.len(), 0);
-    for (row, &byte) in (0_u32..).zip(&*column) {
-        let slot = &mut next_row[usize::from(byte)];
-        links[*slot as usize] = row << 8 | u32::from(byte);
-        *slot += 1;
-    }
-    follow(links, origin as usize, column);
-    Ok(())
-}
-
-/// Follows the links from `origin`, for one byte from each of `links.len()` rows.
-///
-/// Nearly every step misses the cache. So the path is cut at every `STRIDE`th row, and several
-/// stretches are walked at once, which lets the misses overlap.
-fn follow(links: &[u32], origin: usize, bytes: &mut Vec<u8>) {
-    const STRIDE: usize = 1024;
-    const WALKERS: usize = 16;
-    let cut = origin % STRIDE;
-    let mut unwalked = (cut..links.len()).step_by(STRIDE).enumerate();
-    // The bytes of each stretch, and which stretch follows it.
-    let mut stretches = vec![(Vec::new(), 0); unwalked.len()];
-    let mut walkers: Vec<_> = unwalked.by_ref().take(WALKERS).collect();
-    while !walkers.is_empty() {
-        walkers.retain_mut(|walker| {
-            let (link, (bytes, next)) = (links[walker.1], &mut stretches[walker.0]);
-            bytes.push(link as u8);
-            walker.1 = (link >> 8) as usize;
-            if walker.1 % STRIDE != cut {
-                return true;
-            }
-            *next = walker.1 / STRIDE;
-            unwalked.next().map(|fresh| *walker = fresh).is_some()
-        });
-    }
-    bytes.clear();
-    let mut index = origin / STRIDE;
-    while bytes.len() < links.len() {
-        let (stretch, next) = &stretches[index];
-        bytes.extend_from_slice(stretch);
-        index = *next;
-    }
-    bytes.truncate(links.len());
 }
 
 /// Expands each run of four equal bytes by the count that follows it. Returns how many of `bytes`

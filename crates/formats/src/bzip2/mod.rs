@@ -27,6 +27,7 @@ mod randomised;
 pub mod reason;
 mod recover;
 mod search;
+mod sorting;
 mod syntax;
 mod tree;
 

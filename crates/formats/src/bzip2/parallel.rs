@@ -18,7 +18,7 @@ use super::syntax::marked_block;
 use crate::blockwise::{Blockwise, Handout, reads_blockwise};
 
 /// About one block to a chunk.
-const SIZES: Sizes = Sizes { least_chunk: 4 << 10, chunk_output: 1 << 20, guess: 5 << 19 };
+const SIZES: Sizes = Sizes { least_chunk: 4 << 10, chunk_output: 900_000, guess: 2 << 20 };
 
 /// Threads start after so much input.
 const LEAD_IN_BYTES: u64 = 64 << 10;
@@ -141,7 +141,7 @@ impl Read for Feed {
             if chunk.end() >= self.lead_in {
                 self.crew.start(|| {
                     let mut resolver = Resolver::new(0);
-                    move |chunk: &Chunk, buffer| scout(chunk, buffer, &mut resolver)
+                    move |chunk: &Chunk, buffer, _: &dyn Fn()| scout(chunk, buffer, &mut resolver)
                 });
             }
             self.chunk = Some(chunk);

@@ -29,13 +29,14 @@ pub(super) struct Leg<N> {
 /// The rest of a member from a block on, or whole members, or the one and then the other.
 pub struct Guess<N> {
     pub(super) legs: VecDeque<Leg<N>>,
+    /// The history that it has been given.
+    pub(super) assumed: Vec<u8>,
     pub(super) buffer: Buffer,
 }
 
 pub(super) enum Buffer {
     AsDecoded(Lease),
-    /// With the history that the marks are taken to stand for.
-    Resolving(Vec<u8>, Pledge<(Lease, Digest)>),
+    Resolving(Pledge<(Lease, Digest)>),
     /// What had marks now starts the buffer.
     Resolved(Lease),
     Lost,
@@ -75,15 +76,13 @@ impl<N: Send + 'static> Guess<N> {
         self.legs.iter().for_each(|leg| after.extend_from_slice(last(&leg.plain, window)));
         after.drain(..after.len().saturating_sub(window));
 
-        self.buffer = match self.legs[0].entry {
-            Entry::Member(_) => Buffer::Resolved(lease),
-            Entry::Block(_) => Buffer::Resolving(
-                history,
-                crew.delegate(move || {
-                    let digest = resolve_in_place(&mut lease.bytes, marked, &key, container, cpu);
-                    (lease, digest)
-                }),
-            ),
+        self.assumed = history;
+        self.buffer = match marked.is_empty() {
+            true => Buffer::Resolved(lease),
+            false => Buffer::Resolving(crew.delegate(move || {
+                let digest = resolve_in_place(&mut lease.bytes, marked, &key, container, cpu);
+                (lease, digest)
+            })),
         };
         after
     }

@@ -6,6 +6,7 @@ use core::sync::atomic::{AtomicBool, Ordering};
 use std::io::{self, Read};
 
 use relflate_spec::block::BlockFormat;
+use relflate_spec::container::Digest;
 
 use super::Notes;
 use super::guess::{Buffer, Guess};
@@ -22,7 +23,7 @@ const LEAD_IN_OUTPUT: u64 = 4 << 20;
 const PATIENCE_BYTES: u64 = 1 << 20;
 
 /// A chunk's output takes two bytes for each while it has marks, and varies.
-const SIZES: Sizes = Sizes { least_chunk: 32 << 10, chunk_output: 1800 << 10, guess: 6 << 20 };
+const SIZES: Sizes = Sizes { least_chunk: 32 << 10, chunk_output: 1300 << 10, guess: 4 << 20 };
 
 /// What the decoder is to do next.
 pub enum Step<'a, N> {
@@ -50,7 +51,7 @@ impl Sighting {
 }
 
 /// The input of one decoder, and the threads that work ahead of it.
-pub struct Relay<N> {
+pub struct Relay<F, N> {
     chunks: VecDeque<Arc<Chunk>>,
     guesses: VecDeque<Guess<N>>,
     /// The bit at which the latest guess that is being resolved ends, and the history there.
@@ -63,13 +64,14 @@ pub struct Relay<N> {
     coded_blocks: Sighting,
     expects_members: Arc<AtomicBool>,
     blank_notes: N,
+    own_scout: Option<Scout<F, N>>,
     threads: Threads,
     crew: Crew<Guess<N>>,
 }
 
-impl<N: Send + 'static> Relay<N> {
+impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
     /// For a decoder with these options. Each leap's notes start as `blank_notes`.
-    pub fn new<F: BlockFormat>(
+    pub fn new(
         source: impl Read + Send + 'static,
         options: &DecodeOptions<F>,
         threads: Threads,
@@ -90,6 +92,7 @@ impl<N: Send + 'static> Relay<N> {
             coded_blocks: Sighting::default(),
             expects_members: Arc::default(),
             blank_notes,
+            own_scout: None,
             threads,
             crew: Crew::new(source, threads, Sizes { guess, ..SIZES }),
         }
@@ -136,11 +139,7 @@ impl<N: Send + 'static> Relay<N> {
     }
 
     /// For a decoder that needs input, and has handed out all its output.
-    pub fn step<F>(&mut self, decoder: &mut Decoder<F>) -> io::Result<Step<'_, N>>
-    where
-        F: BlockFormat + Send + 'static,
-        N: Notes<F::Header>,
-    {
+    pub fn step(&mut self, decoder: &mut Decoder<F>) -> io::Result<Step<'_, N>> {
         let at = decoder.total_in();
         self.pending = [0..0, 0..0];
         loop {
@@ -185,11 +184,7 @@ impl<N: Send + 'static> Relay<N> {
     }
 
     /// Has the crew guess only while the decoder comes by places that a scout could find.
-    fn steer<F>(&mut self, decoder: &Decoder<F>)
-    where
-        F: BlockFormat + Send + 'static,
-        N: Notes<F::Header>,
-    {
+    fn steer(&mut self, decoder: &Decoder<F>) {
         let (machine, at, is_forced) =
             (&decoder.machine, decoder.total_in(), self.threads.are_forced());
         let has_members = self.members.is_recent(machine.members, at);
@@ -198,19 +193,22 @@ impl<N: Send + 'static> Relay<N> {
         self.expects_members.store(has_members, Ordering::Relaxed);
         let is_long = at >= LEAD_IN_BYTES || machine.output_len >= LEAD_IN_OUTPUT || is_forced;
         if is_promising && is_long && machine.header.is_some() {
-            self.crew.start(|| {
+            let new_scout = || {
                 let (notes, expects_members) =
                     (self.blank_notes.clone(), self.expects_members.clone());
-                let mut scout =
-                    Scout::new(&machine.options, machine.reach.window(), notes, expects_members);
-                move |chunk: &Chunk, buffer| scout.guess(chunk, buffer)
+                Scout::new(&machine.options, machine.reach.window(), notes, expects_members)
+            };
+            self.crew.start(|| {
+                let mut scout = new_scout();
+                move |chunk: &Chunk, buffer, pause: &dyn Fn()| scout.guess(chunk, buffer, pause)
             });
+            self.own_scout.get_or_insert_with(new_scout);
         }
         self.crew.advise(at, machine.output_len, is_promising);
     }
 
     /// Uses up the first leg, and leaps over it if that is what the decoder would have done.
-    fn leap<F: BlockFormat>(&mut self, decoder: &mut Decoder<F>) -> Option<N> {
+    fn leap(&mut self, decoder: &mut Decoder<F>) -> Option<N> {
         let (leg, at) = (&self.guesses[0].legs[0], decoder.total_in());
         let next = self.chunks.iter().find(|chunk| chunk.origin() <= at);
         let next = next.and_then(|chunk| chunk.onwards().find(|chunk| chunk.end() > at));
@@ -220,21 +218,25 @@ impl<N: Send + 'static> Relay<N> {
             .flatten();
         if reach.is_some() {
             self.resolve_ahead(decoder);
+            if matches!(self.guesses[0].buffer, Buffer::Resolving(_)) {
+                self.work_ahead(decoder);
+            }
         }
         let guess = &mut self.guesses[0];
         let (leg, reach) = (guess.legs.pop_front()?, reach?);
-        let mut digest = None;
-        match core::mem::replace(&mut guess.buffer, Buffer::Lost) {
-            Buffer::Resolving(assumed, pledge) => {
-                let (lease, resolved) = self.crew.redeem(pledge);
-                guess.buffer = Buffer::Resolved(lease);
-                // The history was taken from other guesses, so it is a guess too.
-                let needed = &assumed[assumed.len().checked_sub(leg.farthest)?..];
-                decoder.window.history().ends_with(needed).then_some(())?;
-                digest = matches!(leg.entry, Entry::Block(_)).then_some(resolved);
+        let mut digest = Digest::new(decoder.machine.digest.container());
+        guess.buffer = match core::mem::replace(&mut guess.buffer, Buffer::Lost) {
+            Buffer::Resolving(pledge) => {
+                let lease;
+                (lease, digest) = self.crew.redeem(pledge);
+                Buffer::Resolved(lease)
             }
-            other => guess.buffer = other,
-        }
+            other => other,
+        };
+        // The history was taken from other guesses, so it is a guess too.
+        let needed = &guess.assumed[guess.assumed.len().checked_sub(leg.farthest)?..];
+        decoder.window.history().ends_with(needed).then_some(())?;
+        let digest = matches!(leg.entry, Entry::Block(_)).then_some(digest);
         let mut parts = [0..leg.marked.len() / 2, leg.plain];
         let output = parts.clone().map(|part| &guess.bytes()[part]);
         decoder.take_over((leg.end, reach), digest.as_ref(), output);
@@ -246,8 +248,23 @@ impl<N: Send + 'static> Relay<N> {
         Some(leg.notes)
     }
 
+    /// While others resolve marks, decodes the chunk at the frontier, if no scout has it.
+    fn work_ahead(&mut self, decoder: &Decoder<F>) -> Option<()> {
+        let ((bit, history), scout) = (self.frontier.as_ref()?, self.own_scout.as_mut()?);
+        let entry = Entry::Block(*bit);
+        let is_next =
+            self.guesses.iter().all(|guess| !matches!(guess.buffer, Buffer::AsDecoded(_)));
+        let (chunk, buffer) =
+            self.crew.claim(|chunk| is_next && chunk.entry.get() == Some(&Some(entry)))?;
+        let guess = scout.guess_after(history, entry, &chunk, buffer);
+        self.add((chunk, Some(guess)));
+        // This gives it that same history.
+        self.resolve_ahead(decoder);
+        Some(())
+    }
+
     /// Hands each guess its history, as far as each starts where the one before it ends.
-    fn resolve_ahead<F: BlockFormat>(&mut self, decoder: &Decoder<F>) {
+    fn resolve_ahead(&mut self, decoder: &Decoder<F>) {
         while let Some(scouted) = self.crew.next_if_scouted() {
             self.add(scouted);
         }

@@ -1,6 +1,6 @@
 //! Decodes a chunk from its first entry, up to that of the next chunk or as far as its buffer lasts.
 
-use alloc::{collections::VecDeque, sync::Arc};
+use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering};
 
@@ -31,6 +31,16 @@ pub(super) struct Scout<F, N> {
     expects_members: Arc<AtomicBool>,
 }
 
+/// What to decode: from an entry up to the byte `end`.
+#[derive(Clone, Copy)]
+struct Way<'a> {
+    chunk: &'a Chunk,
+    entry: Entry,
+    history: Option<&'a [u8]>,
+    end: u64,
+    pause: &'a dyn Fn(),
+}
+
 fn stretch(chunk: &Chunk) -> Stretch<'_> {
     Stretch { bytes: chunk.bytes(), origin: chunk.origin() }
 }
@@ -58,12 +68,31 @@ impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
         })
     }
 
-    pub fn guess(&mut self, chunk: &Chunk, mut buffer: Lease) -> Option<Guess<N>> {
+    /// It calls `pause` now and then.
+    pub fn guess(&mut self, chunk: &Chunk, buffer: Lease, pause: &dyn Fn()) -> Option<Guess<N>> {
         let entry = self.entry(chunk)?;
         let next = chunk.onwards().nth(1).and_then(|next| self.entry(next));
         let end = next.map_or(chunk.end(), Entry::bytes);
+        Some(self.travel(Way { chunk, entry, history: None, end, pause }, buffer))
+    }
+
+    /// A guess without marks, from a block that is taken to follow `history`.
+    pub fn guess_after(
+        &mut self,
+        history: &[u8],
+        entry: Entry,
+        chunk: &Chunk,
+        buffer: Lease,
+    ) -> Guess<N> {
+        let next = chunk.onwards().nth(1).and_then(|next| *next.entry.get()?);
+        let end = next.map_or(chunk.end(), Entry::bytes);
+        self.travel(Way { chunk, entry, history: Some(history), end, pause: &|| {} }, buffer)
+    }
+
+    fn travel(&mut self, way: Way<'_>, mut buffer: Lease) -> Guess<N> {
+        let Way { chunk, end, .. } = way;
         self.decoder.window = Window::in_buffer(core::mem::take(&mut buffer.bytes));
-        let mut legs = VecDeque::from([self.leg(chunk, entry, end)]);
+        let mut legs = VecDeque::from([self.leg(way)]);
         if matches!(self.decoder.outcome, Ok(Pause::Done))
             && !self.decoder.machine.options.single_member
         {
@@ -72,20 +101,24 @@ impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
             let holder = chunk.onwards().find(|chunk| start < chunk.end().min(end));
             let member =
                 holder.and_then(|chunk| self.finder.member(stretch(chunk), start..start + 1));
-            legs.extend(member.map(|member| self.leg(chunk, member, end)));
+            legs.extend(member.map(|entry| self.leg(Way { entry, history: None, ..way })));
         }
         buffer.bytes = core::mem::take(&mut self.decoder.window).bytes;
-        Some(Guess { legs, buffer: Buffer::AsDecoded(buffer) })
+        Guess { legs, assumed: Vec::new(), buffer: Buffer::AsDecoded(buffer) }
     }
 
-    fn leg(&mut self, chunk: &Chunk, entry: Entry, end: u64) -> Leg<N> {
+    fn leg(&mut self, Way { chunk, entry, history, end, pause }: Way<'_>) -> Leg<N> {
         let byte = chunk.part(entry.bit() / 8..end).first().copied().unwrap_or_default();
-        self.decoder.enter(entry, byte, self.window);
+        match history {
+            Some(history) => self.decoder.enter_after(history, entry, byte, self.window),
+            None => self.decoder.enter(entry, byte, self.window),
+        }
         let start = self.decoder.window.filled;
         let (mut notes, mut marked, mut plain_start) =
             (self.blank_notes.clone(), start..start, start);
         let parts = chunk.onwards().take(2).map(|chunk| chunk.part(entry.bytes()..end));
         for piece in parts.flat_map(|part| part.chunks(STRIDE_BYTES)) {
+            pause();
             let mut observer = |event: Event<'_, F::Header>| notes.note(&event);
             self.decoder.feed_observed(piece, N::WANTS_EVENTS.then_some(&mut observer));
             if self.decoder.machine.cell == Cell::Marked {
@@ -100,7 +133,10 @@ impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
         let Window { bytes, filled, .. } = &self.decoder.window;
         // A match's first cell is its farthest, and only one in the first window can pass the entry.
         let first: Range<usize> = start..marked.end.min(start + 2 * self.window as usize);
-        let (farthest, plain) = (marks::farthest(&bytes[first]), plain_start..*filled);
+        let (farthest, plain) = (
+            history.map_or_else(|| marks::farthest(&bytes[first]), <[u8]>::len),
+            plain_start..*filled,
+        );
         Leg { entry, end: self.decoder.standing(), marked, plain, farthest, notes }
     }
 
