@@ -136,12 +136,7 @@ impl Judge {
     }
 
     /// Takes in the stretch that `relay` has had the decoder leap over.
-    pub fn leap(
-        &mut self,
-        relay: &mut Relay<Deflate, Tally>,
-        notes: Tally,
-        watcher: &mut impl Watcher,
-    ) {
+    pub fn leap(&mut self, relay: &mut Relay<Tally>, notes: Tally, watcher: &mut impl Watcher) {
         self.tally.append(notes);
         let mut watchers = (&mut self.tally, watcher);
         while let output @ [_, ..] = relay.pending() {

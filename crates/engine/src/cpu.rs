@@ -25,7 +25,11 @@ impl Cpu {
         {
             use std::is_x86_feature_detected as has;
             Self {
-                has_avx2_and_bmi2: has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt"),
+                has_avx2_and_bmi2: has!("avx2")
+                    && has!("bmi1")
+                    && has!("bmi2")
+                    && has!("lzcnt")
+                    && has!("popcnt"),
                 has_vnni: has!("avx512f") && has!("avx512vnni"),
             }
         }
@@ -130,7 +134,7 @@ pub(crate) fn equal_bytes_portably(ours: &[u8; LANES], theirs: &[u8; LANES]) -> 
 }
 
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 fn with_avx2<T>(work: impl FnOnce(Cpu) -> T) -> T {
     work(Cpu { has_avx2_and_bmi2: true, ..Cpu::PORTABLE })
 }

@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::chunk::{CACHE_LINE, Chunk, Home, Lease, Pool, Purpose};
-use super::{Scouted, Threads};
+use super::{Scouted, Sizes, Threads};
 
 pub(super) enum Stage<T> {
     Open,
@@ -31,8 +31,14 @@ pub(super) struct State<T> {
     /// The next chunk, while short reads fill it. The decoder takes it as it is when it runs dry.
     partial: Option<(Lease, usize)>,
     sealed_bytes: u64,
+    lookahead: usize,
     inputs: Pool,
     guesses: Pool,
+}
+
+/// Long enough that a scout is done with the last chunk before the decoder comes to it.
+fn queue_len(threads: Threads) -> usize {
+    2 * threads.count + 3
 }
 
 impl<T> State<T> {
@@ -54,10 +60,10 @@ impl<T> State<T> {
         !self.has_ended && self.error.is_none()
     }
 
-    /// A guess ends in the next chunk, so that has to be there.
+    /// A guess ends in a later chunk, so that has to be there.
     pub fn may_scout(&self, index: usize) -> bool {
         matches!(self.queue[index].1, Stage::Open)
-            && (index + 1 < self.queue.len() || self.has_ended)
+            && (index + self.lookahead < self.queue.len() || self.has_ended)
     }
 
     fn next_to_scout(&self) -> Option<usize> {
@@ -106,7 +112,7 @@ impl<T> Hub<T> {
 }
 
 impl<T: Send + 'static> Hub<T> {
-    pub fn new(threads: Threads, input: usize, guess: usize, chunk_bytes: usize) -> Arc<Self> {
+    pub fn new(threads: Threads, sizes: Sizes, chunk_bytes: usize) -> Arc<Self> {
         let pool = |purpose, size, left| Pool { purpose, size, left, free: Vec::new() };
         let state = State {
             queue: VecDeque::new(),
@@ -121,9 +127,9 @@ impl<T: Send + 'static> Hub<T> {
             partial: None,
             sealed_bytes: 0,
             // The queue's, the decoder's, and one for short reads.
-            inputs: pool(Purpose::Input, input + CACHE_LINE, 2 * threads.count + 2),
-            // The last is kept for the decoder.
-            guesses: pool(Purpose::Guess, guess, 2 * threads.count + 1),
+            inputs: pool(Purpose::Input, sizes.chunk + CACHE_LINE, queue_len(threads) + 3),
+            guesses: pool(Purpose::Guess, sizes.guess, 2 * threads.count),
+            lookahead: if threads.chunk_bytes.is_some() { 1 } else { sizes.lookahead },
         };
         Arc::new_cyclic(|itself: &Weak<Self>| Self {
             state: Mutex::new(state),
@@ -145,7 +151,7 @@ impl<T: Send + 'static> Hub<T> {
                 return false;
             }
             if state.error.is_none()
-                && state.queue.len() < 2 * state.threads.count
+                && state.queue.len() < queue_len(state.threads)
                 && let Some(buffer) =
                     spare.take().or_else(|| state.inputs.lend(self.itself.clone()))
             {
@@ -187,14 +193,6 @@ impl<T: Send + 'static> Hub<T> {
         errand.map(|errand| errand()).is_some()
     }
 
-    /// The first chunk and a buffer, if no scout has that chunk and it is `wanted`.
-    pub fn claim(&self, wanted: impl FnOnce(&Chunk) -> bool) -> Option<(Arc<Chunk>, Lease)> {
-        let mut state = self.lock();
-        matches!(state.queue.front()?, (chunk, Stage::Open) if wanted(chunk)).then_some(())?;
-        let buffer = state.guesses.lend(self.itself.clone())?;
-        Some((self.pop(state)?.0, buffer))
-    }
-
     pub fn work(&self, mut scout: impl FnMut(&Chunk, Lease, &dyn Fn()) -> Option<T>) {
         let mut state = self.lock();
         while !state.is_closed {
@@ -202,7 +200,6 @@ impl<T: Send + 'static> Hub<T> {
                 drop(state);
                 errand();
             } else if let Some(index) = state.next_to_scout()
-                && state.guesses.left > 1
                 && let Some(buffer) = state.guesses.lend(self.itself.clone())
             {
                 state.queue[index].1 = Stage::Taken;

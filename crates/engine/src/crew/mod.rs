@@ -24,23 +24,31 @@ pub use threads::Threads;
 /// Without a thread for it, so much is read at once: it stays in the second-level cache.
 const ALONE_BYTES: usize = 128 << 10;
 
-const MAX_CHUNK_BYTES: usize = 768 << 10;
-
 /// How large a format wants its chunks and guesses.
 #[derive(Clone, Copy, Debug)]
 pub struct Sizes {
     pub least_chunk: usize,
+    pub chunk: usize,
     /// What a chunk should decode to.
     pub chunk_output: usize,
     /// The buffer of a guess.
     pub guess: usize,
+    /// How many further chunks a scout needs.
+    pub lookahead: usize,
 }
 
 /// A chunk, and what a scout has made of it.
 pub type Scouted<T> = (Arc<Chunk>, Option<T>);
 
 /// The result of an errand.
-pub struct Pledge<T>(Receiver<std::thread::Result<T>>);
+pub struct Pledge<T>(Receiver<std::thread::Result<T>>, Option<std::thread::Result<T>>);
+
+impl<T> Pledge<T> {
+    pub fn is_met(&mut self) -> bool {
+        self.1 = self.1.take().or_else(|| self.0.try_recv().ok());
+        self.1.is_some()
+    }
+}
 
 /// `T` is a guess.
 pub struct Crew<T> {
@@ -59,9 +67,9 @@ pub struct Crew<T> {
 impl<T: Send + 'static> Crew<T> {
     /// It has no thread until it is started.
     pub fn new(source: impl Read + Send + 'static, threads: Threads, sizes: Sizes) -> Self {
-        let capacity = threads.chunk_bytes.unwrap_or(MAX_CHUNK_BYTES);
+        let sizes = Sizes { chunk: threads.chunk_bytes.unwrap_or(sizes.chunk), ..sizes };
         Self {
-            hub: Hub::new(threads, capacity, sizes.guess, ALONE_BYTES.min(capacity)),
+            hub: Hub::new(threads, sizes, ALONE_BYTES.min(sizes.chunk)),
             threads,
             sizes,
             source: Arc::new(Mutex::new(source)),
@@ -102,14 +110,14 @@ impl<T: Send + 'static> Crew<T> {
 
     /// Tells how far decoding has come, which sizes the next chunks, and whether to guess at all.
     pub fn advise(&mut self, bytes_in: u64, bytes_out: u64, is_promising: bool) {
-        let Sizes { least_chunk, chunk_output, .. } = self.sizes;
+        let Sizes { least_chunk, chunk, chunk_output, .. } = self.sizes;
         if bytes_out > self.totals[1] {
             let totals = [bytes_in, bytes_out];
             self.recent = [0, 1].map(|at| self.recent[at] / 2 + totals[at] - self.totals[at]);
             self.totals = totals;
         }
         let size = self.recent[0].saturating_mul(chunk_output as u64).checked_div(self.recent[1]);
-        let size = size.map_or(2 * ALONE_BYTES, |size| size.min(MAX_CHUNK_BYTES as u64) as usize);
+        let size = size.map_or(2 * ALONE_BYTES, |size| size.min(chunk as u64) as usize);
         if self.has_reader {
             let size = self
                 .threads
@@ -158,15 +166,14 @@ impl<T: Send + 'static> Crew<T> {
         }
     }
 
-    /// The next chunk, if a scout has finished with it.
-    pub fn next_if_scouted(&mut self) -> Option<Scouted<T>> {
+    /// The next chunk, if a scout has finished with it, or with `or_open` if none has taken it.
+    pub fn next_at_hand(&mut self, or_open: bool) -> Option<Scouted<T>> {
         let state = self.hub.lock();
-        matches!(state.queue.front(), Some((_, Stage::Done(_)))).then(|| self.hub.pop(state))?
-    }
-
-    /// The next chunk and a buffer for a guess, if no scout has that chunk and it is `wanted`.
-    pub fn claim(&mut self, wanted: impl FnOnce(&Chunk) -> bool) -> Option<(Arc<Chunk>, Lease)> {
-        self.hub.claim(|chunk| !self.threads.always_guesses && wanted(chunk))
+        match state.queue.front()?.1 {
+            Stage::Done(_) => self.hub.pop(state),
+            Stage::Open if or_open => self.hub.pop(state),
+            _ => None,
+        }
     }
 
     /// Has the next free thread run `errand`, before any new guess.
@@ -177,19 +184,14 @@ impl<T: Send + 'static> Crew<T> {
         let (sender, receiver) = channel();
         let errand = Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(errand)))));
         self.hub.change(|state| state.errands.push_back(errand));
-        Pledge(receiver)
+        Pledge(receiver, None)
     }
 
     /// Runs errands until this one is done.
-    pub fn redeem<R>(&self, Pledge(receiver): Pledge<R>) -> R {
-        let result = loop {
-            if let Ok(result) = receiver.try_recv() {
-                break result;
-            }
-            if self.threads.always_guesses || !self.hub.run_errand() {
-                break receiver.recv().expect("no errand is dropped while its crew lives");
-            }
-        };
+    pub fn redeem<R>(&self, mut pledge: Pledge<R>) -> R {
+        while !pledge.is_met() && !self.threads.always_guesses && self.hub.run_errand() {}
+        let result = pledge.1.or_else(|| pledge.0.recv().ok());
+        let result = result.expect("no errand is dropped while its crew lives");
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }

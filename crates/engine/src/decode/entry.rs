@@ -7,6 +7,8 @@ use relflate_spec::block::{BlockFormat, Body, Codings, Skimmed, Sought};
 use relflate_spec::container::{Digest, FileFormat};
 use relflate_spec::{Cursor, Decide, Relation};
 
+use crate::cpu::Cpu;
+
 /// A member with a longer header is not found, which keeps the search linear.
 const MAX_HEADER_BYTES: usize = 4 << 10;
 
@@ -61,11 +63,12 @@ pub(super) fn are_convincing(Codings { litlen, distance }: &Codings) -> bool {
 pub(super) struct Finder<F> {
     pub format: FileFormat<F>,
     skimmed: Skimmed,
+    cpu: Cpu,
 }
 
 impl<F: BlockFormat> Finder<F> {
-    pub fn new(format: FileFormat<F>) -> Self {
-        Self { format, skimmed: Skimmed::default() }
+    pub fn new(format: FileFormat<F>, cpu: Cpu) -> Self {
+        Self { format, skimmed: Skimmed::default(), cpu }
     }
 
     /// The first member that starts in these bytes, with a valid block header after its own.
@@ -88,7 +91,10 @@ impl<F: BlockFormat> Finder<F> {
         let origin = 8 * input.origin;
         let (mut from, end) = (bits.start - origin, bits.end.min(8 * input.end()) - origin);
         while from < end {
-            let bit = self.format.blocks().sift(input.bytes, from..end, sought)?;
+            let bit = self.cpu.run(
+                #[inline(always)]
+                || self.format.blocks().sift(input.bytes, from..end, sought),
+            )?;
             let is_block = match sought {
                 Sought::Raw => self.is_raw(input, origin + bit),
                 _ => self.is_coded(input, origin + bit),

@@ -44,16 +44,7 @@ impl<F: BlockFormat> Decoder<F> {
         }
     }
 
-    /// The same at a block whose history is known.
-    pub(super) fn enter_after(&mut self, history: &[u8], entry: Entry, byte: u8, window: u32) {
-        let filled = self.window.filled;
-        self.enter(entry, byte, window);
-        (self.window.filled, self.machine.cell) = (filled, Cell::Byte);
-        self.window.add_history(history.len()).copy_from_slice(history);
-        self.machine.skip_header(window, history.len() as u64);
-    }
-
-    /// [`enter`](Self::enter) in an empty window, and with so much of the output limit spent.
+    /// The same in an empty window, and with so much of the output limit spent.
     pub(super) fn reenter(&mut self, entry: Entry, byte: u8, output_len: u64) {
         self.window.reset(&[]);
         self.enter(entry, byte, self.machine.options.format.blocks().window());
@@ -122,22 +113,21 @@ impl<F: BlockFormat> Decoder<F> {
         }
     }
 
-    /// Goes on from `standing`. `resolved` is the digest of what had marks, if the entry was a block.
-    /// Of `output`, the last byte is left pending, so that the rules for withholding it apply.
+    /// Goes on from `standing`, where the output ends with `latest`. The last byte is left pending,
+    /// so that the rules for withholding it apply.
+    ///
+    /// From a block on, the output's digest is not known yet. Until that is [settled](Self::settle),
+    /// the decoder halts at the trailer.
     pub(super) fn take_over(
         &mut self,
-        (standing, reach): (Standing, Reach),
-        resolved: Option<&Digest>,
-        output: [&[u8]; 2],
-    ) {
+        entry: Entry,
+        standing: Standing,
+        reach: Reach,
+        latest: &[u8],
+    ) -> Option<Digest> {
         let machine = &mut self.machine;
-        match resolved {
-            Some(resolved) => {
-                machine.digest.append(resolved);
-                machine.digest.append(&standing.digest);
-            }
-            None => machine.digest = standing.digest,
-        }
+        let before = core::mem::replace(&mut machine.digest, standing.digest);
+        machine.has_entered = matches!(entry, Entry::Block(_));
         if standing.members > 0 {
             machine.checked_len = machine.output_len + standing.checked_len;
         }
@@ -150,14 +140,21 @@ impl<F: BlockFormat> Decoder<F> {
         if let Some(codings) = &standing.codings {
             machine.resume_tokens(codings);
         }
-        let history = machine.history_bytes();
-        for part in output {
-            self.window.remember(&part[part.len().saturating_sub(history.max(1))..], history);
-        }
+        self.window.reset(latest);
         let last = standing.output_len.min(1);
         self.window.take_back(last as usize);
         self.total_out += standing.output_len - last;
         // Whatever stopped the other decoder, this one finds out for itself.
         (self.kept, self.outcome) = (standing.kept, Ok(Pause::Full(0)));
+        self.machine.has_entered.then_some(before)
+    }
+
+    /// Gives it the digest of all the member's output that it has not summed itself.
+    pub(super) fn settle(&mut self, mut digest: Digest) {
+        digest.append(&self.machine.digest);
+        (self.machine.digest, self.machine.has_entered) = (digest, false);
+        if let Ok(Pause::Done) = self.outcome {
+            self.outcome = Ok(Pause::Full(0));
+        }
     }
 }

@@ -94,6 +94,16 @@ impl Window {
         &mut self.bytes[self.filled - count..self.filled]
     }
 
+    /// Moves `history` bytes and all that are pending to `other`, and goes on in that.
+    pub fn move_to(&mut self, other: &mut Vec<u8>, history: usize) {
+        let keep_from = self.filled.saturating_sub(history).min(self.handed_out);
+        let kept = &self.bytes[keep_from..self.filled];
+        other.resize(other.len().max(kept.len()), 0);
+        other[..kept.len()].copy_from_slice(kept);
+        core::mem::swap(&mut self.bytes, other);
+        (self.filled, self.handed_out) = (self.filled - keep_from, self.handed_out - keep_from);
+    }
+
     /// Makes the last `count` bytes pending again.
     pub fn take_back(&mut self, count: usize) {
         self.handed_out -= count;

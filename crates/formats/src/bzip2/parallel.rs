@@ -18,7 +18,13 @@ use super::syntax::marked_block;
 use crate::blockwise::{Blockwise, Handout, reads_blockwise};
 
 /// About one block to a chunk.
-const SIZES: Sizes = Sizes { least_chunk: 4 << 10, chunk_output: 900_000, guess: 2 << 20 };
+const SIZES: Sizes = Sizes {
+    least_chunk: 4 << 10,
+    chunk: 512 << 10,
+    chunk_output: 900_000,
+    guess: 2 << 20,
+    lookahead: 2,
+};
 
 /// Threads start after so much input.
 const LEAD_IN_BYTES: u64 = 64 << 10;

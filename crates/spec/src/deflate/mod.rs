@@ -153,6 +153,7 @@ impl BlockFormat for Deflate {
         skim::skim(input, bit, into)
     }
 
+    #[inline(always)]
     fn sift(&self, input: &[u8], bits: Range<u64>, sought: Sought) -> Option<u64> {
         sift::sift(input, bits, sought)
     }

@@ -16,6 +16,10 @@ const CLENS_AT: u32 = HCLEN_AT + HCLEN.extra_bits();
 /// A word shows the counts of a header at each of so many bits.
 const STRIDE: u32 = 40;
 
+/// So many bits are listed before they are tested, and so many of each word without counting.
+const BATCH: u32 = 16 * STRIDE;
+const UNASKED: usize = 4;
+
 /// So many lengths of the code-length coding are summed in one look-up.
 const AT_ONCE: u32 = 4;
 
@@ -31,19 +35,33 @@ static SUMS: [u16; 1 << (AT_ONCE * CLEN_BITS)] = {
     sums
 };
 
+#[inline(always)]
 pub(super) fn sift(input: &[u8], bits: Range<u64>, sought: Sought) -> Option<u64> {
     if sought == Sought::Raw {
         return stored(input, bits);
     }
-    for first in bits.clone().step_by(STRIDE as usize) {
-        let mut starts = dynamic_starts(word(input, first)?, sought)
-            & low_mask((bits.end - first).min(STRIDE.into()) as u32);
-        while starts != 0 {
-            let bit = first + u64::from(starts.trailing_zeros());
-            if has_complete_clens(input, bit)? {
-                return Some(bit);
+    // Bits are listed first and tested then, for a loop over each word's would be mispredicted.
+    let mut listed = [0_u16; BATCH as usize + UNASKED];
+    for batch in bits.clone().step_by(BATCH as usize) {
+        let mut count = 0;
+        for offset in (0..(bits.end - batch).min(BATCH.into()) as u16).step_by(STRIDE as usize) {
+            let Some(word) = word(input, batch + u64::from(offset)) else { break };
+            let mut starts = dynamic_starts(word, sought) & low_mask(STRIDE);
+            let after = count + starts.count_ones() as usize;
+            loop {
+                for slot in &mut listed[count..][..UNASKED] {
+                    *slot = offset + starts.trailing_zeros() as u16;
+                    starts &= starts.wrapping_sub(1);
+                }
+                count = after.min(count + UNASKED);
+                if starts == 0 {
+                    break;
+                }
             }
-            starts &= starts - 1;
+        }
+        let mut starts = listed[..count].iter().map(|&offset| batch + u64::from(offset));
+        if let Some(bit) = starts.find(|&bit| has_complete_clens(input, bit) == Some(true)) {
+            return bits.contains(&bit).then_some(bit);
         }
     }
     None

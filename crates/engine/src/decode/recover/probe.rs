@@ -39,7 +39,8 @@ pub(super) struct Probe<F> {
 
 impl<F: BlockFormat> Probe<F> {
     pub fn new(options: &DecodeOptions<F>) -> Self {
-        let (decoder, finder) = (options.decoder(), Finder::new(options.format.clone()));
+        let decoder = options.decoder();
+        let finder = Finder::new(options.format.clone(), decoder.machine.body.cpu);
         Self { decoder, finder, trusted: 0, member_start: 0, no_raw_before: 0, awaited: None }
     }
 

@@ -29,14 +29,16 @@ pub(super) struct Leg<N> {
 /// The rest of a member from a block on, or whole members, or the one and then the other.
 pub struct Guess<N> {
     pub(super) legs: VecDeque<Leg<N>>,
-    /// The history that it has been given.
-    pub(super) assumed: Vec<u8>,
+    /// The history that it has been given, and what that makes of it after the first leg.
+    pub(super) histories: [Vec<u8>; 2],
     pub(super) buffer: Buffer,
 }
 
+type Resolution = Pledge<(Lease, Digest)>;
+
 pub(super) enum Buffer {
     AsDecoded(Lease),
-    Resolving(Pledge<(Lease, Digest)>),
+    Resolving(Resolution),
     /// What had marks now starts the buffer.
     Resolved(Lease),
     Lost,
@@ -48,6 +50,26 @@ impl<N: Send + 'static> Guess<N> {
             Buffer::AsDecoded(lease) | Buffer::Resolved(lease) => &lease.bytes,
             _ => &[],
         }
+    }
+
+    /// Until it is redeemed, there are no bytes.
+    pub(super) fn take_pledge(&mut self) -> Option<Resolution> {
+        match core::mem::replace(&mut self.buffer, Buffer::Lost) {
+            Buffer::Resolving(pledge) => return Some(pledge),
+            other => self.buffer = other,
+        }
+        None
+    }
+
+    /// Waits for the bytes, and returns the digest of those that had marks.
+    pub(super) fn redeem(
+        &mut self,
+        pledge: Option<Resolution>,
+        crew: &Crew<Self>,
+    ) -> Option<Digest> {
+        let (lease, digest) = crew.redeem(pledge?);
+        self.buffer = Buffer::Resolved(lease);
+        Some(digest)
     }
 
     /// Has the crew resolve its marks by `history`. Returns the last `window` bytes that will give,
@@ -73,10 +95,13 @@ impl<N: Send + 'static> Guess<N> {
             #[inline(always)]
             || key.resolve(cells, &mut after[history.len()..]),
         );
-        self.legs.iter().for_each(|leg| after.extend_from_slice(last(&leg.plain, window)));
-        after.drain(..after.len().saturating_sub(window));
-
-        self.assumed = history;
+        let mut after_legs = self.legs.iter().map(|leg| {
+            after.extend_from_slice(last(&leg.plain, window));
+            after.drain(..after.len().saturating_sub(window));
+            after.clone()
+        });
+        self.histories = [history, after_legs.next().unwrap_or_default()];
+        let after = after_legs.last().unwrap_or_else(|| self.histories[1].clone());
         self.buffer = match marked.is_empty() {
             true => Buffer::Resolved(lease),
             false => Buffer::Resolving(crew.delegate(move || {

@@ -5,15 +5,15 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering};
 use std::io::{self, Read};
 
+use crate::decode::machine::Pause;
 use relflate_spec::block::BlockFormat;
-use relflate_spec::container::Digest;
 
 use super::Notes;
 use super::guess::{Buffer, Guess};
 use super::scout::Scout;
 use crate::crew::{Chunk, Crew, Scouted, Sizes, Threads};
 use crate::decode::entry::Entry;
-use crate::{DecodeOptions, Decoder};
+use crate::{DecodeOptions, Decoder, Event};
 
 /// Threads start after so much input or output, for a smaller file is done too soon to repay them.
 const LEAD_IN_BYTES: u64 = 1 << 20;
@@ -23,7 +23,18 @@ const LEAD_IN_OUTPUT: u64 = 4 << 20;
 const PATIENCE_BYTES: u64 = 1 << 20;
 
 /// A chunk's output takes two bytes for each while it has marks, and varies.
-const SIZES: Sizes = Sizes { least_chunk: 32 << 10, chunk_output: 1300 << 10, guess: 4 << 20 };
+const SIZES: Sizes = Sizes {
+    least_chunk: 32 << 10,
+    chunk: 512 << 10,
+    chunk_output: 1400 << 10,
+    guess: 4 << 20,
+    lookahead: 1,
+};
+
+/// How much output the decoder makes ahead while marks are resolved, and from how much input it
+/// makes it before it looks whether they are.
+const AHEAD_BYTES: usize = 3 << 20;
+const AHEAD_STRIDE_BYTES: u64 = 16 << 10;
 
 /// What the decoder is to do next.
 pub enum Step<'a, N> {
@@ -51,7 +62,7 @@ impl Sighting {
 }
 
 /// The input of one decoder, and the threads that work ahead of it.
-pub struct Relay<F, N> {
+pub struct Relay<N> {
     chunks: VecDeque<Arc<Chunk>>,
     guesses: VecDeque<Guess<N>>,
     /// The bit at which the latest guess that is being resolved ends, and the history there.
@@ -64,14 +75,17 @@ pub struct Relay<F, N> {
     coded_blocks: Sighting,
     expects_members: Arc<AtomicBool>,
     blank_notes: N,
-    own_scout: Option<Scout<F, N>>,
+    /// A large buffer for the decoder to run ahead in, or while it does, its usual one.
+    spare: Vec<u8>,
+    ahead_bytes: usize,
+    has_run_ahead: bool,
     threads: Threads,
     crew: Crew<Guess<N>>,
 }
 
-impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
+impl<N: Send + 'static> Relay<N> {
     /// For a decoder with these options. Each leap's notes start as `blank_notes`.
-    pub fn new(
+    pub fn new<F: BlockFormat>(
         source: impl Read + Send + 'static,
         options: &DecodeOptions<F>,
         threads: Threads,
@@ -79,7 +93,7 @@ impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
     ) -> Self {
         let history = (options.format.blocks().window() as usize).saturating_mul(2);
         let guess = threads.chunk_bytes.map_or(SIZES.guess, |bytes| history + 200 * bytes);
-        let has_room = history <= SIZES.guess / 2 && options.backend != crate::Backend::Reference;
+        let has_room = (1..=SIZES.guess / 2).contains(&history) && options.backend != crate::Backend::Reference;
         let threads = if has_room { threads } else { Threads::from(1) };
         Self {
             chunks: VecDeque::new(),
@@ -92,7 +106,9 @@ impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
             coded_blocks: Sighting::default(),
             expects_members: Arc::default(),
             blank_notes,
-            own_scout: None,
+            spare: Vec::new(),
+            ahead_bytes: AHEAD_BYTES.min(guess),
+            has_run_ahead: false,
             threads,
             crew: Crew::new(source, threads, Sizes { guess, ..SIZES }),
         }
@@ -118,7 +134,8 @@ impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
 
     /// The input of the latest leap.
     pub fn leapt_input(&self) -> impl Iterator<Item = &[u8]> {
-        let chunks = self.chunks.front().into_iter().flat_map(|chunk| chunk.onwards());
+        let later = self.chunks.back().into_iter().flat_map(|chunk| chunk.onwards().skip(1));
+        let chunks = self.chunks.iter().map(|chunk| &**chunk).chain(later);
         chunks.map(|chunk| chunk.part(self.leapt.clone()))
     }
 
@@ -139,9 +156,16 @@ impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
     }
 
     /// For a decoder that needs input, and has handed out all its output.
-    pub fn step(&mut self, decoder: &mut Decoder<F>) -> io::Result<Step<'_, N>> {
+    pub fn step<F>(&mut self, decoder: &mut Decoder<F>) -> io::Result<Step<'_, N>>
+    where
+        F: BlockFormat + Send + 'static,
+        N: Notes<F::Header>,
+    {
         let at = decoder.total_in();
         self.pending = [0..0, 0..0];
+        if core::mem::take(&mut self.has_run_ahead) {
+            decoder.window.move_to(&mut self.spare, decoder.machine.history_bytes());
+        }
         loop {
             while self.chunks.pop_front_if(|chunk| chunk.end() <= at).is_some() {}
             let entry = self.next_entry(at);
@@ -184,7 +208,11 @@ impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
     }
 
     /// Has the crew guess only while the decoder comes by places that a scout could find.
-    fn steer(&mut self, decoder: &Decoder<F>) {
+    fn steer<F>(&mut self, decoder: &Decoder<F>)
+    where
+        F: BlockFormat + Send + 'static,
+        N: Notes<F::Header>,
+    {
         let (machine, at, is_forced) =
             (&decoder.machine, decoder.total_in(), self.threads.are_forced());
         let has_members = self.members.is_recent(machine.members, at);
@@ -193,79 +221,115 @@ impl<F: BlockFormat + Send + 'static, N: Notes<F::Header>> Relay<F, N> {
         self.expects_members.store(has_members, Ordering::Relaxed);
         let is_long = at >= LEAD_IN_BYTES || machine.output_len >= LEAD_IN_OUTPUT || is_forced;
         if is_promising && is_long && machine.header.is_some() {
-            let new_scout = || {
+            self.crew.start(|| {
                 let (notes, expects_members) =
                     (self.blank_notes.clone(), self.expects_members.clone());
-                Scout::new(&machine.options, machine.reach.window(), notes, expects_members)
-            };
-            self.crew.start(|| {
-                let mut scout = new_scout();
+                let (window, has_all_chunks) =
+                    (machine.reach.window(), self.threads.always_guesses);
+                let mut scout =
+                    Scout::new(&machine.options, window, notes, expects_members, has_all_chunks);
                 move |chunk: &Chunk, buffer, pause: &dyn Fn()| scout.guess(chunk, buffer, pause)
             });
-            self.own_scout.get_or_insert_with(new_scout);
         }
         self.crew.advise(at, machine.output_len, is_promising);
     }
 
+    /// The input at hand from this offset on.
+    fn input_at(&self, at: u64) -> &[u8] {
+        let chunk = self.chunks.iter().find(|chunk| chunk.end() > at);
+        chunk.map_or(&[], |chunk| chunk.part(at..u64::MAX))
+    }
+
     /// Uses up the first leg, and leaps over it if that is what the decoder would have done.
-    fn leap(&mut self, decoder: &mut Decoder<F>) -> Option<N> {
+    fn leap<F: BlockFormat>(&mut self, decoder: &mut Decoder<F>) -> Option<N>
+    where
+        N: Notes<F::Header>,
+    {
         let (leg, at) = (&self.guesses[0].legs[0], decoder.total_in());
-        let next = self.chunks.iter().find(|chunk| chunk.origin() <= at);
-        let next = next.and_then(|chunk| chunk.onwards().find(|chunk| chunk.end() > at));
         let reach = decoder
-            .stands_at(leg.entry, next.map_or(&[], |chunk| chunk.part(at..u64::MAX)))
+            .stands_at(leg.entry, self.input_at(at))
             .then(|| decoder.reach_at(leg.entry, &leg.end, leg.farthest))
             .flatten();
         if reach.is_some() {
             self.resolve_ahead(decoder);
-            if matches!(self.guesses[0].buffer, Buffer::Resolving(_)) {
-                self.work_ahead(decoder);
-            }
         }
         let guess = &mut self.guesses[0];
-        let (leg, reach) = (guess.legs.pop_front()?, reach?);
-        let mut digest = Digest::new(decoder.machine.digest.container());
-        guess.buffer = match core::mem::replace(&mut guess.buffer, Buffer::Lost) {
-            Buffer::Resolving(pledge) => {
-                let lease;
-                (lease, digest) = self.crew.redeem(pledge);
-                Buffer::Resolved(lease)
+        let (mut leg, reach) = (guess.legs.pop_front()?, reach?);
+        let mut pledge = guess.take_pledge();
+        let [assumed, after] = &guess.histories;
+        // The history may have come from other guesses, and then it is a guess too.
+        let own = decoder.machine.reach;
+        let reachable = own.available().min(own.window().into()) as usize;
+        let needed = assumed.len().checked_sub(reachable).map(|start| &assumed[start..]);
+        let is_right = needed.is_some_and(|needed| decoder.window.history().ends_with(needed));
+        if !is_right && matches!(leg.entry, Entry::Block(_)) {
+            guess.redeem(pledge, &self.crew);
+            return None;
+        }
+        let digest = match leg.entry {
+            Entry::Block(_) => decoder.take_over(leg.entry, leg.end, reach, after),
+            Entry::Member(_) => {
+                guess.redeem(pledge.take(), &self.crew);
+                let start = leg.plain.end.saturating_sub(decoder.machine.history_bytes());
+                let latest = &guess.bytes()[start.max(leg.plain.start)..leg.plain.end];
+                decoder.take_over(leg.entry, leg.end, reach, latest)
             }
-            other => other,
         };
-        // The history was taken from other guesses, so it is a guess too.
-        let needed = &guess.assumed[guess.assumed.len().checked_sub(leg.farthest)?..];
-        decoder.window.history().ends_with(needed).then_some(())?;
-        let digest = matches!(leg.entry, Entry::Block(_)).then_some(digest);
-        let mut parts = [0..leg.marked.len() / 2, leg.plain];
-        let output = parts.clone().map(|part| &guess.bytes()[part]);
-        decoder.take_over((leg.end, reach), digest.as_ref(), output);
-        if let Some(last) = parts.iter_mut().rfind(|part| part.start < part.end) {
+        self.leapt_bytes += decoder.total_in() - at;
+        if let Some(pledge) = pledge.as_mut().filter(|_| !self.threads.always_guesses) {
+            self.run_ahead(decoder, &mut leg.notes, || !pledge.is_met());
+        }
+        let resolved = self.guesses[0].redeem(pledge, &self.crew);
+        if let Some(mut digest) = digest {
+            resolved.inspect(|resolved| digest.append(resolved));
+            decoder.settle(digest);
+        }
+        (self.pending, self.leapt) = ([0..leg.marked.len() / 2, leg.plain], at..decoder.total_in());
+        if let Some(last) = self.pending.iter_mut().rfind(|part| part.start < part.end) {
             last.end -= 1;
         }
-        (self.pending, self.leapt) = (parts, at..decoder.total_in());
-        self.leapt_bytes += decoder.total_in() - at;
         Some(leg.notes)
     }
 
-    /// While others resolve marks, decodes the chunk at the frontier, if no scout has it.
-    fn work_ahead(&mut self, decoder: &Decoder<F>) -> Option<()> {
-        let ((bit, history), scout) = (self.frontier.as_ref()?, self.own_scout.as_mut()?);
-        let entry = Entry::Block(*bit);
-        let is_next =
-            self.guesses.iter().all(|guess| !matches!(guess.buffer, Buffer::AsDecoded(_)));
-        let (chunk, buffer) =
-            self.crew.claim(|chunk| is_next && chunk.entry.get() == Some(&Some(entry)))?;
-        let guess = scout.guess_after(history, entry, &chunk, buffer);
-        self.add((chunk, Some(guess)));
-        // This gives it that same history.
-        self.resolve_ahead(decoder);
-        Some(())
+    /// Decodes on, up to the next entry, for as long as `should`. The output stays pending.
+    fn run_ahead<F: BlockFormat>(
+        &mut self,
+        decoder: &mut Decoder<F>,
+        notes: &mut N,
+        mut should: impl FnMut() -> bool,
+    ) where
+        N: Notes<F::Header>,
+    {
+        while should() {
+            let at = decoder.total_in();
+            if self.input_at(at).is_empty() {
+                let Some(scouted) = self.crew.next_at_hand(true) else { return };
+                self.add(scouted);
+                continue;
+            }
+            let mut entries =
+                self.guesses.iter().flat_map(|guess| &guess.legs).map(|leg| leg.entry.bytes());
+            let count = entries.find(|&entry| entry >= at).map_or(u64::MAX, |entry| entry - at);
+            if count == 0 {
+                return;
+            }
+            if !core::mem::replace(&mut self.has_run_ahead, true) {
+                self.spare.resize(self.spare.len().max(self.ahead_bytes), 0);
+                decoder.window.move_to(&mut self.spare, decoder.machine.history_bytes());
+            }
+            let input = self.input_at(at);
+            let input = &input[..input.len().min(count.min(AHEAD_STRIDE_BYTES) as usize)];
+            let mut observer = |event: Event<'_, F::Header>| notes.note(&event);
+            decoder.feed_observed(input, N::WANTS_EVENTS.then_some(&mut observer));
+            if !matches!(decoder.outcome, Ok(Pause::Starved(_))) {
+                return;
+            }
+        }
     }
 
     /// Hands each guess its history, as far as each starts where the one before it ends.
-    fn resolve_ahead(&mut self, decoder: &Decoder<F>) {
-        while let Some(scouted) = self.crew.next_if_scouted() {
+    fn resolve_ahead<F: BlockFormat>(&mut self, decoder: &Decoder<F>) {
+        while let Some(scouted) = self.crew.next_at_hand(false) {
             self.add(scouted);
         }
         let machine = &decoder.machine;

@@ -1,7 +1,6 @@
-//! Decodes a chunk from its first entry, up to that of the next chunk or as far as its buffer lasts.
+//! Decodes a chunk from its first entry on, as far as the buffer lasts.
 
-use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
-use core::ops::Range;
+use alloc::{collections::VecDeque, sync::Arc};
 use core::sync::atomic::{AtomicBool, Ordering};
 
 use relflate_spec::block::{BlockFormat, Sought};
@@ -29,16 +28,8 @@ pub(super) struct Scout<F, N> {
     blank_notes: N,
     /// Whether the file has had members of late.
     expects_members: Arc<AtomicBool>,
-}
-
-/// What to decode: from an entry up to the byte `end`.
-#[derive(Clone, Copy)]
-struct Way<'a> {
-    chunk: &'a Chunk,
-    entry: Entry,
-    history: Option<&'a [u8]>,
-    end: u64,
-    pause: &'a dyn Fn(),
+    /// Whether every chunk will get a scout.
+    has_all_chunks: bool,
 }
 
 fn stretch(chunk: &Chunk) -> Stretch<'_> {
@@ -51,11 +42,12 @@ impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
         window: u32,
         blank_notes: N,
         expects_members: Arc<AtomicBool>,
+        has_all_chunks: bool,
     ) -> Self {
         // The decoder from the start applies the limit, for only it knows the count.
         let decoder = options.clone().max_output(u64::MAX).decoder();
-        let finder = Finder::new(options.format.clone());
-        Self { decoder, finder, window, blank_notes, expects_members }
+        let finder = Finder::new(options.format.clone(), decoder.machine.body.cpu);
+        Self { decoder, finder, window, blank_notes, expects_members, has_all_chunks }
     }
 
     fn entry(&mut self, chunk: &Chunk) -> Option<Entry> {
@@ -69,74 +61,61 @@ impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
     }
 
     /// It calls `pause` now and then.
-    pub fn guess(&mut self, chunk: &Chunk, buffer: Lease, pause: &dyn Fn()) -> Option<Guess<N>> {
-        let entry = self.entry(chunk)?;
-        let next = chunk.onwards().nth(1).and_then(|next| self.entry(next));
-        let end = next.map_or(chunk.end(), Entry::bytes);
-        Some(self.travel(Way { chunk, entry, history: None, end, pause }, buffer))
-    }
-
-    /// A guess without marks, from a block that is taken to follow `history`.
-    pub fn guess_after(
+    pub fn guess(
         &mut self,
-        history: &[u8],
-        entry: Entry,
         chunk: &Chunk,
-        buffer: Lease,
-    ) -> Guess<N> {
-        let next = chunk.onwards().nth(1).and_then(|next| *next.entry.get()?);
-        let end = next.map_or(chunk.end(), Entry::bytes);
-        self.travel(Way { chunk, entry, history: Some(history), end, pause: &|| {} }, buffer)
-    }
-
-    fn travel(&mut self, way: Way<'_>, mut buffer: Lease) -> Guess<N> {
-        let Way { chunk, end, .. } = way;
+        mut buffer: Lease,
+        pause: &dyn Fn(),
+    ) -> Option<Guess<N>> {
+        let entry = self.entry(chunk)?;
         self.decoder.window = Window::in_buffer(core::mem::take(&mut buffer.bytes));
-        let mut legs = VecDeque::from([self.leg(way)]);
+        let mut legs = VecDeque::from([self.leg(chunk, entry, pause)]);
         if matches!(self.decoder.outcome, Ok(Pause::Done))
             && !self.decoder.machine.options.single_member
         {
             // The decoder from the start checks the trailer in between.
             let start = self.decoder.total_in() + trailer_bytes(&self.finder.format);
-            let holder = chunk.onwards().find(|chunk| start < chunk.end().min(end));
-            let member =
-                holder.and_then(|chunk| self.finder.member(stretch(chunk), start..start + 1));
-            legs.extend(member.map(|entry| self.leg(Way { entry, history: None, ..way })));
+            let member = self.finder.member(stretch(chunk), start..start + 1);
+            legs.extend(member.map(|entry| self.leg(chunk, entry, pause)));
         }
         buffer.bytes = core::mem::take(&mut self.decoder.window).bytes;
-        Guess { legs, assumed: Vec::new(), buffer: Buffer::AsDecoded(buffer) }
+        Some(Guess { legs, histories: Default::default(), buffer: Buffer::AsDecoded(buffer) })
     }
 
-    fn leg(&mut self, Way { chunk, entry, history, end, pause }: Way<'_>) -> Leg<N> {
-        let byte = chunk.part(entry.bit() / 8..end).first().copied().unwrap_or_default();
-        match history {
-            Some(history) => self.decoder.enter_after(history, entry, byte, self.window),
-            None => self.decoder.enter(entry, byte, self.window),
-        }
+    /// The input up to where the next chunk's scout has started, if it has one.
+    fn overrun<'a>(&mut self, chunk: &'a Chunk) -> Option<&'a [u8]> {
+        let next = chunk.onwards().nth(1)?;
+        let entry = if self.has_all_chunks { self.entry(next) } else { *next.entry.get()? };
+        Some(next.part(0..entry?.bytes()))
+    }
+
+    fn leg(&mut self, chunk: &Chunk, entry: Entry, pause: &dyn Fn()) -> Leg<N> {
+        self.decoder.enter(entry, chunk.part(entry.bit() / 8..u64::MAX)[0], self.window);
         let start = self.decoder.window.filled;
         let (mut notes, mut marked, mut plain_start) =
             (self.blank_notes.clone(), start..start, start);
-        let parts = chunk.onwards().take(2).map(|chunk| chunk.part(entry.bytes()..end));
-        for piece in parts.flat_map(|part| part.chunks(STRIDE_BYTES)) {
-            pause();
-            let mut observer = |event: Event<'_, F::Header>| notes.note(&event);
-            self.decoder.feed_observed(piece, N::WANTS_EVENTS.then_some(&mut observer));
-            if self.decoder.machine.cell == Cell::Marked {
-                marked.end = self.decoder.window.filled;
-                self.drop_marks();
-                plain_start = self.decoder.window.filled;
-            }
-            if !matches!(self.decoder.outcome, Ok(Pause::Starved(_))) {
-                break;
-            }
+        let mut decode = |scout: &mut Self, input: &[u8]| {
+            input.chunks(STRIDE_BYTES).all(|piece| {
+                pause();
+                let mut observer = |event: Event<'_, F::Header>| notes.note(&event);
+                scout.decoder.feed_observed(piece, N::WANTS_EVENTS.then_some(&mut observer));
+                if scout.decoder.machine.cell == Cell::Marked {
+                    marked.end = scout.decoder.window.filled;
+                    scout.drop_marks();
+                    plain_start = scout.decoder.window.filled;
+                }
+                matches!(scout.decoder.outcome, Ok(Pause::Starved(_)))
+            })
+        };
+        if decode(self, chunk.part(entry.bytes()..u64::MAX))
+            && let Some(input) = self.overrun(chunk)
+        {
+            decode(self, input);
         }
         let Window { bytes, filled, .. } = &self.decoder.window;
         // A match's first cell is its farthest, and only one in the first window can pass the entry.
-        let first: Range<usize> = start..marked.end.min(start + 2 * self.window as usize);
-        let (farthest, plain) = (
-            history.map_or_else(|| marks::farthest(&bytes[first]), <[u8]>::len),
-            plain_start..*filled,
-        );
+        let first = start..marked.end.min(start + 2 * self.window as usize);
+        let (farthest, plain) = (marks::farthest(&bytes[first]), plain_start..*filled);
         Leg { entry, end: self.decoder.standing(), marked, plain, farthest, notes }
     }
 

@@ -29,7 +29,7 @@ use crate::{DecodeOptions, Decoder, GzipHeader, Status, Threads};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct ParallelDecoder<F = Deflate> {
-    relay: Relay<F, ()>,
+    relay: Relay<()>,
     decoder: Decoder<F>,
 }
 
