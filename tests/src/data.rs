@@ -42,3 +42,17 @@ pub fn mixed(seed: u64, len: usize) -> Vec<u8> {
     data.truncate(len);
     data
 }
+
+/// A stream of `plain` whose blocks end after every so many bytes, at any bit.
+pub fn in_blocks(plain: &[u8], container: relflate_engine::Container, block: usize) -> Vec<u8> {
+    use relflate_engine::{EncodeOptions, Flush, Status};
+    let mut encoder = EncodeOptions::new(container).verify(false).encoder();
+    let (mut file, mut buffer) = (Vec::new(), vec![0; 2 * block + 1000]);
+    let pieces = plain.chunks(block).map(|piece| (piece, Flush::Partial));
+    for (piece, flush) in pieces.chain([(&[][..], Flush::Finish)]) {
+        let progress = encoder.encode(piece, &mut buffer, flush).unwrap();
+        assert!(progress.consumed == piece.len() && progress.status != Status::HasOutput);
+        file.extend_from_slice(&buffer[..progress.produced]);
+    }
+    file
+}

@@ -1,6 +1,11 @@
 //! Runs all our decoders on one file, and compares them.
 
-use relflate_engine::{Backend, DecodeError, DecodeOptions, Decoder, Status};
+use std::io::{Cursor, Read};
+
+use relflate_engine::read::ParallelDecoder;
+use relflate_engine::{
+    Backend, DecodeError, DecodeOptions, Decoder, Finding, Loss, Recovery, Status, Threads,
+};
 use relflate_spec::Violation;
 use relflate_spec::block::BlockFormat;
 use relflate_spec::container::FileFormat;
@@ -70,4 +75,66 @@ pub fn agreed<F: BlockFormat>(
         }
     }
     expected
+}
+
+/// Threads must give the output and the whole error of one. Returns how many bytes of `file` they took
+/// off the caller's.
+#[track_caller]
+pub fn assert_threads_agree<F: BlockFormat + Send + 'static>(
+    options: &DecodeOptions<F>,
+    file: &[u8],
+    threads: Threads,
+) -> u64 {
+    let (expected, verdict) = in_pieces(options, file, usize::MAX);
+    let mut decoder = ParallelDecoder::new(Cursor::new(file.to_vec()), options.clone(), threads);
+    let mut output = Vec::new();
+    let ended =
+        decoder.read_to_end(&mut output).map(drop).map_err(|error| error.downcast().unwrap());
+    assert_eq!(ended, verdict, "{threads:?}");
+    assert!(output == expected, "{threads:?} give other output");
+    assert_eq!(decoder.total_out(), output.len() as u64);
+    decoder.total_in_on_other_threads()
+}
+
+/// Threads that leave every chunk of this size to a scout.
+pub fn scouts(count: usize, chunk_bytes: usize) -> Threads {
+    Threads::from(count).with_chunks_of(chunk_bytes).always_guessing(true)
+}
+
+/// All the findings in a file.
+#[derive(Debug, Default, PartialEq)]
+#[allow(missing_docs)]
+pub struct Recovered {
+    pub output: Vec<u8>,
+    pub losses: Vec<Loss>,
+    pub unchecked: Vec<std::ops::Range<u64>>,
+    pub unknown_len: u64,
+    pub is_limited: bool,
+}
+
+/// Recovers `file`, and checks what holds of any recovery.
+#[track_caller]
+pub fn recover<F: BlockFormat>(options: &DecodeOptions<F>, file: &[u8]) -> Recovered {
+    let (mut recovery, mut all) = (Recovery::new(file, options.clone()), Recovered::default());
+    while let Some(finding) =
+        recovery.next_finding().inspect_err(|_| all.is_limited = true).ok().flatten()
+    {
+        match finding {
+            Finding::Data(bytes) => all.output.extend_from_slice(bytes),
+            Finding::Loss(loss) => all.losses.push(loss),
+            Finding::Unchecked(range) => all.unchecked.push(range),
+            other => panic!("{other:?}"),
+        }
+    }
+    all.unknown_len = recovery.unknown_len();
+    let (usual, verdict) = in_pieces(options, file, usize::MAX);
+    assert_eq!(verdict.is_ok(), all.losses.is_empty() && !all.is_limited);
+    assert!(verdict.is_err() || all.output == usual && all.unchecked.is_empty());
+    for Loss { input, output_offset, .. } in &all.losses {
+        assert!(input.start <= input.end && input.end <= file.len() as u64, "{input:?}");
+        assert!(*output_offset <= all.output.len() as u64);
+    }
+    assert!(all.unchecked.is_sorted_by(|one, next| one.end < next.start));
+    assert!(all.unchecked.iter().all(|range| range.end <= all.output.len() as u64));
+    all
 }

@@ -6,12 +6,14 @@ mod decode;
 mod encode;
 mod formats;
 mod growth;
+mod lines;
 mod memory;
 mod messages;
 mod plot;
 mod process;
 mod race;
 mod summary;
+mod threads;
 mod zlib;
 
 use std::path::PathBuf;
@@ -70,6 +72,8 @@ enum Suite {
     Growth,
     /// The command beside igzip and pigz, as whole processes
     Command,
+    /// Decoding on two threads beside bgzip, rapidgzip and lbzip2, and what a speculated byte costs
+    Threads,
     /// Speed against size at every level, into CORPUS.svg in the folder of --plots
     Plot,
 }
@@ -87,6 +91,7 @@ fn run(args: &Args) -> Result {
                 Suite::Encode => encode::levels(&corpus, &args.levels, args.each_file, rules)?,
                 Suite::Growth => growth::all(&corpus, rules)?,
                 Suite::Command => command::all(&corpus, rules)?,
+                Suite::Threads => threads::all(&corpus, rules)?,
                 Suite::Plot => {
                     plot::draw(&corpus, &args.plots.join(format!("{}.svg", corpus.name)), rules)?
                 }

@@ -8,6 +8,7 @@ mod faulty_decoders;
 mod faulty_encoders;
 mod language;
 mod listings;
+mod threads;
 mod toy;
 mod views;
 

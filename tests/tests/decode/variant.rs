@@ -4,7 +4,7 @@ use relflate_spec::block::{BlockFormat, Body, Codings, Data};
 use relflate_spec::container::{Container, FileFormat};
 use relflate_spec::deflate::{self, DISTANCE_SYMBOLS, Deflate, LITLEN_SYMBOLS, with_rows};
 use relflate_spec::{coding::random_lengths, prelude::*};
-use relflate_tests::decoding::agreed;
+use relflate_tests::decoding::{agreed, assert_threads_agree, scouts};
 
 /// Lengths from 1, overlapping ranges and holes; two literals swapped; the last symbols in use.
 static LITLEN: Alphabet = Deflate::LITLEN.with_symbols(
@@ -37,8 +37,10 @@ static DISTANCE: Alphabet = Deflate::DISTANCE.with_symbols(
 );
 
 /// Decodes samples of `format`, and those samples with a bit flipped. Returns their files.
-fn assert_follows_its_relation<F: BlockFormat>(format: &FileFormat<F>) -> Vec<Vec<u8>> {
-    let (mut files, mut long_blocks) = (Vec::new(), 0);
+fn assert_follows_its_relation<F: BlockFormat + Send + 'static>(
+    format: &FileFormat<F>,
+) -> Vec<Vec<u8>> {
+    let (mut files, mut long_blocks, mut leapt) = (Vec::new(), 0, 0);
     for seed in 0..120 {
         let mut rng = Rng::new(seed).with_size(20_000);
         let (member, bits) = format.member().sample(&mut rng).unwrap();
@@ -46,12 +48,16 @@ fn assert_follows_its_relation<F: BlockFormat>(format: &FileFormat<F>) -> Vec<Ve
         long_blocks += member.stream.blocks.iter().filter(|block| is_long(&block.data)).count();
         let mut file = bits.into_vec();
         assert!(agreed(format, &file, &[1, 5000]).unwrap() == format.resolve(&member).unwrap());
+        if seed < 30 {
+            leapt += assert_threads_agree(&format.clone().into(), &file, scouts(2, 700));
+        }
         files.push(file.clone());
         let at = rng.below(file.len());
         file[at] ^= 1 << rng.below(8);
         drop(agreed(format, &file, &[13]));
     }
     assert!(long_blocks > 10, "too few blocks are long enough for the folded table");
+    assert!(leapt > 0, "no thread has entered a sample");
     files
 }
 

@@ -1,6 +1,7 @@
 //! Deflate64, bzip2, LZ4 and Zstandard, and the parts of the library that embedders need beyond Deflate's.
 
 mod bzip2;
+mod bzip2_midstream;
 mod deflate64;
 mod embedding;
 mod lz4;

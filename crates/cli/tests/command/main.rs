@@ -11,5 +11,7 @@ mod habits;
 mod losses;
 mod manual;
 mod others;
+mod recover;
 mod support;
+mod threads;
 mod wrapped;

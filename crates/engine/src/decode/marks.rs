@@ -75,22 +75,18 @@ impl Key {
     #[inline(always)]
     pub fn resolve(&self, cells: &[u8], bytes: &mut [u8]) {
         let key = &*self.0;
+        let look_up = |cells: &[u8], bytes: &mut [u8]| {
+            values(cells).zip(bytes).for_each(|(value, byte)| *byte = key[usize::from(value)]);
+        };
         let (groups, last_cells) = cells.as_chunks::<{ 2 * GROUP }>();
         let (targets, last_bytes) = bytes.as_chunks_mut::<GROUP>();
         for (group, target) in groups.iter().zip(targets) {
-            if !has_any(group) {
+            if has_any(group) {
+                look_up(group, target);
+            } else {
                 *target = core::array::from_fn(|index| group[2 * index]);
-                continue;
-            }
-            // Loads are the bottleneck, so one takes two cells.
-            for (&pair, target) in group.as_chunks().0.iter().zip(target.as_chunks_mut::<2>().0) {
-                let pair = u32::from_le_bytes(pair) as usize;
-                target[0] = key[pair % VALUES];
-                target[1] = key[pair / VALUES];
             }
         }
-        for (value, byte) in values(last_cells).zip(last_bytes) {
-            *byte = key[usize::from(value)];
-        }
+        look_up(last_cells, last_bytes);
     }
 }

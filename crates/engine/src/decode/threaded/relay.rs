@@ -93,7 +93,8 @@ impl<N: Send + 'static> Relay<N> {
     ) -> Self {
         let history = (options.format.blocks().window() as usize).saturating_mul(2);
         let guess = threads.chunk_bytes.map_or(SIZES.guess, |bytes| history + 200 * bytes);
-        let has_room = (1..=SIZES.guess / 2).contains(&history) && options.backend != crate::Backend::Reference;
+        let has_room = (1..=SIZES.guess / 2).contains(&history)
+            && options.backend != crate::Backend::Reference;
         let threads = if has_room { threads } else { Threads::from(1) };
         Self {
             chunks: VecDeque::new(),

@@ -1,0 +1,48 @@
+use relflate_engine::Container;
+use relflate_tests::data::{self, in_blocks};
+
+use crate::support::Folder;
+
+#[test]
+fn any_number_of_threads_says_and_writes_the_same() {
+    let plain = data::text(1, 500_000).repeat(16);
+    let valid = in_blocks(&plain, Container::Gzip, 100_000);
+    let (mut bad, garbage) = (valid.clone(), [&valid[..], &[1; 900_000]].concat());
+    bad[valid.len() * 4 / 5..][..70_000].fill(0xfd);
+    let folder =
+        Folder::with(&[("a.gz", &valid), ("bad.gz", &bad), ("more.gz", &garbage), ("a", &plain)]);
+    assert!(folder.pipe("-d --threads 3", &valid).ok() == plain);
+    for job in [
+        "-dc a.gz bad.gz",
+        "-dc --max-output 7M a.gz",
+        "-l more.gz",
+        "check -v --json --expect a a.gz bad.gz",
+    ] {
+        let [one, three] = [1, 3].map(|count| folder.run(&format!("{job} --threads {count}")));
+        assert_eq!((one.status, &one.stderr), (three.status, &three.stderr));
+        assert!(one.status == 1 && one.stdout == three.stdout, "{job}");
+    }
+    folder.run("-df --rm --threads 2 a.gz").ok();
+    assert!(folder.read("a") == plain && !folder.path("a.gz").exists());
+    folder.run("-d --threads 0 bad.gz").fails(2, &["1 or more"]);
+}
+
+#[test]
+#[ignore = "needs GNU time and bzip2"]
+#[cfg(unix)]
+fn a_bomb_takes_at_most_sixteen_mebibytes_for_each_thread() {
+    let mixed = [data::text(1, 3 << 20), vec![0; 60 << 20], data::mixed(2, 2 << 20)].concat();
+    let file = relflate_tests::peers::flate2_compress(&mixed, Container::Gzip, 6).repeat(8);
+    let blocks = relflate_tests::peers::filter("bzip2", &mixed).repeat(2);
+    let folder = Folder::with(&[("a.gz", &file), ("a.bz2", &blocks)]);
+    for (name, threads) in [("a.gz", 2), ("a.gz", 5), ("a.bz2", 5)] {
+        let script =
+            format!("/usr/bin/time -f %M \"$0\" -dc --threads {threads} {name} >/dev/null");
+        let run = folder.shell(&script);
+        let kib: usize = run.stderr.trim().parse().unwrap();
+        assert!(
+            run.status == 0 && kib < threads << 14,
+            "{kib} KiB for {name} on {threads} threads"
+        );
+    }
+}

@@ -1,0 +1,17 @@
+//! Threads against one thread, with tiny chunks. The file's length chooses the settings.
+
+#![no_main]
+
+use relflate_engine::DecodeOptions;
+use relflate_fuzz::{MAX_OUTPUT, container_of};
+use relflate_tests::decoding::{assert_threads_agree, scouts};
+use relflate_tests::vectors::PROFILES;
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    let choice = file.len();
+    let options = DecodeOptions::new(container_of(file))
+        .profile(PROFILES[choice % 2])
+        .max_output(MAX_OUTPUT >> (choice % 5 / 4 * 7));
+    let threads = scouts(2 + choice % 3 / 2, 60 + choice / 16 + choice % 7 * 40);
+    assert_threads_agree(&options, file, threads.always_guessing(choice % 11 > 2));
+});

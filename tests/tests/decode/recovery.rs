@@ -1,0 +1,185 @@
+//! What `Recovery` makes of each kind of damage.
+
+#![allow(clippy::single_range_in_vec_init)] // The lists are of ranges.
+
+use std::io::Write;
+
+use relflate_engine::{Container, DecodeOptions, Level, write};
+use relflate_spec::Rng;
+use relflate_tests::data::{self, in_blocks};
+use relflate_tests::decoding::{Recovered, recover};
+use relflate_tests::peers::flate2_compress;
+use relflate_tests::vectors::{self, CONTAINERS};
+
+const BLOCK: usize = 10_000;
+
+fn gzip() -> DecodeOptions {
+    DecodeOptions::new(Container::Gzip)
+}
+
+/// Zeroed, flipped, inserted and missing bytes.
+fn damaged(file: &[u8], at: usize, len: usize, kind: usize) -> Vec<u8> {
+    let (before, rest) = file.split_at(at);
+    match kind % 4 {
+        0 => [before, &vec![0; len], &rest[len..]].concat(),
+        1 => [before, &Vec::from_iter(rest[..len].iter().map(|byte| !byte)), &rest[len..]].concat(),
+        2 => [before, &data::noise(at as u64, len), rest].concat(),
+        _ => [before, &rest[len..]].concat(),
+    }
+}
+
+fn common_start(one: &[u8], other: &[u8]) -> usize {
+    one.iter().zip(other).take_while(|(one, other)| one == other).count()
+}
+
+/// How many bytes at the end are right or `?`.
+fn common_end(output: &[u8], plain: &[u8]) -> usize {
+    output
+        .iter()
+        .rev()
+        .zip(plain.iter().rev())
+        .take_while(|&(&ours, &own)| ours == own || ours == b'?')
+        .count()
+}
+
+/// The output that is not reported as unchecked.
+fn checked(all: &Recovered) -> Vec<u8> {
+    let is_checked = |&(at, _): &(u64, _)| !all.unchecked.iter().any(|range| range.contains(&at));
+    (0..).zip(&all.output).filter(is_checked).map(|(_, &byte)| byte).collect()
+}
+
+#[test]
+fn a_valid_vector_is_left_as_it_is_and_any_other_has_a_loss() {
+    for vector in vectors::own() {
+        let all = recover(&DecodeOptions::new(vector.container), &vector.bytes);
+        assert_eq!(all.losses.is_empty(), vector.is_valid(relflate_engine::Profile::Compat));
+    }
+}
+
+#[test]
+fn only_the_blocks_that_damage_touches_are_lost() {
+    let (mut rng, plain) = (Rng::new(1), data::text(1, 20 * BLOCK));
+    for container in CONTAINERS {
+        let (file, options) = (in_blocks(&plain, container, BLOCK), DecodeOptions::new(container));
+        let block_bytes = file.len() / 20;
+        for kind in 0..12 {
+            // Each stretch holds a header.
+            let (at, len) = (file.len() / 4 + rng.below(file.len() / 3), block_bytes * 5 / 4);
+            let all = recover(&options, &damaged(&file, at, len, [0, 1, 3][kind % 3]));
+            let before = relflate_tests::decoding::in_pieces(&options, &file[..at], 5000).0.len();
+            let (start, end) = (common_start(&all.output, &plain), common_end(&all.output, &plain));
+            assert!(start >= before && start + end >= plain.len() - 3 * BLOCK, "{start}, {end}");
+            assert!(
+                all.losses
+                    .iter()
+                    .all(|loss| loss.input.end.abs_diff(at as u64) < 3 * block_bytes as u64)
+            );
+            assert_eq!(all.unchecked, [0..all.output.len() as u64]);
+            let marks = all.output.iter().filter(|&&byte| byte == b'?').count();
+            assert!(all.unknown_len > 0 && all.unknown_len == marks as u64);
+        }
+    }
+}
+
+#[test]
+fn of_many_members_just_the_whole_ones_count_as_checked() {
+    let (mut rng, plain) = (Rng::new(2), data::text(2, 10 * BLOCK));
+    let members =
+        Vec::from_iter(plain.chunks(BLOCK).map(|piece| in_blocks(piece, Container::Gzip, 2000)));
+    for kind in 0..40 {
+        let (index, len) = (rng.below(10), [1, 30, 900][kind % 3]);
+        let mut parts = members.clone();
+        parts[index] =
+            damaged(&parts[index], 100 + rng.below(parts[index].len() - 1100), len, kind);
+        let all = recover(&gzip(), &parts.concat());
+        assert!(
+            checked(&all) == [&plain[..index * BLOCK], &plain[(index + 1) * BLOCK..]].concat(),
+            "{kind}"
+        );
+    }
+}
+
+#[test]
+fn a_lost_start_leaves_the_later_blocks_and_a_lost_header_leaves_all_checked() {
+    let plain = data::text(3, 8 * BLOCK);
+    let file = in_blocks(&plain, Container::Gzip, BLOCK);
+    let all = recover(&gzip(), &file[500..]);
+    assert_eq!((all.output.len(), common_end(&all.output, &plain)), (7 * BLOCK, 7 * BLOCK));
+    assert!(matches!(&all.losses[..], [loss] if loss.input.start == 0 && loss.is_skipped));
+
+    let all = recover(&gzip(), &file[3..]);
+    assert!(all.output == plain && all.unchecked.is_empty());
+    assert_eq!(all.losses[0].input, 0..7);
+}
+
+#[test]
+fn a_cut_file_gives_all_that_it_holds() {
+    let plain = data::text(4, 3 * BLOCK);
+    let file = in_blocks(&plain, Container::Gzip, BLOCK);
+    for cut in (0..file.len()).step_by(997).chain(file.len() - 9..file.len()) {
+        let all = recover(&gzip(), &file[..cut]);
+        assert!(all.output == relflate_tests::decoding::in_pieces(&gzip(), &file[..cut], 5000).0);
+        assert!(checked(&all).is_empty() && all.losses.len() == 1);
+        assert_eq!(
+            recover(&gzip(), &file[cut.min(3)..cut]).losses.last().unwrap().input.end as usize,
+            cut - cut.min(3)
+        );
+    }
+}
+
+#[test]
+fn damage_that_only_the_checksum_shows_is_placed_in_its_member() {
+    let first = flate2_compress(b"first", Container::Gzip, 6);
+    let mut file = [&first[..], &flate2_compress(&[1; 500], Container::Gzip, 0), &first].concat();
+    file[first.len() + 100] = 2;
+    let all = recover(&gzip(), &file);
+    assert_eq!((all.output.len(), &all.unchecked[..]), (510, &[5..505][..]));
+    let place = first.len() as u64..(file.len() - first.len()) as u64;
+    assert!(matches!(&all.losses[..], [loss] if loss.input == place && !loss.is_skipped));
+}
+
+#[test]
+fn stored_blocks_are_found_and_a_stream_inside_them_is_not_taken_for_ours() {
+    let text = data::text(5, 800_000);
+    let inner = Vec::from_iter(
+        text.chunks(5000).flat_map(|piece| flate2_compress(piece, Container::Gzip, 6)),
+    );
+    let file = relflate_engine::compress(&inner, Container::Gzip, Level::new(0).unwrap()).unwrap();
+    for broken in
+        [file[20..].to_vec(), damaged(&file, 65_500, 100, 0), damaged(&file, 65_500, 100, 1)]
+    {
+        let all = recover(&gzip(), &broken);
+        assert!(all.output.len() < inner.len() && checked(&all).is_empty());
+        assert!(common_end(&all.output, &inner) >= inner.len() - 2 * 65_535);
+    }
+}
+
+#[test]
+fn flushed_lines_in_fixed_blocks_are_found() {
+    let (plain, mut encoder) =
+        (data::text(6, 6000), write::GzEncoder::new(Vec::new(), Level::DEFAULT));
+    plain
+        .chunks(30)
+        .for_each(|line| encoder.write_all(line).and_then(|()| encoder.flush()).unwrap());
+    let all = recover(&gzip(), &encoder.finish().unwrap()[300..]);
+    assert!(all.output.len() > 5500 && common_end(&all.output, &plain) == all.output.len());
+}
+
+#[test]
+fn noise_and_zeros_give_nothing() {
+    for file in [data::noise(7, 3 << 20), vec![0; 1 << 20], b"\x1f\x8b\x08\x08".repeat(2000)] {
+        let all = recover(&gzip(), &file);
+        assert!(all.output.is_empty() && all.losses.len() == 1);
+        assert_eq!(all.losses[0].input, 0..file.len() as u64);
+    }
+}
+
+#[test]
+fn the_output_limit_counts_across_losses() {
+    let member = in_blocks(&data::text(8, 3 * BLOCK), Container::Gzip, BLOCK);
+    let file = member[500..].repeat(5);
+    let all = recover(&gzip().max_output(50_000), &file);
+    assert!(
+        all.is_limited && (49_700..=50_000).contains(&all.output.len()) && checked(&all).is_empty()
+    );
+}

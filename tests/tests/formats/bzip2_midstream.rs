@@ -1,0 +1,104 @@
+//! bzip2 entered in the middle: on threads, and after damage.
+
+use std::io::{Cursor, Read};
+
+use relflate_engine::{Finding, Threads};
+use relflate_formats::bzip2::{Decoder, ParallelDecoder, Recovery, Stream, decompress, syntax};
+use relflate_spec::prelude::*;
+use relflate_tests::decoding::scouts;
+use relflate_tests::{data, peers};
+
+use crate::support::with_a_bit_flipped;
+
+fn samples(count: u64) -> Vec<Stream> {
+    (0..count).map(|seed| syntax().sample(&mut Rng::new(seed).with_size(300)).unwrap().0).collect()
+}
+
+fn joined(streams: &[Stream]) -> Vec<u8> {
+    streams.iter().flat_map(|stream| stream.to_bytes().unwrap()).collect()
+}
+
+/// Returns how many blocks other threads decoded.
+#[track_caller]
+fn assert_threads_agree(file: &[u8], limit: u64, threads: Threads) -> u64 {
+    let drain = |decoder: &mut dyn Read| {
+        let mut output = Vec::new();
+        let ended = decoder
+            .read_to_end(&mut output)
+            .map_err(|error| error.downcast::<Violation>().unwrap());
+        (ended, output)
+    };
+    let mut decoder = ParallelDecoder::new(Cursor::new(file.to_vec()), threads).max_output(limit);
+    let (ours, expected) = (drain(&mut decoder), drain(&mut Decoder::new(file).max_output(limit)));
+    assert_eq!(ours.0, expected.0);
+    assert!(ours.1 == expected.1);
+    decoder.blocks_on_other_threads()
+}
+
+/// The output, and the lost ranges.
+fn recover(file: &[u8]) -> (Vec<u8>, Vec<std::ops::Range<u64>>) {
+    let (mut recovery, mut output, mut losses) =
+        (Recovery::new(file, u64::MAX), Vec::new(), Vec::new());
+    while let Some(finding) = recovery.next_finding().unwrap() {
+        match finding {
+            Finding::Data(bytes) => output.extend_from_slice(bytes),
+            Finding::Loss(loss) => losses.push(loss.input),
+            other => panic!("{other:?}"),
+        }
+    }
+    (output, losses)
+}
+
+#[test]
+fn threads_agree_on_samples_on_damage_and_at_any_limit() {
+    let (mut rng, file) = (Rng::new(1), joined(&samples(25)));
+    let len = decompress(&file, u64::MAX).unwrap().len();
+    assert!(assert_threads_agree(&file, u64::MAX, scouts(3, 1500)) > 10);
+    for round in 0..30 {
+        let threads = scouts(2 + round % 3, 20 + rng.below(3000)).always_guessing(round % 4 > 0);
+        match round % 3 {
+            0 => assert_threads_agree(&with_a_bit_flipped(&file, &mut rng), u64::MAX, threads),
+            1 => assert_threads_agree(&file[..rng.below(file.len())], u64::MAX, threads),
+            _ => assert_threads_agree(&file, rng.below(len) as u64, threads),
+        };
+    }
+}
+
+#[test]
+fn recovery_loses_only_the_damaged_block() {
+    let (mut rng, streams) = (Rng::new(2), samples(12));
+    let blocks = Vec::from_iter(streams.iter().flat_map(|stream| &stream.blocks).map(|block| {
+        let alone = Stream { level: 9, blocks: vec![block.clone()], crc: block.crc, padding: 0 };
+        alone.resolve(u64::MAX).unwrap()
+    }));
+    let (file, mut lost) = (joined(&streams), 0);
+    assert_eq!(recover(&file), (blocks.concat(), Vec::new()));
+    for _ in 0..40 {
+        let damaged = with_a_bit_flipped(&file, &mut rng);
+        let (output, losses) = recover(&damaged);
+        let without = |index: usize| {
+            [&blocks[..index], blocks.get(index + 1..).unwrap_or_default()].concat().concat()
+        };
+        assert!((0..=blocks.len()).any(|index| output == without(index)));
+        assert_eq!(losses.len(), usize::from(decompress(&damaged, u64::MAX).is_err()));
+        lost += losses.len();
+    }
+    assert!(lost > 20);
+    let noise = data::noise(1, 100_000);
+    assert_eq!(recover(&noise), (Vec::new(), Vec::from_iter(Some(0..100_000))));
+    assert!(recover(&[&noise[..], &file[2..]].concat()).0 == blocks.concat());
+}
+
+#[test]
+#[ignore = "needs bzip2"]
+fn real_blocks_go_to_threads_unless_they_exceed_their_level_or_a_buffer() {
+    let plain = [data::mixed(1, 900_000), vec![0; 12 << 20], data::text(2, 900_000)].concat();
+    assert!(
+        assert_threads_agree(&peers::filter("bzip2 -1", &plain), u64::MAX, scouts(3, 60_000)) > 8
+    );
+    let mut file = peers::filter("bzip2 -2", &data::text(3, 500_000));
+    file[3] = b'1';
+    let file = [peers::filter("bzip2 -1", &data::noise(1, 90_000)), file].concat();
+    assert!(decompress(&file, u64::MAX).is_err());
+    assert_threads_agree(&file, u64::MAX, scouts(2, 60_000));
+}
