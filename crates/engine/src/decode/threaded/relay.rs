@@ -5,7 +5,6 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering};
 use std::io::{self, Read};
 
-use crate::decode::machine::Pause;
 use relflate_spec::block::BlockFormat;
 
 use super::Notes;
@@ -13,6 +12,7 @@ use super::guess::{Buffer, Guess};
 use super::scout::Scout;
 use crate::crew::{Chunk, Crew, Scouted, Sizes, Threads};
 use crate::decode::entry::Entry;
+use crate::decode::machine::{Pause, State};
 use crate::{DecodeOptions, Decoder, Event};
 
 /// Threads start after so much input or output, for a smaller file is done too soon to repay them.
@@ -216,7 +216,9 @@ impl<N: Send + 'static> Relay<N> {
     {
         let (machine, at, is_forced) =
             (&decoder.machine, decoder.total_in(), self.threads.are_forced());
-        let has_members = self.members.is_recent(machine.members, at);
+        // A member's end counts only once another has followed, or every file would end with threads.
+        let is_between = matches!(machine.state, State::Tail(_) | State::Done);
+        let has_members = self.members.is_recent(machine.members - u64::from(is_between), at);
         let is_promising =
             self.coded_blocks.is_recent(machine.coded_blocks, at) || has_members || is_forced;
         self.expects_members.store(has_members, Ordering::Relaxed);
