@@ -60,6 +60,11 @@ impl<T> State<T> {
         !self.has_ended && self.error.is_none()
     }
 
+    /// Whether the reader has anything to do, if only to end.
+    fn needs_reader(&self) -> bool {
+        self.is_closed || self.error.is_none() && self.queue.len() < queue_len(self.threads)
+    }
+
     /// A guess ends in a later chunk, so that has to be there.
     pub fn may_scout(&self, index: usize) -> bool {
         matches!(self.queue[index].1, Stage::Open)
@@ -79,6 +84,8 @@ impl<T> State<T> {
 pub(super) struct Hub<T> {
     state: Mutex<State<T>>,
     changed: Condvar,
+    /// The reader's own, for it takes a decoding thread's core each time that it wakes.
+    has_room: Condvar,
     itself: Weak<dyn Home>,
 }
 
@@ -94,8 +101,12 @@ impl<T> Hub<T> {
     }
 
     pub fn notify(&self, state: Guard<'_, T>) {
+        let needs_reader = state.needs_reader();
         drop(state);
         self.changed.notify_all();
+        if needs_reader {
+            self.has_room.notify_one();
+        }
     }
 
     pub fn change(&self, change: impl FnOnce(&mut State<T>)) {
@@ -134,6 +145,7 @@ impl<T: Send + 'static> Hub<T> {
         Arc::new_cyclic(|itself: &Weak<Self>| Self {
             state: Mutex::new(state),
             changed: Condvar::new(),
+            has_room: Condvar::new(),
             itself: itself.clone(),
         })
     }
@@ -150,14 +162,13 @@ impl<T: Send + 'static> Hub<T> {
             if state.is_closed || state.has_ended {
                 return false;
             }
-            if state.error.is_none()
-                && state.queue.len() < queue_len(state.threads)
+            if state.needs_reader()
                 && let Some(buffer) =
                     spare.take().or_else(|| state.inputs.lend(self.itself.clone()))
             {
                 break buffer;
             }
-            state = self.wait(state);
+            state = self.has_room.wait(state).unwrap_or_else(PoisonError::into_inner);
         };
         let held = state.partial.as_ref().map_or(0, |&(_, len)| len);
         let (size, wanted) = (state.chunk_bytes, state.chunk_bytes.saturating_sub(held).max(1));

@@ -1,6 +1,6 @@
 //! What a scout has decoded, and how its marks become bytes.
 
-use alloc::{collections::VecDeque, vec::Vec};
+use alloc::{collections::VecDeque, sync::Arc, vec};
 use core::ops::Range;
 
 use relflate_spec::container::{Container, Digest};
@@ -30,9 +30,12 @@ pub(super) struct Leg<N> {
 pub struct Guess<N> {
     pub(super) legs: VecDeque<Leg<N>>,
     /// The history that it has been given, and what that makes of it after the first leg.
-    pub(super) histories: [Vec<u8>; 2],
+    pub(super) histories: [History; 2],
     pub(super) buffer: Buffer,
 }
+
+/// At most a window of output.
+pub(super) type History = Arc<[u8]>;
 
 type Resolution = Pledge<(Lease, Digest)>;
 
@@ -76,32 +79,36 @@ impl<N: Send + 'static> Guess<N> {
     /// so that the next guess need not wait.
     pub(super) fn resolve(
         &mut self,
-        history: Vec<u8>,
+        history: History,
         (window, container, cpu): (usize, Container, Cpu),
         crew: &Crew<Self>,
-    ) -> Vec<u8> {
+    ) -> History {
         let Buffer::AsDecoded(mut lease) = core::mem::replace(&mut self.buffer, Buffer::Lost)
         else {
-            return Vec::new();
+            return History::default();
         };
         let (key, marked) = (Key::new(&history, 0), self.legs[0].marked.clone());
         let last = |range: &Range<usize>, count: usize| {
             &lease.bytes[range.end - count.min(range.len())..range.end]
         };
-        let mut after = history.clone();
+        let extended = |history: &History, later: &[u8]| match later.len() {
+            0 => history.clone(),
+            len if len == window => later.into(),
+            len => [&history[history.len().saturating_sub(window - len)..], later].concat().into(),
+        };
         let cells = last(&marked, 2 * window);
-        after.resize(history.len() + cells.len() / 2, 0);
+        let mut latest = vec![0; cells.len() / 2];
         cpu.run(
             #[inline(always)]
-            || key.resolve(cells, &mut after[history.len()..]),
+            || key.resolve(cells, &mut latest),
         );
+        let mut after = extended(&history, &latest);
         let mut after_legs = self.legs.iter().map(|leg| {
-            after.extend_from_slice(last(&leg.plain, window));
-            after.drain(..after.len().saturating_sub(window));
+            after = extended(&after, last(&leg.plain, window));
             after.clone()
         });
         self.histories = [history, after_legs.next().unwrap_or_default()];
-        let after = after_legs.last().unwrap_or_else(|| self.histories[1].clone());
+        after_legs.for_each(drop);
         self.buffer = match marked.is_empty() {
             true => Buffer::Resolved(lease),
             false => Buffer::Resolving(crew.delegate(move || {

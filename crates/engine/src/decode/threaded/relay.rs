@@ -1,6 +1,6 @@
 //! Leads a decoder through a file, and over the stretches that scouts have decoded for it.
 
-use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
+use alloc::{collections::VecDeque, sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering};
 use std::io::{self, Read};
@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use relflate_spec::block::BlockFormat;
 
 use super::Notes;
-use super::guess::{Buffer, Guess};
+use super::guess::{Buffer, Guess, History};
 use super::scout::Scout;
 use crate::crew::{Chunk, Crew, Scouted, Sizes, Threads};
 use crate::decode::entry::Entry;
@@ -33,7 +33,7 @@ const SIZES: Sizes = Sizes {
 
 /// How much output the decoder makes ahead while marks are resolved, and from how much input it
 /// makes it before it looks whether they are.
-const AHEAD_BYTES: usize = 3 << 20;
+const AHEAD_BYTES: usize = 2 << 20;
 const AHEAD_STRIDE_BYTES: u64 = 16 << 10;
 
 /// What the decoder is to do next.
@@ -66,7 +66,7 @@ pub struct Relay<N> {
     chunks: VecDeque<Arc<Chunk>>,
     guesses: VecDeque<Guess<N>>,
     /// The bit at which the latest guess that is being resolved ends, and the history there.
-    frontier: Option<(u64, Vec<u8>)>,
+    frontier: Option<(u64, History)>,
     /// The latest leap's input, and what is left of its output in the first guess.
     leapt: Range<u64>,
     pending: [Range<usize>; 2],
@@ -317,7 +317,9 @@ impl<N: Send + 'static> Relay<N> {
                 return;
             }
             if !core::mem::replace(&mut self.has_run_ahead, true) {
-                self.spare.resize(self.spare.len().max(self.ahead_bytes), 0);
+                if self.spare.len() < self.ahead_bytes {
+                    self.spare = vec![0; self.ahead_bytes];
+                }
                 decoder.window.move_to(&mut self.spare, decoder.machine.history_bytes());
             }
             let input = self.input_at(at);
@@ -340,7 +342,7 @@ impl<N: Send + 'static> Relay<N> {
         let setting = (window, machine.options.format.container(), machine.body.cpu);
         if matches!(self.guesses[0].buffer, Buffer::AsDecoded(_)) {
             let history = decoder.window.history();
-            let history = history[history.len().saturating_sub(window)..].to_vec();
+            let history = history[history.len().saturating_sub(window)..].into();
             self.frontier = Some((machine.bit, history));
         }
         for guess in &mut self.guesses {
