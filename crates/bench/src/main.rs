@@ -12,6 +12,7 @@ mod messages;
 mod plot;
 mod process;
 mod race;
+mod recovery;
 mod summary;
 mod threads;
 mod zlib;
@@ -74,6 +75,8 @@ enum Suite {
     Command,
     /// Decoding on two threads beside bgzip, rapidgzip and lbzip2, and what a speculated byte costs
     Threads,
+    /// What `--recover` and gzrecover get back after each kind of damage
+    Recovery,
     /// Speed against size at every level, into CORPUS.svg in the folder of --plots
     Plot,
 }
@@ -92,6 +95,7 @@ fn run(args: &Args) -> Result {
                 Suite::Growth => growth::all(&corpus, rules)?,
                 Suite::Command => command::all(&corpus, rules)?,
                 Suite::Threads => threads::all(&corpus, rules)?,
+                Suite::Recovery => recovery::all(&corpus, rules)?,
                 Suite::Plot => {
                     plot::draw(&corpus, &args.plots.join(format!("{}.svg", corpus.name)), rules)?
                 }

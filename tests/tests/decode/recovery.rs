@@ -74,6 +74,7 @@ fn only_the_blocks_that_damage_touches_are_lost() {
                     .iter()
                     .all(|loss| loss.input.end.abs_diff(at as u64) < 3 * block_bytes as u64)
             );
+            assert!(all.losses[0].earliest <= at as u64);
             assert_eq!(all.unchecked, [0..all.output.len() as u64]);
             let marks = all.output.iter().filter(|&&byte| byte == b'?').count();
             assert!(all.unknown_len > 0 && all.unknown_len == marks as u64);
@@ -136,6 +137,19 @@ fn damage_that_only_the_checksum_shows_is_placed_in_its_member() {
     assert_eq!((all.output.len(), &all.unchecked[..]), (510, &[5..505][..]));
     let place = first.len() as u64..(file.len() - first.len()) as u64;
     assert!(matches!(&all.losses[..], [loss] if loss.input == place && !loss.is_skipped));
+}
+
+#[test]
+fn zeros_that_decode_without_a_fault_are_pointed_out() {
+    let first = flate2_compress(&[0; 9000], Container::Gzip, 0);
+    let second = relflate_engine::compress(&[1; 60_000], Container::Gzip, Level::new(0).unwrap());
+    let file = [first, second.unwrap()].concat();
+    // The second run spans two pieces of the probe's.
+    for (at, len) in [(10_000, 64), (30_000, 4096), (40_000, 63)] {
+        let all = recover(&gzip(), &damaged(&file, at, len, 0));
+        let zeros = (len >= 64).then_some(at as u64..(at + len) as u64);
+        assert!(matches!(&all.losses[..], [loss] if loss.zeros == zeros), "{:?}", all.losses);
+    }
 }
 
 #[test]

@@ -27,6 +27,12 @@ pub struct Loss {
     /// Whether those were passed over. Otherwise they were decoded, and the damage lies somewhere
     /// among them.
     pub is_skipped: bool,
+    /// The last offset at which decoding was plainly on track. Damaged tokens mostly decode to other
+    /// tokens, so the damage may start anywhere from here on.
+    pub earliest: u64,
+    /// The longest run of 64 or more zeros that was decoded since the member's start or the last
+    /// loss. A bad sector looks like that, but so does some valid data.
+    pub zeros: Option<Range<u64>>,
     /// How many bytes of output precede it.
     pub output_offset: u64,
 }
@@ -35,19 +41,27 @@ impl Loss {
     /// A range that was passed over.
     #[doc(hidden)] // For relflate-formats; no part of the stable interface.
     pub fn skipping(input: Range<u64>, cause: Violation, output_offset: u64) -> Self {
-        Self { cause, input, is_skipped: true, output_offset }
+        Self { cause, earliest: input.start, input, is_skipped: true, zeros: None, output_offset }
     }
 }
 
 impl fmt::Display for Loss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { cause, input: Range { start, end }, is_skipped, output_offset } = self;
+        let Self { cause, input: Range { start, end }, is_skipped, earliest, zeros, output_offset } =
+            self;
         match is_skipped {
             true if cause.reason() == TRUNCATED => write!(f, "lost the input from byte {start} on"),
             true if start == end => write!(f, "lost some input just before byte {start}"),
             true => write!(f, "lost bytes {start} to {} of the input", end - 1),
             false => write!(f, "lost data in bytes {start} to {} of the input", end - 1),
         }?;
-        write!(f, ", at byte {output_offset} of the output: {cause}")
+        write!(f, ", at byte {output_offset} of the output: {cause}")?;
+        if earliest < start && cause.reason() != TRUNCATED {
+            write!(f, "; the damage may start as early as byte {earliest}")?;
+        }
+        if let Some(Range { start, end }) = zeros {
+            write!(f, "; bytes {start} to {} are all zeros, as from a bad sector", end - 1)?;
+        }
+        Ok(())
     }
 }

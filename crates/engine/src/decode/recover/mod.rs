@@ -4,6 +4,7 @@
 mod backlog;
 mod finding;
 mod probe;
+mod zeros;
 
 use alloc::{collections::VecDeque, vec::Vec};
 use core::{fmt, ops::Range};
@@ -86,6 +87,7 @@ struct Damage {
     suspect: u64,
     undecoded: Option<u64>,
     consumed: u64,
+    zeros: Option<Range<u64>>,
 }
 
 impl<R: Read, F: BlockFormat> Recovery<R, F> {
@@ -193,18 +195,15 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
             }
             Err(error) => {
                 let machine = &self.probe.decoder.machine;
-                let damage = match machine.state {
-                    State::Trailer if error.reason() != TRUNCATED => Damage {
-                        error,
-                        suspect: self.probe.member_start,
-                        undecoded: None,
-                        consumed,
-                    },
-                    _ => {
-                        let undecoded = Some(machine.bit.min(error.violation().bit()));
-                        Damage { error, suspect: safe, undecoded, consumed }
+                let (suspect, undecoded) = match machine.state {
+                    State::Trailer if error.reason() != TRUNCATED => {
+                        (self.probe.member_start, None)
                     }
+                    _ => (safe, Some(machine.bit.min(error.violation().bit()))),
                 };
+                // A cut needs no other explanation.
+                let zeros = self.probe.zeros.longest().filter(|_| error.reason() != TRUNCATED);
+                let damage = Damage { error, suspect, undecoded, consumed, zeros };
                 self.plan = Plan::Search { damage, from: safe.max(8 * self.allowed) };
             }
         }
@@ -234,8 +233,9 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
         let skipped = damage.undecoded.filter(|&bit| bit <= end);
         let (cause, output_offset) = (damage.error.violation().clone(), self.output_len);
         let input = skipped.unwrap_or(damage.suspect) / 8..end.div_ceil(8);
-        let is_skipped = skipped.is_some();
-        self.due.push_back(Finding::Loss(Loss { cause, input, is_skipped, output_offset }));
+        let (is_skipped, earliest) = (skipped.is_some(), input.start.min(damage.suspect / 8));
+        let loss = Loss { cause, input, is_skipped, earliest, zeros: damage.zeros, output_offset };
+        self.due.push_back(Finding::Loss(loss));
         self.plan = if entry.is_some() { Plan::Probe } else { Plan::End };
         if let Some(entry) = entry {
             self.probe.enter(entry, &self.input, self.output_len);

@@ -10,6 +10,7 @@ use relflate_spec::block::{BlockFormat, Body, Sought};
 use relflate_spec::reason::TRUNCATED;
 
 use super::backlog::Backlog;
+use super::zeros::Zeros;
 use crate::decode::entry::{Entry, Finder, are_convincing, trailer_bytes};
 use crate::decode::machine::Pause;
 use crate::{DecodeError, DecodeOptions, Decoder, Event, Part};
@@ -31,6 +32,8 @@ pub(super) struct Probe<F> {
     /// The bit up to which the decoder was surely on the right track.
     trusted: u64,
     pub member_start: u64,
+    /// Among what it has decoded of that member.
+    pub zeros: Zeros,
     /// No raw block with data starts between the latest entry and this bit.
     no_raw_before: u64,
     /// Where the data of a raw block starts that the decoder has to come by, until it has.
@@ -41,7 +44,15 @@ impl<F: BlockFormat> Probe<F> {
     pub fn new(options: &DecodeOptions<F>) -> Self {
         let decoder = options.decoder();
         let finder = Finder::new(options.format.clone(), decoder.machine.body.cpu);
-        Self { decoder, finder, trusted: 0, member_start: 0, no_raw_before: 0, awaited: None }
+        Self {
+            decoder,
+            finder,
+            trusted: 0,
+            member_start: 0,
+            zeros: Zeros::default(),
+            no_raw_before: 0,
+            awaited: None,
+        }
     }
 
     /// No entry will be sought before this bit.
@@ -70,10 +81,11 @@ impl<F: BlockFormat> Probe<F> {
             }
             Ok(Pause::Starved(_)) if !input.reach(at + 1)? => _ = self.decoder.finish(),
             Ok(_) => {
-                let Self { decoder, finder, trusted, member_start, awaited, .. } = self;
+                let Self { decoder, finder, trusted, member_start, zeros, awaited, .. } = self;
                 let mut observer = |event: Event<'_, F::Header>| match event.part {
                     Part::Header(_) => {
-                        (*member_start, *trusted) = (event.bits.start, event.bits.end)
+                        (*member_start, *trusted) = (event.bits.start, event.bits.end);
+                        *zeros = Zeros::default();
                     }
                     Part::Trailer(_) => *trusted = event.bits.end,
                     Part::BlockHeader(header) => match finder.format.blocks().body(header) {
@@ -91,6 +103,8 @@ impl<F: BlockFormat> Probe<F> {
                 };
                 decoder
                     .feed_observed(input.part(at, end.min(at + PIECE_BYTES)), Some(&mut observer));
+                let start = at.max(*member_start / 8);
+                zeros.note(start, input.part(start, decoder.total_in()));
             }
         }
         self.decoder.hand_out(usize::MAX);
@@ -101,6 +115,7 @@ impl<F: BlockFormat> Probe<F> {
     pub fn enter(&mut self, entry: Entry, input: &Backlog<impl Read>, output_len: u64) {
         self.decoder.reenter(entry, input.part(entry.bit() / 8, u64::MAX)[0], output_len);
         (self.trusted, self.member_start) = (entry.bit(), entry.bit());
+        self.zeros = Zeros::default();
     }
 
     /// Searches some bits from `from` on. Without an entry, it returns the bit to go on from.
