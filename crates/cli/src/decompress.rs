@@ -116,7 +116,7 @@ impl Args {
         dictionary: Option<&[u8]>,
         take: impl FnOnce(&mut dyn BufRead) -> Result<io::Result<()>, Failure>,
     ) -> Result<Decoded, Failure> {
-        let threads = self.threads.for_source(source).filter(|_| !self.reference);
+        let threads = self.threads.for_source(source, reading).filter(|_| !self.reference);
         let (ended, output_len, mtime) = match reading {
             Reading::Deflate(format) if let Some(threads) = threads => {
                 let mut decoder =

@@ -8,6 +8,7 @@ use clap::ValueEnum;
 use relflate_engine::{Profile, Threads};
 
 use crate::failure::{Failure, printable};
+use crate::reading::Reading;
 use crate::source::Source;
 
 /// Only a dictionary's end is ever referred to, so a larger file is surely a mistake.
@@ -63,8 +64,10 @@ impl DictionaryArg {
     }
 }
 
-/// A smaller file is done before a thread would start.
-const MIN_THREADED_BYTES: u64 = 128 << 10;
+/// A smaller file does not repay the first touch of the threads' buffers. bzip2 takes far longer
+/// for each byte.
+const MIN_THREADED_DEFLATE_BYTES: u64 = 10 << 20;
+const MIN_THREADED_OTHER_BYTES: u64 = 128 << 10;
 
 #[derive(clap::Args)]
 pub struct ThreadsArg {
@@ -75,8 +78,12 @@ pub struct ThreadsArg {
 
 impl ThreadsArg {
     /// `None` if `source` gets only one.
-    pub fn for_source(&self, source: &Source) -> Option<Threads> {
-        source.known_len().is_none_or(|len| len >= MIN_THREADED_BYTES).then_some(())?;
+    pub fn for_source(&self, source: &Source, reading: &Reading) -> Option<Threads> {
+        let least = match reading {
+            Reading::Deflate(_) => MIN_THREADED_DEFLATE_BYTES,
+            _ => MIN_THREADED_OTHER_BYTES,
+        };
+        source.known_len().is_none_or(|len| len >= least).then_some(())?;
         let threads = self.threads.map_or_else(Threads::default, |count| count.get().into());
         (threads.count() > 1).then_some(threads)
     }

@@ -153,7 +153,7 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<bool, Fa
     args.extent.suit(&reading, &name)?;
     let (offset, start) = (args.extent.offset, args.extent.offset.unwrap_or(0));
     let place = |bit| 8 * start + bit;
-    let threads = args.threads.for_source(&source);
+    let threads = args.threads.for_source(&source, &reading);
     let checked = match &reading {
         Reading::Wrapped(wrapped) => return entries::check(path, *wrapped, &mut source, args),
         Reading::Deflate(format) => {

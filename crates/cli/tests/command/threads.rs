@@ -5,8 +5,9 @@ use crate::support::Folder;
 
 #[test]
 fn any_number_of_threads_says_and_writes_the_same() {
-    let plain = data::text(1, 500_000).repeat(16);
-    let valid = in_blocks(&plain, Container::Gzip, 100_000);
+    let plain = [data::text(1, 300_000), data::noise(1, 200_000)].concat().repeat(16);
+    let (valid, plain) = (in_blocks(&plain, Container::Gzip, 100_000).repeat(3), plain.repeat(3));
+    assert!(valid.len() > 10 << 20, "a smaller file gets one thread");
     let (mut bad, garbage) = (valid.clone(), [&valid[..], &[1; 900_000]].concat());
     bad[valid.len() * 4 / 5..][..70_000].fill(0xfd);
     let folder =
@@ -35,9 +36,9 @@ fn a_bomb_takes_at_most_sixteen_mebibytes_for_each_thread() {
     let file = relflate_tests::peers::flate2_compress(&mixed, Container::Gzip, 6).repeat(8);
     let blocks = relflate_tests::peers::filter("bzip2", &mixed).repeat(2);
     let folder = Folder::with(&[("a.gz", &file), ("a.bz2", &blocks)]);
-    for (name, threads) in [("a.gz", 2), ("a.gz", 5), ("a.bz2", 5)] {
+    for (name, threads) in [("a.gz", 2), ("a.gz", 5), ("a.bz2", 1), ("a.bz2", 2), ("a.bz2", 5)] {
         let script =
-            format!("/usr/bin/time -f %M \"$0\" -dc --threads {threads} {name} >/dev/null");
+            format!("cat {name} | /usr/bin/time -f %M \"$0\" -d --threads {threads} >/dev/null");
         let run = folder.shell(&script);
         let kib: usize = run.stderr.trim().parse().unwrap();
         assert!(

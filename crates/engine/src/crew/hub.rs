@@ -28,6 +28,9 @@ pub(super) struct State<T> {
     pub error: Option<io::Error>,
     pub panic: Option<Box<dyn Any + Send>>,
     threads: Threads,
+    /// How many wait for a change, and whether the reader does. A notice is a system call even if none does.
+    waiting: usize,
+    reader_waits: bool,
     /// The next chunk, while short reads fill it. The decoder takes it as it is when it runs dry.
     partial: Option<(Lease, usize)>,
     sealed_bytes: u64,
@@ -96,14 +99,20 @@ impl<T> Hub<T> {
         super::lock(&self.state)
     }
 
-    pub fn wait<'a>(&self, state: Guard<'a, T>) -> Guard<'a, T> {
-        self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
+    pub fn wait<'a>(&self, mut state: Guard<'a, T>) -> Guard<'a, T> {
+        state.waiting += 1;
+        state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+        state.waiting -= 1;
+        state
     }
 
     pub fn notify(&self, state: Guard<'_, T>) {
-        let needs_reader = state.needs_reader();
+        let (is_awaited, needs_reader) =
+            (state.waiting > 0, state.reader_waits && state.needs_reader());
         drop(state);
-        self.changed.notify_all();
+        if is_awaited {
+            self.changed.notify_all();
+        }
         if needs_reader {
             self.has_room.notify_one();
         }
@@ -135,6 +144,8 @@ impl<T: Send + 'static> Hub<T> {
             error: None,
             panic: None,
             threads,
+            waiting: 0,
+            reader_waits: false,
             partial: None,
             sealed_bytes: 0,
             // The queue's, the decoder's, and one for short reads.
@@ -168,7 +179,9 @@ impl<T: Send + 'static> Hub<T> {
             {
                 break buffer;
             }
+            state.reader_waits = true;
             state = self.has_room.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.reader_waits = false;
         };
         let held = state.partial.as_ref().map_or(0, |&(_, len)| len);
         let (size, wanted) = (state.chunk_bytes, state.chunk_bytes.saturating_sub(held).max(1));

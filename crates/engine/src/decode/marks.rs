@@ -66,7 +66,9 @@ impl Key {
         let mut bytes: Box<[u8; VALUES]> = zeroed();
         let history = &history[history.len().saturating_sub(TOO_FAR - 1)..];
         bytes.iter_mut().zip(0..=u8::MAX).for_each(|(byte, value)| *byte = value);
-        bytes[FIRST_MARK..VALUES - history.len()].fill(unknown);
+        if unknown != 0 {
+            bytes[FIRST_MARK..VALUES - history.len()].fill(unknown);
+        }
         bytes[VALUES - history.len()..].copy_from_slice(history);
         Self(bytes)
     }

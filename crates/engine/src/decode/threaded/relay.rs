@@ -26,7 +26,7 @@ const PATIENCE_BYTES: u64 = 1 << 20;
 const SIZES: Sizes = Sizes {
     least_chunk: 32 << 10,
     chunk: 512 << 10,
-    chunk_output: 1400 << 10,
+    chunk_output: 1600 << 10,
     guess: 4 << 20,
     lookahead: 1,
 };

@@ -12,8 +12,9 @@ use crate::{DecodeOptions, Decoder, GzipHeader, Status, Threads};
 /// Decodes one file on several threads, from a pipe too.
 ///
 /// Output and errors are those of [`read::Decoder`](super::Decoder), for any number of threads.
-/// It holds at most 16 MiB for each. Flushed messages arrive at once. It starts no thread for a
-/// small file, nor for one whose blocks cannot be found.
+/// It holds at most 16 MiB for each. Flushed messages arrive at once. It starts no thread in a
+/// file's first megabyte, nor for blocks that cannot be found. Starting takes some milliseconds,
+/// which a file under about 10 MB does not repay.
 ///
 /// The inner reader moves to a thread that reads ahead, and is not given back. If that thread is
 /// blocked when the decoder is dropped, it ends when its read does.
