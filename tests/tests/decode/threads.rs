@@ -24,7 +24,8 @@ fn members(plain: &[u8], size: usize) -> Vec<u8> {
     plain.chunks(size).flat_map(|piece| in_blocks(piece, Container::Gzip, 3000)).collect()
 }
 
-fn assert_agree_on(vectors: Vec<Vector>) {
+/// Returns how many bytes scouts have decoded.
+fn assert_agree_on(vectors: Vec<Vector>) -> u64 {
     let mut leapt = 0;
     for (index, vector) in vectors.iter().enumerate() {
         // Twice, for the first chunk is always the caller's.
@@ -38,12 +39,12 @@ fn assert_agree_on(vectors: Vec<Vector>) {
             );
         }
     }
-    assert!(leapt > 0);
+    leapt
 }
 
 #[test]
 fn they_agree_on_every_vector() {
-    assert_agree_on(vectors::own());
+    assert!(assert_agree_on(vectors::own()) > 0);
 }
 
 #[test]

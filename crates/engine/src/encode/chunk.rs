@@ -37,13 +37,13 @@ pub(super) fn bound(settings: Settings, len: usize) -> usize {
     if !settings.is_fixed_only() {
         return BlockWriter::stored_size(len);
     }
-    // A byte takes at most nine bits. Each chunk is one block, with ten bits around its tokens, and
-    // all but the last end with a stored block of one byte.
-    const PER_FULL_CHUNK: usize = (CHUNK_BYTES + 10 + 3).div_ceil(8) + 4;
+    // A byte takes at most nine bits, and a block ten more. All chunks but the last end with a stored
+    // block of one byte.
+    let extra_bits = |len: usize| len + 10 * len.div_ceil(MAX_WAITING_TOKENS).max(1);
     let full_chunks = len.saturating_sub(1) / CHUNK_BYTES;
-    len.saturating_add(
-        full_chunks * PER_FULL_CHUNK + (len - full_chunks * CHUNK_BYTES + 10).div_ceil(8),
-    )
+    let per_full_chunk = (extra_bits(CHUNK_BYTES) + 3).div_ceil(8) + 4;
+    let last = extra_bits(len - full_chunks * CHUNK_BYTES).div_ceil(8);
+    len.saturating_add(full_chunks * per_full_chunk + last)
 }
 
 /// How a piece of a chunk ends.
@@ -216,10 +216,7 @@ impl Compressor {
             parsed =
                 self.parser.parse(self.cpu, text, parsed, &mut self.tokens, &mut self.parts)?;
             let is_all = parsed == text.len();
-            if !is_all
-                && (self.tokens.as_slice().len() < MAX_WAITING_TOKENS
-                    || self.settings.is_fixed_only())
-            {
+            if !is_all && self.tokens.as_slice().len() < MAX_WAITING_TOKENS {
                 continue;
             }
             #[cfg(test)]
@@ -228,7 +225,13 @@ impl Compressor {
                 self.parts.clear();
             }
             if self.settings.is_fixed_only() {
-                return self.out.coded(Kind::Fixed, last, self.tokens.as_slice());
+                self.out.coded(Kind::Fixed, last && is_all, self.tokens.as_slice())?;
+                if is_all {
+                    return Ok(());
+                }
+                self.tokens.remove(0..self.tokens.as_slice().len());
+                self.parts.clear();
+                continue;
             }
             self.choose_parts();
             // The latest block may well go on, so it waits for more tokens if it is short.

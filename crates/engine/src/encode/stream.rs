@@ -41,8 +41,8 @@ enum State {
 
 /// An encoder that takes its input in pieces of any size, and does no I/O.
 ///
-/// Up to level 9 it holds 5 to 8 MiB, or up to 11 with [`Strategy::Fixed`](crate::Strategy::Fixed),
-/// and as much again for each thread. If it is flushed every kilobyte, it holds about 500 KiB.
+/// Up to level 9 it holds 5 to 8 MiB, and as much again for each thread. If it is flushed every
+/// kilobyte, it holds about 500 KiB.
 /// A clone goes on from the same point; making one waits for the threads.
 ///
 /// ```
