@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::chunk::{CACHE_LINE, Chunk, Home, Lease, Pool, Purpose};
-use super::{Scouted, Sizes, Threads};
+use super::{Prospect, Scouted, Sizes, Threads};
 
 pub(super) enum Stage<T> {
     Open,
@@ -21,7 +21,7 @@ pub(super) struct State<T> {
     pub queue: VecDeque<(Arc<Chunk>, Stage<T>)>,
     pub errands: VecDeque<Box<dyn FnOnce() + Send>>,
     pub chunk_bytes: usize,
-    pub is_promising: bool,
+    pub prospect: Prospect,
     pub has_ended: bool,
     pub is_closed: bool,
     /// It follows all that is read. The reader tries again once it has been taken.
@@ -75,11 +75,14 @@ impl<T> State<T> {
     }
 
     fn next_to_scout(&self) -> Option<usize> {
+        (self.guesses.left > usize::from(self.prospect != Prospect::Members)).then_some(())?;
         let mut open = (0..self.queue.len()).filter(|&index| self.may_scout(index));
         match self.threads.always_guesses {
             true => open.next(),
             // The decoder would only have to wait for the first.
-            false => open.next_back().filter(|&index| index > 0 && self.is_promising),
+            false => {
+                open.next_back().filter(|&index| index > 0 && self.prospect != Prospect::Nothing)
+            }
         }
     }
 }
@@ -138,7 +141,7 @@ impl<T: Send + 'static> Hub<T> {
             queue: VecDeque::new(),
             errands: VecDeque::new(),
             chunk_bytes,
-            is_promising: true,
+            prospect: Prospect::Blocks,
             has_ended: false,
             is_closed: false,
             error: None,

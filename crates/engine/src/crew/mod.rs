@@ -37,6 +37,15 @@ pub struct Sizes {
     pub lookahead: usize,
 }
 
+/// What scouts may hope to find.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prospect {
+    Nothing,
+    /// A guess costs more time or memory than decoding does, so the last buffer is held back.
+    Blocks,
+    Members,
+}
+
 /// A chunk, and what a scout has made of it.
 pub type Scouted<T> = (Arc<Chunk>, Option<T>);
 
@@ -109,7 +118,7 @@ impl<T: Send + 'static> Crew<T> {
     }
 
     /// Tells how far decoding has come, which sizes the next chunks, and whether to guess at all.
-    pub fn advise(&mut self, bytes_in: u64, bytes_out: u64, is_promising: bool) {
+    pub fn advise(&mut self, bytes_in: u64, bytes_out: u64, prospect: Prospect) {
         let Sizes { least_chunk, chunk, chunk_output, .. } = self.sizes;
         if bytes_out > self.totals[1] {
             let totals = [bytes_in, bytes_out];
@@ -123,7 +132,7 @@ impl<T: Send + 'static> Crew<T> {
                 .threads
                 .chunk_bytes
                 .unwrap_or(size.max(least_chunk).next_multiple_of(CACHE_LINE));
-            self.hub.change(|state| (state.chunk_bytes, state.is_promising) = (size, is_promising));
+            self.hub.change(|state| (state.chunk_bytes, state.prospect) = (size, prospect));
         }
     }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use relflate_engine::Threads;
-use relflate_engine::crew::{Chunk, Crew, Lease, Sizes};
+use relflate_engine::crew::{Chunk, Crew, Lease, Prospect, Sizes};
 use relflate_spec::backref::Reach;
 use relflate_spec::{BitOrder, ReadError, Reader};
 
@@ -17,12 +17,12 @@ use super::search::{MARKER_BITS, next_marker};
 use super::syntax::marked_block;
 use crate::blockwise::{Blockwise, Handout, reads_blockwise};
 
-/// About one block to a chunk.
+/// About one block to a chunk, and room for two in a guess. Two chunks hold a block of noise.
 const SIZES: Sizes = Sizes {
     least_chunk: 4 << 10,
-    chunk: 512 << 10,
+    chunk: 448 << 10,
     chunk_output: 900_000,
-    guess: 2 << 20,
+    guess: 1900 << 10,
     lookahead: 2,
 };
 
@@ -124,7 +124,7 @@ struct Feed {
 
 impl Feed {
     fn adopt(&mut self, (start, level): (u64, u8), resolver: &mut Resolver) -> Option<(u64, u32)> {
-        self.crew.advise(start / 8, resolver.reach.available(), true);
+        self.crew.advise(start / 8, resolver.reach.available(), Prospect::Blocks);
         let (guess, found) = self.guesses.iter().find_map(|guess| {
             Some((guess, guess.blocks.iter().find(|found| found.bits.start == start)?))
         })?;

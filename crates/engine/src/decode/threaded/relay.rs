@@ -10,7 +10,7 @@ use relflate_spec::block::BlockFormat;
 use super::Notes;
 use super::guess::{Buffer, Guess, History};
 use super::scout::Scout;
-use crate::crew::{Chunk, Crew, Scouted, Sizes, Threads};
+use crate::crew::{Chunk, Crew, Prospect, Scouted, Sizes, Threads};
 use crate::decode::entry::Entry;
 use crate::decode::machine::{Pause, State};
 use crate::{DecodeOptions, Decoder, Event};
@@ -219,11 +219,15 @@ impl<N: Send + 'static> Relay<N> {
         // A member's end counts only once another has followed, or every file would end with threads.
         let is_between = matches!(machine.state, State::Tail(_) | State::Done);
         let has_members = self.members.is_recent(machine.members - u64::from(is_between), at);
-        let is_promising =
-            self.coded_blocks.is_recent(machine.coded_blocks, at) || has_members || is_forced;
+        let has_blocks = self.coded_blocks.is_recent(machine.coded_blocks, at) || is_forced;
+        let prospect = match (has_members, has_blocks) {
+            (true, _) => Prospect::Members,
+            (false, true) => Prospect::Blocks,
+            (false, false) => Prospect::Nothing,
+        };
         self.expects_members.store(has_members, Ordering::Relaxed);
         let is_long = at >= LEAD_IN_BYTES || machine.output_len >= LEAD_IN_OUTPUT || is_forced;
-        if is_promising && is_long && machine.header.is_some() {
+        if prospect != Prospect::Nothing && is_long && machine.header.is_some() {
             self.crew.start(|| {
                 let (notes, expects_members) =
                     (self.blank_notes.clone(), self.expects_members.clone());
@@ -234,7 +238,7 @@ impl<N: Send + 'static> Relay<N> {
                 move |chunk: &Chunk, buffer, pause: &dyn Fn()| scout.guess(chunk, buffer, pause)
             });
         }
-        self.crew.advise(at, machine.output_len, is_promising);
+        self.crew.advise(at, machine.output_len, prospect);
     }
 
     /// The input at hand from this offset on.
