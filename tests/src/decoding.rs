@@ -109,6 +109,7 @@ pub struct Recovered {
     pub losses: Vec<Loss>,
     pub unchecked: Vec<std::ops::Range<u64>>,
     pub unknown_len: u64,
+    pub padding_len: u64,
     pub is_limited: bool,
 }
 
@@ -126,7 +127,7 @@ pub fn recover<F: BlockFormat>(options: &DecodeOptions<F>, file: &[u8]) -> Recov
             other => panic!("{other:?}"),
         }
     }
-    all.unknown_len = recovery.unknown_len();
+    (all.unknown_len, all.padding_len) = (recovery.unknown_len(), recovery.padding_len());
     let (usual, verdict) = in_pieces(options, file, usize::MAX);
     assert_eq!(verdict.is_ok(), all.losses.is_empty() && !all.is_limited);
     assert!(verdict.is_err() || all.output == usual && all.unchecked.is_empty());

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use relflate_engine::spec::Violation;
+use relflate_engine::spec::container::reason::{DICTIONARY_MISMATCH, DICTIONARY_REQUIRED};
 use relflate_engine::spec::reason::OUTPUT_LIMIT;
 use relflate_engine::{Container, DecodeOptions, Finding, Recovery};
 use relflate_formats::bzip2;
@@ -37,6 +39,8 @@ pub struct Salvage {
     losses: u64,
     unchecked_len: u64,
     unknown_len: u64,
+    /// How the first loss showed.
+    first_cause: Option<Violation>,
     /// What it could not go on after.
     fault: Option<Fault>,
 }
@@ -48,6 +52,13 @@ pub fn deflate(
 ) -> Result<Salvage, Failure> {
     let (mut recovery, mut salvage) = (Recovery::new(source.lend(), options), Salvage::default());
     while salvage.take(recovery.next_finding(), source, sink)? {}
+    if let count @ 1.. = recovery.padding_len() {
+        source.hide_progress();
+        let name = source.name();
+        warn(&format!(
+            "{name}: the last {count} bytes are zeros, which may be padding or may have replaced lost members"
+        ));
+    }
     Ok(Salvage { unknown_len: recovery.unknown_len(), ..salvage })
 }
 
@@ -81,6 +92,7 @@ impl Salvage {
             Ok(Some(Finding::Data(bytes))) => return sink.put(bytes).map(|()| true),
             Ok(Some(Finding::Loss(loss))) => {
                 self.losses += 1;
+                self.first_cause.get_or_insert_with(|| loss.cause.clone());
                 loss.to_string()
             }
             Ok(Some(Finding::Unchecked(range))) => {
@@ -109,8 +121,12 @@ impl Salvage {
         outputs: &mut Outputs<'_>,
     ) -> Result<(), Failure> {
         source.hide_progress();
-        let Self { losses, unchecked_len, unknown_len, fault } = self;
+        let Self { losses, unchecked_len, unknown_len, first_cause, fault } = self;
         let (name, written) = (source.name().to_owned(), sink.written());
+        // A sound file looks damaged without its dictionary.
+        let hint = first_cause
+            .filter(|cause| [DICTIONARY_REQUIRED, DICTIONARY_MISMATCH].contains(&cause.reason()))
+            .and_then(|cause| reading.hint(&cause, &source));
         let message = match fault {
             None if losses == 0 => {
                 let sizes = Sizes { compressed: source.bytes_read(), plain: written };
@@ -121,7 +137,10 @@ impl Salvage {
             }
             None if written == 0 => {
                 let message = format!("nothing could be recovered as {}", reading.name());
-                return Err(Failure::Data { name, message, hint: None });
+                let hint = hint.or_else(|| {
+                    Some("if it had another format, name that with --format".to_owned())
+                });
+                return Err(Failure::Data { name, message, hint });
             }
             Some(fault) => format!("{}; wrote {written} bytes to {}", fault.message, sink.name()),
             None => format!(
@@ -132,6 +151,6 @@ impl Salvage {
             ),
         };
         outputs.keep(sink, false)?;
-        Err(Failure::Data { name, message, hint: None })
+        Err(Failure::Data { name, message, hint })
     }
 }

@@ -30,8 +30,14 @@ pub(crate) struct Handout {
 }
 
 impl Handout {
-    fn verdict(&self) -> Result<(), ReadError> {
+    pub fn verdict(&self) -> Result<(), ReadError> {
         self.failure.as_ref().map_or(Ok(()), |failure| Err(copy_of(failure)))
+    }
+
+    /// Makes `error` the verdict from now on, and returns it.
+    pub fn fail(&mut self, error: ReadError) -> io::Error {
+        self.failure = Some(copy_of(&error));
+        error.into()
     }
 }
 
@@ -52,10 +58,7 @@ pub(crate) fn fill_buf(decoder: &mut impl Blockwise) -> io::Result<&[u8]> {
                 decoder.handout().failure = decoder.settle().err();
             }
             Ok(false) => return Ok(&[]),
-            Err(error) => {
-                decoder.handout().failure = Some(copy_of(&error));
-                return Err(error.into());
-            }
+            Err(error) => return Err(decoder.handout().fail(error)),
         }
     }
     let unread = decoder.handout().unread;

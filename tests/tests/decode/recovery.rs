@@ -4,7 +4,7 @@
 
 use std::io::Write;
 
-use relflate_engine::{Container, DecodeOptions, Level, write};
+use relflate_engine::{Container, DecodeOptions, Level, Loss, write};
 use relflate_spec::Rng;
 use relflate_tests::data::{self, in_blocks};
 use relflate_tests::decoding::{Recovered, recover};
@@ -53,6 +53,9 @@ fn a_valid_vector_is_left_as_it_is_and_any_other_has_a_loss() {
     for vector in vectors::own() {
         let all = recover(&DecodeOptions::new(vector.container), &vector.bytes);
         assert_eq!(all.losses.is_empty(), vector.is_valid(relflate_engine::Profile::Compat));
+        if vector.container == Container::Raw && !all.losses.is_empty() {
+            assert!(checked(&all).is_empty(), "raw Deflate has no checksum");
+        }
     }
 }
 
@@ -166,6 +169,114 @@ fn stored_blocks_are_found_and_a_stream_inside_them_is_not_taken_for_ours() {
         assert!(all.output.len() < inner.len() && checked(&all).is_empty());
         assert!(common_end(&all.output, &inner) >= inner.len() - 2 * 65_535);
     }
+}
+
+/// Members with an extra field, as in BGZF.
+fn members(plain: &[u8], size: usize, level: u32) -> Vec<Vec<u8>> {
+    let member = |piece| {
+        let bare = flate2_compress(piece, Container::Gzip, level);
+        [&bare[..3], &[4], &bare[4..10], b"\x06\0BC\x02\0ab", &bare[10..]].concat()
+    };
+    plain.chunks(size).map(member).collect()
+}
+
+#[test]
+fn members_of_a_stored_file_are_never_called_checked() {
+    let inner = members(&data::text(9, 400_000), 5000, 6).concat();
+    let parts = members(&inner, 30_000, 0);
+    for (index, kind) in (0..parts.len()).flat_map(|index| (0..4).map(move |kind| (index, kind))) {
+        let mut parts = parts.clone();
+        parts[index] = damaged(&parts[index], 20, 100, kind);
+        let all = recover(&gzip(), &parts.concat());
+        let others = inner.chunks(30_000).enumerate().filter(|&(at, _)| at != index);
+        assert!(
+            checked(&all) == Vec::from_iter(others.flat_map(|(_, piece)| piece.to_vec())),
+            "{index}, {kind}"
+        );
+    }
+}
+
+#[test]
+fn members_between_two_losses_are_checked_only_if_they_outlast_a_stored_block() {
+    for (count, expected) in [(6, 0), (8, 8 * BLOCK)] {
+        let run = members(&data::noise(10, count * BLOCK), BLOCK, 0).concat();
+        let all = recover(&gzip(), &[b"noise", &run[..], b"noise"].concat());
+        assert_eq!((all.output.len(), checked(&all).len()), (count * BLOCK, expected));
+    }
+}
+
+#[test]
+fn a_damaged_length_in_a_header_swallows_no_member() {
+    let plain = data::text(11, 30 * BLOCK);
+    for high_byte in [1, 0x20, 0x80, 0xff] {
+        let mut parts = members(&plain, BLOCK, 6);
+        parts[3][11] = high_byte;
+        let (all, start) = (recover(&gzip(), &parts.concat()), parts[..3].concat().len() as u64);
+        assert!(all.output == plain && all.unchecked.is_empty(), "{high_byte}");
+        assert!(matches!(&all.losses[..], [loss] if loss.input == (start..start + 18)));
+    }
+}
+
+#[test]
+fn a_stored_block_that_lacks_bytes_takes_none_from_what_follows() {
+    let plain = data::noise(12, 30 * BLOCK);
+    for len in [1, 40, 4096] {
+        let mut parts = members(&plain, BLOCK, 0);
+        parts[3] = damaged(&parts[3], 2000, len, 3);
+        let all = recover(&gzip(), &parts.concat());
+        assert!(checked(&all) == [&plain[..3 * BLOCK], &plain[4 * BLOCK..]].concat(), "{len}");
+
+        let file = relflate_engine::compress(&plain, Container::Gzip, Level::new(0).unwrap());
+        let all = recover(&gzip(), &damaged(&file.unwrap(), 2000, len, 3));
+        assert!(common_end(&all.output, &plain) >= plain.len() - 65_535, "{len}");
+    }
+}
+
+#[test]
+fn the_report_covers_the_damage() {
+    let (mut rng, plain) = (Rng::new(13), data::mixed(13, 20 * BLOCK));
+    let files = [
+        members(&plain, 2 * BLOCK, 6).concat(),
+        members(&plain, 2 * BLOCK, 0).concat(),
+        flate2_compress(&plain, Container::Zlib, 0),
+        in_blocks(&plain, Container::Zlib, BLOCK),
+    ];
+    for (file, container) in
+        files.iter().zip([Container::Gzip, Container::Gzip, Container::Zlib, Container::Zlib])
+    {
+        for kind in 0..40 {
+            let (at, len) = (rng.below(file.len() - 4096), [7, 512, 4096][kind % 3]);
+            let broken = damaged(file, at, len, kind);
+            let all = recover(&DecodeOptions::new(container), &broken);
+            let (start, end) = (common_start(file, &broken) as u64, (at + len) as u64);
+            let covers = |loss: &Loss| loss.earliest <= end && start <= loss.input.end;
+            assert!(all.output == plain || all.losses.iter().any(covers), "{at}: {:?}", all.losses);
+        }
+    }
+}
+
+#[test]
+fn a_distance_too_far_may_come_of_damage_in_an_earlier_block() {
+    let listing = "gzip; dynamic; literal 'ab'; last; dynamic; literal 'c'; match 3 4";
+    let mut file = Vec::new();
+    relflate_conform::Assembler::new().assemble(listing.as_bytes(), &mut file).unwrap();
+    assert_eq!(recover(&gzip(), &file).losses[0].earliest, 0);
+}
+
+#[test]
+fn raw_deflate_that_ends_too_early_is_unchecked() {
+    let file = [&flate2_compress(b"text", Container::Raw, 6)[..], b"more"].concat();
+    assert_eq!(recover(&DecodeOptions::new(Container::Raw), &file).unchecked, [0..4]);
+}
+
+#[test]
+fn zeros_are_told_in_full_after_a_member_and_at_the_end() {
+    let member = flate2_compress(b"member", Container::Gzip, 6);
+    let padded = [&member[..], &[0; 100_000]].concat();
+    assert_eq!([&member, &padded].map(|file| recover(&gzip(), file).padding_len), [0, 100_000]);
+    // The member's length ends with three zeros.
+    let all = recover(&gzip(), &[&padded[..], &member].concat());
+    assert_eq!(all.losses[0].zeros, Some(member.len() as u64 - 3..padded.len() as u64));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! bzip2 entered in the middle: on threads, and after damage.
 
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read};
 
 use relflate_engine::{Finding, Threads};
 use relflate_formats::bzip2::{Decoder, ParallelDecoder, Recovery, Stream, decompress, syntax};
@@ -87,6 +87,30 @@ fn recovery_loses_only_the_damaged_block() {
     let noise = data::noise(1, 100_000);
     assert_eq!(recover(&noise), (Vec::new(), Vec::from_iter(Some(0..100_000))));
     assert!(recover(&[&noise[..], &file[2..]].concat()).0 == blocks.concat());
+}
+
+#[test]
+fn garbage_after_a_stream_is_all_that_is_lost() {
+    let file = joined(&samples(3));
+    let (_, losses) = recover(&[&file[..], b"garbage"].concat());
+    assert_eq!(losses, Vec::from_iter(Some(file.len() as u64..file.len() as u64 + 7)));
+}
+
+#[test]
+fn a_failing_reader_is_not_taken_for_damage() {
+    struct Hiccup(bool);
+    impl Read for Hiccup {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            if std::mem::take(&mut self.0) { Err(io::ErrorKind::WouldBlock.into()) } else { Ok(0) }
+        }
+    }
+    let file = joined(&samples(6));
+    let (start, rest) = file.split_at(file.len() / 2);
+    let mut recovery = Recovery::new(start.chain(Hiccup(true)).chain(rest), u64::MAX);
+    while let Ok(finding) = recovery.next_finding() {
+        assert!(matches!(finding, Some(Finding::Data(_))));
+    }
+    assert_eq!(recovery.next_finding().unwrap_err().kind(), io::ErrorKind::WouldBlock);
 }
 
 #[test]

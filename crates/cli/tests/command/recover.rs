@@ -34,6 +34,16 @@ fn a_sound_file_succeeds_and_is_not_removed_either() {
 }
 
 #[test]
+fn a_tail_of_zeros_and_a_missing_dictionary_are_pointed_out() {
+    let (file, plain) = sample();
+    let folder = Folder::with(&[("words", &plain[..1000])]);
+    let padded = folder.pipe("-d --recover", &[&file[..], &[0; 5000]].concat());
+    assert!(padded.fails(0, &["the last 5000 bytes are zeros"]) == plain);
+    let file = folder.pipe("compress --format zlib --dict words", &plain).ok();
+    folder.pipe("-d --recover", &file).fails(1, &["give --dict"]);
+}
+
+#[test]
 fn a_file_without_a_start_is_taken_for_gzip() {
     let (file, plain) = sample();
     let output = Folder::with(&[]).pipe("-d --recover", &[&file[777..], &file].concat());
@@ -44,7 +54,7 @@ fn a_file_without_a_start_is_taken_for_gzip() {
 #[test]
 fn nothing_recovered_and_a_limit_leave_no_file() {
     let folder = Folder::with(&[("a.gz", &data::noise(1, 50_000)), ("b.gz", &sample().0[9..])]);
-    folder.run("-d --recover a.gz").fails(1, &["nothing could be recovered as gzip"]);
+    folder.run("-d --recover a.gz").fails(1, &["nothing could be recovered as gzip", "--format"]);
     folder.run("-d --recover --max-output 5K b.gz").fails(1, &["output-limit"]);
     assert_eq!(folder.names(), ["a.gz", "b.gz"]);
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use relflate_engine::{Finding, Loss};
-use relflate_spec::reason::OUTPUT_LIMIT;
+use relflate_spec::reason::{OUTPUT_LIMIT, TRAILING_GARBAGE};
 use relflate_spec::{BitOrder, ReadError, Reader, Violation};
 
 use super::decoder::{Decoder, skip_bits};
@@ -50,8 +50,22 @@ impl<R: Read> Recovery<R> {
         }
     }
 
-    /// The next finding, or `None` at the end. An error is the reader's, or `output-limit`.
+    /// The next finding, or `None` at the end. An error is the reader's, or `output-limit`. It cannot
+    /// go on after one, even `WouldBlock`, and repeats it.
     pub fn next_finding(&mut self) -> io::Result<Option<Finding<'_>>> {
+        self.decoder.handout().verdict()?;
+        if let Some(loss) = self.advance().map_err(|error| self.decoder.handout().fail(error))? {
+            return Ok(Some(Finding::Loss(loss)));
+        }
+        if !std::mem::take(&mut self.has_block) {
+            return Ok(None);
+        }
+        self.output_len += self.decoder.block().len() as u64;
+        Ok(Some(Finding::Data(self.decoder.block())))
+    }
+
+    /// Goes to the next good block or the end, and returns what is lost on the way.
+    fn advance(&mut self) -> Result<Option<Loss>, ReadError> {
         while !self.has_block && !self.has_ended {
             let mut start = None;
             let advanced = self.decoder.advance_with(|_, (bit, _), _| {
@@ -69,24 +83,23 @@ impl<R: Read> Recovery<R> {
                     self.has_ended = true;
                     end
                 }
-                Err(error) => return Err(error.into()),
+                Err(error) => return Err(error),
             };
             let lost = self.good_until / 8..resumed.div_ceil(8);
             self.good_until = self.origin + self.decoder.input.position();
             if let Some(cause) = self.cause.take() {
-                return Ok(Some(Finding::Loss(Loss::skipping(lost, cause, self.output_len))));
+                return Ok(Some(Loss::skipping(lost, cause, self.output_len)));
             }
         }
-        if !std::mem::take(&mut self.has_block) {
-            return Ok(None);
-        }
-        self.output_len += self.decoder.block().len() as u64;
-        Ok(Some(Finding::Data(self.decoder.block())))
+        Ok(None)
     }
 
     /// Has the decoder go on at the next marker, or else returns the file's end.
     fn pass_over(&mut self, fault: Violation, block: Option<u64>) -> io::Result<Option<u64>> {
         let stood = self.origin + self.decoder.input.position();
+        if self.cause.is_none() && fault.reason() == TRAILING_GARBAGE {
+            self.good_until = self.origin + fault.bit();
+        }
         self.cause.get_or_insert(fault.offset_by(self.origin));
         let after_marker = block.map_or(self.good_until, |start| self.origin + start + 1);
         let tape = self.decoder.input.get_mut();

@@ -30,8 +30,8 @@ pub struct Loss {
     /// The last offset at which decoding was plainly on track. Damaged tokens mostly decode to other
     /// tokens, so the damage may start anywhere from here on.
     pub earliest: u64,
-    /// The longest run of 64 or more zeros that was decoded since the member's start or the last
-    /// loss. A bad sector looks like that, but so does some valid data.
+    /// The longest run of 64 or more zeros since the member's start or the last loss, up to where
+    /// decoding goes on. A bad sector looks like that, but so does some valid data.
     pub zeros: Option<Range<u64>>,
     /// How many bytes of output precede it.
     pub output_offset: u64,
@@ -56,8 +56,9 @@ impl fmt::Display for Loss {
             false => write!(f, "lost data in bytes {start} to {} of the input", end - 1),
         }?;
         write!(f, ", at byte {output_offset} of the output: {cause}")?;
-        if earliest < start && cause.reason() != TRUNCATED {
-            write!(f, "; the damage may start as early as byte {earliest}")?;
+        if earliest < start {
+            let unless = if cause.reason() == TRUNCATED { "unless it is just cut, " } else { "" };
+            write!(f, "; {unless}the damage may start as early as byte {earliest}")?;
         }
         if let Some(Range { start, end }) = zeros {
             write!(f, "; bytes {start} to {} are all zeros, as from a bad sector", end - 1)?;

@@ -12,18 +12,19 @@ use std::io::{self, Read};
 
 use backlog::Backlog;
 pub use finding::{Finding, Loss};
-use probe::Probe;
+use probe::{Probe, RAW_BYTES};
 use relflate_spec::block::BlockFormat;
 use relflate_spec::container::{Container, Digest};
 use relflate_spec::deflate::Deflate;
-use relflate_spec::reason::{OUTPUT_LIMIT, TRUNCATED};
+use relflate_spec::reason::{DISTANCE_TOO_FAR, OUTPUT_LIMIT, TRUNCATED};
 use relflate_spec::{Cursor, Decide};
+use zeros::Zeros;
 
 use super::cell::Cell;
 use super::entry::{Entry, trailer_bytes};
 use super::machine::{Pause, State};
 use super::marks::{self, Key};
-use crate::{DecodeError, DecodeOptions, Decoder};
+use crate::{DecodeError, DecodeOptions, Decoder, Event, Part};
 
 /// What is written for a byte that refers to lost output.
 const UNKNOWN: u8 = b'?';
@@ -62,8 +63,12 @@ pub struct Recovery<R, F = Deflate> {
     judged: u64,
     output_len: u64,
     unknown_len: u64,
+    padding_len: u64,
     /// Of a member that was entered. Its trailer may still match, if only a header was lost.
     digest: Digest,
+    /// The byte at which a run of good members starts that may still prove to be another file, stored
+    /// in a raw block of ours. It cannot be once it outlasts such a block, or ends the file.
+    probation: Option<u64>,
     unchecked: Range<u64>,
     due: VecDeque<Finding<'static>>,
     key: Key,
@@ -87,7 +92,8 @@ struct Damage {
     suspect: u64,
     undecoded: Option<u64>,
     consumed: u64,
-    zeros: Option<Range<u64>>,
+    raw_end: u64,
+    zeros: Zeros,
 }
 
 impl<R: Read, F: BlockFormat> Recovery<R, F> {
@@ -103,7 +109,9 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
             judged: 0,
             output_len: 0,
             unknown_len: 0,
+            padding_len: 0,
             digest: Digest::new(options.format.container()),
+            probation: None,
             unchecked: 0..0,
             due: VecDeque::new(),
             key: Key::new(&[], UNKNOWN),
@@ -114,6 +122,12 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
     /// How many bytes of the output so far are a `?` that stands for an unknown byte.
     pub fn unknown_len(&self) -> u64 {
         self.unknown_len
+    }
+
+    /// At the end, how many zeros follow the last member. They are valid padding, and no loss, but a
+    /// crash can leave them too.
+    pub fn padding_len(&self) -> u64 {
+        self.padding_len
     }
 
     /// The next finding, or `None` at the end. An error is the reader's, or `output-limit`.
@@ -170,13 +184,25 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
                     || self.digest.trailer().read(&mut trailer).is_err()
                 {
                     self.doubt_the_rest();
+                    self.probation = Some(after);
+                } else {
+                    self.decoder.machine.checked_len = self.decoder.machine.output_len;
+                    end_probation(&mut self.probation, after);
                 }
-                self.judged = self.output_len;
                 self.decoder.leave(after);
             }
             Ok(Pause::Starved(_)) if at >= self.allowed => return false,
             Ok(Pause::Done) | Err(_) => return false,
-            Ok(_) => _ = self.decoder.feed(self.input.part(at, self.allowed)),
+            Ok(_) => {
+                let is_on_probation = self.probation.is_some();
+                let mut observer = |event: Event<'_, F::Header>| {
+                    if let Part::Trailer(_) = event.part {
+                        end_probation(&mut self.probation, event.bits.end / 8);
+                    }
+                };
+                let input = self.input.part(at, self.allowed);
+                self.decoder.feed_observed(input, is_on_probation.then_some(&mut observer));
+            }
         }
         true
     }
@@ -189,36 +215,42 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
         self.allowed = self.allowed.max(safe / 8);
         match outcome {
             Ok(false) => {}
-            Ok(true) => (self.allowed, self.plan) = (consumed, Plan::End),
+            Ok(true) => {
+                self.padding_len = consumed.saturating_sub(self.probe.track.member_end / 8);
+                (self.allowed, self.plan) = (consumed, Plan::End);
+            }
             Err(error) if error.reason() == OUTPUT_LIMIT => {
                 (self.allowed, self.plan) = (consumed, Plan::Fail(error));
             }
             Err(error) => {
-                let machine = &self.probe.decoder.machine;
-                let (suspect, undecoded) = match machine.state {
-                    State::Trailer if error.reason() != TRUNCATED => {
-                        (self.probe.member_start, None)
-                    }
-                    _ => (safe, Some(machine.bit.min(error.violation().bit()))),
+                let (machine, track) = (&self.probe.decoder.machine, &self.probe.track);
+                let is_in_trailer =
+                    matches!(machine.state, State::Trailer) && error.reason() != TRUNCATED;
+                // These faults depend on all the member's output so far.
+                let suspect = match is_in_trailer || error.reason() == DISTANCE_TOO_FAR {
+                    true => track.member_start,
+                    false => track.landmark.start,
                 };
-                // A cut needs no other explanation.
-                let zeros = self.probe.zeros.longest().filter(|_| error.reason() != TRUNCATED);
-                let damage = Damage { error, suspect, undecoded, consumed, zeros };
+                let undecoded = (!is_in_trailer).then(|| machine.bit.min(error.violation().bit()));
+                let (raw_end, zeros) = (track.raw_end, self.probe.zeros.clone());
+                let damage = Damage { error, suspect, undecoded, consumed, raw_end, zeros };
                 self.plan = Plan::Search { damage, from: safe.max(8 * self.allowed) };
             }
         }
         Ok(())
     }
 
-    fn search(&mut self, damage: Damage, from: u64) -> io::Result<()> {
+    fn search(&mut self, mut damage: Damage, from: u64) -> io::Result<()> {
         let is_behind = self.allowed < damage.consumed;
         self.input.drop_before(if is_behind {
             self.decoder.total_in().min(from / 8)
         } else {
             from / 8
         });
-        let found = self.probe.search(&mut self.input, from)?;
+        let found = self.probe.search(&mut self.input, from, damage.raw_end)?;
         let (Ok(bit) | Err(bit)) = found.map(Entry::bit);
+        let start = damage.zeros.end().max(from / 8);
+        damage.zeros.note(start, self.input.part(start, bit / 8));
         self.allowed = self.allowed.max(bit.div_ceil(8).min(damage.consumed));
         self.plan = match found {
             Err(from) if from < 8 * self.input.end() => Plan::Search { damage, from },
@@ -234,7 +266,9 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
         let (cause, output_offset) = (damage.error.violation().clone(), self.output_len);
         let input = skipped.unwrap_or(damage.suspect) / 8..end.div_ceil(8);
         let (is_skipped, earliest) = (skipped.is_some(), input.start.min(damage.suspect / 8));
-        let loss = Loss { cause, input, is_skipped, earliest, zeros: damage.zeros, output_offset };
+        // A cut needs no other explanation.
+        let zeros = damage.zeros.longest().filter(|_| cause.reason() != TRUNCATED);
+        let loss = Loss { cause, input, is_skipped, earliest, zeros, output_offset };
         self.due.push_back(Finding::Loss(loss));
         self.plan = if entry.is_some() { Plan::Probe } else { Plan::End };
         if let Some(entry) = entry {
@@ -243,12 +277,16 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
             self.decoder.reenter(entry, byte, self.output_len);
             (self.base, self.allowed) = (self.output_len, entry.bit() / 8);
             self.digest = Digest::new(self.digest.container());
+            self.probation = Some(entry.bit() / 8);
         }
     }
 
-    /// Counts as unchecked all the output since the last good trailer.
+    /// Counts as unchecked all the output since the last good trailer that is surely ours.
     fn doubt_the_rest(&mut self) {
-        let start = self.judged.max(self.base + self.decoder.machine.checked_len);
+        let has_checksum = self.digest.container() != Container::Raw;
+        let is_vouched = has_checksum && self.probation.is_none();
+        let checked_len = if is_vouched { self.decoder.machine.checked_len } else { 0 };
+        let start = self.judged.max(self.base + checked_len);
         if start < self.output_len {
             if start > self.unchecked.end {
                 self.report_unchecked();
@@ -265,6 +303,11 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
         );
         self.unchecked.start = self.unchecked.end;
     }
+}
+
+/// For a good trailer that ends at this byte.
+fn end_probation(probation: &mut Option<u64>, byte: u64) {
+    probation.take_if(|start| byte - *start > RAW_BYTES);
 }
 
 impl<R, F> fmt::Debug for Recovery<R, F> {

@@ -3,6 +3,7 @@
 //! Damaged tokens mostly decode to other tokens, so a decoder may run over the next blocks before
 //! it meets a fault. The search therefore starts at the last header that was convincing.
 
+use core::ops::Range;
 use std::io::{self, Read};
 
 use relflate_spec::Violation;
@@ -24,15 +25,46 @@ const PIECE_BYTES: u64 = 32 << 10;
 const SEARCH_BYTES: u64 = 512;
 
 /// The longest raw block that is confirmed, and the header after it.
-const RAW_BYTES: u64 = 68 << 10;
+pub(super) const RAW_BYTES: u64 = 68 << 10;
+
+/// The latest signs that a decoder is on the right track, as bit offsets.
+#[derive(Default)]
+pub(super) struct Track {
+    pub member_start: u64,
+    /// The latest convincing part. Damage may start within it, and an entry only after it.
+    pub landmark: Range<u64>,
+    /// Where the latest raw block ends, if no bytes of it are missing.
+    pub raw_end: u64,
+    /// Where the latest member ends that did not fail.
+    pub member_end: u64,
+}
+
+impl Track {
+    fn note<B: BlockFormat>(&mut self, blocks: &B, event: &Event<'_, B::Header>) {
+        let Range { start, end } = event.bits;
+        match event.part {
+            // A damaged length lets a header swallow whole members.
+            Part::Header(_) => {
+                (self.member_start, self.landmark) = (start, start..end.min(start + 8))
+            }
+            Part::Trailer(_) => (self.member_end, self.landmark) = (end, end..end),
+            Part::BlockHeader(header) => match blocks.body(header) {
+                Body::Tokens(codings) if are_convincing(codings) => self.landmark = start..end,
+                Body::Raw(len) => {
+                    (self.raw_end, self.landmark) = (end + 8 * u64::from(len), start..end);
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+}
 
 pub(super) struct Probe<F> {
     pub decoder: Decoder<F>,
     finder: Finder<F>,
-    /// The bit up to which the decoder was surely on the right track.
-    trusted: u64,
-    pub member_start: u64,
-    /// Among what it has decoded of that member.
+    pub track: Track,
+    /// Among what it has decoded of the member.
     pub zeros: Zeros,
     /// No raw block with data starts between the latest entry and this bit.
     no_raw_before: u64,
@@ -47,8 +79,7 @@ impl<F: BlockFormat> Probe<F> {
         Self {
             decoder,
             finder,
-            trusted: 0,
-            member_start: 0,
+            track: Track::default(),
             zeros: Zeros::default(),
             no_raw_before: 0,
             awaited: None,
@@ -58,7 +89,7 @@ impl<F: BlockFormat> Probe<F> {
     /// No entry will be sought before this bit.
     pub fn safe_bit(&self) -> u64 {
         let bit = self.decoder.machine.bit;
-        self.trusted.min(bit).max(bit.saturating_sub(8 * LAG_BYTES))
+        self.track.landmark.end.min(bit).max(bit.saturating_sub(8 * LAG_BYTES))
     }
 
     /// Decodes a piece, no further than `end`, and says whether the file is done.
@@ -78,32 +109,24 @@ impl<F: BlockFormat> Probe<F> {
                     return Ok(Err(self.decoder.machine.error(cut)));
                 }
                 self.decoder.leave(after);
+                self.track.member_end = 8 * after;
             }
             Ok(Pause::Starved(_)) if !input.reach(at + 1)? => _ = self.decoder.finish(),
             Ok(_) => {
-                let Self { decoder, finder, trusted, member_start, zeros, awaited, .. } = self;
-                let mut observer = |event: Event<'_, F::Header>| match event.part {
-                    Part::Header(_) => {
-                        (*member_start, *trusted) = (event.bits.start, event.bits.end);
-                        *zeros = Zeros::default();
-                    }
-                    Part::Trailer(_) => *trusted = event.bits.end,
-                    Part::BlockHeader(header) => match finder.format.blocks().body(header) {
-                        Body::Tokens(codings) if are_convincing(codings) => {
-                            *trusted = event.bits.end
-                        }
-                        // Its data may hold another stream, whose blocks are false starts.
-                        Body::Raw(len) => {
+                let Self { decoder, finder, track, zeros, awaited, .. } = self;
+                let mut observer = |event: Event<'_, F::Header>| {
+                    track.note(finder.format.blocks(), &event);
+                    match event.part {
+                        Part::Header(_) => *zeros = Zeros::default(),
+                        Part::BlockHeader(_) if track.raw_end > event.bits.end => {
                             awaited.take_if(|bit| *bit == event.bits.end);
-                            *trusted = event.bits.end + 8 * u64::from(len);
                         }
                         _ => {}
-                    },
-                    _ => {}
+                    }
                 };
                 decoder
                     .feed_observed(input.part(at, end.min(at + PIECE_BYTES)), Some(&mut observer));
-                let start = at.max(*member_start / 8);
+                let start = at.max(track.member_start / 8);
                 zeros.note(start, input.part(start, decoder.total_in()));
             }
         }
@@ -114,15 +137,18 @@ impl<F: BlockFormat> Probe<F> {
     /// Starts over at `entry`, after so much output.
     pub fn enter(&mut self, entry: Entry, input: &Backlog<impl Read>, output_len: u64) {
         self.decoder.reenter(entry, input.part(entry.bit() / 8, u64::MAX)[0], output_len);
-        (self.trusted, self.member_start) = (entry.bit(), entry.bit());
+        let bit = entry.bit();
+        self.track = Track { member_start: bit, landmark: bit..bit, ..Track::default() };
         self.zeros = Zeros::default();
     }
 
     /// Searches some bits from `from` on. Without an entry, it returns the bit to go on from.
+    /// The bits before `raw_end` seemed to be a raw block's data.
     pub fn search(
         &mut self,
         input: &mut Backlog<impl Read>,
         from: u64,
+        raw_end: u64,
     ) -> io::Result<Result<Entry, u64>> {
         input.reach(from / 8 + SEARCH_BYTES + 2 * RAW_BYTES)?;
         let (stretch, mut end, mut found) = (input.stretch(), from + 8 * SEARCH_BYTES, None);
@@ -136,9 +162,30 @@ impl<F: BlockFormat> Probe<F> {
             }
         }
         match found {
+            Some(entry) if entry.bit() < raw_end => self.bridging(entry, raw_end, input),
             Some(entry) => self.outermost(entry, input).map(Ok),
             None => Ok(Err(end)),
         }
+    }
+
+    /// An entry in a raw block's data is ours if bytes are missing from the block, and else belongs
+    /// to a stream that is stored in it. Ours has a length or a checksum that holds across the
+    /// block's supposed end, where a stored stream is interrupted.
+    fn bridging(
+        &mut self,
+        entry: Entry,
+        raw_end: u64,
+        input: &mut Backlog<impl Read>,
+    ) -> io::Result<Result<Entry, u64>> {
+        if let Entry::Block(bit) = entry {
+            let data = self.finder.raw_at(input.stretch(), bit).map(|(data, _)| data);
+            return Ok(data.filter(|data| data.end > raw_end).map(|_| entry).ok_or(bit + 1));
+        }
+        self.enter(entry, input, 0);
+        self.run_while(input, raw_end / 8 + RAW_BYTES, |probe| probe.track.member_end <= raw_end)?;
+        // The members that it has passed would all come to the same end.
+        let rest = self.track.member_start.min(raw_end - 1) + 1;
+        Ok((self.track.member_end > raw_end).then_some(entry).ok_or(rest))
     }
 
     /// An entry may belong to a stream that is stored inside ours. Then a raw block of ours follows
@@ -157,11 +204,21 @@ impl<F: BlockFormat> Probe<F> {
         };
         self.enter(entry, input, 0);
         self.awaited = Some(data.start);
-        let end = data.start.div_ceil(8);
-        while self.awaited.is_some()
+        self.run_while(input, data.start.div_ceil(8), |probe| probe.awaited.is_some())?;
+        Ok(if self.awaited.take().is_some() { raw } else { entry })
+    }
+
+    /// Decodes up to the byte `end` at most.
+    fn run_while(
+        &mut self,
+        input: &mut Backlog<impl Read>,
+        end: u64,
+        should: impl Fn(&Self) -> bool,
+    ) -> io::Result<()> {
+        while should(self)
             && self.decoder.total_in() < end
             && self.advance(input, end)? == Ok(false)
         {}
-        Ok(if self.awaited.take().is_some() { raw } else { entry })
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use core::ops::Range;
 /// A shorter run is not worth telling.
 const MIN_BYTES: u64 = 64;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Zeros {
     /// The run that ends the bytes so far.
     latest: Range<u64>,
@@ -25,6 +25,11 @@ impl Zeros {
             }
         }
         self.latest = start..offset + bytes.len() as u64;
+    }
+
+    /// Where the bytes so far end.
+    pub fn end(&self) -> u64 {
+        self.latest.end
     }
 
     pub fn longest(&self) -> Option<Range<u64>> {
