@@ -15,8 +15,9 @@ use crate::decode::marks::{self, Key};
 use crate::decode::window::Window;
 use crate::{DecodeOptions, Decoder, Event};
 
-/// After so much input, it looks whether the marks are gone.
-const STRIDE_BYTES: usize = 32 << 10;
+/// After so much input, it looks whether the marks are gone, and runs errands. A log makes fifteen
+/// times as much output, and the decoder may be waiting.
+const STRIDE_BYTES: usize = 8 << 10;
 
 /// How far it looks for a member, in preference to a block. BGZF's are at most half as long.
 const MEMBER_SEARCH_BYTES: u64 = 128 << 10;
