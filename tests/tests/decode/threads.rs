@@ -131,6 +131,22 @@ fn they_agree_on_damaged_and_cut_streams_and_at_any_limit() {
 }
 
 #[test]
+fn a_stored_block_that_passes_the_limit_is_refused_whole_though_a_scout_began_it() {
+    let pieces = [data::text(1, 6000), data::noise(2, 6000)].concat().repeat(3);
+    let mut files =
+        Vec::from(CONTAINERS.map(|container| (container, in_blocks(&pieces, container, 3000))));
+    files.push((Container::Gzip, members(&pieces, 4000)));
+    for (container, file) in files {
+        let mut leapt = 0;
+        for limit in (0..pieces.len()).step_by(700) {
+            let options = DecodeOptions::new(container).max_output(limit as u64);
+            leapt += assert_threads_agree(&options, &file, scouts(2, 500 + limit % 900));
+        }
+        assert!(leapt > 0);
+    }
+}
+
+#[test]
 fn a_match_that_reaches_before_the_start_is_refused_though_a_scout_took_it() {
     let plain = data::text(1, 30_000);
     let mut encoder = write::Encoder::with_options(Vec::new(), EncodeOptions::new(Container::Raw));

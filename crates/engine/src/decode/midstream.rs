@@ -105,6 +105,10 @@ impl<F: BlockFormat> Decoder<F> {
     ) -> Option<Reach> {
         let (own, theirs) = (self.machine.reach, standing.reach);
         let after = own.after(standing.output_len).ok()?;
+        if let State::Raw { left } = standing.state {
+            // A raw block that would pass the output limit is refused at its start.
+            after.after(left.into()).ok()?;
+        }
         match entry {
             Entry::Member(_) => Some(after.restarted(theirs.window(), theirs.available())),
             Entry::Block(_) => (own.window() == theirs.window()
