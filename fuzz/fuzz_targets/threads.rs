@@ -9,9 +9,10 @@ use relflate_tests::vectors::PROFILES;
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let choice = file.len();
-    let options = DecodeOptions::new(container_of(file))
-        .profile(PROFILES[choice % 2])
-        .max_output(MAX_OUTPUT >> (choice % 5 / 4 * 7));
+    // A limit near the output's size may fall into any kind of block.
+    let limit = if choice % 5 < 3 { MAX_OUTPUT } else { (choice * (1 + choice % 13) / 4) as u64 };
+    let options =
+        DecodeOptions::new(container_of(file)).profile(PROFILES[choice % 2]).max_output(limit);
     let threads = scouts(2 + choice % 3 / 2, 60 + choice / 16 + choice % 7 * 40);
     assert_threads_agree(&options, file, threads.always_guessing(choice % 11 > 2));
 });
