@@ -1,6 +1,8 @@
 //! A reader and writer that is as awkward as `std::io` allows.
 
+use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
+use std::sync::{Arc, Mutex};
 
 use relflate_spec::Rng;
 
@@ -70,4 +72,34 @@ pub fn write_all(writer: &mut impl Write, mut bytes: &[u8]) -> io::Result<()> {
         bytes = &bytes[written..];
     }
     Ok(())
+}
+
+/// A file that is still being written. Its clones share it.
+#[derive(Clone, Default)]
+pub struct Growing(Arc<Mutex<VecDeque<u8>>>);
+
+impl Growing {
+    /// Reads all of `file` through `decoder`, and adds a piece each time that it ends too early.
+    /// Returns the output, and how often that was.
+    pub fn follow(&self, mut decoder: impl Read, file: &[u8], piece: usize) -> (Vec<u8>, usize) {
+        let (mut pieces, mut output, mut ends) = (file.chunks(piece), Vec::new(), 0);
+        loop {
+            let mut room = [0; 1000];
+            match decoder.read(&mut room) {
+                Ok(0) => return (output, ends),
+                Ok(count) => output.extend_from_slice(&room[..count]),
+                Err(error) => {
+                    assert_eq!(error.kind(), io::ErrorKind::UnexpectedEof, "{error}");
+                    self.0.lock().unwrap().extend(pieces.next().expect("the file is whole"));
+                    ends += 1;
+                }
+            }
+        }
+    }
+}
+
+impl Read for Growing {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().read(buffer)
+    }
 }

@@ -1,11 +1,14 @@
 //! Measures relflate beside its peers: in one run, interleaved, with every output checked.
 
+mod build;
 mod command;
 mod corpus;
 mod decode;
+mod drop_in;
 mod encode;
 mod formats;
 mod growth;
+mod heap;
 mod lines;
 mod memory;
 mod messages;
@@ -63,6 +66,10 @@ enum Suite {
     Messages,
     /// What an open stream holds
     Memory,
+    /// relflate-flate2 as a server uses it: memory, the longest call, the first bytes, and speed
+    DropIn,
+    /// The time and the size of a clean build of a short program on relflate-flate2
+    Build,
     /// The decoders that run the relation itself
     Reference,
     /// Compression at some levels, without the inverse check and with it
@@ -91,6 +98,8 @@ fn run(args: &Args) -> Result {
                 Suite::Shapes => decode::shapes(&corpus, rules)?,
                 Suite::Messages => messages::all(&corpus, rules)?,
                 Suite::Memory => memory::all(&corpus)?,
+                Suite::DropIn => drop_in::all(&corpus, rules)?,
+                Suite::Build => build::all(&corpus, rules)?,
                 Suite::Encode => encode::levels(&corpus, &args.levels, args.each_file, rules)?,
                 Suite::Growth => growth::all(&corpus, rules)?,
                 Suite::Command => command::all(&corpus, rules)?,

@@ -1,64 +1,23 @@
 //! How much of the heap an open stream holds.
 
-#![allow(unsafe_code)]
-
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::io::{self, Write};
 
 use relflate_engine::{Level, write};
 
-use crate::Result;
 use crate::corpus::Corpus;
 use crate::zlib::{self, Setting};
+use crate::{Result, heap};
 
 const MESSAGE_BYTES: usize = 1000;
 
-thread_local! {
-    /// Not an atomic, which would slow the other suites' allocations.
-    static HELD: Cell<usize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn count(more: usize, less: usize) {
-    HELD.set(HELD.get().wrapping_add(more).wrapping_sub(less));
-}
-
-// SAFETY: each call goes on to the system's allocator as it came.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        count(layout.size(), 0);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        count(layout.size(), 0);
-        unsafe { System.alloc_zeroed(layout) }
-    }
-
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        count(size, layout.size());
-        unsafe { System.realloc(block, layout, size) }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        count(0, layout.size());
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
 /// The most KiB that a writer holds after any flushed message of `input`.
 fn held<W: Write>(input: &[u8], make: impl FnOnce() -> W) -> io::Result<usize> {
-    let (before, mut most) = (HELD.get(), 0);
+    let (before, mut most) = (heap::held(), 0);
     let mut writer = make();
     for message in input.chunks(MESSAGE_BYTES) {
         writer.write_all(message)?;
         writer.flush()?;
-        most = most.max(HELD.get().wrapping_sub(before));
+        most = most.max((heap::held() - before) as usize);
     }
     Ok(most >> 10)
 }

@@ -97,7 +97,7 @@ fn writers(level: u8, verify: bool, piece: usize) -> Result<[Entrant; 2]> {
     ])
 }
 
-fn is_right(job: &Job, output: &[u8]) -> bool {
+pub fn is_right(job: &Job, output: &[u8]) -> bool {
     let mut decoded = vec![0; job.plain.len()];
     let len = libdeflater::Decompressor::new().zlib_decompress(output, &mut decoded);
     len == Ok(decoded.len()) && decoded == job.plain

@@ -28,6 +28,10 @@ impl Entrant {
     ) -> Self {
         Self { name: name.into(), work: Box::new(work) }
     }
+
+    pub fn run(&mut self, input: &[u8], output: &mut [u8]) -> Option<usize> {
+        (self.work)(input, output)
+    }
 }
 
 /// One call: its input, the uncompressed data, and the size of the output buffer.

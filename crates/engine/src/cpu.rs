@@ -69,9 +69,9 @@ impl Cpu {
         if self.has_avx2_and_bmi2 {
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
             // SAFETY: `detect` has seen each of the features that `with_avx2` enables.
-            return unsafe { with_avx2(work) };
+            return unsafe { work.with_avx2() };
         }
-        portably(work)
+        work.portably()
     }
 
     /// Each half of the result picks from its half of `bytes`, by the low four bits of `picks`.
@@ -133,16 +133,25 @@ pub(crate) fn equal_bytes_portably(ours: &[u8; LANES], theirs: &[u8; LANES]) -> 
     half(difference as u64) | half((difference >> 64) as u64) << 8
 }
 
-#[cfg(all(feature = "std", target_arch = "x86_64"))]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-fn with_avx2<T>(work: impl FnOnce(Cpu) -> T) -> T {
-    work(Cpu { has_avx2_and_bmi2: true, ..Cpu::PORTABLE })
+/// Methods, because rustc compiles those beside their closure. Functions would all land in this
+/// module's unit of code generation, which one core would then have to itself.
+trait Work<T>: FnOnce(Cpu) -> T + Sized {
+    /// # Safety
+    /// The machine must have these features.
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+    #[inline(never)]
+    unsafe fn with_avx2(self) -> T {
+        self(Cpu { has_avx2_and_bmi2: true, ..Cpu::PORTABLE })
+    }
+
+    #[inline(never)]
+    fn portably(self) -> T {
+        self(Cpu::PORTABLE)
+    }
 }
 
-#[inline(never)]
-fn portably<T>(work: impl FnOnce(Cpu) -> T) -> T {
-    work(Cpu::PORTABLE)
-}
+impl<T, W: FnOnce(Cpu) -> T> Work<T> for W {}
 
 #[cfg(test)]
 mod tests {

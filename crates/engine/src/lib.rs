@@ -36,6 +36,7 @@ pub mod crew;
 mod decode;
 mod dictionary;
 mod encode;
+mod footprint;
 mod heap;
 #[cfg(feature = "std")]
 mod io;
@@ -54,6 +55,7 @@ pub use dictionary::DictionaryError;
 pub use encode::{
     EncodeError, EncodeOptions, Encoder, Flush, Level, Strategy, WindowSize, compress,
 };
+pub use footprint::Footprint;
 #[cfg(feature = "std")]
 pub use io::{bufread, preset, read, write};
 pub use relflate_spec as spec;

@@ -8,8 +8,8 @@ macro_rules! reader {
         pub struct $name<R>($crate::codec::Pull<$source, $codec>);
 
         impl<R> $name<R> {
-            pub(crate) fn with(inner: impl Into<$source>, codec: $codec) -> Self {
-                Self($crate::codec::Pull { inner: inner.into(), codec })
+            pub(crate) fn with(inner: $source, codec: $codec) -> Self {
+                Self($crate::codec::Pull { inner, codec })
             }
 
             /// The inner reader.
@@ -152,7 +152,7 @@ macro_rules! methods {
     };
 }
 
-/// Defines the seven adapters that read from `$source`.
+/// Defines the seven adapters that read from `$source`, which the module's function `source` makes.
 macro_rules! readers {
     ($bound:ident, $source:ty) => {
         use std::io::$bound;
@@ -193,52 +193,52 @@ macro_rules! readers {
         impl<R: $bound> DeflateEncoder<R> {
             /// Compresses `r` at `level`.
             pub fn new(r: R, level: Compression) -> Self {
-                Self::with(r, Compress::new(level, false))
+                Self::with(source(r), Compress::new(level, false))
             }
         }
 
         impl<R: $bound> ZlibEncoder<R> {
             /// Compresses `r` at `level`.
             pub fn new(r: R, level: Compression) -> Self {
-                Self::with(r, Compress::new(level, true))
+                Self::with(source(r), Compress::new(level, true))
             }
 
             /// Compresses `r` with this encoder, whatever its container.
             pub fn new_with_compress(r: R, compression: Compress) -> Self {
-                Self::with(r, compression)
+                Self::with(source(r), compression)
             }
         }
 
         impl<R: $bound> GzEncoder<R> {
             /// Compresses `r` at `level`. [`GzBuilder`](crate::GzBuilder) sets the header.
             pub fn new(r: R, level: Compression) -> Self {
-                Self::with(r, Gzip::new(Default::default(), level))
+                Self::with(source(r), Gzip::new(Default::default(), level))
             }
         }
 
         impl<R: $bound> DeflateDecoder<R> {
             /// Decodes `r`.
             pub fn new(r: R) -> Self {
-                Self::with(r, Decompress::new(false))
+                Self::with(source(r), Decompress::new(false))
             }
         }
 
         impl<R: $bound> ZlibDecoder<R> {
             /// Decodes `r`.
             pub fn new(r: R) -> Self {
-                Self::with(r, Decompress::new(true))
+                Self::with(source(r), Decompress::new(true))
             }
 
             /// Decodes `r` with this decoder, whatever its container.
             pub fn new_with_decompress(r: R, decompression: Decompress) -> Self {
-                Self::with(r, decompression)
+                Self::with(source(r), decompression)
             }
         }
 
         impl<R: $bound> GzDecoder<R> {
             /// Decodes `r`, and reads its header at once. An error waits for the first `read`.
             pub fn new(r: R) -> Self {
-                let mut source = <$source>::from(r);
+                let mut source = source(r);
                 let codec = Gunzip::new(Members::First).with_header_of(&mut source);
                 Self::with(source, codec)
             }
@@ -247,7 +247,7 @@ macro_rules! readers {
         impl<R: $bound> MultiGzDecoder<R> {
             /// Decodes `r`, and reads its first header at once. An error waits for the first `read`.
             pub fn new(r: R) -> Self {
-                let mut source = <$source>::from(r);
+                let mut source = source(r);
                 let codec = Gunzip::new(Members::All).with_header_of(&mut source);
                 Self::with(source, codec)
             }

@@ -19,10 +19,8 @@ pub(crate) struct Direct<R> {
     reader: R,
 }
 
-impl<R> From<R> for Direct<R> {
-    fn from(reader: R) -> Self {
-        Self { reader }
-    }
+pub(crate) fn source<R>(reader: R) -> Direct<R> {
+    Direct { reader }
 }
 
 impl<R> Direct<R> {

@@ -39,6 +39,9 @@ pub(crate) trait Codec {
 
     /// Takes note that the input has ended.
     fn end(&mut self) -> io::Result<()>;
+
+    /// Takes that back if the stream was cut short, for the input may have grown since.
+    fn expect_more(&mut self) {}
 }
 
 /// A codec that can start another stream.
@@ -55,6 +58,7 @@ pub(crate) struct Pull<R, C> {
 
 impl<R: BufRead, C: Codec> Pull<R, C> {
     fn fill(&mut self, doubt: Doubt) -> io::Result<&[u8]> {
+        self.codec.expect_more();
         while self.codec.output(doubt)?.is_empty() && !self.codec.is_done() {
             match self.inner.fill_buf()? {
                 [] => self.codec.end()?,
@@ -130,6 +134,7 @@ impl<W: Write, C: Codec> Push<W, C> {
     }
 
     pub fn write(&mut self, input: &[u8]) -> io::Result<usize> {
+        self.codec.expect_more();
         loop {
             self.drain()?;
             if input.is_empty() || self.codec.is_done() {

@@ -4,7 +4,9 @@ use std::io;
 use std::mem::MaybeUninit;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use relflate_engine::{Container, EncodeOptions, Encoder, Flush, Level, WindowSize};
+use relflate_engine::{
+    Container, EncodeError, EncodeOptions, Encoder, Flush, Footprint, Level, WindowSize,
+};
 
 use crate::codec::{Codec, Doubt, Restart};
 use crate::memory::{Room, adler32, container, window};
@@ -71,7 +73,6 @@ pub enum FlushCompress {
 #[derive(Debug)]
 pub struct Compress {
     encoder: Encoder,
-    last_flush: FlushCompress,
 }
 
 // The engine's shared parts are immutable.
@@ -102,7 +103,8 @@ impl Compress {
 
     fn of(container: Container, level: Compression, window: WindowSize) -> Self {
         let options = EncodeOptions::new(container).level(level.for_engine()).window(window);
-        Self { encoder: options.encoder(), last_flush: FlushCompress::None }
+        let options = options.footprint(Footprint::Small);
+        Self { encoder: options.encoder() }
     }
 
     /// How many bytes it has taken.
@@ -171,13 +173,7 @@ impl Compress {
         if room.len() == 0 && !self.is_done() {
             return Ok(Status::BufError);
         }
-        // zlib skips a marker only when the call before asked for one too. WebSocket code relies on
-        // that to get one for an empty message.
-        if (std::mem::replace(&mut self.last_flush, flush) as u8) < flush as u8
-            && self.encoder.pending().is_empty()
-        {
-            self.encoder.forget_flush();
-        }
+        let is_anew = self.encoder.pending().is_empty();
         let before = (self.total_in(), self.total_out());
         let encoder = &mut self.encoder;
         let mut drain = |encoder: &mut Encoder| encoder.hand_out(room.fill(encoder.pending()));
@@ -188,7 +184,7 @@ impl Compress {
         }
         // Even behind pending output: callers collect the rest with `None`.
         if input.is_empty() {
-            encoder.flush(flush.for_engine()).map_err(CompressError::new)?;
+            flush_encoder(encoder, flush.for_engine(), is_anew).map_err(CompressError::new)?;
             drain(encoder);
         }
         Ok(match self.is_done() {
@@ -197,6 +193,12 @@ impl Compress {
             _ => Status::Ok,
         })
     }
+}
+
+/// As with miniz_oxide, each flush writes its empty block, unless the call came to collect waiting
+/// output. WebSocket code relies on that to get a marker for an empty message.
+fn flush_encoder(encoder: &mut Encoder, flush: Flush, is_anew: bool) -> Result<(), EncodeError> {
+    if is_anew { encoder.flush_anew(flush) } else { encoder.flush(flush) }
 }
 
 impl FlushCompress {
@@ -229,7 +231,8 @@ impl Codec for Compress {
     }
 
     fn sync(&mut self) -> io::Result<()> {
-        Ok(self.encoder.flush(Flush::Sync)?)
+        let is_anew = self.encoder.pending().is_empty();
+        Ok(flush_encoder(&mut self.encoder, Flush::Sync, is_anew)?)
     }
 
     fn end(&mut self) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use relflate_engine::spec::container::ZlibHeader;
 use relflate_engine::spec::reason::TRUNCATED;
-use relflate_engine::{Container, DecodeError, DecodeOptions, Decoder, WindowSize};
+use relflate_engine::{Container, DecodeError, DecodeOptions, Decoder, Footprint, WindowSize};
 
 use crate::codec::{Codec, Doubt, Restart};
 use crate::memory::{Room, adler32, container, window};
@@ -31,9 +31,6 @@ pub struct Decompress {
     pub(crate) decoder: Decoder,
     container: Container,
     window: WindowSize,
-    /// The engine decodes ahead of the caller's buffer. While output waits, the last byte that it
-    /// took is not counted, for callers of zlib stop once all their input is.
-    owes_a_byte: bool,
 }
 
 // The engine's shared parts are immutable.
@@ -63,13 +60,13 @@ impl Decompress {
     }
 
     pub(crate) fn of(container: Container, window: WindowSize) -> Self {
-        let decoder = DecodeOptions::new(container).single_member(true).decoder();
-        Self { decoder, container, window, owes_a_byte: false }
+        let options = DecodeOptions::new(container).single_member(true).footprint(Footprint::Small);
+        Self { decoder: options.decoder(), container, window }
     }
 
     /// How many bytes it has taken.
     pub fn total_in(&self) -> u64 {
-        self.decoder.total_in() - u64::from(self.owes_a_byte)
+        self.decoder.total_in()
     }
 
     /// How many bytes it has handed out.
@@ -136,13 +133,12 @@ impl Decompress {
         let status = loop {
             self.decoder.hand_out(room.fill(self.decoder.pending()));
             match self.decoder.status().map_err(DecompressError::of_data)? {
-                HasOutput if !self.decoder.pending().is_empty() => break HasOutput,
+                HasOutput if self.decoder.has_served(room.len()) => break HasOutput,
                 NeedsInput if rest.is_empty() => break NeedsInput,
-                Done if rest.is_empty() || !self.owes_a_byte => break Done,
-                _ => rest = &rest[self.take(rest)?..],
+                Done => break Done,
+                _ => rest = &rest[self.take(rest, room.len())?..],
             }
         };
-        self.owes_a_byte |= status == HasOutput && rest.len() < input.len();
         let is_stuck = before == (self.total_in(), self.total_out());
         Ok(match status {
             Done => Status::StreamEnd,
@@ -151,19 +147,16 @@ impl Decompress {
         })
     }
 
-    fn take(&mut self, input: &[u8]) -> Result<usize, DecompressError> {
-        let Some(&first) = input.first() else { return Ok(self.decoder.feed(input)) };
-        if std::mem::take(&mut self.owes_a_byte) {
-            return Ok(1);
-        }
-        let declared = ZlibHeader::new(first >> 4, 0, None).window();
+    fn take(&mut self, input: &[u8], wanted: usize) -> Result<usize, DecompressError> {
+        let is_too_large =
+            |cmf: &u8| ZlibHeader::new(cmf >> 4, 0, None).window() > self.window.bytes();
         if self.container == Container::Zlib
             && self.total_in() == 0
-            && declared > self.window.bytes()
+            && input.first().is_some_and(is_too_large)
         {
             return Err(DecompressError::WINDOW_TOO_LARGE);
         }
-        Ok(self.decoder.feed(input))
+        Ok(self.decoder.feed_for(input, wanted))
     }
 
     /// See [`Codec::output`].
@@ -199,7 +192,7 @@ impl Codec for Decompress {
     }
 
     fn feed(&mut self, input: &[u8]) -> io::Result<usize> {
-        self.take(input).map_err(DecompressError::for_adapter)
+        self.take(input, usize::MAX).map_err(DecompressError::for_adapter)
     }
 
     fn fault(&self) -> io::Result<()> {
@@ -212,11 +205,14 @@ impl Codec for Decompress {
         _ = self.decoder.finish();
         Ok(())
     }
+
+    fn expect_more(&mut self) {
+        self.decoder.expect_more();
+    }
 }
 
 impl Restart for Decompress {
     fn restart(&mut self) {
         self.decoder.reset();
-        self.owes_a_byte = false;
     }
 }

@@ -1,5 +1,7 @@
 //! Errors, with the kinds and the words that flate2's users match on.
 
+use std::error::Error;
+use std::fmt;
 use std::io::{self, ErrorKind};
 
 use relflate_engine::spec::container::reason as container;
@@ -8,9 +10,16 @@ use relflate_engine::spec::{Reason, reason};
 use relflate_engine::{DecodeError, DictionaryError};
 
 /// Why [`Compress`](crate::Compress) refused a call.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("deflate compression error: {0}")]
+#[derive(Clone, Debug)]
 pub struct CompressError(String);
+
+impl fmt::Display for CompressError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "deflate compression error: {}", self.0)
+    }
+}
+
+impl Error for CompressError {}
 
 impl CompressError {
     pub(crate) fn new(cause: impl ToString) -> Self {
@@ -30,12 +39,22 @@ impl From<CompressError> for io::Error {
 }
 
 /// Why [`Decompress`](crate::Decompress) cannot go on.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("deflate decompression error: {message}")]
+#[derive(Clone, Debug)]
 pub struct DecompressError {
     message: &'static str,
-    #[source]
     cause: Option<DecodeError>,
+}
+
+impl fmt::Display for DecompressError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "deflate decompression error: {}", self.message)
+    }
+}
+
+impl Error for DecompressError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        Some(self.cause.as_ref()?)
+    }
 }
 
 impl DecompressError {
@@ -112,12 +131,22 @@ fn zlibs_words(reason: Reason) -> &'static str {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-#[error("{words}")]
+#[derive(Debug)]
 struct Worded {
     words: &'static str,
-    #[source]
     cause: Option<DecodeError>,
+}
+
+impl fmt::Display for Worded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.words)
+    }
+}
+
+impl Error for Worded {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        Some(self.cause.as_ref()?)
+    }
 }
 
 pub(crate) fn worded(

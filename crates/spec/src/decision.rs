@@ -1,6 +1,8 @@
 //! The answers of `decide`.
 
 use alloc::boxed::Box;
+use core::error::Error;
+use core::fmt;
 use core::ops::Range;
 
 use crate::{Cursor, Rule, Violation, reason};
@@ -30,14 +32,35 @@ impl<'a, V> Decision<'a, V> {
 }
 
 /// The two answers other than *yes*, as the error of [`Decide::read`](crate::Decide::read).
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stop {
     /// See [`Decision::No`].
-    #[error(transparent)]
-    No(#[from] Violation),
+    No(Violation),
     /// See [`Decision::Incomplete`].
-    #[error(transparent)]
-    Incomplete(#[from] Incomplete),
+    Incomplete(Incomplete),
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::No(inner) => inner.fmt(f),
+            Self::Incomplete(inner) => inner.fmt(f),
+        }
+    }
+}
+
+impl Error for Stop {}
+
+impl From<Violation> for Stop {
+    fn from(inner: Violation) -> Self {
+        Self::No(inner)
+    }
+}
+
+impl From<Incomplete> for Stop {
+    fn from(inner: Incomplete) -> Self {
+        Self::Incomplete(inner)
+    }
 }
 
 impl Stop {
@@ -66,9 +89,16 @@ impl From<Stop> for Violation {
 ///
 /// A caller that waits for that, and no longer, decides a long field in linear time even when the
 /// bytes come one by one.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", .0.truncated)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Incomplete(Box<Want>);
+
+impl fmt::Display for Incomplete {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0.truncated)
+    }
+}
+
+impl Error for Incomplete {}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Want {

@@ -34,6 +34,8 @@
 //! | [`deflate`] | RFC 1951 |
 //! | [`container`] | RFC 1950 and RFC 1952, and whole files |
 
+// Cold functions are `#[inline]` where most programs never call them: then only a caller compiles them.
+
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -100,6 +100,7 @@ pub struct Line {
 }
 
 impl fmt::Display for Listing {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "  byte.bit     bits  rule")?;
         for Line { rule, depth, start, bits, values, more } in &self.lines {

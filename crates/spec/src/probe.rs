@@ -45,6 +45,7 @@ pub(crate) struct Probe {
 }
 
 impl Probe {
+    #[inline]
     pub fn new(forced: Vec<(FieldKey, u64)>, goes_beneath: bool) -> Self {
         Self { forced, goes_beneath, ..Self::default() }
     }

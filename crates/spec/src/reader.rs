@@ -1,6 +1,8 @@
 //! Reading values from a source of bytes that arrive in pieces.
 
 use alloc::vec::Vec;
+use core::error::Error;
+use core::fmt;
 use std::io::{self, Read};
 
 use crate::pull::{Supply, look};
@@ -11,15 +13,43 @@ use crate::{BitOrder, Cursor, Decide, Incomplete, Meaningful, Stop, Violation, e
 const PIECE_BYTES: usize = 64 << 10;
 
 /// Why a [`Reader`] has no value.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum ReadError {
     /// The data is at fault. An early end is the violation `truncated`.
-    #[error(transparent)]
-    Violation(#[from] Violation),
+    Violation(Violation),
     /// The source failed.
-    #[error(transparent)]
-    Io(#[from] io::Error),
+    Io(io::Error),
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Violation(inner) => inner.fmt(f),
+            Self::Io(inner) => inner.fmt(f),
+        }
+    }
+}
+
+impl Error for ReadError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        match self {
+            Self::Violation(inner) => inner.source(),
+            Self::Io(inner) => inner.source(),
+        }
+    }
+}
+
+impl From<Violation> for ReadError {
+    fn from(inner: Violation) -> Self {
+        Self::Violation(inner)
+    }
+}
+
+impl From<io::Error> for ReadError {
+    fn from(inner: io::Error) -> Self {
+        Self::Io(inner)
+    }
 }
 
 /// `truncated` becomes `UnexpectedEof`, and other violations `InvalidData`. The violation is inside.

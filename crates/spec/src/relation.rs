@@ -511,6 +511,7 @@ pub trait Relation: Decide {
     /// assert_eq!(msb::<u8>(3).emit_bytes(&0b110, BitOrder::MsbFirst)?, [0b1100_0000]);
     /// # Ok::<(), Violation>(())
     /// ```
+    #[inline(never)] // So that crates share one copy.
     fn emit_bytes(&self, value: &Self::Value, packing: BitOrder) -> Result<Vec<u8>, Violation> {
         let mut out = Writer::new(packing);
         self.write(value, &mut out)?;

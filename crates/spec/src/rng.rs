@@ -111,22 +111,26 @@ impl Rng {
     /// A number from 0 to `max`: often one of the two ends, and small as often as large.
     ///
     /// The law kit takes each call for a field, and sweeps it.
+    #[inline]
     pub fn up_to(&mut self, max: u64) -> u64 {
         self.above(0, max)
     }
 
     /// [`up_to`](Self::up_to) for a field that counts from `base`, whose sums have corners too.
+    #[inline]
     pub(crate) fn above(&mut self, base: u64, max: u64) -> u64 {
         let drawn = self.cornered(max);
         base + self.swept(drawn, max, base)
     }
 
     /// [`below`](Self::below) for a field.
+    #[inline]
     pub(crate) fn pick(&mut self, bound: usize) -> usize {
         let drawn = self.below(bound) as u64;
         self.swept(drawn, bound.saturating_sub(1) as u64, 0) as usize
     }
 
+    #[inline]
     fn cornered(&mut self, max: u64) -> u64 {
         let bits = 64 - max.leading_zeros() as usize;
         let ceiling = match self.below(8) {
@@ -139,6 +143,7 @@ impl Rng {
     }
 
     /// How many items a repetition that starts here should aim for.
+    #[inline]
     pub(crate) fn item_count(&mut self, out: &Writer) -> usize {
         self.cornered(self.bytes_left(out)) as usize
     }

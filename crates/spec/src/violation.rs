@@ -1,6 +1,7 @@
 //! Why, and where, bits or a value lie outside a relation.
 
 use alloc::{boxed::Box, vec::Vec};
+use core::error::Error;
 use core::fmt;
 
 /// A kind of violation: a stable id for programs, and a clause for people.
@@ -109,9 +110,16 @@ impl fmt::Display for Fact {
 
 /// The answer *no*: a reason, the bit offset, the enclosing rules and the offending numbers.
 // Boxed, so that the `Result` of every small relation fits in two registers.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Violation(Box<Details>);
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0)
+    }
+}
+
+impl Error for Violation {}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Details {

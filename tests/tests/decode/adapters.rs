@@ -1,7 +1,7 @@
 use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 
-use relflate_engine::{Container, DecodeError, bufread, read, write};
-use relflate_tests::flaky::{Flaky, read_all, retry, write_all};
+use relflate_engine::{Container, DecodeError, DecodeOptions, Footprint, bufread, read, write};
+use relflate_tests::flaky::{Flaky, Growing, read_all, retry, write_all};
 use relflate_tests::peers::flate2_compress;
 use relflate_tests::{data, vectors};
 
@@ -106,4 +106,34 @@ fn the_header_is_there_before_any_data_is_taken() {
     let peer = flate2::read::GzDecoder::new(&file[..]);
     assert_eq!(decoder.header().unwrap().name.as_deref(), peer.header().unwrap().filename());
     assert_eq!(decoder.total_out(), 0);
+}
+
+#[test]
+fn a_reader_goes_on_when_its_file_has_grown() {
+    let plain = data::mixed(3, 60_000);
+    for container in vectors::CONTAINERS {
+        let (file, options) =
+            (flate2_compress(&plain, container, 6), DecodeOptions::new(container));
+        for piece in [3, 5000] {
+            let (source, expected) =
+                (Growing::default(), (plain.clone(), file.len().div_ceil(piece)));
+            let decoder = read::Decoder::with_options(source.clone(), options.clone());
+            assert!(source.follow(decoder, &file, piece) == expected);
+            let threads = relflate_tests::decoding::scouts(2, 500);
+            let decoder = read::ParallelDecoder::new(source.clone(), options.clone(), threads);
+            assert!(source.follow(decoder, &file, piece) == expected);
+        }
+    }
+}
+
+#[test]
+fn a_small_footprint_gives_the_same_output() {
+    let plain = data::mixed(4, 900_000);
+    for level in [0, 1, 6] {
+        let file = flate2_compress(&plain, Container::Gzip, level);
+        let options = DecodeOptions::new(Container::Gzip).footprint(Footprint::Small);
+        let mut decoder = read::Decoder::with_options(&file[..], options);
+        assert!(decoder.fill_buf().unwrap().len() <= 64 << 10);
+        assert!(read_all(decoder).unwrap() == plain);
+    }
 }

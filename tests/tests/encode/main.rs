@@ -1,5 +1,6 @@
 //! The encoder, against the strict relation and flate2.
 
+mod footprint;
 mod inverse;
 mod midstream;
 mod sizes;

@@ -1,7 +1,7 @@
 use std::io::{self, ErrorKind, Read, Write};
 
 use relflate_engine::{Container, DecodeError};
-use relflate_tests::flaky::{Flaky, read_all, retry, write_all};
+use relflate_tests::flaky::{Flaky, Growing, read_all, retry, write_all};
 use relflate_tests::peers::{flate2_compress, flate2_decompress};
 use relflate_tests::{data, vectors};
 
@@ -115,4 +115,48 @@ fn short_reads_and_writes_and_passing_errors_lose_nothing() {
     write_all(&mut decoder, &file).unwrap();
     retry(|| decoder.try_finish()).unwrap();
     assert!(decoder.get_ref().inner == twice);
+}
+
+#[test]
+fn a_reader_goes_on_when_its_file_has_grown() {
+    use relflate_flate2::read;
+
+    let plain = data::mixed(3, 9000);
+    macro_rules! follow {
+        ($container:ident, $decoder:ident) => {
+            let file = flate2_compress(&plain, Container::$container, 6);
+            for piece in [1, 7, 1000] {
+                let source = Growing::default();
+                let followed = source.follow(read::$decoder::new(source.clone()), &file, piece);
+                assert!(followed == (plain.clone(), file.len().div_ceil(piece)), "{piece}");
+            }
+        };
+    }
+    follow!(Raw, DeflateDecoder);
+    follow!(Zlib, ZlibDecoder);
+    follow!(Gzip, GzDecoder);
+    follow!(Gzip, MultiGzDecoder);
+}
+
+#[test]
+fn a_cut_file_keeps_failing_where_it_does_with_flate2() {
+    let file = flate2_compress(&data::text(1, 60), Container::Gzip, 6);
+    for cut in 0..file.len() {
+        let (ours, theirs) = both!(z => {
+            let mut decoder = z::read::GzDecoder::new(&file[..cut]);
+            [(); 3].map(|()| decoder.read_to_end(&mut Vec::new()).map_err(|error| error.kind()))
+        });
+        assert_eq!(ours, theirs, "{cut}");
+    }
+}
+
+#[test]
+fn a_writer_goes_on_after_it_was_finished_too_early() {
+    let (plain, mut decoder) =
+        (data::text(1, 600), relflate_flate2::write::GzDecoder::new(Vec::new()));
+    for byte in flate2_compress(&plain, Container::Gzip, 6) {
+        assert!(decoder.try_finish().is_err());
+        decoder.write_all(&[byte]).unwrap();
+    }
+    assert_eq!(decoder.finish().unwrap(), plain);
 }

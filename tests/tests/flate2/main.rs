@@ -1,6 +1,7 @@
 //! relflate-flate2 beside flate2 itself. `.ci/flate2` adds that crate's own tests.
 
 mod adapters;
+mod calls;
 mod memory;
 
 /// Evaluates an expression that names the crate `z` with ours, and then with flate2.

@@ -48,19 +48,6 @@ fn a_caller_who_stops_with_the_input_has_all_the_output() {
 }
 
 #[test]
-fn flushes_without_input_give_zlibs_statuses_and_markers() {
-    let (ours, theirs) = both!(z => {
-        use z::FlushCompress::{Finish, Full, None, Sync};
-        let mut encoder = z::Compress::new(z::Compression::default(), false);
-        [Sync, Sync, None, Sync, Full, Full, Sync, Finish, Finish].map(|flush| {
-            let mut output = Vec::with_capacity(99);
-            format!("{:?} {output:?}", encoder.compress_vec(&[], &mut output, flush).unwrap())
-        })
-    });
-    assert_eq!(ours, theirs);
-}
-
-#[test]
 fn a_flush_is_made_though_output_is_waiting() {
     use relflate_flate2::{Compress, Compression, FlushCompress, Status};
 

@@ -210,11 +210,12 @@ impl<T: Send + 'static> Hub<T> {
         if state.has_ended || state.partial.as_ref().is_some_and(|&(_, len)| len >= size) {
             state.seal();
         }
+        let goes_on = !state.has_ended;
         self.notify(state);
-        true
+        goes_on
     }
 
-    /// Says whether there was one.
+    /// Returns whether an errand was waiting.
     pub fn run_errand(&self) -> bool {
         let errand = self.lock().errands.pop_front();
         errand.map(|errand| errand()).is_some()

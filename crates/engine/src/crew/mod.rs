@@ -175,6 +175,11 @@ impl<T: Send + 'static> Crew<T> {
         }
     }
 
+    /// Has it ask the source again, if that has ended. The reader is gone, so the caller's thread reads.
+    pub fn expect_more(&mut self) {
+        self.has_reader &= !core::mem::take(&mut self.hub.lock().has_ended);
+    }
+
     /// The next chunk, if a scout has finished with it, or with `or_open` if none has taken it.
     pub fn next_at_hand(&mut self, or_open: bool) -> Option<Scouted<T>> {
         let state = self.hub.lock();

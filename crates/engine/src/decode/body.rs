@@ -9,7 +9,7 @@ use super::cell::Cell;
 use super::copy::CHUNK;
 use super::folded::{Folded, IDLE_DISTANCE};
 use super::forecast::Copying;
-use super::kernel::{self, Exit, Place};
+use super::kernel::{self, Exit, FOLDED_MARGIN, PLAIN_MARGIN, Place, Room, WIDE_MARGIN};
 use super::tables::{Alphabets, Tables};
 use crate::cpu::Cpu;
 
@@ -22,6 +22,9 @@ const VOUCHING_BITS: u64 = 8 * 2048;
 
 /// The first folded table costs more, for its memory is cold or not even allocated.
 const FIRST_FOLD_BITS: u64 = 8 * 5000;
+
+/// Once a block is under way, it is decoded so far past the goal, for each start of a loop takes time.
+const MAX_LEAD_BYTES: u64 = 2 << 10;
 
 #[derive(Clone)]
 pub(super) struct BodyDecoder {
@@ -38,7 +41,11 @@ pub(super) struct BodyDecoder {
     all_bits: u64,
     /// A block's length is unknown until it ends, so the one before it has to vouch for it.
     expects_long_block: bool,
+    /// The loops for marked cells. A pointer, so that only programs that use them compile them.
+    decode_marked: Option<Decode>,
 }
+
+type Decode = fn(&mut BodyDecoder, &[u8], &mut Room<'_>, &mut Place) -> Exit;
 
 /// Whether the current tables have a folded one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,7 +73,15 @@ impl BodyDecoder {
             block_bits: 0,
             all_bits: 0,
             expects_long_block: true,
+            decode_marked: None,
         }
+    }
+
+    /// Without this, the relation decodes all marked cells.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub fn allow_marks(&mut self) {
+        self.decode_marked = Some(Self::decode::<{ Cell::Marked.size() }>);
     }
 
     pub fn reset(&mut self) {
@@ -158,13 +173,22 @@ impl BodyDecoder {
         kernel::end_at(&self.tables.as_ref()?.tables, input, bit)
     }
 
-    /// Decodes as far as the tables reach. All of `out[..place.out]` is history.
+    /// Decodes as far as the tables reach, or until the output has passed `goal`. All of
+    /// `out[..place.out]` is history.
     #[inline]
-    pub fn run(&mut self, input: &[u8], (out, cell): (&mut [u8], Cell), place: &mut Place) -> Exit {
-        let start = place.bit;
-        let exit = match cell {
-            Cell::Byte => self.decode::<{ Cell::Byte.size() }>(input, out, place),
-            Cell::Marked => self.decode_marked(input, out, place),
+    pub fn run(
+        &mut self,
+        input: &[u8],
+        (out, cell): (&mut [u8], Cell),
+        goal: usize,
+        place: &mut Place,
+    ) -> Exit {
+        let (start, lead) = (place.bit, self.block_bits.min(MAX_LEAD_BYTES) as usize);
+        let mut room = Room { out, goal, lead };
+        let exit = match (cell, self.decode_marked) {
+            (Cell::Byte, _) => self.decode::<{ Cell::Byte.size() }>(input, &mut room, place),
+            (Cell::Marked, Some(decode)) => decode(self, input, &mut room, place),
+            (Cell::Marked, None) => Exit::Unsettled,
         };
         self.block_bits += place.bit - start;
         self.all_bits += place.bit - start;
@@ -174,36 +198,32 @@ impl BodyDecoder {
         exit
     }
 
-    #[inline(never)]
-    fn decode_marked(&mut self, input: &[u8], out: &mut [u8], place: &mut Place) -> Exit {
-        self.decode::<{ Cell::Marked.size() }>(input, out, place)
-    }
-
     /// The plain loop finishes whatever the folded one leaves, or is not worth starting for.
     #[inline(always)]
     fn decode<const CELL: usize>(
         &mut self,
         input: &[u8],
-        out: &mut [u8],
+        room: &mut Room<'_>,
         place: &mut Place,
     ) -> Exit {
         let Some(Compiled { tables, .. }) = &self.tables else { return Exit::Unsettled };
         if tables.is_mostly_runs() {
-            return run_plain::<CELL, true>(self.cpu, tables, input, out, place);
+            return run_plain::<CELL, true>(self.cpu, tables, input, room, place);
         }
-        if self.may_fold(input.len() as u64 * 8 - place.bit) {
-            if let Some(exit) = self.lead_in::<CELL>(tables, input, out, place) {
+        // A byte of output seldom takes more than a byte of input.
+        let ahead = (input.len() - (place.bit / 8) as usize).min(room.goal - place.out);
+        if self.may_fold(8 * ahead as u64) {
+            if let Some(exit) = self.lead_in::<CELL>(tables, input, room, place) {
                 return exit;
             }
             if place.out >= CELL * IDLE_DISTANCE && self.folding == Folding::Open {
-                self.folding = fold(self.cpu, tables, &mut self.folded);
+                self.folding = fold(tables, &mut self.folded);
             }
             if let (Folding::Done(copying), Some(folded)) = (self.folding, &self.folded) {
-                let run = if CELL == 1 { run_folded_bytes } else { run_folded::<CELL> };
-                run(self.cpu, (tables, folded, copying), input, out, place);
+                run_folded::<CELL>(self.cpu, (tables, folded, copying), input, room, place);
             }
         }
-        run_plain::<CELL, false>(self.cpu, tables, input, out, place)
+        run_plain::<CELL, false>(self.cpu, tables, input, room, place)
     }
 
     /// Whether, with this many bits ahead, the block can be long enough for a folded table.
@@ -217,80 +237,75 @@ impl BodyDecoder {
         &self,
         tables: &Tables,
         input: &[u8],
-        out: &mut [u8],
+        room: &mut Room<'_>,
         place: &mut Place,
     ) -> Option<Exit> {
         if self.folding == Folding::Open && !self.expects_long_block {
             let end = place.bit + FOLD_PAYOFF_BITS.saturating_sub(self.block_bits);
-            let exit = run_plain::<CELL, false>(
-                self.cpu,
-                tables,
-                &input[..end.div_ceil(8) as usize],
-                out,
-                place,
-            );
+            let input = &input[..input.len().min(end.div_ceil(8) as usize)];
+            let exit = run_plain::<CELL, false>(self.cpu, tables, input, room, place);
             if exit != Exit::Starved {
                 return Some(exit);
             }
         }
-        // The first token that does not fit may be a long one, so the room may have to grow.
-        let mut room = CELL * (IDLE_DISTANCE + 2 * CHUNK);
-        while place.out < CELL * IDLE_DISTANCE && room < out.len() {
-            match run_plain::<CELL, false>(self.cpu, tables, input, &mut out[..room], place) {
-                Exit::Full(bytes) => room += bytes,
-                exit => return Some(exit),
-            }
+        let goal = CELL * IDLE_DISTANCE;
+        if place.out >= goal || goal >= room.goal {
+            return None;
         }
-        None
+        let start = &mut Room { out: room.out, goal, lead: 0 };
+        Some(run_plain::<CELL, false>(self.cpu, tables, input, start, place))
+            .filter(|&exit| exit != Exit::Served)
     }
 }
 
-fn fold(cpu: Cpu, tables: &Tables, folded: &mut Option<Box<Folded>>) -> Folding {
+#[inline(never)]
+fn fold(tables: &Tables, folded: &mut Option<Box<Folded>>) -> Folding {
     let Some(copying) = Copying::for_block(tables) else { return Folding::Declined };
     let folded = folded.get_or_insert_with(|| Box::new(Folded::new()));
-    cpu.run(
-        #[inline(always)]
-        || folded.compile(tables, copying.shape()),
-    );
+    folded.compile(tables, copying.shape());
     Folding::Done(copying)
 }
 
+#[inline(always)]
 fn run_plain<const CELL: usize, const RUNS: bool>(
     cpu: Cpu,
     tables: &Tables,
     input: &[u8],
-    out: &mut [u8],
+    room: &mut Room<'_>,
     place: &mut Place,
 ) -> Exit {
+    let out = room.with_margin(CELL * PLAIN_MARGIN);
     cpu.run_knowing(
         #[inline(always)]
         |cpu| kernel::plain::<CELL, RUNS>((cpu, tables), input, out, place),
     );
-    cpu.run(
+    run_careful::<CELL>(cpu, tables, input, room, place)
+}
+
+#[inline(always)]
+fn run_careful<const CELL: usize>(
+    cpu: Cpu,
+    tables: &Tables,
+    input: &[u8],
+    room: &mut Room<'_>,
+    place: &mut Place,
+) -> Exit {
+    cpu.run_knowing(
         #[inline(always)]
-        || kernel::careful::<CELL>(tables, input, out, place),
+        |cpu| kernel::careful::<CELL>((cpu, tables), input, room, place),
     )
 }
 
-/// Not generic, so that these loops are compiled once and not in each caller.
 #[inline(never)]
-fn run_folded_bytes(
-    cpu: Cpu,
-    tables: (&Tables, &Folded, Copying),
-    input: &[u8],
-    out: &mut [u8],
-    place: &mut Place,
-) {
-    run_folded::<1>(cpu, tables, input, out, place);
-}
-
 fn run_folded<const CELL: usize>(
     cpu: Cpu,
     (tables, folded, copying): (&Tables, &Folded, Copying),
     input: &[u8],
-    out: &mut [u8],
+    room: &mut Room<'_>,
     place: &mut Place,
 ) {
+    let is_wide = matches!(copying, Copying::TwoChunks | Copying::ThreeChunks);
+    let out = room.with_margin(CELL * if is_wide { WIDE_MARGIN } else { FOLDED_MARGIN });
     macro_rules! run {
         ($kernel:expr) => {
             cpu.run_knowing(

@@ -1,4 +1,6 @@
 use alloc::boxed::Box;
+use core::error::Error;
+use core::fmt;
 
 use relflate_spec::container::reason::{DICTIONARY_MISMATCH, DICTIONARY_REQUIRED};
 use relflate_spec::{Reason, Violation};
@@ -6,9 +8,16 @@ use relflate_spec::{Reason, Violation};
 /// Why a file cannot be decoded: the relation's own violation, and how far decoding had come.
 ///
 /// It is the same for every backend, however the input is cut into pieces.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", .0.violation)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DecodeError(pub(super) Box<Fault>);
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0.violation)
+    }
+}
+
+impl Error for DecodeError {}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Fault {

@@ -3,7 +3,7 @@
 //! A usual inflater spends its time mispredicting "literal or match?". Here every step has the same
 //! shape, some literals and then a copy that may be empty, so the kernel has nothing to ask.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, vec, vec::Vec};
 
 use super::tables::{Entry, MAX_INDEX_BITS, Tables};
 use crate::heap::zeroed;
@@ -17,6 +17,9 @@ const MAX_STEP_BITS: u32 = (u64::BITS - FOLD_BITS) / 2;
 /// Where the empty copy of a step without a match reads from: far enough back not to wait for
 /// stores that are still under way.
 pub(super) const IDLE_DISTANCE: usize = 256;
+
+/// Memory for more is rarely needed, so an open stream does not hold on to it.
+const MAX_KEPT_TAILS: usize = 1024;
 
 /// Which matches the steps of a table may hold, after at most one literal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,15 +100,33 @@ impl Step {
     }
 }
 
-/// Some bits, and the fields that they add to a step.
+/// Some bits, and the fields that they add to a step. There may be thousands, so it has no padding.
 #[derive(Clone, Copy)]
+#[repr(Rust, packed(2))]
 struct Piece {
-    code: usize,
+    code: u16,
     fields: u64,
 }
 
-/// Pieces by how many bits of the index they take.
-type Pieces = [Vec<Piece>; FOLD_BITS as usize + 1];
+/// Pieces by how many bits of the index they take. They come in that order.
+#[derive(Clone, Default)]
+struct Pieces {
+    all: Vec<Piece>,
+    ends: [usize; FOLD_BITS as usize + 1],
+}
+
+impl Pieces {
+    #[inline(always)]
+    fn of(&self, bits: usize) -> &[Piece] {
+        &self.all[self.ends[bits - 1]..self.ends[bits]]
+    }
+
+    /// Takes note that those of so many bits are all there.
+    #[inline(always)]
+    fn close(&mut self, bits: usize) {
+        self.ends[bits] = self.all.len();
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Folded {
@@ -115,24 +136,29 @@ pub(super) struct Folded {
     totals: Box<[u8; SIZE]>,
     shape: Shape,
     literals: Pieces,
-    lengths: Pieces,
+    /// By bits too, but a codeword's extra bits put them out of order.
+    lengths: Vec<Vec<Piece>>,
     distances: Pieces,
-    /// What can follow a literal in a step.
+    /// What can follow a literal in a step, and those of the latest size.
     tails: Pieces,
+    new_tails: Vec<Piece>,
+    /// No longer tail fits after the shortest literal.
+    max_tail_bits: usize,
 }
 
 impl Folded {
     pub fn new() -> Self {
-        let [literals, lengths, distances, tails] = Default::default();
-        let (steps, totals) = (zeroed(), zeroed());
+        let [literals, distances, tails] = Default::default();
         Self {
-            steps,
-            totals,
+            steps: zeroed(),
+            totals: zeroed(),
             shape: Shape { longest: 0, may_overlap: false },
             literals,
-            lengths,
+            lengths: vec![Vec::new(); FOLD_BITS as usize + 1],
             distances,
             tails,
+            new_tails: Vec::new(),
+            max_tail_bits: 0,
         }
     }
 
@@ -148,11 +174,11 @@ impl Folded {
     /// shorter one that it starts with.
     #[inline(always)]
     pub fn compile(&mut self, tables: &Tables, shape: Shape) {
-        for pieces in [&mut self.literals, &mut self.lengths, &mut self.distances, &mut self.tails]
-        {
-            pieces.iter_mut().for_each(Vec::clear);
+        for pieces in [&mut self.literals, &mut self.distances, &mut self.tails] {
+            pieces.all.clear();
         }
-        self.shape = shape;
+        self.lengths.iter_mut().for_each(Vec::clear);
+        (self.shape, self.max_tail_bits) = (shape, 0);
         self.steps[0] = Step::plain(Entry::LONG);
         for bits in 1..FOLD_BITS + 1 {
             self.steps.copy_within(..1 << (bits - 1), 1 << (bits - 1));
@@ -162,10 +188,25 @@ impl Folded {
                 self.add_matches(bits as usize);
             }
             self.add_sequences(bits as usize);
+            if self.is_tail(bits as usize) {
+                self.tails.all.reserve_exact(self.new_tails.len());
+                self.tails.all.extend_from_slice(&self.new_tails);
+            }
+            self.new_tails.clear();
+            self.tails.close(bits as usize);
         }
         for (total, step) in self.totals.iter_mut().zip(&*self.steps) {
             *total = u64::from_le_bytes(step.0) as u8;
         }
+        if self.tails.all.len() > MAX_KEPT_TAILS {
+            (self.tails.all, self.new_tails) = Default::default();
+        }
+    }
+
+    /// Whether a literal may fit before a piece of so many bits, once those of that size are known.
+    #[inline(always)]
+    fn is_tail(&self, bits: usize) -> bool {
+        bits <= self.max_tail_bits || 2 * bits < FOLD_BITS as usize
     }
 
     #[inline(always)]
@@ -174,18 +215,17 @@ impl Folded {
         let idle = if longest > 0 { IDLE_DISTANCE as u64 * field::DISTANCE_BASE } else { 0 };
         for (symbol, codeword) in tables.codings.litlen.codewords_of_length(bits) {
             let (entry, code) =
-                (tables.alphabets.litlen_entry(symbol, bits), codeword.mirrored() as usize);
+                (tables.alphabets.litlen_entry(symbol, bits), codeword.mirrored() as u16);
             if entry.is_literal() {
                 let fields = field::taking(bits)
                     + field::LITERAL_COUNT
                     + entry.base() as u64 * field::LITERALS;
-                self.steps[code % SIZE] = Step::new(fields + idle);
-                self.literals[bits as usize].push(Piece { code, fields });
-                self.tails[bits as usize]
-                    .push(Piece { code, fields: field::after_a_literal(fields) + idle });
+                self.steps[usize::from(code) % SIZE] = Step::new(fields + idle);
+                self.literals.all.push(Piece { code, fields });
+                self.new_tails.push(Piece { code, fields: field::after_a_literal(fields) + idle });
                 continue;
             }
-            self.steps[code % SIZE] = Step::plain(entry);
+            self.steps[usize::from(code) % SIZE] = Step::plain(entry);
             let total = entry.total_bits();
             if !entry.is_special() && total < FOLD_BITS {
                 let lengths = (0..1 << (total - bits)).zip(entry.base()..longest + 1);
@@ -194,6 +234,10 @@ impl Folded {
                     fields: field::taking(total) + length as u64 * field::LENGTH,
                 }));
             }
+        }
+        self.literals.close(bits as usize);
+        if !self.literals.all.is_empty() {
+            self.max_tail_bits = self.max_tail_bits.max((FOLD_BITS - bits) as usize);
         }
     }
 
@@ -208,30 +252,28 @@ impl Folded {
                 let fields = field::taking(bits)
                     + u64::from(entry.total_bits() - bits) * field::TOTAL_BITS
                     + entry.base() as u64 * field::DISTANCE_BASE;
-                self.distances[bits as usize]
-                    .push(Piece { code: codeword.mirrored() as usize, fields });
+                self.distances.all.push(Piece { code: codeword.mirrored() as u16, fields });
             }
         }
+        self.distances.close(bits as usize);
     }
 
     #[inline(always)]
     fn add_matches(&mut self, bits: usize) {
-        let is_tail =
-            self.literals[..=FOLD_BITS as usize - bits].iter().any(|some| !some.is_empty())
-                || 2 * bits < FOLD_BITS as usize;
+        let is_tail = self.is_tail(bits);
         let (steps, tails, may_overlap) =
-            (&mut *self.steps, &mut self.tails[bits], self.shape.may_overlap);
+            (&mut *self.steps, &mut self.new_tails, self.shape.may_overlap);
         for head in 1..bits {
             join(
                 &self.lengths[head],
                 head,
-                &self.distances[bits - head],
+                self.distances.of(bits - head),
                 #[inline(always)]
                 |piece| {
                     // One copy cannot resolve a match that reads its own output.
                     let step = Step::new(piece.fields);
                     if may_overlap || piece.fields / field::DISTANCE_BASE >= step.length() as u64 {
-                        steps[piece.code % SIZE] = step;
+                        steps[usize::from(piece.code) % SIZE] = step;
                         if is_tail {
                             tails.push(piece);
                         }
@@ -244,20 +286,18 @@ impl Folded {
     /// Adds the steps of a literal and a tail. Without copies, those are tails in turn.
     #[inline(always)]
     fn add_sequences(&mut self, bits: usize) {
-        let is_tail = self.shape.longest == 0
-            && self.literals[..=FOLD_BITS as usize - bits].iter().any(|some| !some.is_empty());
-        let (shorter, longer) = self.tails.split_at_mut(bits);
-        let steps = &mut *self.steps;
+        let is_tail = self.shape.longest == 0 && self.is_tail(bits);
+        let (steps, longer) = (&mut *self.steps, &mut self.new_tails);
         for head in 1..bits {
             join(
-                &self.literals[head],
+                self.literals.of(head),
                 head,
-                &shorter[bits - head],
+                self.tails.of(bits - head),
                 #[inline(always)]
                 |Piece { code, fields }| {
-                    steps[code % SIZE] = Step::new(fields);
+                    steps[usize::from(code) % SIZE] = Step::new(fields);
                     if is_tail && Step::new(fields).literal_count() < 4 {
-                        longer[0].push(Piece { code, fields: field::after_a_literal(fields) });
+                        longer.push(Piece { code, fields: field::after_a_literal(fields) });
                     }
                 },
             );

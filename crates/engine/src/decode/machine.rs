@@ -33,16 +33,18 @@ pub(super) enum State {
 
 /// Why [`Machine::run`] came back.
 #[derive(Clone, Debug)]
-pub(super) enum Pause {
+pub(crate) enum Pause {
     /// It needs more input. A long header says how much.
     Starved(Option<Incomplete>),
     /// It needs room for this many more bytes of output.
     Full(usize),
+    /// It has come to its goal, and more output follows.
+    Served,
     Done,
 }
 
 /// The buffers of one call.
-pub(super) struct Buffers<'a> {
+pub(crate) struct Buffers<'a> {
     /// The file, from the byte that holds the machine's next bit on.
     pub input: &'a [u8],
     /// Whether the file ends with `input`.
@@ -50,6 +52,9 @@ pub(super) struct Buffers<'a> {
     /// `out[..filled]` ends with the history: the window, or all there is if that is less.
     pub out: &'a mut [u8],
     pub filled: &'a mut usize,
+    /// How far `out` is to be filled. Some tokens may go past this, but then nothing after them is
+    /// read, not even the end of their block.
+    pub goal: usize,
 }
 
 /// [`Buffers`], and what is known about them for the length of the call.
@@ -75,7 +80,7 @@ impl<E: Into<Stop>> From<E> for Halt {
 }
 
 #[derive(Clone)]
-pub(super) struct Machine<F> {
+pub(crate) struct Machine<F> {
     pub options: DecodeOptions<F>,
     /// The offset of the next bit of the file.
     pub bit: u64,
@@ -87,10 +92,10 @@ pub(super) struct Machine<F> {
     pub output_len: u64,
     /// How much of the output a trailer has vouched for.
     pub checked_len: u64,
-    pub cell: Cell,
+    pub(super) cell: Cell,
     /// Whether it has missed the member's start, and so is done when it comes to the trailer.
     pub has_entered: bool,
-    pub state: State,
+    pub(super) state: State,
     pub in_last_block: bool,
     pub members: u64,
     pub blocks: u64,
@@ -98,7 +103,7 @@ pub(super) struct Machine<F> {
     pub coded_blocks: u64,
     /// Marked cells are left out.
     pub digest: Digest,
-    pub body: BodyDecoder,
+    pub(super) body: BodyDecoder,
     /// The current block's token relation, built when first needed.
     tokens: Option<Tokens>,
 }
@@ -165,6 +170,8 @@ impl<F: BlockFormat> Machine<F> {
     }
 
     /// Decodes until it runs out of input, room or file.
+    // Never inlined, so that other crates use the engine's copy for Deflate.
+    #[inline(never)]
     pub fn run(
         &mut self,
         io: Buffers<'_>,
@@ -226,6 +233,7 @@ impl<F: BlockFormat> Machine<F> {
         }
     }
 
+    #[inline(never)]
     fn member_header(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
         let mut input = self.cursor(call);
         let header = self.options.format.header().read(&mut input)?;
@@ -323,13 +331,14 @@ impl<F: BlockFormat> Machine<F> {
         if u64::from(left) > self.reach.room() || (present == 0 && call.io.is_last) {
             raw_bytes::<F>(left, self.reach).read(&mut { input })?;
         }
-        let room = &mut call.io.out[*call.io.filled..];
-        let count = present.min(self.cell.count_in(room.len()));
+        let (room, wanted) =
+            (&mut call.io.out[*call.io.filled..], call.io.goal.saturating_sub(*call.io.filled));
+        let count = present.min(self.cell.count_in(room.len().min(wanted)));
         if count == 0 {
-            return Err(Halt::Pause(if present == 0 {
-                Pause::Starved(None)
-            } else {
-                Pause::Full(self.cell.size())
+            return Err(Halt::Pause(match (present, wanted) {
+                (0, _) => Pause::Starved(None),
+                (_, 0) => Pause::Served,
+                _ => Pause::Full(self.cell.size()),
             }));
         }
         match input.aligned_bytes() {
@@ -354,6 +363,7 @@ impl<F: BlockFormat> Machine<F> {
 
     #[inline(always)]
     fn tokens(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
+        let wanted = call.io.goal.checked_sub(*call.io.filled).ok_or(Halt::Pause(Pause::Served))?;
         if self.is_reference {
             return self.token_by_relation(call);
         }
@@ -367,7 +377,8 @@ impl<F: BlockFormat> Machine<F> {
         let room = allowed(call.io.out.len() - filled, self.reach.room());
         let out = &mut call.io.out[filled - history..filled + room];
         let mut place = Place { bit: self.bit - call.origin, out: history };
-        let exit = self.body.run(call.io.input, (out, cell), &mut place);
+        let goal = history.saturating_add(wanted);
+        let exit = self.body.run(call.io.input, (out, cell), goal, &mut place);
         self.bit = call.origin + place.bit;
         self.produced(cell.count_in(place.out - history), call)?;
         match exit {
@@ -375,6 +386,7 @@ impl<F: BlockFormat> Machine<F> {
                 self.end_block();
                 Ok(())
             }
+            Exit::Served => Err(Halt::Pause(Pause::Served)),
             Exit::Starved if !call.io.is_last => Err(Halt::Pause(Pause::Starved(None))),
             Exit::Full(bytes) if cell.count_in(bytes) as u64 <= self.reach.room() => {
                 Err(Halt::Pause(Pause::Full(bytes)))
@@ -383,6 +395,7 @@ impl<F: BlockFormat> Machine<F> {
         }
     }
 
+    #[inline(never)]
     fn token_by_relation(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
         let mut input = self.cursor(call);
         let tokens = self.tokens.get_or_insert_with(|| {
@@ -424,6 +437,7 @@ impl<F: BlockFormat> Machine<F> {
         Ok(())
     }
 
+    #[inline(never)]
     fn trailer(&mut self, call: &mut Call<F::Header>) -> Result<(), Halt> {
         self.digest_output(call);
         let mut input = self.cursor(call);

@@ -19,6 +19,7 @@ fn values(cells: &[u8]) -> impl DoubleEndedIterator<Item = u16> {
 }
 
 /// Makes `cells` the unknown history before an entry.
+#[inline]
 pub(super) fn fill(cells: &mut [u8]) {
     let cells = cells.as_chunks_mut().0;
     let (far, near) = cells.split_at_mut(cells.len().saturating_sub(TOO_FAR));
@@ -31,6 +32,7 @@ pub(super) fn fill(cells: &mut [u8]) {
 
 /// How far before the entry the farthest mark lies: 0 if there is none, and `usize::MAX` if it
 /// cannot be resolved.
+#[inline]
 pub(super) fn farthest(cells: &[u8]) -> usize {
     // Bytes wrap around to above all marks.
     let least = values(cells).map(|value| value.wrapping_sub(FIRST_MARK as u16)).min();
@@ -41,6 +43,7 @@ pub(super) fn farthest(cells: &[u8]) -> usize {
 }
 
 /// How many cells are marks.
+#[inline]
 pub(super) fn count(cells: &[u8]) -> usize {
     values(cells).filter(|&value| usize::from(value) >= FIRST_MARK).count()
 }
@@ -53,6 +56,7 @@ fn has_any(cells: &[u8]) -> bool {
 }
 
 /// Whether no cell is a mark.
+#[inline]
 pub(super) fn are_gone(cells: &[u8]) -> bool {
     !cells.rchunks(16 * GROUP).any(has_any)
 }
@@ -62,6 +66,7 @@ pub(super) struct Key(Box<[u8; VALUES]>);
 
 impl Key {
     /// Marks stand for the end of `history`, and those before it for `unknown`.
+    #[inline]
     pub fn new(history: &[u8], unknown: u8) -> Self {
         let mut bytes: Box<[u8; VALUES]> = zeroed();
         let history = &history[history.len().saturating_sub(TOO_FAR - 1)..];

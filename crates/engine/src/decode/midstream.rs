@@ -40,6 +40,7 @@ impl<F: BlockFormat> Decoder<F> {
             self.machine.digest = Digest::new(self.machine.options.format.container());
             self.machine.skip_header(window, window.into());
             (self.machine.cell, self.machine.has_entered) = (Cell::Marked, true);
+            self.machine.body.allow_marks();
             marks::fill(self.window.add_history(Cell::Marked.size() * window as usize));
         }
     }

@@ -40,6 +40,7 @@ mod window;
 pub(crate) use entry::Entry;
 pub use error::DecodeError;
 pub use event::{Event, Part};
+pub(crate) use machine::{Buffers, Machine, Pause};
 pub use options::{Backend, DecodeOptions, decompress};
 #[cfg(feature = "std")]
 pub use recover::{Finding, Loss, Recovery};

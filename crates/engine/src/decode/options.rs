@@ -5,11 +5,13 @@ use relflate_spec::container::{Container, FileFormat};
 use relflate_spec::deflate::Deflate;
 
 use super::{DecodeError, Decoder};
+use crate::Footprint;
 
 /// Decodes a whole file: for gzip, all its members.
 ///
 /// The output may be about a thousand times the input. For input that you do not trust, set
 /// [`DecodeOptions::max_output`].
+#[inline]
 pub fn decompress(file: &[u8], container: Container) -> Result<Vec<u8>, DecodeError> {
     DecodeOptions::new(container).decompress(file)
 }
@@ -41,6 +43,7 @@ pub struct DecodeOptions<F = Deflate> {
     pub(super) format: FileFormat<F>,
     pub(super) single_member: bool,
     pub(super) backend: Backend,
+    pub(crate) footprint: Footprint,
 }
 
 impl DecodeOptions {
@@ -52,7 +55,7 @@ impl DecodeOptions {
 
 impl<F> From<FileFormat<F>> for DecodeOptions<F> {
     fn from(format: FileFormat<F>) -> Self {
-        Self { format, single_member: false, backend: Backend::Auto }
+        Self { format, single_member: false, backend: Backend::Auto, footprint: Footprint::Large }
     }
 }
 
@@ -90,11 +93,17 @@ impl<F: BlockFormat> DecodeOptions<F> {
         Self { backend, ..self }
     }
 
+    /// Sets how much memory a streaming decoder may hold.
+    #[must_use]
+    pub fn footprint(self, footprint: Footprint) -> Self {
+        Self { footprint, ..self }
+    }
+
     /// Decodes another block format in place of Deflate.
     #[must_use]
     pub fn block_format<G: BlockFormat>(self, blocks: G) -> DecodeOptions<G> {
-        let Self { format, single_member, backend } = self;
-        DecodeOptions { format: format.block_format(blocks), single_member, backend }
+        let Self { format, single_member, backend, footprint } = self;
+        DecodeOptions { format: format.block_format(blocks), single_member, backend, footprint }
     }
 
     /// A decoder with these options.

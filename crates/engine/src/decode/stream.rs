@@ -6,15 +6,18 @@ use core::fmt;
 use relflate_spec::block::BlockFormat;
 use relflate_spec::container::{Container, Digest, FileFormat, GzipHeader, Header};
 use relflate_spec::deflate::Deflate;
+use relflate_spec::reason::TRUNCATED;
 
 use super::event::Observer;
-use super::machine::{Buffers, Machine, Pause};
+use super::machine::{Buffers, Machine, Pause, State};
 use super::window::Window;
 use super::{DecodeError, DecodeOptions, Event};
 use crate::DictionaryError;
 
-/// How much new input is at least joined to kept bytes, to finish the part that they start.
+/// How much new input is at least joined to kept bytes, to finish the part that they start. Tokens
+/// are short, and slow to decode near the end of their input.
 const MIN_JOIN_BYTES: usize = 64;
+const TOKEN_JOIN_BYTES: usize = 6;
 
 /// What a call did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,10 +43,23 @@ pub enum Status {
     Done,
 }
 
+/// What one run of the machine is for.
+#[derive(Clone, Copy)]
+struct Demand {
+    /// How many bytes are to be pending.
+    wanted: usize,
+    /// Whether the file ends with the run's input.
+    is_last: bool,
+}
+
+impl Demand {
+    const ALL_THAT_IS_LEFT: Self = Self { wanted: usize::MAX, is_last: true };
+}
+
 /// A decoder that takes its input in pieces of any size, and does no I/O.
 ///
 /// A clone goes on from the same point. It holds up to 400 KiB, the less the shorter its pieces of
-/// input are, and any gzip header.
+/// input are or with a [small footprint](DecodeOptions::footprint), and any gzip header.
 ///
 /// ```
 /// use relflate_engine::{Container, Decoder, Status};
@@ -166,7 +182,8 @@ impl<F: BlockFormat> Decoder<F> {
         Ok(())
     }
 
-    /// Decodes from `input` into `output` until one of them, or the stream, ends.
+    /// Decodes from `input` into `output` until one of them, or the stream, ends. It runs at most
+    /// 2 KiB and a few tokens ahead of `output`, and never past the end of a block while output waits.
     ///
     /// An error comes only once all output before it has been handed out, and then on every call.
     /// With [`single_member`](DecodeOptions::single_member), no byte past the stream's end is
@@ -198,14 +215,15 @@ impl<F: BlockFormat> Decoder<F> {
             output[produced..produced + count].copy_from_slice(&self.pending()[..count]);
             self.hand_out(count);
             produced += count;
+            let wanted = output.len() - produced;
             let status = match self.status() {
                 Err(error) if produced == 0 => return Err(error),
                 Err(_) => Status::HasOutput,
-                Ok(Status::HasOutput) if !self.pending().is_empty() => Status::HasOutput,
+                Ok(Status::HasOutput) if self.has_served(wanted) => Status::HasOutput,
                 Ok(Status::NeedsInput) if consumed == input.len() => Status::NeedsInput,
                 Ok(Status::Done) => Status::Done,
                 Ok(_) => {
-                    consumed += self.feed_observed(&input[consumed..], observer.as_deref_mut());
+                    consumed += self.feed_with(&input[consumed..], wanted, observer.as_deref_mut());
                     continue;
                 }
             };
@@ -216,9 +234,20 @@ impl<F: BlockFormat> Decoder<F> {
     /// Says that the input has ended, and gives the verdict on it: `truncated`, for one.
     pub fn finish(&mut self) -> Result<(), DecodeError> {
         while !matches!(self.outcome, Ok(Pause::Done) | Err(_)) {
-            self.run_kept(true, None);
+            self.run_kept(Demand::ALL_THAT_IS_LEFT, None);
         }
         self.outcome.clone().map(drop)
+    }
+
+    /// Takes back a [`finish`](Self::finish) that found the input cut short, for it may go on after all.
+    /// Returns whether there was one.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn expect_more(&mut self) -> bool {
+        let was_cut = self.outcome.as_ref().is_err_and(|error| error.reason() == TRUNCATED);
+        if was_cut {
+            self.outcome = Ok(Pause::Starved(None));
+        }
+        was_cut
     }
 
     /// Goes on with [`Backend::Reference`](crate::Backend::Reference), even inside a block, until it
@@ -247,22 +276,10 @@ impl<F: BlockFormat> Decoder<F> {
         }
     }
 
-    /// Starts over in the middle of a stream, at a block that follows `history`.
-    pub(crate) fn reset_after(&mut self, history: &[u8], window: u32) {
-        self.reset();
-        self.window.reset(history);
-        self.machine.skip_header(window, history.len() as u64);
-    }
-
     /// The error for bytes that follow a stream that has ended.
     #[cfg(feature = "std")]
     pub(crate) fn trailing_garbage(&self) -> DecodeError {
         self.machine.error(self.machine.options.format.tail(self.machine.bit).garbage())
-    }
-
-    /// Whether it has consumed whole blocks and not a bit more.
-    pub(crate) fn is_between_blocks(&self) -> bool {
-        self.machine.awaits_block() && self.kept.is_empty()
     }
 
     /// The output that is decoded but not handed out.
@@ -288,7 +305,7 @@ impl<F: BlockFormat> Decoder<F> {
     #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
     pub fn status_behind_output(&self) -> Result<Status, DecodeError> {
         match &self.outcome {
-            Ok(Pause::Full(_)) => Ok(Status::HasOutput),
+            Ok(Pause::Full(_) | Pause::Served) => Ok(Status::HasOutput),
             Ok(Pause::Starved(_)) => Ok(Status::NeedsInput),
             Ok(Pause::Done) => Ok(Status::Done),
             Err(error) => Err(error.clone()),
@@ -301,21 +318,45 @@ impl<F: BlockFormat> Decoder<F> {
         self.feed_observed(input, None)
     }
 
+    /// The same, but it stops once `wanted` bytes are pending, or soon after.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn feed_for(&mut self, input: &[u8], wanted: usize) -> usize {
+        self.feed_with(input, wanted, None)
+    }
+
+    /// Whether there is more output than the caller, who has taken all it could, still has room for.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn has_served(&self, room: usize) -> bool {
+        room == 0 && (!self.pending().is_empty() || matches!(self.outcome, Ok(Pause::Served)))
+    }
+
     pub(super) fn feed_observed(
         &mut self,
         input: &[u8],
+        observer: Observer<'_, '_, F::Header>,
+    ) -> usize {
+        self.feed_with(input, usize::MAX, observer)
+    }
+
+    #[inline(never)]
+    fn feed_with(
+        &mut self,
+        input: &[u8],
+        wanted: usize,
         mut observer: Observer<'_, '_, F::Header>,
     ) -> usize {
         if matches!(self.outcome, Ok(Pause::Done) | Err(_)) {
             return 0;
         }
-        self.window.note_piece(input.len());
-        let start = self.total_in();
+        self.window.note_piece(input.len(), self.machine.options.footprint);
+        let (start, demand) = (self.total_in(), Demand { wanted, is_last: false });
         let mut joined = 0;
         // Join input to the kept bytes until the machine has left them behind.
         while self.machine.bit / 8 < start {
-            let more = &input[joined..];
-            let more = &more[..more.len().min(self.kept.len().max(MIN_JOIN_BYTES))];
+            let is_token = matches!(self.machine.state, State::Tokens);
+            let (more, least) =
+                (&input[joined..], if is_token { TOKEN_JOIN_BYTES } else { MIN_JOIN_BYTES });
+            let more = &more[..more.len().min(self.kept.len().max(least))];
             self.kept.extend_from_slice(more);
             joined += more.len();
             let may_answer = match &mut self.outcome {
@@ -323,7 +364,7 @@ impl<F: BlockFormat> Decoder<F> {
                 _ => true,
             };
             if may_answer {
-                self.run_kept(false, observer.as_deref_mut());
+                self.run_kept(demand, observer.as_deref_mut());
             }
             if !matches!(self.outcome, Ok(Pause::Starved(_))) {
                 // Joined bytes that the machine has not touched go back to the caller.
@@ -337,7 +378,7 @@ impl<F: BlockFormat> Decoder<F> {
         }
 
         let index = |machine: &Machine<F>| (machine.bit / 8 - start) as usize;
-        self.run(&input[index(&self.machine)..], false, observer);
+        self.run(&input[index(&self.machine)..], demand, observer);
         // All the bytes of a part that is incomplete belong to the stream, so they can be taken.
         let consumed = match self.outcome {
             Ok(Pause::Starved(_)) => input.len(),
@@ -348,19 +389,24 @@ impl<F: BlockFormat> Decoder<F> {
         consumed
     }
 
-    fn run_kept(&mut self, is_last: bool, observer: Observer<'_, '_, F::Header>) {
+    fn run_kept(&mut self, demand: Demand, observer: Observer<'_, '_, F::Header>) {
         let (mut kept, first_byte) = (core::mem::take(&mut self.kept), self.machine.bit / 8);
-        self.run(&kept, is_last, observer);
+        self.run(&kept, demand, observer);
         kept.drain(..(self.machine.bit / 8 - first_byte) as usize);
         self.kept = kept;
     }
 
-    fn run(&mut self, input: &[u8], is_last: bool, observer: Observer<'_, '_, F::Header>) {
+    fn run(&mut self, input: &[u8], demand: Demand, observer: Observer<'_, '_, F::Header>) {
         if let Ok(Pause::Full(needed)) = self.outcome {
             self.window.make_room(needed, self.machine.history_bytes());
         }
+        let (wanted, is_last) = (self.window.goal(demand.wanted), demand.is_last);
+        let goal = wanted.min(self.window.brim());
         let Window { bytes: out, filled, .. } = &mut self.window;
-        self.outcome = self.machine.run(Buffers { input, is_last, out, filled }, observer);
+        self.outcome = self.machine.run(Buffers { input, is_last, out, filled, goal }, observer);
+        if goal < wanted && matches!(self.outcome, Ok(Pause::Served)) {
+            self.outcome = Ok(Pause::Full(0));
+        }
     }
 }
 

@@ -78,7 +78,8 @@ impl<F: BlockFormat> Decoder<F> {
         filled: &mut usize,
     ) -> Result<Option<usize>, DecodeError> {
         let (input, before) = (&input[(self.machine.bit / 8) as usize..], *filled);
-        let outcome = self.machine.run(Buffers { input, is_last: true, out, filled }, None);
+        let buffers = Buffers { input, is_last: true, out, filled, goal: usize::MAX };
+        let outcome = self.machine.run(buffers, None);
         self.total_out += (*filled - before) as u64;
         if let Ok(Pause::Full(needed)) = outcome {
             return Ok(Some(needed));

@@ -2,9 +2,15 @@
 
 use alloc::vec::Vec;
 
+use crate::Footprint;
+
 /// The buffer grows until it has this much room beyond the history: enough to make sliding and
 /// system calls rare, and little enough to stay in the second-level cache.
 const MAX_ROOM: usize = 256 << 10;
+const SMALL_ROOM: usize = 32 << 10;
+
+/// What the fast loops may write past a goal.
+const BRIM_MARGIN: usize = 3200;
 
 /// Input in short pieces comes from many streams at once, as a rule. Such a stream gets room for
 /// this many times a piece, and at least for another history.
@@ -21,7 +27,8 @@ pub(super) struct Window {
     pub bytes: Vec<u8>,
     pub filled: usize,
     handed_out: usize,
-    longest_piece: usize,
+    /// How much room beyond the history its pieces of input call for.
+    room: usize,
 }
 
 impl Window {
@@ -50,17 +57,29 @@ impl Window {
         self.handed_out += count.min(self.filled - self.handed_out);
     }
 
+    /// Where the output ends once `wanted` bytes are pending.
+    pub fn goal(&self, wanted: usize) -> usize {
+        self.handed_out.saturating_add(wanted)
+    }
+
+    /// Where it counts as full. With little room, filling the last bytes, which only the slow loops
+    /// can, would take a large share of the time.
+    pub fn brim(&self) -> usize {
+        let is_tight = self.room == SMALL_ROOM && self.bytes.len() > SMALL_ROOM;
+        if is_tight { self.bytes.len() - BRIM_MARGIN } else { usize::MAX }
+    }
+
     /// Notes a piece of input. The latest would not do: a full window is run again without any.
-    pub fn note_piece(&mut self, len: usize) {
-        self.longest_piece = self.longest_piece.max(len);
+    pub fn note_piece(&mut self, len: usize, footprint: Footprint) {
+        let most = if footprint == Footprint::Small { SMALL_ROOM } else { MAX_ROOM };
+        let room = len.saturating_mul(ROOM_PER_INPUT).min(most);
+        self.room = self.room.max(room.next_power_of_two());
     }
 
     /// Makes room for `needed` more bytes. It keeps `history` bytes, and all that are pending.
     pub fn make_room(&mut self, needed: usize, history: usize) {
-        let wanted = self.longest_piece.saturating_mul(ROOM_PER_INPUT);
         // A window larger than the usual room gets as much room again, or sliding would dominate.
-        let room = wanted.clamp(MIN_SIZE, MAX_ROOM).max(history);
-        let full_size = history.saturating_add(room.checked_next_power_of_two().unwrap_or(room));
+        let full_size = history.saturating_add(self.room.max(MIN_SIZE).max(history));
         if self.bytes.len() >= full_size {
             let keep_from = self.filled.saturating_sub(history).min(self.handed_out);
             let keep_from = keep_from - keep_from % CACHE_LINE;

@@ -1,68 +1,87 @@
 //! The inverse check.
 
-use relflate_spec::block::Profile;
+use alloc::vec::Vec;
 
-use super::chunk::Ending;
+use relflate_spec::Violation;
+use relflate_spec::block::Profile;
+use relflate_spec::deflate::Deflate;
+
 use super::{EncodeError, WindowSize};
-use crate::{Container, DecodeOptions, Decoder, Status};
+use crate::decode::{Buffers, Machine, Pause};
+use crate::{Container, DecodeOptions};
 
 /// Decodes a chunk's output piece by piece, and compares it with the input.
+///
+/// It needs no window of its own: it sets a stretch of the text aside, and decodes over it. What
+/// precedes that stretch has been compared already.
 #[derive(Clone)]
 pub(super) struct InverseCheck {
-    decoder: Decoder,
-    /// Where the chunk starts in the whole input.
+    machine: Machine<Deflate>,
+    set_aside: Vec<u8>,
+    stretch_bytes: usize,
+    /// Where in the whole input the next piece starts.
     offset: u64,
 }
 
 impl InverseCheck {
-    pub fn new() -> Self {
+    /// A stretch has to hold the longest match.
+    pub fn new(stretch_bytes: usize) -> Self {
         let options =
             DecodeOptions::new(Container::Raw).profile(Profile::Strict).single_member(true);
-        Self { decoder: options.decoder(), offset: 0 }
+        Self { machine: Machine::new(options), set_aside: Vec::new(), stretch_bytes, offset: 0 }
     }
 
-    pub fn begin(&mut self, history: &[u8], offset: u64, window: WindowSize) {
-        self.decoder.reset_after(history, window.bytes());
+    pub fn begin(&mut self, history_len: usize, offset: u64, window: WindowSize) {
+        self.machine.reset();
+        self.machine.skip_header(window.bytes(), history_len as u64);
         self.offset = offset;
     }
 
-    /// Passes only if `output` decodes to exactly `input`, and then ends as `ending` says. A block
-    /// that ends at a byte boundary is what lets chunks be joined.
+    /// Passes only if these bits are whole blocks that decode to exactly `text[start..]`, and end
+    /// the stream just if they should. They start with the byte in which the last piece ended.
     pub fn piece(
         &mut self,
-        mut output: &[u8],
-        mut input: &[u8],
-        ending: Ending,
+        (output, bits): (&[u8], u64),
+        text: &mut [u8],
+        start: usize,
+        is_last: bool,
     ) -> Result<(), EncodeError> {
+        let (origin, mut at) = (self.machine.bit / 8, start);
         loop {
-            output = &output[self.decoder.feed(output)..];
-            let decoded = self.decoder.pending();
-            let Some(rest) = input.strip_prefix(decoded) else {
-                let same =
-                    decoded.iter().zip(input).take_while(|(ours, theirs)| ours == theirs).count();
-                self.decoder.hand_out(same);
-                return Err(self.mismatch());
+            let (first, end) = (at, text.len().min(at + self.stretch_bytes));
+            self.set_aside.clear();
+            self.set_aside.extend_from_slice(&text[first..end]);
+            let input = &output[(self.machine.bit / 8 - origin) as usize..];
+            let (out, filled) = (&mut text[..end], &mut at);
+            let outcome = self
+                .machine
+                .run(Buffers { input, is_last: false, out, filled, goal: usize::MAX }, None);
+            let (decoded, (expected, undecoded)) =
+                (&text[first..at], self.set_aside.split_at(at - first));
+            if decoded != expected {
+                let same = decoded.iter().zip(expected).take_while(|(one, other)| one == other);
+                return Err(self.mismatch(same.count(), None));
+            }
+            self.offset += decoded.len() as u64;
+            text[at..end].copy_from_slice(undecoded);
+            let is_at = |bit| self.machine.bit == 8 * origin + bit;
+            let has_ended = match outcome {
+                Ok(Pause::Full(_)) if end < text.len() => continue,
+                Ok(Pause::Done) => is_last && is_at(bits.next_multiple_of(8)),
+                Ok(Pause::Starved(_)) => !is_last && self.machine.awaits_block() && is_at(bits),
+                Ok(_) => false,
+                Err(error) => return Err(self.mismatch(0, Some(error.violation().clone()))),
             };
-            input = rest;
-            self.decoder.hand_out(decoded.len());
-            let has_ended = match (self.decoder.status(), ending) {
-                (Ok(Status::HasOutput), _) => continue,
-                (Ok(Status::Done), Ending::Last) | (Ok(Status::NeedsInput), Ending::Partial) => {
-                    true
-                }
-                (Ok(Status::NeedsInput), Ending::Aligned | Ending::Marker) => {
-                    self.decoder.is_between_blocks()
-                }
-                _ => false,
+            return if has_ended && at == text.len() {
+                Ok(())
+            } else {
+                Err(self.mismatch(0, None))
             };
-            let is_exact = has_ended && input.is_empty() && output.is_empty();
-            return if is_exact { Ok(()) } else { Err(self.mismatch()) };
         }
     }
 
-    fn mismatch(&self) -> EncodeError {
-        let violation = self.decoder.status().err().map(|error| error.violation().clone());
-        EncodeError::Mismatch { offset: self.offset + self.decoder.total_out(), violation }
+    fn mismatch(&self, good_bytes: usize, violation: Option<Violation>) -> EncodeError {
+        EncodeError::Mismatch { offset: self.offset + good_bytes as u64, violation }
     }
 }
 
@@ -129,9 +148,9 @@ mod tests {
     fn a_piece_must_give_all_its_input_and_end_where_it_should() {
         let (flushed, ended) = ([0x4a, 0x04, 0, 0, 0, 0xff, 0xff], [0x4b, 0x04, 0]);
         let passes = |output: &[u8], input: &[u8], is_last| {
-            let mut check = InverseCheck::new();
-            check.begin(b"", 0, WindowSize::LARGEST);
-            check.piece(output, input, if is_last { Ending::Last } else { Ending::Marker }).is_ok()
+            let mut check = InverseCheck::new(300);
+            check.begin(0, 0, WindowSize::LARGEST);
+            check.piece((output, 8 * output.len() as u64), &mut input.to_vec(), 0, is_last).is_ok()
         };
         assert!(passes(&flushed, b"a", false) && passes(&ended, b"a", true));
         assert!(!passes(&flushed, b"a", true) && !passes(&ended, b"a", false));

@@ -4,6 +4,7 @@ use relflate_spec::deflate::{DISTANCE_SYMBOLS, LITLEN_SYMBOLS, MAX_CODE_LENGTH};
 
 use super::histogram::{DISTANCES, Histogram, LITLENS, log2};
 use super::token::{HEAD_SYMBOLS, HEADS};
+use crate::cpu::Cpu;
 
 /// Costs count in this fraction of a bit.
 pub(super) const BIT: i32 = 32;
@@ -16,7 +17,7 @@ pub(super) struct Costs {
 }
 
 impl Costs {
-    #[inline(always)]
+    #[inline(never)]
     fn new(litlen: [i32; LITLENS], distance: [i32; DISTANCES]) -> Self {
         let head = |head: usize| {
             let symbol = usize::from(HEAD_SYMBOLS[head]);
@@ -28,19 +29,28 @@ impl Costs {
     }
 
     /// By entropy, as if each symbol had occurred `prior` more times.
-    #[inline(always)]
-    pub fn from_histogram(histogram: &Histogram, prior: f32) -> Self {
-        Self::new(surprise(&histogram.litlen, prior), surprise(&histogram.distance, prior))
+    pub fn from_histogram(cpu: Cpu, histogram: &Histogram, prior: f32) -> Self {
+        Self::new(
+            surprise(cpu, &histogram.litlen, prior),
+            surprise(cpu, &histogram.distance, prior),
+        )
     }
 
     /// By code lengths. A symbol without a codeword is taken to get one longer than all others.
+    #[inline(never)]
     pub fn from_lengths(litlen: &[u8], distance: &[u8]) -> Self {
-        fn costs<const N: usize>(lengths: &[u8]) -> [i32; N] {
-            let missing = lengths.iter().max().map_or(0, |&longest| longest + 1);
-            let length = |symbol| lengths.get(symbol).copied().filter(|&length| length != 0);
-            core::array::from_fn(|symbol| BIT * i32::from(length(symbol).unwrap_or(missing)))
+        #[inline(never)]
+        fn fill(lengths: &[u8], costs: &mut [i32]) {
+            let missing = lengths.iter().fold(0, |longest, &length| length.max(longest)) + 1;
+            for (symbol, cost) in costs.iter_mut().enumerate() {
+                let length = lengths.get(symbol).copied().filter(|&length| length != 0);
+                *cost = BIT * i32::from(length.unwrap_or(missing));
+            }
         }
-        Self::new(costs(litlen), costs(distance))
+        let (mut litlens, mut distances) = ([0; _], [0; _]);
+        fill(litlen, &mut litlens);
+        fill(distance, &mut distances);
+        Self::new(litlens, distances)
     }
 
     #[inline(always)]
@@ -50,13 +60,26 @@ impl Costs {
 }
 
 #[inline(always)]
-pub(super) fn surprise<const N: usize>(counts: &[u32; N], prior: f32) -> [i32; N] {
-    let total = log2(counts.iter().sum::<u32>() as f32 + prior * N as f32);
+pub(super) fn surprise<const N: usize>(cpu: Cpu, counts: &[u32; N], prior: f32) -> [i32; N] {
     let mut costs = [0; N];
+    price(cpu, counts, prior, &mut costs);
+    costs
+}
+
+#[inline(never)]
+fn price(cpu: Cpu, counts: &[u32], prior: f32, costs: &mut [i32]) {
+    cpu.run(
+        #[inline(always)]
+        move || price_each(counts, prior, costs),
+    );
+}
+
+#[inline(always)]
+fn price_each(counts: &[u32], prior: f32, costs: &mut [i32]) {
+    let total = log2(counts.iter().sum::<u32>() as f32 + prior * counts.len() as f32);
     for (cost, &count) in costs.iter_mut().zip(counts) {
         let bits = (total - log2(count as i32 as f32 + prior)).clamp(1.0, MAX_CODE_LENGTH as f32);
         // Adding 2²³ leaves the rounded number in the low bits; a cast would not vectorise.
         *cost = ((bits * BIT as f32 + 8_388_608.0).to_bits() & 0xffff) as i32;
     }
-    costs
 }

@@ -1,35 +1,58 @@
+use core::error::Error;
+use core::fmt;
+
 use relflate_spec::Violation;
 
 /// Why data cannot be compressed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EncodeError {
     /// The gzip header has no encoding: a name holds a zero byte, say.
-    #[error("the header cannot be written: {0}")]
     Header(Violation),
     /// gzip has no way to ask for a preset dictionary.
-    #[error("gzip cannot use a preset dictionary; zlib and raw streams can")]
     DictionaryInGzip,
     /// The caller's slice is too short. [`EncodeOptions::bound`](crate::EncodeOptions::bound) gives
     /// a size that is enough.
-    #[error("the compressed data does not fit in {0} bytes")]
     OutputTooSmall(usize),
     /// Input came after [`Flush::Finish`](crate::Flush::Finish).
-    #[error("the stream is finished, and takes no more input")]
     Finished,
     /// The inverse check refused a piece of output, which was withheld. This is a fault in the
     /// encoder or in the machine.
-    #[error(
-        "the inverse check failed: the output does not decode to the input from byte {offset} on"
-    )]
     #[non_exhaustive]
     Mismatch {
         /// The first byte of the input that the output does not give back.
         offset: u64,
         /// What the decoder said, if it refused the piece.
-        #[source]
         violation: Option<Violation>,
     },
+}
+
+impl fmt::Display for EncodeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Header(violation) => write!(f, "the header cannot be written: {violation}"),
+            Self::DictionaryInGzip => {
+                f.write_str("gzip cannot use a preset dictionary; zlib and raw streams can")
+            }
+            Self::OutputTooSmall(room) => {
+                write!(f, "the compressed data does not fit in {room} bytes")
+            }
+            Self::Finished => f.write_str("the stream is finished, and takes no more input"),
+            Self::Mismatch { offset, .. } => write!(
+                f,
+                "the inverse check failed: the output does not decode to the input from byte {offset} on"
+            ),
+        }
+    }
+}
+
+impl Error for EncodeError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        match self {
+            Self::Mismatch { violation, .. } => Some(violation.as_ref()?),
+            _ => None,
+        }
+    }
 }
 
 /// Errors in the options become `InvalidInput`. The `EncodeError` is inside.

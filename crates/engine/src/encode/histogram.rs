@@ -5,6 +5,7 @@ use relflate_spec::combinator::Symbol;
 use relflate_spec::deflate::{DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, fixed_codings};
 
 use super::token::{HEAD_SYMBOLS, HEADS, NO_DISTANCE, Packed, distance_symbol};
+use crate::cpu::Cpu;
 
 pub(super) const LITLENS: usize = LITLEN_SYMBOLS.len();
 pub(super) const DISTANCES: usize = DISTANCE_SYMBOLS.len();
@@ -26,11 +27,10 @@ impl Histogram {
     }
 
     /// The entropy of a literal, if there are enough of them to tell.
-    #[inline(always)]
-    pub fn literal_bits(&self) -> Option<f32> {
-        let literals: &[u32; END_OF_BLOCK] = self.litlen.first_chunk()?;
+    pub fn literal_bits(&self, cpu: Cpu) -> Option<f32> {
+        let literals = &self.litlen[..END_OF_BLOCK];
         let count: u32 = literals.iter().sum();
-        (count >= 64).then(|| estimate(literals, &[0; _]) / count as f32)
+        (count >= 64).then(|| estimate(cpu, literals, &Self::EMPTY.litlen) / count as f32)
     }
 
     #[inline(always)]
@@ -50,41 +50,41 @@ impl Histogram {
     }
 
     /// About the bits of all tokens, under the fixed codings or under their own.
-    #[inline(always)]
-    pub fn bits(&self, is_fixed: bool) -> f32 {
+    pub fn bits(&self, cpu: Cpu, is_fixed: bool) -> f32 {
         let Codings { litlen, distance } = fixed_codings();
         let code_bits = match is_fixed {
-            true => self.code_bits(litlen.lengths(), distance.lengths()) as f32,
-            false => self.estimate_with(&Self::EMPTY),
+            true => self.code_bits(cpu, litlen.lengths(), distance.lengths()) as f32,
+            false => self.estimate_with(cpu, &Self::EMPTY),
         };
-        code_bits + self.extra_bits() as f32
+        code_bits + self.extra_bits(cpu) as f32
     }
 
     /// The extra bits of all matches.
-    #[inline(always)]
-    pub fn extra_bits(&self) -> u64 {
+    pub fn extra_bits(&self, cpu: Cpu) -> u64 {
         let lengths = const { &extra_bits(&LITLEN_SYMBOLS) };
-        weighed(&self.litlen[END_OF_BLOCK..], &lengths[END_OF_BLOCK..])
-            + weighed(&self.distance, const { &extra_bits(&DISTANCE_SYMBOLS) })
+        weighed(cpu, &self.litlen[END_OF_BLOCK..], &lengths[END_OF_BLOCK..])
+            + weighed(cpu, &self.distance, const { &extra_bits(&DISTANCE_SYMBOLS) })
     }
 
     /// The bits of the codewords under these code lengths.
-    #[inline(always)]
-    pub fn code_bits(&self, litlen: &[u8], distance: &[u8]) -> u64 {
-        weighed(&self.litlen, litlen) + weighed(&self.distance, distance)
+    pub fn code_bits(&self, cpu: Cpu, litlen: &[u8], distance: &[u8]) -> u64 {
+        weighed(cpu, &self.litlen, litlen) + weighed(cpu, &self.distance, distance)
     }
 
     /// About the bits of the codewords and code lengths of a dynamic block that holds both.
-    #[inline(always)]
-    pub fn estimate_with(&self, other: &Self) -> f32 {
-        estimate(&self.litlen, &other.litlen) + estimate(&self.distance, &other.distance)
+    pub fn estimate_with(&self, cpu: Cpu, other: &Self) -> f32 {
+        estimate(cpu, &self.litlen, &other.litlen) + estimate(cpu, &self.distance, &other.distance)
     }
 }
 
 /// The bits of a chunk's tokens fit in 32, which vectors handle twice as fast.
-#[inline(always)]
-fn weighed(counts: &[u32], bits: &[u8]) -> u64 {
-    counts.iter().zip(bits).map(|(&count, &bits)| count * u32::from(bits)).sum::<u32>().into()
+#[inline(never)]
+fn weighed(cpu: Cpu, counts: &[u32], bits: &[u8]) -> u64 {
+    cpu.run(
+        #[inline(always)]
+        move || counts.iter().zip(bits).map(|(&count, &bits)| count * u32::from(bits)).sum::<u32>(),
+    )
+    .into()
 }
 
 const fn extra_bits<const N: usize>(rows: &[Symbol; N]) -> [u8; N] {
@@ -138,22 +138,27 @@ impl Tally {
 /// What a header spends on each symbol that occurs.
 const BITS_PER_CODE_LENGTH: f32 = 3.5;
 
-/// The entropy of the summed counts. The lanes are written out, so that they become one vector and
-/// round in the same way on every machine.
-#[inline(always)]
-fn estimate<const N: usize>(one: &[u32; N], other: &[u32; N]) -> f32 {
+/// The entropy of the summed counts, of which there are a multiple of eight.
+#[inline(never)]
+fn estimate(cpu: Cpu, one: &[u32], other: &[u32]) -> f32 {
     const LANES: usize = 8;
-    let (mut totals, mut sums) = ([0.0; LANES], [0.0; LANES]);
-    for (one, other) in one.as_chunks::<LANES>().0.iter().zip(other.as_chunks::<LANES>().0) {
-        for lane in 0..LANES {
-            let count = (one[lane] + other[lane]) as i32 as f32;
-            totals[lane] += count;
-            sums[lane] +=
-                count * log2(count) - if count > 0.0 { BITS_PER_CODE_LENGTH } else { 0.0 };
-        }
-    }
-    let total: f32 = totals.iter().sum();
-    total * log2(total) - sums.iter().sum::<f32>()
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let (mut terms, mut total) = ([0.0; LITLENS], 0);
+            for (term, (one, other)) in terms.iter_mut().zip(one.iter().zip(other)) {
+                let count = (one + other) as i32 as f32;
+                total += one + other;
+                *term = count * log2(count) - if count > 0.0 { BITS_PER_CODE_LENGTH } else { 0.0 };
+            }
+            // The lanes are written out, so that they become one vector and round alike on every machine.
+            let mut sums = [0.0; LANES];
+            for terms in terms[..one.len()].as_chunks::<LANES>().0 {
+                sums = core::array::from_fn(|lane| sums[lane] + terms[lane]);
+            }
+            total as f32 * log2(total as f32) - sums.iter().sum::<f32>()
+        },
+    )
 }
 
 /// The binary logarithm within 0.0002, and finite for 0.

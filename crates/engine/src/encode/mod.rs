@@ -1,13 +1,15 @@
 //! The encoder. It only chooses a syntax tree: the spec writes the headers, and tables compiled
 //! from the spec's alphabets write the tokens.
 //!
-//! From the outside in: `stream` cuts the input into chunks, `workers` may take them to other
-//! threads, `chunk` compresses one and has it checked, `parse` chooses its tokens, and `block`
-//! chooses and writes its blocks.
+//! From the outside in: `stream` cuts the input into `chunk`s, `workers` may take them to other
+//! threads, `compressor` compresses one and has it checked, `parse` chooses its tokens, and `block`
+//! chooses and writes its blocks. `budget` says how much memory each may take.
 
 mod block;
+mod budget;
 mod check;
 mod chunk;
+mod compressor;
 mod costs;
 #[cfg(test)]
 mod derivation;

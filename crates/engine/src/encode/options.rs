@@ -5,7 +5,11 @@ use relflate_spec::container::{Container, Digest, FileFormat, GzipHeader, Header
 use relflate_spec::deflate::WINDOW;
 use relflate_spec::{BitOrder, Relation};
 
-use super::{EncodeError, Encoder, chunk};
+use super::compressor::Settings;
+#[cfg(feature = "std")]
+use super::workers::Threading;
+use super::{EncodeError, Encoder};
+use crate::Footprint;
 
 /// Compresses `data` with the inverse check, on one thread.
 ///
@@ -129,24 +133,24 @@ impl Default for WindowSize {
 #[derive(Clone, Debug)]
 pub struct EncodeOptions {
     pub(super) container: Container,
-    pub(super) chunk: chunk::Settings,
+    pub(crate) chunk: Settings,
     pub(super) dictionary: Option<Arc<[u8]>>,
     gzip_header: Option<GzipHeader>,
     #[cfg(feature = "std")]
-    pub(super) threads: usize,
+    pub(super) threading: Threading,
 }
 
 impl EncodeOptions {
     /// Level 6 in this container, with the inverse check, on one thread.
     pub fn new(container: Container) -> Self {
-        let (level, strategy, window) = Default::default();
+        let (level, strategy, window, footprint) = Default::default();
         Self {
             container,
-            chunk: chunk::Settings { level, strategy, window, verify: true },
+            chunk: Settings { level, strategy, window, footprint, verify: true },
             dictionary: None,
             gzip_header: None,
             #[cfg(feature = "std")]
-            threads: 1,
+            threading: Threading::NONE,
         }
     }
 
@@ -168,6 +172,13 @@ impl EncodeOptions {
     #[must_use]
     pub fn window(mut self, window: WindowSize) -> Self {
         self.chunk.window = window;
+        self
+    }
+
+    /// Sets how much memory an encoder may hold. A small one starts no thread.
+    #[must_use]
+    pub fn footprint(mut self, footprint: Footprint) -> Self {
+        self.chunk.footprint = footprint;
         self
     }
 
@@ -196,17 +207,18 @@ impl EncodeOptions {
     /// no thread is started.
     #[cfg(feature = "std")]
     #[must_use]
+    #[inline]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: threads.clamp(1, 256), ..self }
+        Self { threading: Threading::up_to(threads.min(256)), ..self }
     }
 
     /// The most bytes that `len` bytes can compress to without flushes. Random bytes reach it,
-    /// except under [`Strategy::Fixed`]. Each flush or change of level adds at most 11.
+    /// except under [`Strategy::Fixed`] or with a small footprint. Each flush or change of level adds at most 11.
     pub fn bound(&self, len: usize) -> usize {
         let trailer =
             Digest::new(self.container).trailer().emit(&()).map_or(0, |bits| bits.len() / 8);
         let container = self.header().map_or(0, |header| header.len()) + trailer;
-        chunk::bound(self.chunk, len).saturating_add(container)
+        self.chunk.bound(len).saturating_add(container)
     }
 
     /// An encoder with these options.

@@ -6,7 +6,8 @@ use core::fmt;
 use relflate_spec::container::{Container, Digest};
 use relflate_spec::{BitOrder, Relation};
 
-use super::chunk::{Chunk, Compressor, Ending};
+use super::chunk::Chunk;
+use super::compressor::{Compressor, Ending};
 #[cfg(feature = "std")]
 use super::workers::Workers;
 use super::{EncodeError, EncodeOptions, Level};
@@ -16,7 +17,8 @@ use crate::{DictionaryError, Progress, Status};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Flush {
-    /// Nothing: output comes a chunk, about 1 MiB of input, at a time.
+    /// Nothing: output comes a chunk, about 1 MiB of input, at a time. With a small footprint, it
+    /// comes after at most 96 KiB.
     None,
     /// Make all input so far decodable, and end with the bytes `00 00 ff ff`.
     Sync,
@@ -41,8 +43,8 @@ enum State {
 
 /// An encoder that takes its input in pieces of any size, and does no I/O.
 ///
-/// Up to level 9 it holds 5 to 8 MiB, and as much again for each thread. If it is flushed every
-/// kilobyte, it holds about 500 KiB.
+/// Up to level 9 it holds 5 to 8 MiB, and as much again for each thread. With a
+/// [small footprint](EncodeOptions::footprint), or if it is flushed often, it holds about 500 KiB.
 /// A clone goes on from the same point; making one waits for the threads.
 ///
 /// ```
@@ -94,7 +96,7 @@ impl Encoder {
             spare_chunk: Chunk::default(),
             compressor: Box::new(Compressor::new(options.chunk)),
             #[cfg(feature = "std")]
-            workers: Workers::new(options.chunk, options.threads),
+            workers: Workers::new(options.chunk, options.threading),
             digest: Digest::new(options.container),
             output: Vec::new(),
             handed_out: 0,
@@ -125,7 +127,7 @@ impl Encoder {
         *self.compressor = Compressor::new(self.options.chunk);
         #[cfg(feature = "std")]
         {
-            self.workers = Workers::new(self.options.chunk, self.options.threads);
+            self.workers = Workers::new(self.options.chunk, self.options.threading);
         }
         Ok(())
     }
@@ -231,14 +233,6 @@ impl Encoder {
         self.state == State::Finished
     }
 
-    /// Has the next sync or full flush write its marker, even if no input comes before it.
-    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
-    pub fn forget_flush(&mut self) {
-        if self.state == State::Flushed {
-            self.state = State::Open;
-        }
-    }
-
     /// Whether input waits to be compressed.
     fn has_input(&self) -> bool {
         self.state != State::Start && !self.chunk.is_done()
@@ -255,10 +249,13 @@ impl Encoder {
         }
         self.step(|this| {
             // A full chunk waits for more input, for only that shows that it is not the last.
-            if this.chunk.room() == 0 {
-                this.close_chunk()?;
+            let budget = this.options.chunk.budget();
+            match (this.chunk.room(budget), budget.step_bytes) {
+                (0, None) => this.close_chunk()?,
+                (0, Some(_)) => this.compress_here(Ending::Step)?,
+                _ => {}
             }
-            let taken = &input[..input.len().min(this.chunk.room())];
+            let taken = &input[..input.len().min(this.chunk.room(budget))];
             this.chunk.extend(taken);
             this.digest.update(taken);
             this.state = State::Open;
@@ -269,13 +266,25 @@ impl Encoder {
     /// Does nothing that is done already, so it can be repeated.
     #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
     pub fn flush(&mut self, flush: Flush) -> Result<(), EncodeError> {
+        self.flush_with(flush, false)
+    }
+
+    /// The same, but it writes its empty block even if no input has come since the last flush.
+    #[doc(hidden)] // For relflate-flate2; no part of the stable interface.
+    pub fn flush_anew(&mut self, flush: Flush) -> Result<(), EncodeError> {
+        self.flush_with(flush, true)
+    }
+
+    fn flush_with(&mut self, flush: Flush, is_anew: bool) -> Result<(), EncodeError> {
         self.step(|this| {
             match (flush, &this.state) {
-                (Flush::None, _)
-                | (_, State::Finished)
-                | (Flush::Sync | Flush::Full, State::Flushed) => {}
-                (Flush::Partial, _) if this.chunk.is_done() => {}
-                (Flush::Partial, _) => this.compress_here(Ending::Partial)?,
+                (Flush::None, _) | (_, State::Finished) => {}
+                (Flush::Sync | Flush::Full, State::Flushed) if !is_anew => {}
+                (Flush::Partial, _) if this.chunk.is_done() && !is_anew => {}
+                (Flush::Partial, _) => {
+                    this.compress_here(Ending::Partial)?;
+                    this.state = State::Open;
+                }
                 (Flush::Sync | Flush::Full, _) => {
                     this.compress_here(Ending::Marker)?;
                     this.state = State::Flushed;
@@ -351,6 +360,13 @@ impl Encoder {
 
     /// Compresses the rest of the current chunk on this thread, and puts it after all earlier ones.
     fn compress_here(&mut self, ending: Ending) -> Result<(), EncodeError> {
+        let len = self.chunk.bytes().len() - self.chunk.done;
+        if len > self.options.chunk.budget().copied_bytes && self.output.is_empty() {
+            self.output = Vec::new();
+            self.compressor.piece(&mut self.chunk, ending)?;
+            self.output = self.compressor.take_output(ending);
+            return Ok(());
+        }
         let piece = self.compressor.piece(&mut self.chunk, ending)?;
         #[cfg(feature = "std")]
         while collect_one(&mut self.workers, &mut self.output, &mut self.spare_chunk)? {}

@@ -33,28 +33,21 @@ const fn extent(mut rows: &[Symbol]) -> (usize, usize) {
     (least as usize, greatest as usize)
 }
 
-/// The first symbol of this kind whose row holds `value`.
-const fn symbol_of(rows: &[Symbol], kind: SymbolKind, value: usize) -> usize {
-    let mut symbol = 0;
-    while rows[symbol].kind() as u8 != kind as u8
-        || value < rows[symbol].base() as usize
-        || value > rows[symbol].max() as usize
-    {
-        symbol += 1;
-    }
-    symbol
-}
-
-/// The literal/length symbol of each head.
+/// The literal/length symbol of each head. Of two rows that hold a length, it is the first.
 pub(super) static HEAD_SYMBOLS: [u16; HEADS] = {
-    let mut symbols = [0; HEADS];
-    let mut head = 0;
-    while head < HEADS {
-        symbols[head] = match head {
-            0..256 => symbol_of(&LITLEN_SYMBOLS, SymbolKind::Literal, head),
-            _ => symbol_of(&LITLEN_SYMBOLS, SymbolKind::Range, head - 256 + MIN_MATCH),
-        } as u16;
-        head += 1;
+    let (mut symbols, mut symbol) = ([0; HEADS], LITLEN_SYMBOLS.len());
+    while symbol > 0 {
+        symbol -= 1;
+        let row = LITLEN_SYMBOLS[symbol];
+        let mut value = row.base() as usize;
+        while value <= row.max() as usize {
+            match row.kind() {
+                SymbolKind::Literal => symbols[value] = symbol as u16,
+                SymbolKind::Range => symbols[value + 256 - MIN_MATCH] = symbol as u16,
+                _ => break,
+            }
+            value += 1;
+        }
     }
     symbols
 };
@@ -64,11 +57,14 @@ const NEAR: usize = 256;
 const FAR_GROUP: usize = WINDOW / NEAR;
 
 static DISTANCE_SLOTS: [u8; NEAR + (1 << u16::BITS) / FAR_GROUP] = {
-    let (mut symbols, mut offset) = ([0; _], 0);
+    let (mut symbols, mut offset, mut symbol) = ([0; _], 0, 0);
     while offset < WINDOW {
         let slot =
             if offset < NEAR + offset / FAR_GROUP { offset } else { NEAR + offset / FAR_GROUP };
-        symbols[slot] = symbol_of(&DISTANCE_SYMBOLS, SymbolKind::Range, offset + 1) as u8;
+        while DISTANCE_SYMBOLS[symbol].max() as usize <= offset {
+            symbol += 1;
+        }
+        symbols[slot] = symbol as u8;
         offset += if offset < 2 * NEAR { 1 } else { FAR_GROUP };
     }
     symbols
@@ -151,6 +147,9 @@ impl TokenList {
     #[inline]
     pub fn spare(&mut self, count: usize) -> &mut [Packed] {
         if self.slots.len() < self.len + count {
+            // Doubling would waste the most where tokens are many.
+            let size = (self.len + count).next_multiple_of(count.max(1 << 10));
+            self.slots.reserve_exact(size - self.slots.len());
             self.slots.resize(self.len + count, Packed::default());
         }
         &mut self.slots[self.len..self.len + count]

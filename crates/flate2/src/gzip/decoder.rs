@@ -32,8 +32,12 @@ pub(crate) struct Gunzip {
     /// How many bytes of the current member have been consumed, once past its lead.
     taken: u64,
     has_ended: bool,
-    /// Whether a reader has been told of a fault in a header or a trailer.
+    /// Whether a reader has been told of a fault in a header or a trailer. It is told once, for
+    /// `lines().flatten()` would never end otherwise, and then the stream counts as ended.
+    has_told: bool,
     has_given_up: bool,
+    /// flate2 counts a cut among those faults only if `new` has met it.
+    was_cut_at_start: bool,
     /// flate2's writers take a cut trailer for a wrong one.
     is_writer: bool,
     /// An error of the reader that came before anybody could be told.
@@ -53,7 +57,9 @@ impl Gunzip {
             header: None,
             taken: 0,
             has_ended: false,
+            has_told: false,
             has_given_up: false,
+            was_cut_at_start: false,
             is_writer: false,
             early_error: None,
         }
@@ -67,7 +73,10 @@ impl Gunzip {
     pub fn with_header_of(mut self, input: &mut impl BufRead) -> Self {
         while self.header.is_none() && self.member.fault().is_ok() {
             match input.fill_buf() {
-                Ok([]) => break,
+                Ok([]) => {
+                    self.was_cut_at_start = true;
+                    break;
+                }
                 // Byte by byte, to take nothing past the header.
                 Ok(&[next, ..]) => input.consume(self.take(&[next])),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -85,6 +94,7 @@ impl Gunzip {
     }
 
     fn take(&mut self, input: &[u8]) -> usize {
+        (self.has_told, self.was_cut_at_start) = (false, false);
         let decoder = &mut self.member.decoder;
         let had_header = decoder.gzip_header().is_some();
         let missing = FIXED_HEADER_BYTES - self.lead.len();
@@ -125,9 +135,12 @@ impl Codec for Gunzip {
                     false => Err(for_adapter(error, is_trailer)),
                 }
             }
-            // `lines().flatten()` would never end if a reader repeated it.
-            Err(error) if error.block().is_none() => {
-                match std::mem::replace(&mut self.has_given_up, true) {
+            Err(error)
+                if error.block().is_none()
+                    && (error.reason() != TRUNCATED || self.was_cut_at_start) =>
+            {
+                self.has_given_up = true;
+                match std::mem::replace(&mut self.has_told, true) {
                     true => Ok(&[]),
                     false => Err(for_adapter(error, false)),
                 }
@@ -180,6 +193,12 @@ impl Codec for Gunzip {
         self.has_ended = true;
         self.member.end()
     }
+
+    fn expect_more(&mut self) {
+        if self.member.decoder.expect_more() {
+            (self.has_ended, self.has_given_up) = (false, false);
+        }
+    }
 }
 
 impl Restart for Gunzip {
@@ -187,6 +206,6 @@ impl Restart for Gunzip {
         self.member.restart();
         self.lead.clear();
         (self.header, self.has_ended, self.early_error) = (None, false, None);
-        self.has_given_up = false;
+        (self.has_told, self.has_given_up, self.was_cut_at_start) = (false, false, false);
     }
 }

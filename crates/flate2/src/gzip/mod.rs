@@ -122,11 +122,11 @@ impl GzBuilder {
 
     /// An encoder that reads from `r`.
     pub fn read<R: Read>(self, r: R, lvl: Compression) -> read::GzEncoder<R> {
-        read::GzEncoder::with(r, Gzip::new(self.0, lvl))
+        read::GzEncoder::with(read::source(r), Gzip::new(self.0, lvl))
     }
 
     /// An encoder that reads from `r`, without a buffer of its own.
     pub fn buf_read<R: BufRead>(self, r: R, lvl: Compression) -> bufread::GzEncoder<R> {
-        bufread::GzEncoder::with(r, Gzip::new(self.0, lvl))
+        bufread::GzEncoder::with(bufread::source(r), Gzip::new(self.0, lvl))
     }
 }

@@ -50,15 +50,17 @@ impl Writer {
         assert!(width <= 64, "a number has at most 64 bits");
         let value = value & low_mask(width);
         let value = if order == self.packing { value } else { mirror(value, width) };
-        if width <= WORD_BITS {
-            self.append(value, width);
-        } else if self.packing == BitOrder::LsbFirst {
-            self.append(value & low_mask(32), 32);
-            self.append(value >> 32, width - 32);
-        } else {
-            self.append(value >> 32, width - 32);
-            self.append(value & low_mask(32), 32);
+        if width <= WORD_BITS { self.append(value, width) } else { self.append_wide(value, width) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn append_wide(&mut self, value: u64, width: u32) {
+        let mut halves = [(value, 32), (value >> 32, width - 32)];
+        if self.packing == BitOrder::MsbFirst {
+            halves.reverse();
         }
+        halves.into_iter().for_each(|(bits, width)| self.write_bits(bits, width, self.packing));
     }
 
     #[inline(always)]
@@ -129,6 +131,7 @@ impl Writer {
     }
 
     /// Appends all that is left of `bits`.
+    #[inline]
     pub(crate) fn write_rest(&mut self, mut bits: Cursor<'_>) {
         let to_boundary =
             |out: &Self| if out.position.is_multiple_of(8) { 56 } else { 56 - out.position % 8 };
@@ -173,12 +176,14 @@ impl Writer {
     ///
     /// # Panics
     /// If [`try_into_bits`](Self::try_into_bits) would fail, which takes a 32-bit machine.
+    #[inline]
     pub fn into_bits(self) -> BitString {
         self.try_into_bits().expect("the bits fit in a bit string")
     }
 
     /// The bits, in stream order. On a 32-bit machine a bit string holds less than 64 MiB, and more
     /// is the violation `output-limit`; [`into_bytes`](Self::into_bytes) has no such limit.
+    #[inline]
     pub fn try_into_bits(mut self) -> Result<BitString, Violation> {
         const MAX_BYTES: usize = BitStr::MAX_BITS / 8;
         ensure(self.bytes.len() <= MAX_BYTES, || OUTPUT_LIMIT.with("limit", MAX_BYTES))?;

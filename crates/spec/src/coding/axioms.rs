@@ -1,19 +1,18 @@
 //! The paper's definition of a Deflate coding: four axioms.
 
 use alloc::vec::Vec;
+use core::error::Error;
+use core::fmt;
 
 use super::Coding;
 use super::sorted::successor;
 use crate::BitString;
 
 /// The axiom that a list of codewords breaks, and where.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BrokenAxiom {
     /// Axiom 1: no codeword is a prefix of another.
-    #[error(
-        "axiom 1 is broken: the codeword of symbol {prefix} is a prefix of that of {extension}"
-    )]
     PrefixFree {
         /// The symbol whose codeword starts the other's.
         prefix: usize,
@@ -21,9 +20,6 @@ pub enum BrokenAxiom {
         extension: usize,
     },
     /// Axiom 2: shorter codewords come before longer ones.
-    #[error(
-        "axiom 2 is broken: the codeword of symbol {longer} precedes the shorter one of {shorter}"
-    )]
     ShorterFirst {
         /// The symbol with the shorter codeword.
         shorter: usize,
@@ -31,7 +27,6 @@ pub enum BrokenAxiom {
         longer: usize,
     },
     /// Axiom 3: codewords of one length are in the order of their symbols.
-    #[error("axiom 3 is broken: the codewords of symbols {lower} and {higher} are out of order")]
     SymbolOrder {
         /// The lower symbol.
         lower: usize,
@@ -39,7 +34,6 @@ pub enum BrokenAxiom {
         higher: usize,
     },
     /// Axiom 4: any bits that precede a codeword of their length start with a codeword.
-    #[error("axiom 4 is broken: there is a gap before the codeword of symbol {symbol}")]
     NoGap {
         /// The symbol whose codeword follows the gap.
         symbol: usize,
@@ -48,8 +42,34 @@ pub enum BrokenAxiom {
     },
 }
 
+impl fmt::Display for BrokenAxiom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::PrefixFree { prefix, extension } => write!(
+                f,
+                "axiom 1 is broken: the codeword of symbol {prefix} is a prefix of that of {extension}"
+            ),
+            Self::ShorterFirst { shorter, longer } => write!(
+                f,
+                "axiom 2 is broken: the codeword of symbol {longer} precedes the shorter one of {shorter}"
+            ),
+            Self::SymbolOrder { lower, higher } => write!(
+                f,
+                "axiom 3 is broken: the codewords of symbols {lower} and {higher} are out of order"
+            ),
+            Self::NoGap { symbol, .. } => write!(
+                f,
+                "axiom 4 is broken: there is a gap before the codeword of symbol {symbol}"
+            ),
+        }
+    }
+}
+
+impl Error for BrokenAxiom {}
+
 impl BrokenAxiom {
     /// The axiom's number in the paper: 1 to 4.
+    #[inline]
     pub fn number(&self) -> u8 {
         match self {
             Self::PrefixFree { .. } => 1,
@@ -71,6 +91,7 @@ impl BrokenAxiom {
 /// let broken = check_axioms(&["0", "101", "110", "111"].map(bits)).unwrap_err();
 /// assert_eq!(broken.number(), 4);
 /// ```
+#[inline]
 pub fn check_axioms(codewords: &[BitString]) -> Result<(), BrokenAxiom> {
     // In lexicographic order, an axiom that two codewords break is broken by two neighbours.
     let mut sorted: Vec<_> =
@@ -101,6 +122,7 @@ pub fn check_axioms(codewords: &[BitString]) -> Result<(), BrokenAxiom> {
 
 impl Coding {
     /// The codeword of each symbol, empty if it has none: the form that [`check_axioms`] takes.
+    #[inline]
     pub fn to_bit_strings(&self) -> Vec<BitString> {
         let bits = |symbol| self.codeword(symbol).map(|codeword| codeword.bits());
         (0..self.lengths().len()).map(|symbol| bits(symbol).unwrap_or_default()).collect()

@@ -1,6 +1,7 @@
 //! The coding for a list of lengths, built by counting as in RFC 1951 3.2.2.
 
 use alloc::{sync::Arc, vec::Vec};
+use core::error::Error;
 use core::fmt;
 
 use super::lists::SymbolList;
@@ -15,11 +16,10 @@ pub const MAX_SYMBOLS: usize = 1 << 16;
 const LEVELS: usize = MAX_CODE_LENGTH as usize + 1;
 
 /// Why there is no coding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CodingError {
     /// The Kraft sum is above 1.
-    #[error("the code is oversubscribed: {surplus} too many codewords of {length} bits")]
     Oversubscribed {
         /// The shortest length at which the codewords run out.
         length: u32,
@@ -27,12 +27,29 @@ pub enum CodingError {
         surplus: u32,
     },
     /// A length is above [`MAX_CODE_LENGTH`].
-    #[error("a code length of {0} is above the limit of {MAX_CODE_LENGTH}")]
     LengthTooLarge(u32),
     /// The alphabet is larger than [`MAX_SYMBOLS`].
-    #[error("an alphabet of {0} symbols is above the limit of {MAX_SYMBOLS}")]
     TooManySymbols(usize),
 }
+
+impl fmt::Display for CodingError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Oversubscribed { length, surplus } => write!(
+                f,
+                "the code is oversubscribed: {surplus} too many codewords of {length} bits"
+            ),
+            Self::LengthTooLarge(length) => {
+                write!(f, "a code length of {length} is above the limit of {MAX_CODE_LENGTH}")
+            }
+            Self::TooManySymbols(number) => {
+                write!(f, "an alphabet of {number} symbols is above the limit of {MAX_SYMBOLS}")
+            }
+        }
+    }
+}
+
+impl Error for CodingError {}
 
 impl CodingError {
     /// A violation for `reason` that carries this error's numbers.
@@ -88,6 +105,7 @@ impl Codeword {
     }
 
     /// The bits, in stream order.
+    #[inline]
     pub fn bits(self) -> BitString {
         (0..self.length).rev().map(|digit| self.value >> digit & 1 == 1).collect()
     }
@@ -136,7 +154,7 @@ impl Parts {
     };
 
     /// Derives the other parts from the lengths. After an error they are not to be used.
-    #[inline(always)]
+    #[inline(never)]
     fn count(&mut self) -> Result<(), CodingError> {
         let (Self { lengths, sorted, ends, bias, .. }, mut list) = (&mut *self, SymbolList::new());
         if lengths.len() > MAX_SYMBOLS {
@@ -199,7 +217,7 @@ impl Coding {
 
     /// [`from_lengths`](Self::from_lengths) in the memory of this one, unless that is shared. After
     /// an error it is some other coding.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn assign(&mut self, lengths: &[u8]) -> Result<(), CodingError> {
         let Some(parts) = Arc::get_mut(&mut self.0) else {
             *self = Self::build(lengths.into())?;

@@ -13,6 +13,7 @@ use core::cmp::Ordering;
 /// assert!(compare_kraft_sum(&[2, 1, 3, 3, 0]).is_eq());
 /// assert!(compare_kraft_sum(&[1, 1, 255]).is_gt());
 /// ```
+#[inline]
 pub fn compare_kraft_sum(lengths: &[u8]) -> Ordering {
     let mut counts = [0_usize; 256];
     lengths.iter().for_each(|&length| counts[usize::from(length)] += 1);

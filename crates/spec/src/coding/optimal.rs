@@ -96,6 +96,7 @@ fn huffman_depths(leaves: &[u64]) -> Vec<u8> {
 }
 
 /// Larmore and Hirschberg's package-merge on ascending weights.
+#[cold]
 fn package_merge_depths(weights: &[u64], limit: u32) -> Vec<u8> {
     let width = 2 * weights.len() - 2;
     // For each level, deepest first, and each prefix of its merged list: the leaves in that prefix.

@@ -16,6 +16,7 @@ use crate::Rng;
 /// assert_eq!(Coding::from_lengths(lengths)?.sorted_symbols().len(), 30);
 /// # Ok::<(), relflate_spec::coding::CodingError>(())
 /// ```
+#[inline]
 pub fn random_lengths(rng: &mut Rng, count: usize, limit: u32) -> Vec<u8> {
     let limit = limit.min(MAX_CODE_LENGTH) as u8;
     if limit == 0 {

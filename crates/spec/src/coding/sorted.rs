@@ -18,6 +18,7 @@ use crate::{BitStr, BitString};
 /// assert_eq!(sort_and_increment(&lengths)?, Coding::from_lengths(lengths)?.to_bit_strings());
 /// # Ok::<(), relflate_spec::coding::CodingError>(())
 /// ```
+#[inline]
 pub fn sort_and_increment(lengths: &[u8]) -> Result<Vec<BitString>, CodingError> {
     let mut sorted: Vec<(u8, usize)> = lengths.iter().copied().zip(0..).collect();
     sorted.retain(|&(length, _)| length != 0);
@@ -38,6 +39,7 @@ pub fn sort_and_increment(lengths: &[u8]) -> Result<Vec<BitString>, CodingError>
 
 /// The first string of `length` bits after all that start with `previous`, which is no longer.
 /// After the empty string, the first of all.
+#[inline]
 pub(super) fn successor(previous: &BitStr, length: usize) -> Option<BitString> {
     let mut next = BitString::new();
     if !previous.is_empty() {

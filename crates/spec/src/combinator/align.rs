@@ -45,6 +45,7 @@ impl Relation for Padding {
         rest_of_byte(out.position(), out.packing()).write(value, out)
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<u8> {
         rest_of_byte(out.position(), out.packing()).draw(rng, out)
     }

@@ -69,6 +69,7 @@ fn read<R: Meaningful>(content: &R, input: &mut Cursor<'_>) -> Result<Both<R>, S
 }
 
 /// Appends the mark and the bits, turned round.
+#[inline]
 fn append(bits: &Writer, out: &mut Writer) {
     let mut whole = Writer::new(MsbFirst);
     whole.write_bits(1, 8 - (bits.position() % 8) as u32, MsbFirst);

@@ -56,6 +56,7 @@ impl<'a> Relation for BytesIn<'a> {
         bytes(self.count).write_slice(value, out)
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Cow<'a, [u8]>> {
         bytes(self.count).draw(rng, out).map(Cow::Owned)
     }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{draw_proposed, no_encoding};
+use super::{draw_proposed, no_encoding, out_of_line};
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure, reason};
 
@@ -29,15 +29,19 @@ pub struct Bytes {
 impl Decide for Bytes {
     type Value = Vec<u8>;
 
-    #[inline]
+    #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
-        let bytes = input.read_bytes(self.count)?.into_owned();
-        input.note_bytes(&bytes);
-        Ok(bytes)
+        out_of_line(input, |input| self.read_all(input))
     }
 }
 
 impl Bytes {
+    fn read_all(self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
+        let bytes = input.read_bytes(self.count)?.into_owned();
+        input.note_bytes(&bytes);
+        Ok(bytes)
+    }
+
     pub(super) fn write_slice(self, value: &[u8], out: &mut Writer) -> Result<(), Violation> {
         ensure(value.len() == self.count, || {
             no_encoding(out).with("bytes", value.len()).with("expected", self.count)
@@ -52,6 +56,7 @@ impl Relation for Bytes {
         self.write_slice(value, out)
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
         if !rng.take_run(self.count) {
             return None;
@@ -102,7 +107,14 @@ impl BytesUntil {
 impl Decide for BytesUntil {
     type Value = Vec<u8>;
 
+    #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
+        out_of_line(input, |input| self.read_all(input))
+    }
+}
+
+impl BytesUntil {
+    fn read_all(&self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
         let start = input.position();
         let mut run = Vec::new();
         loop {
@@ -133,6 +145,7 @@ impl Relation for BytesUntil {
         Ok(())
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
         let length = (rng.item_count(out) / 8).min(self.limit);
         draw_proposed(self, rng, out, |rng| {

@@ -76,6 +76,7 @@ impl Relation for Ranged {
         Ok(())
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<u32> {
         let span = self.row.max.checked_sub(self.row.base)?;
         draw_proposed(self, rng, out, |rng| rng.above(self.row.base.into(), span.into()) as u32)
@@ -189,6 +190,7 @@ impl Relation for CodedSymbol {
         Some(())
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Coded> {
         self.parts.draw(rng, out)
     }
@@ -267,6 +269,7 @@ impl Relation for Parts {
         written.map_err(|_| self.blame(symbol, coded.value.into(), start))
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Coded> {
         rng.retry(TRIES / 16, out, |rng, out| {
             let symbol = self.code.draw(rng, out)?;

@@ -161,6 +161,7 @@ impl Relation for Magic {
         Ok(())
     }
 
+    #[inline]
     fn draw(&self, _: &mut Rng, out: &mut Writer) -> Option<()> {
         self.write(&(), out).ok()
     }

@@ -1,6 +1,8 @@
 //! Prefix codes whose codewords are given one by one, and so need not be canonical.
 
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use core::error::Error;
+use core::fmt;
 use core::ops::RangeInclusive;
 
 use super::{draw_proposed, out_of_line};
@@ -70,19 +72,32 @@ pub fn explicit_code<S: Copy + Ord>(
 }
 
 /// Why some codewords are no code. The numbers are their places in the list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CodewordError {
     /// A length is above 32, or too short for its bits.
-    #[error("codeword {0} has more than 32 bits, or more than its length says")]
     TooLong(usize),
     /// A symbol has two codewords.
-    #[error("codewords {0} and {1} have the same symbol")]
     SameSymbol(usize, usize),
     /// One codeword starts another.
-    #[error("codeword {0} is a prefix of codeword {1}")]
     Prefix(usize, usize),
 }
+
+impl fmt::Display for CodewordError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooLong(index) => {
+                write!(f, "codeword {index} has more than 32 bits, or more than its length says")
+            }
+            Self::SameSymbol(one, other) => {
+                write!(f, "codewords {one} and {other} have the same symbol")
+            }
+            Self::Prefix(one, other) => write!(f, "codeword {one} is a prefix of codeword {other}"),
+        }
+    }
+}
+
+impl Error for CodewordError {}
 
 /// See [`explicit_code`].
 #[derive(Clone, Debug)]

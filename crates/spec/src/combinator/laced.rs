@@ -66,6 +66,7 @@ impl Relation for Laced {
         Ok(())
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<u32> {
         let max = u64::from(self.max).min((2 * low_mask(self.width)).max(64));
         draw_proposed(self, rng, out, |rng| rng.up_to(max) as u32)

@@ -76,6 +76,7 @@ impl Relation for Bit {
         Ok(())
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<bool> {
         draw_proposed(self, rng, out, |rng| rng.pick(2) == 1)
     }

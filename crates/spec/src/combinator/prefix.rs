@@ -23,6 +23,7 @@ const INDEX_BITS: u32 = 10;
 /// assert_eq!(symbols.decide_all(Cursor::new(&[0b11_0_10_000], BitOrder::MsbFirst))?, [2, 0, 1]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[inline]
 pub fn prefix_code(coding: &Coding) -> PrefixCode {
     let index = index(coding, 0, |symbol, length| (symbol as u32) << 8 | length);
     PrefixCode { codewords: Codewords::new(coding, reason::UNASSIGNED_CODE), index }
@@ -79,6 +80,7 @@ impl Relation for PrefixCode {
         self.codewords.write(symbol, out)
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<usize> {
         self.codewords.draw(rng, out)
     }
@@ -128,6 +130,7 @@ impl Relation for Codewords {
         Ok(())
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<usize> {
         // Every symbol is as likely as any other, so the longest codewords do occur.
         let used = self.coding.sorted_symbols();

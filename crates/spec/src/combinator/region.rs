@@ -248,6 +248,7 @@ impl Relation for RestBytes {
         Ok(())
     }
 
+    #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Vec<u8>> {
         let count = rng.item_count(out);
         let bytes = random_bytes(rng, count);

@@ -28,6 +28,7 @@ macro_rules! tuple_is_sequence {
                 Ok(())
             }
 
+            #[inline]
             fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value> {
                 Some(($(self.$index.draw(rng, out)?,)+))
             }

@@ -145,12 +145,14 @@ impl<R: Decide, S: Decide<Value = ()>, Sum: Fn(&R::Value, &[u8]) -> Option<S>> D
 {
     type Value = R::Value;
 
-    #[inline]
+    #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<R::Value, Stop> {
         let start = *input;
         let value = self.relation.read(input)?;
         let seen = whole_bytes(start.limited(input.position() - start.position()));
-        (self.sum)(&value, &seen).map_or(Ok(()), |sum| sum.read(input))?;
+        if let Some(sum) = (self.sum)(&value, &seen) {
+            sum.read(input)?;
+        }
         Ok(value)
     }
 }

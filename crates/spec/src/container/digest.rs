@@ -69,6 +69,7 @@ impl Digest {
 
     /// Takes in further output of which only the digest is at hand.
     #[doc(hidden)] // For the engine; no part of the stable interface.
+    #[inline]
     pub fn append(&mut self, later: &Self) {
         const MODULUS: u64 = 65_521;
         let (first, second) = (self.checksum(), later.checksum());

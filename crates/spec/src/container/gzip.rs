@@ -120,6 +120,7 @@ relation! {
 }
 
 /// For the sampler: some subfields, of which the last may be cut short.
+#[inline]
 fn random_extra(rng: &mut Rng) -> Vec<u8> {
     let subfields = count(rng.below(4), subfield()).sample(rng);
     let mut extra = subfields.map(|(_, bits)| bits.into_vec()).unwrap_or_default();

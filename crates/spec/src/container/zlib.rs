@@ -79,6 +79,7 @@ fn wrong_dictionary(wanted: Option<u32>, given: Option<u32>) -> Violation {
 }
 
 /// A proposal for the sampler, which asks for the dictionary of this id half the time.
+#[inline]
 fn propose(rng: &mut Rng, id: Option<u32>) -> ZlibHeader {
     let id = id.filter(|_| rng.one_in(2));
     let header = ZlibHeader::new(rng.up_to(7) as u8, rng.below(4) as u8, id);

@@ -55,13 +55,15 @@ impl HeaderDraft {
     /// With these 19 lengths for the code-length coding, of which the fewest are written.
     #[must_use]
     pub fn with_clen(self, clen: Vec<u8>) -> Self {
-        Self { clen_count: given(&CLEN_ORDER.map(|symbol| clen[symbol]), 4), clen, ..self }
+        let last = CLEN_ORDER.iter().rposition(|&symbol| clen[symbol] != 0);
+        Self { clen_count: last.map_or(0, |last| last + 1).max(4), clen, ..self }
     }
 
     pub fn clen(&self) -> &[u8] {
         &self.clen
     }
 
+    #[inline]
     pub fn finish(self) -> Result<DynamicHeader, Violation> {
         let clens = self.given_clens();
         DynamicHeader::from_fields(self.litlen_count, self.distance_count, &clens, self.runs)

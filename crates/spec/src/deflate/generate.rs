@@ -9,6 +9,7 @@ use crate::Rng;
 use crate::coding::random_lengths;
 use crate::combinator::Coded;
 
+#[inline]
 pub(super) fn dynamic_header(rng: &mut Rng) -> DynamicHeader {
     let litlen_count = 257 + rng.up_to(29) as usize;
     let distance_count =
@@ -25,6 +26,7 @@ pub(super) fn dynamic_header(rng: &mut Rng) -> DynamicHeader {
 }
 
 /// Lengths for `size` symbols, of which the `needed` ones and some others get a codeword.
+#[inline]
 fn coding(rng: &mut Rng, size: usize, needed: &[usize], limit: u32) -> Vec<u8> {
     let mut used = vec![false; size];
     let stretches = if rng.one_in(8) { 0 } else { 1 + rng.up_to(5) };
@@ -42,6 +44,7 @@ fn coding(rng: &mut Rng, size: usize, needed: &[usize], limit: u32) -> Vec<u8> {
 }
 
 /// Any one of the ways to run-length code the lengths.
+#[inline]
 fn runs(rng: &mut Rng, lengths: &[u8]) -> Vec<Coded> {
     let mut runs = Vec::new();
     let mut at = 0;

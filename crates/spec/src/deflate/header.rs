@@ -58,6 +58,7 @@ impl DynamicHeader {
 
     /// The header with exactly these fields, if the relation has one: the numbers of literal/length
     /// and distance lengths, the lengths of the code-length coding in stream order, and the runs.
+    #[inline]
     pub fn from_fields(
         litlen_count: usize,
         distance_count: usize,
@@ -79,6 +80,7 @@ impl DynamicHeader {
     }
 
     /// A short header for these code lengths. Trailing zeros are left out, or added, as needed.
+    #[inline]
     pub fn from_lengths(litlen: &[u8], distance: &[u8]) -> Result<Self, Violation> {
         let longest = litlen.iter().chain(distance).copied().max().unwrap_or(0);
         ensure(u32::from(longest) <= MAX_CODE_LENGTH, || OUT_OF_RANGE.with("length", longest))?;

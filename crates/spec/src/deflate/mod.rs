@@ -42,6 +42,7 @@ use crate::prelude::*;
 
 /// The paper's `DeflateEncodes`: whether `compressed` is one whole stream whose syntax tree
 /// resolves to `data`.
+#[inline]
 pub fn encodes(data: &[u8], compressed: &[u8], profile: Profile) -> bool {
     FileFormat::new(Container::Raw).profile(profile).encodes(data, compressed)
 }

@@ -1,6 +1,7 @@
 //! The laws, and the report of a broken one.
 
 use alloc::{boxed::Box, string::String};
+use core::error::Error;
 use core::fmt;
 
 use super::Frame;
@@ -74,9 +75,16 @@ impl fmt::Display for Law {
 /// A broken law, the bits that show it, and the seed that finds it again.
 ///
 /// `Debug` prints the same as `Display`, so that `unwrap` in a test is readable.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Counterexample(Box<Details>);
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0)
+    }
+}
+
+impl Error for Counterexample {}
 
 #[derive(Clone, PartialEq, Eq)]
 struct Details {

@@ -72,6 +72,7 @@ impl Offset for Cursor<'_> {
 
 /// A tag is a cursor too. Bits are compared in stream order, however each side is packed.
 impl Compare<Cursor<'_>> for Cursor<'_> {
+    #[inline]
     fn compare(&self, tag: Cursor<'_>) -> CompareResult {
         if self.iter_elements().zip(tag.iter_elements()).any(|(ours, its)| ours != its) {
             CompareResult::Error
@@ -82,6 +83,7 @@ impl Compare<Cursor<'_>> for Cursor<'_> {
         }
     }
 
+    #[inline]
     fn compare_no_case(&self, tag: Cursor<'_>) -> CompareResult {
         self.compare(tag)
     }
@@ -89,6 +91,7 @@ impl Compare<Cursor<'_>> for Cursor<'_> {
 
 /// Like slices, cursors are equal when the bits that they have left are.
 impl PartialEq for Cursor<'_> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.remaining() == other.remaining() && self.iter_elements().eq(other.iter_elements())
     }

@@ -1,8 +1,9 @@
 //! The loop for the ends of the buffers.
 
 use super::reader::peek;
-use super::resolve::cells;
-use super::{Exit, Place, cell_of};
+use super::resolve::{cells, copy_rarely};
+use super::{Exit, Place, Room, cell_of};
+use crate::cpu::Cpu;
 use crate::decode::copy::{self, CHUNK};
 use crate::decode::tables::{Entry, Tables};
 
@@ -17,29 +18,30 @@ pub(in crate::decode) fn end_at(tables: &Tables, input: &[u8], bit: u64) -> Opti
 /// Decodes tokens up to the very ends of both buffers, checking each step.
 #[inline(always)]
 pub(in crate::decode) fn careful<const CELL: usize>(
-    tables: &Tables,
+    tables: (Cpu, &Tables),
     input: &[u8],
-    out: &mut [u8],
+    room: &mut Room<'_>,
     place: &mut Place,
 ) -> Exit {
     // A copy stays in registers.
     let mut own = *place;
-    let exit = advance::<CELL>(tables, input, out, &mut own);
+    let exit = advance::<CELL>(tables, input, room.out, room.goal, &mut own);
     *place = own;
     exit
 }
 
 #[inline(always)]
 fn advance<const CELL: usize>(
-    tables: &Tables,
+    (cpu, tables): (Cpu, &Tables),
     input: &[u8],
     out: &mut [u8],
+    goal: usize,
     place: &mut Place,
 ) -> Exit {
     let end = input.len() as u64 * 8;
     let (litlens, distances) = (tables.litlen.lookup(), tables.distance.lookup());
     let mut entry = litlens(peek(input, place.bit));
-    loop {
+    while place.out <= goal {
         let bits = peek(input, place.bit);
         if entry == Entry::LONG {
             entry = tables.long_litlen(bits);
@@ -76,19 +78,20 @@ fn advance<const CELL: usize>(
         match (out.len() - place.out).checked_sub(length) {
             None => return Exit::Full(length),
             Some(CHUNK..) => copy::overshooting(out, place.out, length, distance),
-            Some(_) => copy_to_end(out, place.out, length, distance),
+            Some(_) => copy_to_end(cpu, out, place.out, length, distance),
         }
         (*place, entry) =
             (Place { bit: after, out: place.out + length }, litlens(peek(input, after)));
     }
+    Exit::Served
 }
 
 /// Resolves a match that has less than a chunk of room after it.
 #[inline(always)]
-fn copy_to_end(out: &mut [u8], at: usize, length: usize, distance: usize) {
+fn copy_to_end(cpu: Cpu, out: &mut [u8], at: usize, length: usize, distance: usize) {
     let bulk = length.saturating_sub(CHUNK);
     if bulk > 0 {
-        copy::overshooting(out, at, bulk, distance);
+        copy_rarely(cpu, out, at, bulk, distance);
     }
     let cells = cells(&mut out[at + bulk - distance..at + length]);
     for (target, source) in cells[distance..].iter().zip(cells) {

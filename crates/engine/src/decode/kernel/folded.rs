@@ -13,8 +13,8 @@ use crate::decode::tables::{Entry, Tables};
 
 /// The most cells that one round writes, going by the types of a step's fields and not by their values. The
 /// compiler can follow that, and checks no bounds.
-const FOLDED_MARGIN: usize = 4 * u8::MAX as usize + CHUNK;
-const WIDE_MARGIN: usize = u8::MAX as usize + SPAN;
+pub(in crate::decode) const FOLDED_MARGIN: usize = 4 * u8::MAX as usize + CHUNK;
+pub(in crate::decode) const WIDE_MARGIN: usize = u8::MAX as usize + SPAN;
 
 /// Steps that may have a match have at most two literals.
 #[inline(always)]

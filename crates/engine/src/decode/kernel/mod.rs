@@ -10,14 +10,32 @@ mod reader;
 mod resolve;
 
 pub(super) use careful::{careful, end_at};
-pub(super) use folded::{folded, wide};
-pub(super) use plain::plain;
+pub(super) use folded::{FOLDED_MARGIN, WIDE_MARGIN, folded, wide};
+pub(super) use plain::{PLAIN_MARGIN, plain};
 
 /// How far decoding has come: a bit of the input, and a byte of the output.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Place {
     pub bit: u64,
     pub out: usize,
+}
+
+/// Where the output goes, after its history.
+pub(super) struct Room<'a> {
+    pub out: &'a mut [u8],
+    /// No token is begun once the output has passed this.
+    pub goal: usize,
+    /// The fast loops, which never end a block, may go so much further.
+    pub lead: usize,
+}
+
+impl Room<'_> {
+    /// As much as a loop with this margin needs to come to the goal.
+    #[inline(always)]
+    pub fn with_margin(&mut self, margin: usize) -> &mut [u8] {
+        let end = self.goal.saturating_add(self.lead + margin).min(self.out.len());
+        &mut self.out[..end]
+    }
 }
 
 /// The cell of a literal.
@@ -37,6 +55,8 @@ pub(super) enum Exit {
     Starved,
     /// The next token needs this many bytes of output.
     Full(usize),
+    /// The output has passed its goal.
+    Served,
     /// The next token is for the relation to decide.
     Unsettled,
 }

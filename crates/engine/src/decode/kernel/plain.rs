@@ -3,7 +3,7 @@
 use core::hint::cold_path;
 
 use super::reader::{Ahead, INPUT_MARGIN, REFILLED_BITS, Reader};
-use super::resolve::{LONGEST, SPAN, resolve};
+use super::resolve::{LONGEST, SPAN, copy_rarely, resolve};
 use super::{Place, cell_of};
 use crate::cpu::Cpu;
 use crate::decode::copy::{self, CHUNK};
@@ -14,7 +14,7 @@ const LITERALS_PER_REFILL: usize = 3;
 const _: () = assert!(LITERALS_PER_REFILL as u32 * LITLEN_BITS <= REFILLED_BITS);
 
 /// The most cells that one round writes, long matches aside.
-const PLAIN_MARGIN: usize = LITERALS_PER_REFILL + CHUNK;
+pub(in crate::decode) const PLAIN_MARGIN: usize = LITERALS_PER_REFILL + CHUNK;
 
 /// Decodes tokens with one look-up for each symbol, while both buffers have their margins. With
 /// `RUNS`, a long match and all its repeats in the bit buffer become one copy.
@@ -136,7 +136,7 @@ pub(super) fn one_token<const CELL: usize, const RUNS: bool, Next>(
         resolve::<CELL, 3>(cpu, out, from, *at, length);
     } else if length + CHUNK <= out.len() - *at {
         commit();
-        copy::overshooting(out, *at, length, distance);
+        copy_rarely(cpu, out, *at, length, distance);
     } else {
         cold_path();
         return None;

@@ -54,7 +54,7 @@ pub(super) fn resolve<const CELL: usize, const EAGER: usize>(
         let halves =
             [get(source), get(&source[usize::from(PERIODS.second_halves[distance]) % CHUNK..])];
         let Some(pattern) = cpu.shuffle(halves, &PERIODS.picks[distance]) else {
-            return copy::overshooting(out, at, length, distance);
+            return copy_rarely(cpu, out, at, length, distance);
         };
         let (stride, mut done) = (CHUNK - usize::from(PERIODS.spares[distance]) % CHUNK, 0);
         loop {
@@ -77,6 +77,15 @@ pub(super) fn resolve<const CELL: usize, const EAGER: usize>(
         set::<CHUNK>(&target[done..], get(&source[done..]));
         done += CHUNK;
     }
+}
+
+/// [`copy::overshooting`] as a call. It is large, and would be compiled into every loop many times.
+#[inline(never)]
+pub(super) fn copy_rarely(cpu: Cpu, out: &mut [u8], at: usize, length: usize, distance: usize) {
+    cpu.run(
+        #[inline(always)]
+        move || copy::overshooting(out, at, length, distance),
+    );
 }
 
 /// By period: how to fill a chunk with it, and how many of its bytes are left after whole periods.

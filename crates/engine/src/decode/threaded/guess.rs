@@ -121,6 +121,7 @@ impl<N: Send + 'static> Guess<N> {
 }
 
 /// The bytes go to the buffer's start, where the history of marks was.
+#[inline]
 fn resolve_in_place(
     buffer: &mut [u8],
     mut cells: Range<usize>,

@@ -156,6 +156,11 @@ impl<N: Send + 'static> Relay<N> {
         Ok(true)
     }
 
+    /// Has it ask the source again, though that has ended once.
+    pub fn expect_more(&mut self) {
+        self.crew.expect_more();
+    }
+
     /// For a decoder that needs input, and has handed out all its output.
     pub fn step<F>(&mut self, decoder: &mut Decoder<F>) -> io::Result<Step<'_, N>>
     where

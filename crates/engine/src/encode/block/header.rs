@@ -83,16 +83,12 @@ fn cheapest_runs(lengths: &[u8], clen: &[u8]) -> Vec<Coded> {
 /// The counts, with stretches of alike ones evened out so that their code lengths repeat. A stretch
 /// may cost `tolerance` bits of entropy for each symbol. With `fills_gaps` it may take in unused
 /// symbols. The result is scaled up, to keep fractions.
-pub(super) fn smoothed<const N: usize>(
-    counts: &[u32; N],
-    tolerance: f32,
-    fills_gaps: bool,
-) -> [u32; N] {
+pub(super) fn smoothed(counts: &[u32], tolerance: f32, fills_gaps: bool) -> Vec<u32> {
     const SCALE: u32 = 16;
     const SHORTEST: usize = 4;
     const LONGEST: usize = 64;
     let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
-    let weights = counts.map(|count| count as f32 * log2(count as f32));
+    let weights = Vec::from_iter(counts.iter().map(|&count| count as f32 * log2(count as f32)));
     // From each symbol on: the most bits that can be saved, and the length of the first stretch.
     let mut best = vec![(0.0, 1); used + 1];
     for start in (0..used).rev() {
@@ -112,7 +108,7 @@ pub(super) fn smoothed<const N: usize>(
             }
         }
     }
-    let (mut evened, mut start) = ([0; N], 0);
+    let (mut evened, mut start) = (vec![0; counts.len()], 0);
     while start < used {
         let stretch = start..start + best[start].1;
         let sum: u32 = counts[stretch.clone()].iter().sum();

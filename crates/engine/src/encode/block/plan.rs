@@ -10,7 +10,7 @@ use relflate_spec::reason::NO_ENCODING;
 use super::header::{LengthsHeader, smoothed};
 use super::{BlockWriter, Part};
 use crate::cpu::Cpu;
-use crate::encode::histogram::Histogram;
+use crate::encode::histogram::{Histogram, LITLENS};
 
 /// A dynamic block takes at least about this much more than its estimate.
 const MIN_HEADER_BITS: u64 = 40;
@@ -45,17 +45,11 @@ pub(in crate::encode) fn choose_kind(
     effort: Effort,
 ) -> Result<Option<Kind>, Violation> {
     let (counts, tokens) = (part.histogram.clone().ended(), part.tokens.len());
-    let simple = cpu.run(
-        #[inline(always)]
-        || Simple::new(&counts, part.bytes),
-    );
+    let simple = Simple::new(cpu, &counts, part.bytes);
     let is_hopeless = match effort {
         Effort::Hasty => tokens < MIN_HASTY_TOKENS,
         Effort::Quick if tokens <= MAX_DOUBTFUL_TOKENS => {
-            let estimate = cpu.run(
-                #[inline(always)]
-                || counts.estimate_with(&Histogram::EMPTY),
-            );
+            let estimate = counts.estimate_with(cpu, &Histogram::EMPTY);
             estimate as u64 + simple.extra_bits + MIN_HEADER_BITS >= simple.bits()
         }
         _ => false,
@@ -78,12 +72,11 @@ struct Simple {
 }
 
 impl Simple {
-    #[inline(always)]
-    fn new(counts: &Histogram, bytes: usize) -> Self {
-        let (fixed, extra_bits) = (fixed_codings(), counts.extra_bits());
+    fn new(cpu: Cpu, counts: &Histogram, bytes: usize) -> Self {
+        let (fixed, extra_bits) = (fixed_codings(), counts.extra_bits(cpu));
         Self {
             extra_bits,
-            fixed_bits: counts.code_bits(fixed.litlen.lengths(), fixed.distance.lengths())
+            fixed_bits: counts.code_bits(cpu, fixed.litlen.lengths(), fixed.distance.lengths())
                 + extra_bits,
             stored_bits: 8 * BlockWriter::stored_size(bytes) as u64 - 3,
         }
@@ -106,7 +99,7 @@ pub(in crate::encode) struct Plan {
 impl Plan {
     pub fn quick(cpu: Cpu, part: &Part) -> Result<Self, Violation> {
         let counts = part.histogram.clone().ended();
-        Self::with(cpu, &counts, Simple::new(&counts, part.bytes), Effort::Quick)
+        Self::with(cpu, &counts, Simple::new(cpu, &counts, part.bytes), Effort::Quick)
     }
 
     fn with(
@@ -117,17 +110,15 @@ impl Plan {
     ) -> Result<Self, Violation> {
         let (mut litlen, mut distance) = (lengths(&counts.litlen)?, lengths(&counts.distance)?);
         if effort == Effort::Thorough {
-            litlen = best_smoothed(&counts.litlen, |litlen| size(counts, litlen, &distance))?;
-            distance = best_smoothed(&counts.distance, |distance| size(counts, &litlen, distance))?;
+            litlen = best_smoothed(&counts.litlen, &|litlen| size(cpu, counts, litlen, &distance))?;
+            distance =
+                best_smoothed(&counts.distance, &|distance| size(cpu, counts, &litlen, distance))?;
         }
         let mut header = LengthsHeader::quick(&litlen, &distance);
         if effort == Effort::Thorough {
             header.improve();
         }
-        let code_bits = cpu.run(
-            #[inline(always)]
-            || counts.code_bits(&litlen, &distance),
-        );
+        let code_bits = counts.code_bits(cpu, &litlen, &distance);
         let dynamic_bits = header.bits() + code_bits + simple.extra_bits;
         Ok(Self { litlen, distance, header, dynamic_bits, simple })
     }
@@ -139,22 +130,26 @@ impl Plan {
 }
 
 /// The optimal lengths of a complete coding. Some decoders refuse one with fewer than two codewords.
-fn lengths<const N: usize>(counts: &[u32; N]) -> Result<Vec<u8>, Violation> {
-    let mut counts = *counts;
+fn lengths(counts: &[u32]) -> Result<Vec<u8>, Violation> {
+    let mut copy = [0; LITLENS];
+    copy[..counts.len()].copy_from_slice(counts);
+    let counts = &mut copy[..counts.len()];
     let missing =
         2_u32.saturating_sub(counts.iter().map(|&count| u32::from(count > 0)).sum()) as usize;
     counts.iter_mut().filter(|count| **count == 0).take(missing).for_each(|count| *count = 1);
-    optimal_lengths(&counts, MAX_CODE_LENGTH).map_err(|error| error.into_violation(NO_ENCODING))
+    optimal_lengths(counts, MAX_CODE_LENGTH).map_err(|error| error.into_violation(NO_ENCODING))
 }
 
-fn size(counts: &Histogram, litlen: &[u8], distance: &[u8]) -> Result<u64, Violation> {
-    Ok(LengthsHeader::quick(litlen, distance).bits() + counts.code_bits(litlen, distance))
+#[inline(never)]
+fn size(cpu: Cpu, counts: &Histogram, litlen: &[u8], distance: &[u8]) -> Result<u64, Violation> {
+    Ok(LengthsHeader::quick(litlen, distance).bits() + counts.code_bits(cpu, litlen, distance))
 }
 
 /// The lengths of the least `size`, among those for the counts evened out to several degrees.
-fn best_smoothed<const N: usize>(
-    counts: &[u32; N],
-    size: impl Fn(&[u8]) -> Result<u64, Violation>,
+#[inline(never)]
+fn best_smoothed(
+    counts: &[u32],
+    size: &dyn Fn(&[u8]) -> Result<u64, Violation>,
 ) -> Result<Vec<u8>, Violation> {
     let mut best = lengths(counts)?;
     let mut best_size = size(&best)?;

@@ -4,6 +4,7 @@
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::ops::Range;
 
+use crate::cpu::Cpu;
 use crate::encode::histogram::Histogram;
 use crate::encode::token::Packed;
 
@@ -16,14 +17,18 @@ pub(in crate::encode) struct Part {
 }
 
 impl Part {
-    #[inline(always)]
-    pub fn of(all: &[Packed], tokens: Range<usize>) -> Self {
+    #[inline(never)]
+    pub fn of(cpu: Cpu, all: &[Packed], tokens: Range<usize>) -> Self {
         let own = &all[tokens.clone()];
-        let bytes = own.iter().map(|token| token.output_len() as u32).sum::<u32>() as usize;
-        Self { tokens, bytes, histogram: Histogram::of(own) }
+        cpu.run(
+            #[inline(always)]
+            move || {
+                let bytes = own.iter().map(|token| token.output_len() as u32).sum::<u32>() as usize;
+                Self { tokens, bytes, histogram: Histogram::of(own) }
+            },
+        )
     }
 
-    #[inline(always)]
     pub fn absorb(&mut self, next: &Self) {
         self.tokens.end = next.tokens.end;
         self.bytes += next.bytes;
@@ -51,20 +56,19 @@ pub(in crate::encode) struct Splitter {
 impl Splitter {
     /// Merges neighbouring parts, the most alike first. A block is taken to cost `block_bits` beyond
     /// its code lengths, which may include a price for the time that it takes.
-    #[inline(always)]
-    pub fn merge(&mut self, parts: &mut Vec<Part>, block_bits: f32) {
+    pub fn merge(&mut self, cpu: Cpu, parts: &mut Vec<Part>, block_bits: f32) {
         if parts.len() < 2 {
             return;
         }
         self.queue.clear();
         self.links.clear();
         for (index, part) in parts.iter().enumerate() {
-            let bits = part.histogram.estimate_with(&Histogram::EMPTY);
+            let bits = part.histogram.estimate_with(cpu, &Histogram::EMPTY);
             let (previous, next) = (index.checked_sub(1), index + 1);
             self.links.push(Link { previous, next, bits, merged_bits: 0.0, saving: Some(0) });
         }
         for index in 0..parts.len() {
-            self.offer(parts, index, block_bits);
+            self.offer(cpu, parts, index, block_bits);
         }
         while let Some((saving, index)) = self.queue.pop() {
             let link = self.links[index];
@@ -80,7 +84,7 @@ impl Splitter {
                 after.previous = Some(index);
             }
             for changed in link.previous.into_iter().chain([index]) {
-                self.offer(parts, changed, block_bits);
+                self.offer(cpu, parts, changed, block_bits);
             }
         }
         let mut links = self.links.iter();
@@ -88,12 +92,11 @@ impl Splitter {
     }
 
     /// Queues the merging of a part with its next, if that saves anything.
-    #[inline(always)]
-    fn offer(&mut self, parts: &[Part], index: usize, block_bits: f32) {
+    fn offer(&mut self, cpu: Cpu, parts: &[Part], index: usize, block_bits: f32) {
         let link = self.links[index];
         let mut saving = -1;
         if let Some(next) = parts.get(link.next) {
-            let merged_bits = parts[index].histogram.estimate_with(&next.histogram);
+            let merged_bits = parts[index].histogram.estimate_with(cpu, &next.histogram);
             saving = (link.bits + self.links[link.next].bits + block_bits - merged_bits) as i32;
             self.links[index].merged_bits = merged_bits;
         }

@@ -1,6 +1,6 @@
 //! Writes blocks: headers by the spec's rules, and tokens through a codebook.
 
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec::Vec};
 
 use once_cell::race::OnceBox;
 use relflate_spec::block::{BlockFormat, Profile};
@@ -63,8 +63,24 @@ impl BlockWriter {
         self.out.write_bits(bits, count, BitOrder::LsbFirst);
     }
 
+    /// How many bits it holds.
+    pub fn position(&self) -> u64 {
+        self.out.position()
+    }
+
     pub fn whole_bytes(&self) -> &[u8] {
         &self.bytes()[..(self.out.position() / 8) as usize]
+    }
+
+    /// Takes away the whole bytes, and if `is_last` the unfinished one too.
+    pub fn take(&mut self, is_last: bool) -> Vec<u8> {
+        let (unfinished, len) =
+            (self.unfinished(), if is_last { self.bytes() } else { self.whole_bytes() }.len());
+        let mut bytes =
+            core::mem::replace(&mut self.out, Writer::new(BitOrder::LsbFirst)).into_bytes();
+        self.restart(unfinished);
+        bytes.truncate(len);
+        bytes
     }
 
     pub fn is_aligned(&self) -> bool {

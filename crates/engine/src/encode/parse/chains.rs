@@ -1,13 +1,12 @@
 //! Hash chains: all earlier occurrences of the bytes at a position, the nearest first.
 
-use alloc::boxed::Box;
+use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
-use super::index::Index;
+use super::index::{Distances, Index};
 use super::text::{Frame, Text};
 use crate::cpu::{Cpu, LANES};
 use crate::encode::token::{MAX_MATCH, WINDOW};
-use crate::heap::zeroed;
 
 #[derive(Clone, Copy)]
 pub(super) struct Match {
@@ -24,35 +23,55 @@ pub(super) struct Walk {
     pub nice_length: usize,
 }
 
-/// Chains of the positions that start with the same few bytes.
+/// What chains go by: a hash of so many bytes, with at most so many bits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Key {
+    pub bytes: usize,
+    pub bits: u32,
+}
+
+impl Key {
+    pub const fn of(bytes: usize) -> Self {
+        Self { bytes, bits: u16::BITS }
+    }
+}
+
+/// Chains of the positions that start with the same few bytes. Parsers that take turns share them.
 #[derive(Clone)]
 pub(super) struct Chains {
     index: Index,
-    bytes: usize,
+    key: Key,
+    max_bits: u32,
     /// By position: the distance to the one before it in its chain, or the whole window. A batch
     /// overwrites the oldest links, which only leads a walk to other candidates.
-    links: Box<[u16; WINDOW]>,
+    links: Vec<u16>,
     linked: usize,
+    /// Whether it has only found the nearest occurrences since it last started over.
+    lacks_links: bool,
     text_len: usize,
 }
 
 impl Chains {
-    pub fn new(bytes: usize) -> Self {
-        Self { index: Index::new(bytes, 16), bytes, links: zeroed(), linked: 0, text_len: 0 }
+    pub fn new(max_bits: u32) -> Self {
+        let key = Key { bytes: 1, bits: max_bits };
+        let index = Index::new(key.bytes, key.bits);
+        Self {
+            index,
+            key,
+            max_bits,
+            links: vec![0; WINDOW],
+            linked: 0,
+            lacks_links: false,
+            text_len: 0,
+        }
     }
 
     pub fn begin(&mut self, text_len: usize) {
         (self.text_len, self.linked) = (text_len, 0);
     }
 
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    /// Goes by a hash of this many bytes and bits, and so has to link the window anew.
-    pub fn set_key(&mut self, bytes: usize, bits: u32) {
-        self.bytes = bytes;
-        self.index.set_key(bytes, bits);
+    /// Has the next parser start over, for this one has linked positions that the next has yet to pass.
+    pub fn rewind(&mut self) {
         self.linked = 0;
     }
 
@@ -60,12 +79,39 @@ impl Chains {
         self.linked = self.linked.saturating_sub(bytes);
     }
 
-    /// Links `batch`, the window before it, and what its matches may cover.
-    pub fn cover(&mut self, cpu: Cpu, text: Text<'_>, batch: Range<usize>) -> Links<'_> {
-        if self.linked == 0 {
+    /// Goes on from the window before `start`, if it has not come that far or has had another use.
+    fn turn_to(&mut self, text: Text<'_>, key: Key, lacks_links: bool, start: usize) {
+        if self.linked == 0 || (key, lacks_links) != (self.key, self.lacks_links) {
+            (self.key, self.lacks_links, self.linked) = (key, lacks_links, 0);
+            self.index.set_key(key.bytes, key.bits.min(self.max_bits));
             self.index.clear(self.text_len);
         }
-        self.linked = self.linked.max(batch.start.saturating_sub(text.window()));
+        self.linked = self.linked.max(start.saturating_sub(text.window()));
+    }
+
+    /// Finds just the first candidate for each position of `batch`, and makes no links.
+    pub fn find_nearest(
+        &mut self,
+        cpu: Cpu,
+        text: Text<'_>,
+        key: Key,
+        batch: Range<usize>,
+        distances: &mut Distances,
+    ) {
+        self.turn_to(text, key, true, batch.start);
+        self.index.skim(cpu, text, self.linked..batch.start, distances);
+        self.index.fill(cpu, text, batch.start, None, &mut distances[..batch.len()]);
+        self.linked = batch.end;
+    }
+
+    /// Lends the memory of the links to an index of as many slots, or takes it back.
+    pub fn swap_links(&mut self, borrower: &mut Index) {
+        borrower.swap_slots(&mut self.links);
+    }
+
+    /// Links `batch`, the window before it, and what its matches may cover.
+    pub fn cover(&mut self, cpu: Cpu, text: Text<'_>, key: Key, batch: Range<usize>) -> Links<'_> {
+        self.turn_to(text, key, false, batch.start);
         let end = text.len().min(batch.end + MAX_MATCH);
         while self.linked < end {
             let links = &mut self.links[self.linked % WINDOW..];
@@ -73,7 +119,7 @@ impl Chains {
             self.index.fill(cpu, text, self.linked, None, &mut links[..count]);
             self.linked += count;
         }
-        Links { links: &self.links, bytes: self.bytes }
+        Links { links: self.links.as_array().expect("they are not lent"), bytes: key.bytes }
     }
 }
 
@@ -88,6 +134,14 @@ impl Links<'_> {
     #[inline(always)]
     pub fn nearest(self, at: usize) -> usize {
         self.links[at % WINDOW].into()
+    }
+
+    /// The same for each position of a batch.
+    pub fn copy_nearest(self, batch: Range<usize>, distances: &mut Distances) {
+        let later = &self.links[batch.start % WINDOW..];
+        let (first, rest) = distances[..batch.len()].split_at_mut(later.len().min(batch.len()));
+        first.copy_from_slice(&later[..first.len()]);
+        rest.copy_from_slice(&self.links[..rest.len()]);
     }
 
     /// The first candidate that a [`walk`](Self::walk) would try.

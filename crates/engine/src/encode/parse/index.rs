@@ -79,6 +79,10 @@ impl Index {
         (self.0.factor, self.0.max_slots) = (Heads::<u16>::factor(bytes), 1 << bits);
     }
 
+    pub fn swap_slots(&mut self, other: &mut Vec<u16>) {
+        core::mem::swap(&mut self.0.slots, other);
+    }
+
     /// Enters positions whose candidates nobody wants.
     pub fn skim(
         &mut self,

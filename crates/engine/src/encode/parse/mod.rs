@@ -16,9 +16,10 @@ mod text;
 use alloc::{boxed::Box, vec::Vec};
 
 use relflate_spec::Violation;
-pub(super) use text::{Text, TextBuffer};
+pub(super) use text::{Horizon, Text, TextBuffer};
 
 use super::block::{Effort, Part};
+use super::budget::TableBits;
 use super::token::TokenList;
 use super::{Level, Strategy};
 use crate::cpu::Cpu;
@@ -44,7 +45,7 @@ pub(super) struct Tuning {
 }
 
 impl Parser {
-    pub fn new(level: Level, strategy: Strategy) -> (Self, Tuning) {
+    pub fn new(level: Level, strategy: Strategy, bits: TableBits) -> (Self, Tuning) {
         let is_fixed = strategy == Strategy::Fixed;
         let optimal = |depth, rounds, iterations| {
             Self::Optimal(Box::new(Optimal::new(Passes { depth, rounds, iterations }, is_fixed)))
@@ -52,7 +53,7 @@ impl Parser {
         let parser = match (level.get(), strategy) {
             (0, _) | (_, Strategy::Huffman) => Self::Literals,
             (_, Strategy::Rle) => Self::Runs,
-            (level @ 1..=9, _) => Self::Relay(Box::new(Relay::new(level, is_fixed))),
+            (level @ 1..=9, _) => Self::Relay(Box::new(Relay::new(level, is_fixed, bits))),
             (10, _) => optimal(48, 1, 2),
             (11, _) => optimal(128, 2, 2),
             (12.., _) => optimal(512, 2, 6),
@@ -100,7 +101,7 @@ impl Parser {
         parts: &mut Vec<Part>,
     ) -> Result<usize, Violation> {
         Ok(match self {
-            _ if at == text.len() => at,
+            _ if at >= text.limit() => at,
             Self::Literals => simple::literals(text, at, tokens),
             Self::Runs => simple::runs(text, at, tokens),
             Self::Relay(relay) => {

@@ -7,14 +7,19 @@
 use alloc::boxed::Box;
 
 use super::Text;
+use super::chains::Chains;
 use super::lazy::Lazy;
 use super::sweep::Sweep;
 use crate::cpu::Cpu;
 use crate::encode::block::Part;
+use crate::encode::budget::TableBits;
 use crate::encode::token::TokenList;
 
 /// The first race of a piece comes after this many bytes.
 const FIRST_LEG: usize = 8 << 10;
+
+/// With less text at hand, a race waits for more, or chance would decide it.
+const MIN_RACE_BYTES: usize = 12 << 10;
 
 /// With fewer matches than this there is nothing to choose, or the sweep's costs have gone astray.
 const MAX_TOKENS_PER_MATCH: usize = 32;
@@ -35,6 +40,8 @@ struct Terms {
 pub(in crate::encode) struct Relay {
     level: u8,
     is_fixed: bool,
+    bits: TableBits,
+    chains: Chains,
     lazy: Lazy,
     /// Made when it is first needed, which for short pieces is never.
     sweep: Option<Box<Sweep>>,
@@ -42,28 +49,40 @@ pub(in crate::encode) struct Relay {
     /// The length of this leg, and how much of it is left.
     leg: usize,
     left: usize,
+    /// How many bytes it has parsed since the latest flush.
+    parsed: usize,
 }
 
 impl Relay {
-    pub fn new(level: u8, is_fixed: bool) -> Self {
-        let lazy = Lazy::new(level);
+    pub fn new(level: u8, is_fixed: bool, bits: TableBits) -> Self {
         Self {
             level,
             is_fixed,
-            lazy,
+            bits,
+            chains: Chains::new(bits.chains),
+            lazy: Lazy::new(level, bits),
             sweep: None,
             is_sweeping: false,
             leg: FIRST_LEG,
             left: FIRST_LEG,
+            parsed: 0,
         }
     }
 
     pub fn begin(&mut self, text_len: usize) {
+        self.chains.begin(text_len);
         self.lazy.begin(text_len);
+        self.start_piece();
+    }
+
+    fn start_piece(&mut self) {
+        (self.is_sweeping, self.leg, self.left, self.parsed) = (false, FIRST_LEG, FIRST_LEG, 0);
     }
 
     pub fn slide(&mut self, bytes: usize) {
+        self.chains.slide(bytes);
         self.lazy.slide(bytes);
+        self.sweep.iter_mut().for_each(|sweep| sweep.slide(bytes));
     }
 
     fn terms(&self) -> Option<Terms> {
@@ -86,22 +105,27 @@ impl Relay {
 
     /// Parses one segment from `at` on.
     pub fn parse(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList) -> Part {
-        let terms =
-            self.terms().filter(|terms| self.left == 0 && text.len() - at >= terms.min_bytes);
+        // A piece whose end is not in sight is taken to go on for as long again.
+        let ahead = (text.len() - at).max(if text.goes_on() { self.parsed } else { 0 });
+        let is_due = self.left == 0 && (!text.goes_on() || text.limit() - at >= MIN_RACE_BYTES);
+        let terms = self.terms().filter(|terms| is_due && ahead >= terms.min_bytes);
         let part = match (terms, &mut self.sweep) {
             (Some(terms), _) => self.race(cpu, text, at, tokens, terms),
-            (None, Some(sweep)) if self.is_sweeping => sweep.parse(cpu, text, at, tokens),
-            (None, _) => self.lazy.parse(cpu, text, at, tokens),
+            (None, Some(sweep)) if self.is_sweeping => {
+                sweep.parse(cpu, (text, &mut self.chains), at, tokens)
+            }
+            (None, _) => self.lazy.parse(cpu, (text, &mut self.chains), at, tokens),
         };
         self.left = self.left.saturating_sub(part.bytes);
+        self.parsed = self.parsed.saturating_add(part.bytes);
         if self.is_sweeping && self.left == 0 {
             // It should start the race knowing the data as it is now.
             self.lazy.learn(cpu, &part);
         }
         self.is_sweeping &=
             MAX_TOKENS_PER_MATCH * part.histogram.matches() as usize > part.tokens.len();
-        if at + part.bytes == text.len() {
-            (self.is_sweeping, self.leg, self.left) = (false, FIRST_LEG, FIRST_LEG);
+        if at + part.bytes == text.len() && !text.goes_on() {
+            self.start_piece();
         }
         part
     }
@@ -114,17 +138,17 @@ impl Relay {
         tokens: &mut TokenList,
         terms: Terms,
     ) -> Part {
-        let lazy = self.lazy.parse(cpu, text, at, tokens);
-        let sweep =
-            self.sweep.get_or_insert_with(|| Box::new(Sweep::new(self.level, self.is_fixed)));
-        if !self.is_sweeping {
-            sweep.begin(cpu, text, at, &lazy);
-        }
+        let lazy = self.lazy.parse(cpu, (text, &mut self.chains), at, tokens);
+        let sweep = self
+            .sweep
+            .get_or_insert_with(|| Box::new(Sweep::new(self.level, self.is_fixed, self.bits)));
+        sweep.begin(cpu, (text, &mut self.chains), at, (!self.is_sweeping).then_some(&lazy));
         sweep.is_text = self.lazy.sees_text();
-        let swept = sweep.parse_all(cpu, text.up_to(at + lazy.bytes), at, tokens);
+        let swept =
+            sweep.parse_all(cpu, (text.up_to(at + lazy.bytes), &mut self.chains), at, tokens);
         let [lazy_bits, swept_bits] =
-            [&lazy, &swept].map(|part| part.histogram.bits(self.is_fixed));
-        self.is_sweeping = swept_bits < lazy_bits * (1.0 - terms.min_saving * lead(&lazy));
+            [&lazy, &swept].map(|part| part.histogram.bits(cpu, self.is_fixed));
+        self.is_sweeping = swept_bits < lazy_bits * (1.0 - terms.min_saving * lead(cpu, &lazy));
         self.leg = terms.longest_leg.min(terms.growth * self.leg);
         self.left = self.leg;
         if swept_bits >= lazy_bits {
@@ -137,12 +161,12 @@ impl Relay {
 }
 
 /// How much faster the lazy parser is on a segment like this one of its own, from 0 to 2.
-fn lead(Part { tokens, bytes, histogram }: &Part) -> f32 {
+fn lead(cpu: Cpu, Part { tokens, bytes, histogram }: &Part) -> f32 {
     match () {
         // It spends its time on each token, and the sweep on each byte.
         () if *bytes > 10 * tokens.len() => 2.0,
         // It predicts near matches well.
-        () if histogram.extra_bits() <= 4 * u64::from(histogram.matches()) => 1.0,
+        () if histogram.extra_bits(cpu) <= 4 * u64::from(histogram.matches()) => 1.0,
         () => 0.0,
     }
 }

@@ -32,6 +32,10 @@ impl TextBuffer {
         &self.bytes[..self.len]
     }
 
+    pub fn as_mut_slice(&mut self) -> &mut [u8] {
+        &mut self.bytes[..self.len]
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }
@@ -60,10 +64,10 @@ impl TextBuffer {
         self.len -= count;
     }
 
-    pub fn text(&mut self, window: WindowSize) -> Text<'_> {
+    pub fn text(&mut self, window: WindowSize, horizon: Horizon) -> Text<'_> {
         self.extend(&[], 0);
         self.bytes[self.len..][..PADDING].fill(0);
-        Text { padded: &self.bytes, len: self.len, window }
+        Text { padded: &self.bytes, len: self.len, window, horizon }
     }
 }
 
@@ -73,12 +77,37 @@ pub(in crate::encode) struct Text<'a> {
     padded: &'a [u8],
     len: usize,
     window: WindowSize,
+    horizon: Horizon,
+}
+
+/// What follows a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::encode) enum Horizon {
+    /// A flush, or the end of the chunk.
+    Closed,
+    /// More text, but first this has to slide, so all of it is parsed.
+    Sliding,
+    /// More text, and the last bytes can wait for that.
+    Open,
 }
 
 impl<'a> Text<'a> {
     /// The bytes from `len` on become padding.
     pub fn up_to(self, len: usize) -> Self {
-        Self { len, ..self }
+        Self { len, horizon: Horizon::Closed, ..self }
+    }
+
+    pub fn goes_on(self) -> bool {
+        self.horizon != Horizon::Closed
+    }
+
+    pub fn is_open(self) -> bool {
+        self.horizon == Horizon::Open
+    }
+
+    /// No batch starts here or later, so that an open text cuts no match short.
+    pub fn limit(self) -> usize {
+        self.len.saturating_sub(if self.is_open() { BATCH + PADDING } else { 0 })
     }
 
     /// The greatest distance.

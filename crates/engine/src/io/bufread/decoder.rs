@@ -11,7 +11,7 @@ use crate::{DecodeOptions, DictionaryError, GzipHeader, Status};
 /// Reads decoded bytes. As a [`BufRead`] it hands them out without a copy.
 ///
 /// Flushed messages arrive at once. An error of the inner reader, such as `WouldBlock`, loses
-/// nothing: call again. An error in the data carries a [`DecodeError`](crate::DecodeError).
+/// nothing: call again. Nor does `UnexpectedEof`, if the input has grown since. An error in the data carries a [`DecodeError`](crate::DecodeError).
 ///
 /// A caller who knows the length gets the checksum's verdict too: `read` gives a member's last
 /// byte only with a good trailer, and `read_exact` fails on any damage that has been found in the
@@ -55,8 +55,12 @@ impl<R, F: BlockFormat, P> Decoder<R, F, P> {
 
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
-        self.decoder.reset();
+        self.restart();
         core::mem::replace(&mut self.inner, inner)
+    }
+
+    pub(in crate::io) fn restart(&mut self) {
+        self.decoder.reset();
     }
 
     /// See [`Decoder::set_dictionary`](crate::Decoder::set_dictionary). After the error that asks
@@ -99,6 +103,9 @@ impl<R, F: BlockFormat, P> Decoder<R, F, P> {
 impl<R: BufRead, F: BlockFormat, P> Decoder<R, F, P> {
     /// Decodes until `ready` gives some bytes, or the stream ends.
     fn fill(&mut self, ready: fn(&crate::Decoder<F>) -> &[u8]) -> io::Result<&[u8]> {
+        if ready(&self.decoder).is_empty() {
+            self.decoder.expect_more();
+        }
         while ready(&self.decoder).is_empty() {
             match self.decoder.status_behind_output()? {
                 Status::Done => break,

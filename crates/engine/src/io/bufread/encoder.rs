@@ -45,8 +45,12 @@ impl<R, P> Encoder<R, P> {
 
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
-        self.encoder.reset();
+        self.restart();
         core::mem::replace(&mut self.inner, inner)
+    }
+
+    pub(in crate::io) fn restart(&mut self) {
+        self.encoder.reset();
     }
 
     /// Compresses what it has not consumed yet at this level.

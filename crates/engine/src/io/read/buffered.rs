@@ -2,8 +2,11 @@ use alloc::{vec, vec::Vec};
 use core::{fmt, ops::Range};
 use std::io::{self, BufRead, Read};
 
+use crate::Footprint;
+
 /// The buffer doubles each time that a read fills it, so a short message is cheap.
 const SIZES: Range<usize> = 8 << 10..64 << 10;
+const SMALL_SIZE: usize = 16 << 10;
 
 /// A `BufReader` that can be cloned.
 #[derive(Clone)]
@@ -11,20 +14,19 @@ pub struct Buffered<R> {
     /// What it reads from.
     pub reader: R,
     buffer: Vec<u8>,
-    may_grow: bool,
+    max_size: usize,
     unread: Range<usize>,
-}
-
-impl<R> From<R> for Buffered<R> {
-    fn from(reader: R) -> Self {
-        Self::with_buffer(reader, Vec::new())
-    }
 }
 
 impl<R> Buffered<R> {
     /// Reads into `buffer`, or into one of its own if that is empty.
-    pub fn with_buffer(reader: R, buffer: Vec<u8>) -> Self {
-        Self { reader, may_grow: buffer.is_empty(), buffer, unread: 0..0 }
+    pub fn new(reader: R, buffer: Vec<u8>, footprint: Footprint) -> Self {
+        let max_size = match (buffer.len(), footprint) {
+            (0, Footprint::Small) => SMALL_SIZE,
+            (0, _) => SIZES.end,
+            (given, _) => given,
+        };
+        Self { reader, max_size, buffer, unread: 0..0 }
     }
 
     /// Drops what it has read ahead, and returns the old reader.
@@ -38,7 +40,7 @@ impl<R: Read> BufRead for Buffered<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.unread.is_empty() {
             let size = self.buffer.len();
-            if self.may_grow && self.unread.end == size && size < SIZES.end {
+            if self.unread.end == size && size < self.max_size {
                 self.buffer = vec![0; SIZES.start.max(2 * size)];
             }
             self.unread = 0..self.reader.read(&mut self.buffer)?;

@@ -38,12 +38,14 @@ impl<R: Read, F: BlockFormat> Decoder<R, F> {
 
 impl<R: Read, F: BlockFormat, P> Decoder<R, F, P> {
     fn from_parts(inner: R, options: DecodeOptions<F>) -> Self {
-        Self(bufread::Decoder::from_parts(Buffered::from(inner), options))
+        let inner = Buffered::new(inner, Vec::new(), options.footprint);
+        Self(bufread::Decoder::from_parts(inner, options))
     }
 
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
-        self.0.reset(Buffered::from(inner)).reader
+        self.0.restart();
+        self.0.get_mut().replace(inner)
     }
 
     /// See [`Decoder::set_dictionary`](crate::Decoder::set_dictionary). After the error that asks

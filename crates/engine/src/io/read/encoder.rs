@@ -1,8 +1,9 @@
+use alloc::vec::Vec;
 use std::io::{self, BufRead, Read};
 
 use super::Buffered;
 use crate::io::preset::{self, Custom, Preset};
-use crate::{EncodeOptions, Level, bufread};
+use crate::{EncodeOptions, Footprint, Level, bufread};
 
 /// Reads compressed bytes: a [`bufread::Encoder`] with a buffer of its own.
 #[derive(Clone, Debug)]
@@ -12,7 +13,7 @@ impl<R: Read, P: Preset> Encoder<R, P> {
     /// Compresses what `inner` holds, at `level`. Nothing is read yet.
     pub fn new(inner: R, level: Level) -> Self {
         Self(bufread::Encoder::from_parts(
-            Buffered::from(inner),
+            Buffered::new(inner, Vec::new(), Footprint::default()),
             preset::encode_options::<P>(level),
         ))
     }
@@ -21,14 +22,16 @@ impl<R: Read, P: Preset> Encoder<R, P> {
 impl<R: Read> Encoder<R> {
     /// Compresses what `inner` holds, with these options. Nothing is read yet.
     pub fn with_options(inner: R, options: EncodeOptions) -> Self {
-        Self(bufread::Encoder::from_parts(Buffered::from(inner), options))
+        let inner = Buffered::new(inner, Vec::new(), options.chunk.footprint);
+        Self(bufread::Encoder::from_parts(inner, options))
     }
 }
 
 impl<R: Read, P> Encoder<R, P> {
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
-        self.0.reset(Buffered::from(inner)).reader
+        self.0.restart();
+        self.0.get_mut().replace(inner)
     }
 
     /// Compresses what it has not consumed yet at this level.

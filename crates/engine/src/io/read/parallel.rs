@@ -67,6 +67,9 @@ impl<F: BlockFormat + Send + 'static> ParallelDecoder<F> {
 
     /// Decodes until a leap or `ready` gives some bytes, or the stream ends.
     fn fill(&mut self, ready: fn(&Decoder<F>) -> &[u8]) -> io::Result<&[u8]> {
+        if ready(&self.decoder).is_empty() && self.decoder.expect_more() {
+            self.relay.expect_more();
+        }
         while self.relay.pending_len() == 0 && ready(&self.decoder).is_empty() {
             match self.decoder.status_behind_output()? {
                 Status::Done => break,

@@ -110,6 +110,7 @@ impl<W: Write, F: BlockFormat, P> Decoder<W, F, P> {
 
 impl<W: Write, F: BlockFormat, P> Write for Decoder<W, F, P> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
+        self.decoder.expect_more();
         loop {
             self.drain()?;
             let consumed = self.decoder.feed(input);

@@ -33,7 +33,7 @@ pub(super) struct Finds {
     pub far_bytes: usize,
 }
 
-/// Each loop returns where its tokens end, and how many they are. With `CROWDED`, it looks behind a
+/// Each loop returns where its tokens end, and how many they are. If crowded, it looks behind a
 /// candidate that does not match.
 pub(super) struct Batch<'a> {
     pub frame: Frame<'a>,
@@ -69,11 +69,11 @@ impl Batch<'_> {
     }
 
     #[inline(always)]
-    fn nearest<const CROWDED: bool>(&mut self, at: usize) -> Option<Match> {
+    fn nearest(&mut self, at: usize, is_crowded: bool) -> Option<Match> {
         let (frame, mut distance) = (self.frame, self.links.nearest(at));
         if !self.is_match(at, distance) {
             distance += self.links.nearest(at - distance);
-            if !CROWDED || !self.is_match(at, distance) || distance > frame.window.min(at) {
+            if !is_crowded || !self.is_match(at, distance) || distance > frame.window.min(at) {
                 return None;
             }
             self.finds.hidden += 1;
@@ -90,7 +90,7 @@ impl Batch<'_> {
     ) -> (usize, usize) {
         let (frame, last) = (self.frame, end.min(self.frame.len.saturating_sub(SHORTEST_CHAINED)));
         while at < last {
-            let Some(mut best) = self.nearest::<CROWDED>(at) else {
+            let Some(mut best) = self.nearest(at, CROWDED) else {
                 self.literal(&mut at);
                 continue;
             };
@@ -129,17 +129,17 @@ impl Batch<'_> {
     /// Walks the chains for a better match, here or at the next position. Where they have none,
     /// it asks `triple`. Where they have one, `repeat` may better it.
     #[inline(always)]
-    pub fn search<const CROWDED: bool>(
+    pub fn search(
         mut self,
         Range { start: mut at, end }: Range<usize>,
-        walk: Walk,
+        (walk, is_crowded): (Walk, bool),
         outlook: &Outlook,
         mut triple: impl FnMut(usize) -> Option<Match>,
         mut repeat: impl FnMut(usize, Match) -> Match,
     ) -> (usize, usize) {
         let frame = self.frame;
         while at < end {
-            let Some(mut best) = self.nearest::<CROWDED>(at) else {
+            let Some(mut best) = self.nearest(at, is_crowded) else {
                 let mut found = triple(at).filter(|found| {
                     at + found.length < frame.len
                         && outlook.admits_triple(frame.view(at), found.distance)

@@ -5,11 +5,12 @@ mod outlook;
 mod repeats;
 
 use super::Text;
-use super::chains::{Chains, Walk};
+use super::chains::{Chains, Key, Walk};
 use super::gate::Gate;
 use super::index::Heads;
 use crate::cpu::Cpu;
 use crate::encode::block::Part;
+use crate::encode::budget::TableBits;
 use crate::encode::histogram::Tally;
 use crate::encode::token::{MIN_MATCH, TokenList};
 use batch::{Batch, Finds, SHORTEST_CHAINED, triple_finder};
@@ -24,6 +25,9 @@ const MIN_DYNAMIC_BYTES: usize = 150;
 
 /// In a text up to this long, short matches are near enough to pay, and few hashes collide.
 const SHORT_TEXT: usize = 8 << 10;
+
+/// A segment that was cut shorter than this says too little about the data.
+const MIN_LEARNT_BYTES: usize = 2 << 10;
 
 /// The window is linked anew at most this often, once a text is long.
 const MAX_RELINK_GAP: usize = 128 << 10;
@@ -83,7 +87,7 @@ struct Habits {
 #[derive(Clone)]
 pub(in crate::encode) struct Lazy {
     search: Search,
-    chains: Chains,
+    key: Key,
     /// Only positions where the chains have nothing are entered. In a repeat, the same ones come up.
     triples: Heads<u16>,
     repeats: Repeats,
@@ -91,14 +95,14 @@ pub(in crate::encode) struct Lazy {
 }
 
 impl Lazy {
-    pub fn new(level: u8) -> Self {
-        let search = Search::of_level(level);
-        let (chains, triples) = (Chains::new(SHORTEST_CHAINED), Heads::new(MIN_MATCH, 15));
-        Self { search, chains, triples, repeats: Repeats::new(), habits: Habits::default() }
+    pub fn new(level: u8, bits: TableBits) -> Self {
+        let (search, triples) = (Search::of_level(level), Heads::new(MIN_MATCH, bits.some_triples));
+        let (key, repeats) = (Key::of(SHORTEST_CHAINED), Repeats::new(bits.repeats));
+        Self { search, key, triples, repeats, habits: Habits::default() }
     }
 
     pub fn begin(&mut self, text_len: usize) {
-        self.chains.begin(text_len);
+        self.key = Key::of(SHORTEST_CHAINED);
         if self.search.walk.is_some() {
             self.triples.clear(text_len / 4);
         }
@@ -107,7 +111,6 @@ impl Lazy {
     }
 
     pub fn slide(&mut self, bytes: usize) {
-        self.chains.slide(bytes);
         self.habits.steady_until = self.habits.steady_until.saturating_sub(bytes);
     }
 
@@ -119,24 +122,21 @@ impl Lazy {
     pub fn parse(
         &mut self,
         cpu: Cpu,
-        text: Text<'_>,
+        (text, chains): (Text<'_>, &mut Chains),
         start: usize,
         tokens: &mut TokenList,
     ) -> Part {
         self.prepare(cpu, text, start);
-        let (first, end) = (tokens.as_slice().len(), text.len().min(start + MAX_SEGMENT_BYTES));
+        let (first, end) = (tokens.as_slice().len(), text.limit().min(start + MAX_SEGMENT_BYTES));
         let (mut at, mut tally, mut finds) = (start, Tally::EMPTY, Finds::default());
         if at == 0 {
             tokens.push(tally.literal(text.bytes()[0]));
             at = 1;
         }
         while at < end && tokens.as_slice().len() < first + self.search.segment_tokens {
-            at = self.parse_batch(cpu, text, at, tokens, (&mut tally, &mut finds));
+            at = self.parse_batch(cpu, (text, chains), at, tokens, (&mut tally, &mut finds));
         }
-        let histogram = cpu.run(
-            #[inline(always)]
-            || tally.histogram(),
-        );
+        let histogram = tally.histogram();
         let part = Part { tokens: first..tokens.as_slice().len(), bytes: at - start, histogram };
         let Habits { outlook, crowded, far, .. } = &mut self.habits;
         crowded.judge(|| {
@@ -147,7 +147,7 @@ impl Lazy {
         } else if outlook.as_ref().is_some_and(Outlook::is_redundant) {
             far.judge(|| finds.far_bytes >= part.tokens.len());
         }
-        if at < text.len() {
+        if at < text.len() || text.goes_on() && part.bytes >= MIN_LEARNT_BYTES {
             self.learn(cpu, &part);
         }
         part
@@ -156,24 +156,18 @@ impl Lazy {
     /// Expects the next segment to be like this one.
     pub fn learn(&mut self, cpu: Cpu, segment: &Part) {
         if let Some(outlook) = &mut self.habits.outlook {
-            cpu.run(
-                #[inline(always)]
-                || outlook.learn(&segment.histogram, Some(segment.bytes)),
-            );
+            outlook.learn(cpu, &segment.histogram, Some(segment.bytes));
         }
     }
 
     /// Makes a first guess at the data, and chains it as that suggests.
     fn prepare(&mut self, cpu: Cpu, text: Text<'_>, start: usize) {
-        let Self { search, chains, habits: Habits { outlook, steady_until, .. }, .. } = self;
+        let Self { search, key, habits: Habits { outlook, steady_until, .. }, .. } = self;
         let rest = &text.bytes()[start..];
         if outlook.is_none()
             && rest.len() >= if search.walk.is_some() { MIN_DYNAMIC_BYTES } else { SHORT_TEXT }
         {
-            *outlook = Some(cpu.run(
-                #[inline(always)]
-                || Outlook::guess(rest),
-            ));
+            *outlook = Some(Outlook::guess(cpu, rest));
         }
         let outlook = outlook.as_ref().unwrap_or(&Outlook::FIXED);
         let least = if outlook.is_wordy && text.len() > SHORT_TEXT {
@@ -182,12 +176,10 @@ impl Lazy {
             SHORTEST_CHAINED
         };
         let bytes = least.max(outlook.useful_length);
-        if start >= *steady_until && bytes != chains.bytes() {
+        if start >= *steady_until && bytes != key.bytes {
             // The fastest level gains by a table that fits the cache, where strings are few enough.
-            chains.set_key(
-                bytes,
-                if search.walk.is_none() && bytes > SHORTEST_CHAINED { 15 } else { 16 },
-            );
+            let bits = if search.walk.is_none() && bytes > SHORTEST_CHAINED { 15 } else { 16 };
+            *key = Key { bytes, bits };
             *steady_until = start + MAX_RELINK_GAP.min(3 * start);
         }
     }
@@ -195,15 +187,15 @@ impl Lazy {
     fn parse_batch(
         &mut self,
         cpu: Cpu,
-        text: Text<'_>,
+        (text, chains): (Text<'_>, &mut Chains),
         at: usize,
         tokens: &mut TokenList,
         (tally, finds): (&mut Tally, &mut Finds),
     ) -> usize {
-        let Self { search, chains, triples, repeats, habits } = self;
+        let Self { search, key, triples, repeats, habits } = self;
         let (frame, outlook) = (text.frame(at), habits.outlook.as_ref().unwrap_or(&Outlook::FIXED));
         let span = frame.batch(at);
-        let links = chains.cover(cpu, text, at..at + span.len());
+        let links = chains.cover(cpu, text, *key, at..at + span.len());
         let batch = Batch { frame, links, tally, finds, out: tokens.spare_array(), count: 0 };
         let is_crowded = !outlook.is_text && at >= SHORT_TEXT && habits.crowded.is_open();
         let as_it_is = |_, found| found;
@@ -225,28 +217,14 @@ impl Lazy {
                 let (mut triple, is_wanted) =
                     (triple_finder(triples, frame), outlook.wants_triples());
                 let triple = move |at| if is_wanted { triple(at) } else { None };
-                run!(batch.search::<false>(span, walk, outlook, triple, repeats.finder(frame)))
+                run!(batch.search(span, (walk, false), outlook, triple, repeats.finder(frame)))
             }
             (Some(walk), _) if !outlook.wants_triples() => {
-                run!(batch.search::<false>(span, walk, outlook, |_| None, as_it_is))
+                run!(batch.search(span, (walk, false), outlook, |_| None, as_it_is))
             }
-            (Some(walk), true) => {
-                run!(batch.search::<true>(
-                    span,
-                    walk,
-                    outlook,
-                    triple_finder(triples, frame),
-                    as_it_is
-                ))
-            }
-            (Some(walk), false) => {
-                run!(batch.search::<false>(
-                    span,
-                    walk,
-                    outlook,
-                    triple_finder(triples, frame),
-                    as_it_is
-                ))
+            (Some(walk), _) => {
+                let triple = triple_finder(triples, frame);
+                run!(batch.search(span, (walk, is_crowded), outlook, triple, as_it_is))
             }
         };
         tokens.commit(count);

@@ -6,6 +6,7 @@
 use core::ops::Range;
 
 use super::batch::SHORTEST_CHAINED;
+use crate::cpu::Cpu;
 use crate::encode::costs::{BIT, surprise};
 use crate::encode::histogram::{Histogram, log2};
 use crate::encode::parse::chains::Match;
@@ -65,8 +66,7 @@ impl Outlook {
         }
     };
 
-    #[inline(always)]
-    pub fn guess(text: &[u8]) -> Self {
+    pub fn guess(cpu: Cpu, text: &[u8]) -> Self {
         let (text, mut histogram) = (&text[..text.len().min(SAMPLED_SPAN)], Histogram::EMPTY);
         for stretch in text.chunks((text.len() / SAMPLES).max(SAMPLE_BYTES)) {
             // Runs will not be literals.
@@ -78,19 +78,19 @@ impl Outlook {
             }
         }
         let mut outlook = Self::FIXED;
-        outlook.learn(&histogram, None);
+        outlook.learn(cpu, &histogram, None);
         outlook
     }
 
     /// Goes by `tokens`, which stand for this many bytes unless they are a sample.
-    #[inline(always)]
-    pub fn learn(&mut self, tokens: &Histogram, bytes: Option<usize>) {
+    #[inline(never)]
+    pub fn learn(&mut self, cpu: Cpu, tokens: &Histogram, bytes: Option<usize>) {
         let count = |bytes: Range<usize>| tokens.litlen[bytes].iter().sum::<u32>() as usize;
         let (literals, plain, matches) = (count(0..256), count(9..127), tokens.matches() as usize);
-        if let Some(entropy) = tokens.literal_bits() {
+        if let Some(entropy) = tokens.literal_bits(cpu) {
             // Literals get dearer as they get rarer. Counting all of that would drive them out.
             let bits = entropy + log2(1.0 + matches as f32 / literals as f32) / 2.0;
-            self.price(tokens, bits.max(MIN_LITERAL_BITS));
+            self.price(cpu, tokens, bits.max(MIN_LITERAL_BITS));
             let tolerance = if self.is_text || bytes.is_none() { 12 } else { 50 };
             self.is_text = tolerance * (literals - plain) <= plain;
         }
@@ -99,7 +99,7 @@ impl Outlook {
             && 4 * triples <= matches
             && bytes.is_none_or(|bytes| bytes > 2 * literals);
 
-        let byte_bits = bytes.map_or(8.0, |bytes| tokens.bits(false) / bytes as f32);
+        let byte_bits = bytes.map_or(8.0, |bytes| tokens.bits(cpu, false) / bytes as f32);
         let limit = if self.useful_length > SHORTEST_CHAINED {
             REDUNDANT_BITS.end
         } else {
@@ -115,15 +115,14 @@ impl Outlook {
             .unwrap_or(LONGEST_CHAINED);
     }
 
-    #[inline(always)]
-    fn price(&mut self, tokens: &Histogram, literal_bits: f32) {
+    fn price(&mut self, cpu: Cpu, tokens: &Histogram, literal_bits: f32) {
         for length in MIN_MATCH..SURE_LENGTH {
             // A float's bits are close to its logarithm.
             let bits = length as f32 * literal_bits - f32::from(MATCH_BITS);
             let reach = f32::from_bits(((bits.min(16.0) + 127.0) * (1 << 23) as f32) as u32);
             self.reaches[length] = NEAR.max(reach as u16);
         }
-        for (own, cost) in self.literal_costs.iter_mut().zip(surprise(&tokens.litlen, 0.5)) {
+        for (own, cost) in self.literal_costs.iter_mut().zip(surprise(cpu, &tokens.litlen, 0.5)) {
             *own = (cost / (BIT / 4)) as u8;
         }
     }

@@ -26,8 +26,8 @@ pub(super) struct Repeats {
 }
 
 impl Repeats {
-    pub fn new() -> Self {
-        Self { heads: Heads::new(8, 13), latest: None }
+    pub fn new(bits: u32) -> Self {
+        Self { heads: Heads::new(8, bits), latest: None }
     }
 
     pub fn forget(&mut self) {

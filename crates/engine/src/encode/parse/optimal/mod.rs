@@ -11,9 +11,11 @@ use relflate_spec::Violation;
 use relflate_spec::deflate::fixed_codings;
 
 use super::Text;
+use super::chains::Chains;
 use super::lazy::Lazy;
 use crate::cpu::Cpu;
 use crate::encode::block::{Part, Plan, Splitter};
+use crate::encode::budget::Budget;
 use crate::encode::costs::Costs;
 use crate::encode::token::{Packed, TokenList};
 use path::PathFinder;
@@ -51,7 +53,7 @@ pub(in crate::encode) struct Optimal {
     splitter: Splitter,
     /// Whether the chunk has been flushed, and the parser for short pieces of it, once there is one.
     is_flushed: bool,
-    short_pieces: Option<Box<Lazy>>,
+    short_pieces: Option<Box<(Lazy, Chains)>>,
 }
 
 /// Tokens for a stretch of text, as one block.
@@ -62,8 +64,9 @@ struct Parse {
 }
 
 impl Parse {
+    #[inline(never)]
     fn new(cpu: Cpu, tokens: Vec<Packed>) -> Result<Self, Violation> {
-        let part = Part::of(&tokens, 0..tokens.len());
+        let part = Part::of(cpu, &tokens, 0..tokens.len());
         Ok(Self { plan: Plan::quick(cpu, &part)?, tokens, part })
     }
 }
@@ -85,11 +88,14 @@ impl Optimal {
 
     pub fn begin(&mut self) {
         self.is_flushed = false;
-        self.short_pieces.iter_mut().for_each(|lazy| lazy.begin(usize::MAX));
+        self.short_pieces = None;
     }
 
     pub fn slide(&mut self, bytes: usize) {
-        self.short_pieces.iter_mut().for_each(|lazy| lazy.slide(bytes));
+        if let Some((lazy, chains)) = self.short_pieces.as_deref_mut() {
+            lazy.slide(bytes);
+            chains.slide(bytes);
+        }
     }
 
     /// Parses the text from `start` on, and chooses its blocks.
@@ -103,12 +109,14 @@ impl Optimal {
     ) -> Result<usize, Violation> {
         if core::mem::replace(&mut self.is_flushed, true) && text.len() - start < MIN_FLUSHED_BYTES
         {
-            let lazy = self.short_pieces.get_or_insert_with(|| {
-                let mut lazy = Box::new(Lazy::new(9));
+            let (lazy, chains) = &mut **self.short_pieces.get_or_insert_with(|| {
+                let bits = Budget::LARGE.tables;
+                let (mut lazy, mut chains) = (Lazy::new(9, bits), Chains::new(bits.chains));
                 lazy.begin(usize::MAX);
-                lazy
+                chains.begin(usize::MAX);
+                Box::new((lazy, chains))
             });
-            return Ok(start + parts.push_mut(lazy.parse(cpu, text, start, out)).bytes);
+            return Ok(start + parts.push_mut(lazy.parse(cpu, (text, chains), start, out)).bytes);
         }
         cpu.run(
             #[inline(always)]
@@ -137,6 +145,7 @@ impl Optimal {
         Ok(text.len())
     }
 
+    #[inline(never)]
     fn cheapest(
         &mut self,
         cpu: Cpu,
@@ -164,7 +173,7 @@ impl Optimal {
         let mut histogram = best.part.histogram.clone();
         let mut last_bits = best.plan.bits();
         for _ in 0..self.passes.iterations {
-            let costs = Costs::from_histogram(&histogram, PRIOR);
+            let costs = Costs::from_histogram(cpu, &histogram, PRIOR);
             let parse = Parse::new(cpu, self.cheapest(cpu, bytes, range.clone(), &costs))?;
             let has_settled =
                 parse.plan.bits() == core::mem::replace(&mut last_bits, parse.plan.bits());
@@ -198,12 +207,10 @@ impl Optimal {
         let mut best_bits = if parts.is_empty() { u64::MAX } else { total_bits(cpu, parts)? };
         for segment in SEGMENT_TOKENS {
             let starts = (0..tokens.len()).step_by(segment);
-            let mut candidate =
-                starts.map(|at| Part::of(tokens, at..tokens.len().min(at + segment))).collect();
-            cpu.run(
-                #[inline(always)]
-                || self.splitter.merge(&mut candidate, BLOCK_BITS),
-            );
+            let mut candidate = starts
+                .map(|at| Part::of(cpu, tokens, at..tokens.len().min(at + segment)))
+                .collect();
+            self.splitter.merge(cpu, &mut candidate, BLOCK_BITS);
             let bits = total_bits(cpu, &candidate)?;
             if bits < best_bits {
                 (*parts, best_bits) = (candidate, bits);
@@ -213,6 +220,7 @@ impl Optimal {
     }
 }
 
+#[inline(never)]
 fn total_bits(cpu: Cpu, parts: &[Part]) -> Result<u64, Violation> {
     parts.iter().map(|part| Ok(Plan::quick(cpu, part)?.bits() + 3)).sum()
 }

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::row::{Row, WORD};
 use crate::cpu::Cpu;
 use crate::encode::parse::chains::{Links, Match, Walk};
-use crate::encode::parse::index::{BATCH, GROUP};
+use crate::encode::parse::index::{BATCH, Distances, GROUP};
 use crate::encode::parse::text::Frame;
 
 /// What is known of the long matches of the latest batch.
@@ -44,9 +44,9 @@ impl LongMatches {
     pub fn find(
         &mut self,
         cpu: Cpu,
-        (frame, links): (Frame<'_>, Links<'_>),
+        (frame, nearest): (Frame<'_>, &Distances),
         batch: Range<usize>,
-        walk: Option<Walk>,
+        walk: Option<(Links<'_>, Walk)>,
         row: &mut Row,
     ) -> usize {
         row.clear();
@@ -55,11 +55,11 @@ impl LongMatches {
         let gain = match walk {
             None => cpu.run(
                 #[inline(always)]
-                || self.enter_all(frame, links, batch, None, row),
+                || self.enter_all(frame, nearest, batch, None, row),
             ),
             Some(walk) => cpu.run(
                 #[inline(always)]
-                || self.enter_all(frame, links, batch, Some(walk), row),
+                || self.enter_all(frame, nearest, batch, Some(walk), row),
             ),
         };
         let mut count = 0;
@@ -75,19 +75,20 @@ impl LongMatches {
     fn enter_all(
         &mut self,
         frame: Frame<'_>,
-        links: Links<'_>,
+        nearest: &Distances,
         batch: Range<usize>,
-        walk: Option<Walk>,
+        walk: Option<(Links<'_>, Walk)>,
         row: &mut Row,
     ) -> usize {
         let (start, end) = (batch.start, batch.end.min(frame.len.saturating_sub(WORD - 1)));
         let (mut at, mut stop, mut gain) = (start, start, 0);
-        while let Some(next) = next_long(frame, links, at..end) {
+        let nearest = |at: usize| usize::from(nearest[at.wrapping_sub(start) % BATCH]);
+        while let Some(next) = next_long(frame, nearest, at..end) {
             // A greedy parser would start a match here.
-            let (greedy, distance) = (stop.max(next), links.nearest(next));
+            let (greedy, distance) = (stop.max(next), nearest(next));
             let mut found = Match { length: frame.common(next, distance), distance };
             (at, stop) = (next, row.enter(frame, start, next, found));
-            if let Some(walk) = walk.filter(|_| greedy < end) {
+            if let Some((links, walk)) = walk.filter(|_| greedy < end) {
                 // A long repeat is likely to go on after a break.
                 let length =
                     frame.extent(greedy, self.latest, frame.equal(greedy, self.latest) | 1);
@@ -119,9 +120,13 @@ impl LongMatches {
 
 /// The first position whose nearest candidate matches in a whole word.
 #[inline(always)]
-fn next_long(frame: Frame<'_>, links: Links<'_>, mut positions: Range<usize>) -> Option<usize> {
+fn next_long(
+    frame: Frame<'_>,
+    nearest: impl Fn(usize) -> usize,
+    mut positions: Range<usize>,
+) -> Option<usize> {
     positions.find(
         #[inline(always)]
-        |&at| frame.word(at) == frame.word(at - links.nearest(at)),
+        |&at| frame.word(at) == frame.word(at - nearest(at)),
     )
 }

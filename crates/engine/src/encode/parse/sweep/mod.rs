@@ -13,12 +13,13 @@ mod row;
 use alloc::{boxed::Box, vec::Vec};
 
 use super::Text;
-use super::chains::{Chains, Walk};
+use super::chains::{Chains, Key, Walk};
 use super::gate::Gate;
 use super::index::{BATCH, Distances, Index};
 use crate::cpu::Cpu;
 use crate::encode::block::Part;
-use crate::encode::token::{MAX_MATCH, MIN_MATCH, TokenList};
+use crate::encode::budget::TableBits;
+use crate::encode::token::{MAX_MATCH, MIN_MATCH, TokenList, WINDOW};
 use long::LongMatches;
 use model::Model;
 use path::PathFinder;
@@ -62,64 +63,96 @@ impl Search {
     }
 }
 
+type Rows = (Box<Row>, Option<Box<Row>>);
+
 #[derive(Clone)]
 pub(in crate::encode) struct Sweep {
     search: Search,
     /// In text, the shorter of two `hashed_bytes` gives the choice. Elsewhere that would hide triples.
     pub is_text: bool,
-    words: Chains,
     long: LongMatches,
     walks: Gate,
     short: Vec<Index>,
+    /// Whether the first of those lives in the memory of the links, which only walks need.
+    borrows_links: bool,
     triples: Index,
     has_triples: bool,
     next_triple_trial: usize,
     distances: Distances,
-    /// The longest candidate of each position, and the best of the shorter kinds.
-    rows: [Box<Row>; 2],
+    /// The longest candidate of each position, and if there is a choice, the best of the shorter kinds.
+    rows: Rows,
     finder: PathFinder,
     model: Model,
 }
 
 impl Sweep {
-    pub fn new(level: u8, is_fixed: bool) -> Self {
+    pub fn new(level: u8, is_fixed: bool, bits: TableBits) -> Self {
         let search = Search::of_level(level);
         Self {
             search,
             is_text: false,
-            words: Chains::new(WORD),
             long: LongMatches::new(search.settling_length),
             walks: Gate::default(),
-            short: search.hashed_bytes.iter().map(|&bytes| Index::new(bytes, 16)).collect(),
-            triples: Index::new(MIN_MATCH, 15),
+            short: search
+                .hashed_bytes
+                .iter()
+                .map(|&bytes| Index::new(bytes, bits.short_matches))
+                .collect(),
+            borrows_links: search.walk.is_none() && 1 << bits.short_matches == WINDOW,
+            triples: Index::new(MIN_MATCH, bits.all_triples),
             has_triples: false,
             next_triple_trial: 0,
             distances: [0; BATCH],
-            rows: [Row::new(), Row::new()],
+            rows: (Row::new(), search.has_choice.then(Row::new)),
             finder: PathFinder::new(),
             model: Model::new(is_fixed),
         }
     }
 
-    /// Starts afresh at `at`, with the costs of a segment that another parser has made.
-    pub fn begin(&mut self, cpu: Cpu, text: Text<'_>, at: usize, segment: &Part) {
-        self.words.begin(text.len());
-        self.long.forget();
-        for index in &mut self.short {
-            index.clear(text.len());
-            index.skim(cpu, text, at.saturating_sub(text.window())..at, &mut self.distances);
+    /// Takes over at `at`. With the segment that another parser has made, it starts afresh with the
+    /// costs of that.
+    pub fn begin(
+        &mut self,
+        cpu: Cpu,
+        (text, chains): (Text<'_>, &mut Chains),
+        at: usize,
+        segment: Option<&Part>,
+    ) {
+        chains.rewind();
+        if segment.is_some() || self.borrows_links {
+            self.swap_links(chains);
+            for index in &mut self.short {
+                index.clear(text.len());
+                index.skim(cpu, text, at.saturating_sub(text.window())..at, &mut self.distances);
+            }
+            self.swap_links(chains);
         }
+        let Some(segment) = segment else { return };
+        self.long.forget();
         self.triples.clear(text.len());
         (self.walks, self.has_triples, self.next_triple_trial) = (Gate::default(), false, 0);
         self.model.forget();
-        cpu.run(
-            #[inline(always)]
-            || self.model.learn(segment),
-        );
+        self.model.learn(cpu, segment);
+    }
+
+    fn swap_links(&mut self, chains: &mut Chains) {
+        if self.borrows_links {
+            chains.swap_links(&mut self.short[0]);
+        }
+    }
+
+    pub fn slide(&mut self, bytes: usize) {
+        self.next_triple_trial = self.next_triple_trial.saturating_sub(bytes);
     }
 
     /// Parses one segment from `at` on, which is not 0.
-    pub fn parse(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList) -> Part {
+    pub fn parse(
+        &mut self,
+        cpu: Cpu,
+        text: (Text<'_>, &mut Chains),
+        at: usize,
+        tokens: &mut TokenList,
+    ) -> Part {
         self.parse_segment(cpu, text, at, tokens, SEGMENT_TOKENS)
     }
 
@@ -127,7 +160,7 @@ impl Sweep {
     pub fn parse_all(
         &mut self,
         cpu: Cpu,
-        text: Text<'_>,
+        text: (Text<'_>, &mut Chains),
         at: usize,
         tokens: &mut TokenList,
     ) -> Part {
@@ -137,44 +170,46 @@ impl Sweep {
     fn parse_segment(
         &mut self,
         cpu: Cpu,
-        text: Text<'_>,
+        (text, chains): (Text<'_>, &mut Chains),
         start: usize,
         tokens: &mut TokenList,
         enough: usize,
     ) -> Part {
         let (first, mut at, mut walk_gain) = (tokens.as_slice().len(), start, 0);
-        while at < text.len() && tokens.as_slice().len() - first < enough {
-            walk_gain += self.find_long(cpu, text, at);
+        while at < text.limit() && tokens.as_slice().len() - first < enough {
+            walk_gain += self.find_long(cpu, text, chains, at);
+            self.swap_links(chains);
             self.find_path(cpu, text, at);
-            let [longest, shorter] = &self.rows;
-            at += self.finder.follow(
-                cpu,
-                (longest, self.search.has_choice.then_some(shorter)),
-                tokens,
-            );
+            self.swap_links(chains);
+            at += self.finder.follow(cpu, (&self.rows.0, self.rows.1.as_deref()), tokens);
         }
         self.walks.judge(|| walk_gain as f32 >= MIN_WALK_GAIN * (at - start) as f32);
         let all = tokens.as_slice();
-        cpu.run(
-            #[inline(always)]
-            move || {
-                let part = Part::of(all, first..all.len());
-                self.model.learn(&part);
-                part
-            },
-        )
+        let part = Part::of(cpu, all, first..all.len());
+        self.model.learn(cpu, &part);
+        part
     }
 
     /// Starts the rows for the batch at `start`, and returns what walks have gained.
-    fn find_long(&mut self, cpu: Cpu, text: Text<'_>, start: usize) -> usize {
-        let (frame, [longest, shorter]) = (text.frame(start), &mut self.rows);
+    fn find_long(&mut self, cpu: Cpu, text: Text<'_>, chains: &mut Chains, start: usize) -> usize {
+        let (frame, (longest, shorter)) = (text.frame(start), &mut self.rows);
         let batch = frame.batch(start);
-        let links = self.words.cover(cpu, text, start..start + batch.len());
-        let walk = self.search.walk.filter(|_| self.walks.is_open());
-        if self.search.has_choice {
+        let (key, positions) = (Key::of(WORD), start..start + batch.len());
+        let walk = match self.search.walk {
+            Some(walk) => {
+                let links = chains.cover(cpu, text, key, positions.clone());
+                links.copy_nearest(positions, &mut self.distances);
+                self.walks.is_open().then_some((links, walk))
+            }
+            None => {
+                chains.find_nearest(cpu, text, key, positions, &mut self.distances);
+                None
+            }
+        };
+        if let Some(shorter) = shorter {
             shorter.clear();
         }
-        self.long.find(cpu, (frame, links), batch, walk, longest)
+        self.long.find(cpu, (frame, &self.distances), batch, walk, longest)
     }
 
     /// Adds the short matches to the rows, and has the cheapest path found.
@@ -189,14 +224,13 @@ impl Sweep {
         }
         // What a long match covers has been indexed where it came from, only farther away.
         let indexed = (!search.has_choice).then(|| long.open_groups());
-        let mut add = |index: &mut Index, rows: &mut [Box<Row>; 2], is_shorter: bool| {
+        let mut add = |index: &mut Index, (longest, shorter): &mut Rows, is_shorter: bool| {
             index.fill(cpu, text, start, indexed, &mut distances[..batch.len()]);
-            let row = &mut rows[usize::from(is_shorter && search.has_choice)];
+            let row = shorter.as_mut().filter(|_| is_shorter).unwrap_or(longest);
             row.add_short(cpu, frame, batch.clone(), distances, long.open_groups());
         };
-        let mut cost = |[longest, shorter]: &[Box<Row>; 2]| {
-            let (bytes, shorter) =
-                (&text.bytes()[start..][..batch.len()], search.has_choice.then_some(&**shorter));
+        let mut cost = |(longest, shorter): &Rows| {
+            let (bytes, shorter) = (&text.bytes()[start..][..batch.len()], shorter.as_deref());
             finder.search(cpu, bytes, (longest, shorter), &long.settled, model.prices()) as f32
         };
         for (kind, index) in self.short.iter_mut().enumerate() {

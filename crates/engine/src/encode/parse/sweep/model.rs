@@ -3,6 +3,7 @@
 use relflate_spec::deflate::fixed_codings;
 
 use super::path::Prices;
+use crate::cpu::Cpu;
 use crate::encode::block::Part;
 use crate::encode::costs::{BIT, Costs};
 use crate::encode::histogram::Histogram;
@@ -37,8 +38,8 @@ impl Model {
         (self.recent, self.recent_bytes) = (Histogram::EMPTY, 0);
     }
 
-    #[inline(always)]
-    pub fn learn(&mut self, segment: &Part) {
+    #[inline(never)]
+    pub fn learn(&mut self, cpu: Cpu, segment: &Part) {
         if self.is_fixed {
             return;
         }
@@ -48,8 +49,8 @@ impl Model {
         fade(&mut self.recent_bytes);
         self.recent.add(&segment.histogram);
         self.recent_bytes += segment.bytes as u32;
-        let bits = self.recent.bits(false);
+        let bits = self.recent.bits(cpu, false);
         let byte_cost = ((bits * BIT as f32 / self.recent_bytes as f32) as i32).clamp(1, 8 * BIT);
-        self.prices.set(&Costs::from_histogram(&self.recent, PRIOR), byte_cost);
+        self.prices.set(&Costs::from_histogram(cpu, &self.recent, PRIOR), byte_cost);
     }
 }

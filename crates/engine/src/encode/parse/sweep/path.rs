@@ -37,7 +37,7 @@ impl Prices {
         Self { literals: [0; _], lengths: [NEVER; _], distances: [0; _], byte: 0 }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub fn set(&mut self, costs: &Costs, byte_cost: i32) {
         for byte in 0..256 {
             self.literals[byte] = costs.heads[byte] << LENGTH_BITS | 1;
