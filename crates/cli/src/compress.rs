@@ -12,6 +12,7 @@ use relflate_engine::{
 use crate::failure::{Failure, Outcome, printable};
 use crate::files::{FileArgs, Outputs};
 use crate::inputs::{Inputs, Reads, Sizes};
+use crate::memory::threads_that_fit;
 use crate::options::{DictionaryArg, parse_size, parse_threads};
 use crate::source::Source;
 
@@ -33,7 +34,7 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", default_value = "32K", value_parser = parse_window)]
     window: WindowSize,
     /// How many threads compress; the output is the same for any number [default: all cores]
-    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    #[arg(short = 'p', long, alias = "processes", value_name = "N", value_parser = parse_threads)]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]
     dictionary: DictionaryArg,
@@ -96,7 +97,7 @@ impl Args {
             .level(self.level)
             .strategy(strategy)
             .window(self.window)
-            .threads(threads.map_or(1, NonZeroUsize::get))
+            .threads(threads_that_fit(threads.map_or(1, NonZeroUsize::get)))
             .verify(!self.no_verify);
         match self.dictionary.load()? {
             Some(_) if self.container() == Container::Gzip => {
@@ -110,9 +111,8 @@ impl Args {
     fn compressed_path(&self, path: &Path) -> Result<PathBuf, Failure> {
         if self.files.inputs.suffix.marks_deflate(path) && !self.files.force {
             let name = printable(path);
-            return Err(Failure::Usage(format!(
-                "{name} is compressed already; -f compresses it again"
-            )));
+            let message = format!("{name} is compressed already; -f compresses it again");
+            return Err(Failure::Usage(message).for_gzip(Outcome::Success));
         }
         Ok(self.files.inputs.suffix.added(path, self.container()))
     }

@@ -5,20 +5,24 @@ use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use relflate_engine::read::ParallelDecoder;
-use relflate_engine::spec::container::FileFormat;
-use relflate_engine::{Backend, DecodeOptions, bufread};
+use relflate_engine::spec::container::{Digest, FileFormat};
+use relflate_engine::{Backend, Container, DecodeOptions, bufread};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{FileArgs, Outputs};
+use crate::foreign::Foreign;
+use crate::hints::by_content;
 use crate::inputs::{Inputs, Reads, Sizes};
-use crate::list::Table;
+use crate::link;
+use crate::list::{Details, Table};
 use crate::options::{ProfileArg, ThreadsArg, parse_size};
 use crate::other::Other;
 use crate::passthrough::is_compressed;
-use crate::reading::{Fault, ReadArgs, ReadFormat, Reading, WindowArg, skip_all};
+use crate::reading::{Fault, ReadArgs, ReadFormat, Reading, WindowArg, drain, skip_all};
 use crate::recover::{self, Salvage};
 use crate::sink::Sink;
 use crate::source::Source;
+use crate::wrapped::Wrapped;
 
 #[derive(clap::Args)]
 #[command(args_override_self = true)]
@@ -139,7 +143,11 @@ impl Args {
             Reading::Other(other) => {
                 let mut decoder = other.decoder(
                     source,
-                    self.window.settings(dictionary, self.max_output.unwrap_or(u64::MAX)),
+                    self.read.settings(
+                        &self.window,
+                        dictionary,
+                        self.max_output.unwrap_or(u64::MAX),
+                    ),
                     threads,
                 )?;
                 (take(&mut decoder)?, decoder.count, None)
@@ -153,7 +161,8 @@ impl Args {
                 });
             }
         };
-        let fault = ended.err().map(|error| Fault::of(error, source)).transpose()?;
+        let mut fault = ended.err().map(|error| Fault::of(error, source)).transpose()?;
+        fault.iter_mut().for_each(|fault| self.read.doubt(fault, reading, source));
         Ok(Decoded { fault, output_len, mtime })
     }
 
@@ -163,11 +172,23 @@ impl Args {
             self.files.force && self.files.streams(source) && self.read.format == ReadFormat::Auto;
         Ok(may_copy
             && match reading {
-                Reading::Deflate(format) => !is_compressed(source, format)?,
+                Reading::Deflate(format) => {
+                    !Foreign::compresses(source)? && !is_compressed(source, format)?
+                }
                 Reading::Other(_) => Other::of(source, None)?.is_none(),
-                Reading::Wrapped(_) => true,
+                Reading::Wrapped(wrapped) => *wrapped == Wrapped::Png,
             })
     }
+}
+
+/// For a file that no other name would help.
+fn refusal(source: &Source) -> Option<Failure> {
+    let head = source.head();
+    (Foreign::sniff(head).is_some() || Wrapped::sniff(head).is_some()).then(|| Failure::Data {
+        name: source.name().to_owned(),
+        message: "not a known format to decompress".to_owned(),
+        hint: by_content(None, head),
+    })
 }
 
 fn decompress(
@@ -177,7 +198,10 @@ fn decompress(
     dictionary: Option<&[u8]>,
 ) -> Result<(), Failure> {
     let mut source = Source::open_compressed(path)?;
-    let mut sink = outputs.open(&mut source, |path| args.files.inputs.suffix.removed(path))?;
+    let refusal = refusal(&source);
+    let mut sink = outputs.open(&mut source, |path| {
+        args.files.inputs.suffix.removed(path).map_err(|unnamed| refusal.unwrap_or(unnamed))
+    })?;
     let mut reading = args.reading(&mut source, dictionary)?;
     if args.recover {
         if args.read.format == ReadFormat::Auto
@@ -195,7 +219,7 @@ fn decompress(
         let decoded = args
             .decode(&mut source, &reading, dictionary, |mut output| sink.fill_from(&mut output))?;
         if let Some(mtime @ 1..) = decoded.mtime.filter(|_| args.files.name) {
-            sink.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(mtime.into()));
+            sink.set_modified(time_of(mtime));
         }
         decoded.fault
     };
@@ -210,20 +234,32 @@ fn decompress(
     Err(fault.into_failure(&reading, &source))
 }
 
+fn time_of(mtime: u32) -> SystemTime {
+    SystemTime::UNIX_EPOCH + Duration::from_secs(mtime.into())
+}
+
 fn list(inputs: &Inputs, args: &Args, dictionary: Option<&[u8]>) -> Outcome {
-    let mut table = Table::new(args.files.inputs.is_quiet());
+    let is_detailed = link::is_gzip() && args.files.inputs.is_verbose();
+    let mut table = Table::new(args.files.inputs.is_quiet(), is_detailed);
     let outcome = inputs.for_each(|path| {
         let mut source = Source::open_compressed(path)?;
         let reading = args.reading(&mut source, dictionary)?;
-        let Decoded { fault, output_len, .. } =
-            args.decode(&mut source, &reading, dictionary, |mut output| Ok(skip_all(&mut output)))?;
+        let mut digest = Digest::new(if is_detailed { Container::Gzip } else { Container::Raw });
+        let Decoded { fault, output_len, mtime } =
+            args.decode(&mut source, &reading, dictionary, |mut output| {
+                Ok(drain(&mut output, |bytes| digest.update(bytes)))
+            })?;
         if fault.as_ref().is_none_or(Fault::is_after_the_data) {
             skip_all(&mut source).map_err(Failure::io(source.name()))?;
             source.hide_progress();
             let name = source.path().map_or("stdout".into(), |path| {
                 args.files.inputs.suffix.removed(path).unwrap_or_else(|_| path.to_owned())
             });
-            table.row(Sizes { compressed: source.bytes_read(), plain: output_len }, &name)?;
+            let stored = mtime.filter(|&mtime| mtime > 0 && args.files.name).map(time_of);
+            let modified = stored.or_else(|| source.regular_file()?.modified().ok());
+            let details = Details { format: reading.name(), crc32: digest.checksum(), modified };
+            let sizes = Sizes { compressed: source.bytes_read(), plain: output_len };
+            table.row(sizes, &details, &name)?;
         }
         fault.map_or(Ok(Outcome::Success), |fault| Err(fault.into_failure(&reading, &source)))
     });

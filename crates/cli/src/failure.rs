@@ -5,19 +5,34 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::link;
+
 /// The exit status. Of several, the worst counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
-    Success = 0,
+    Success,
+    /// Only as gzip: a file was passed over, or something follows its data.
+    Warning,
     /// The data or the implementation on trial is at fault, or a limit was reached.
-    Fault = 1,
+    Fault,
     /// A usage or I/O error.
-    Trouble = 2,
+    Trouble,
+}
+
+impl Outcome {
+    pub fn status(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Fault => 1,
+            Self::Trouble if link::is_gzip() => 1,
+            Self::Warning | Self::Trouble => 2,
+        }
+    }
 }
 
 impl From<Outcome> for ExitCode {
     fn from(outcome: Outcome) -> Self {
-        Self::from(outcome as u8)
+        Self::from(outcome.status())
     }
 }
 
@@ -32,12 +47,20 @@ pub enum Failure {
     Cut(String),
     #[error("{0}")]
     Usage(String),
+    /// What gzip only warns of, and the outcome that it gives for that.
+    #[error("{0}")]
+    Mild(String, Outcome),
 }
 
 impl Failure {
     /// For `map_err`: an I/O error on the file of this name.
     pub fn io(name: &str) -> impl Fn(io::Error) -> Self {
         move |error| Self::Io { name: name.to_owned(), error }
+    }
+
+    /// Makes it a warning with this outcome, if the command is called as gzip.
+    pub fn for_gzip(self, outcome: Outcome) -> Self {
+        if link::is_gzip() { Self::Mild(self.to_string(), outcome) } else { self }
     }
 
     pub fn is_closed_pipe(&self) -> bool {
@@ -59,13 +82,17 @@ impl Failure {
         if self.is_closed_pipe() {
             return Outcome::Success;
         }
+        if let Self::Mild(message, outcome) = self {
+            warn(message);
+            return *outcome;
+        }
         say("relflate", "1;31", &self.to_string());
         match self {
             Self::Data { hint, .. } => {
                 hint.iter().for_each(|hint| say("hint", "1;36", hint));
                 Outcome::Fault
             }
-            Self::Io { .. } | Self::Cut(_) | Self::Usage(_) => Outcome::Trouble,
+            _ => Outcome::Trouble,
         }
     }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Outcome, warn};
 use crate::inputs::{InputArgs, Inputs, Sizes};
+use crate::link;
 use crate::options::DictionaryArg;
 use crate::protected::Protected;
 use crate::sink::Sink;
@@ -28,6 +29,9 @@ pub struct FileArgs {
     /// Keep each source, which is the default
     #[arg(short, long, conflicts_with = "rm")]
     keep: bool,
+    /// Have each output file on disk before going on
+    #[arg(long)]
+    synchronous: bool,
     /// Store the name and time in a gzip header, or restore the time from one
     #[arg(short = 'N', long, overrides_with = "no_name")]
     pub name: bool,
@@ -96,7 +100,7 @@ impl Outputs<'_> {
     /// Keeps a complete output.
     pub fn keep(&mut self, sink: Sink, durably: bool) -> Result<(), Failure> {
         let target = sink.target().map(Path::to_owned);
-        let committed = sink.commit(durably);
+        let committed = sink.commit(durably || self.args.synchronous);
         target.iter().for_each(|target| self.protected.add_output(target));
         committed
     }
@@ -122,8 +126,9 @@ impl Outputs<'_> {
         source.hide_progress();
         let can_remove = sink.target().is_some() && source.regular_file().is_some();
         let (name, mut result) = (source.name(), format!("wrote {}", sink.name()));
-        self.keep(sink, self.args.rm && can_remove)?;
-        match source.path().filter(|_| self.args.rm) {
+        let removes = self.args.rm || can_remove && !self.args.keep && link::removes_sources();
+        self.keep(sink, removes && can_remove)?;
+        match source.path().filter(|_| removes) {
             Some(_) if !can_remove => {
                 warn(&format!("{name}: kept, for --rm acts only from file to file"))
             }

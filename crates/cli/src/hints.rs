@@ -9,14 +9,9 @@ use relflate_engine::spec::{Reason, Violation};
 use relflate_engine::{Container, DecodeOptions};
 use relflate_formats::deflate64;
 
+use crate::foreign::Foreign;
 use crate::other::Other;
 use crate::wrapped::Wrapped;
-
-const OTHER_FORMATS: [(&[u8], &str, &str); 3] = [
-    (b"\xfd7zXZ\0", "xz data", "xz -d"),
-    (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "7z x"),
-    (b"\x1f\x9d", "the output of `compress`", "uncompress"),
-];
 
 /// A hint for a violation in a file that starts with `head` and was read as `container`.
 pub fn hint(violation: &Violation, container: Container, head: &[u8]) -> Option<String> {
@@ -67,9 +62,8 @@ pub fn by_content(container: Option<Container>, head: &[u8]) -> Option<String> {
     if let Some(wrapped) = Wrapped::sniff(head) {
         return Some(format!("this looks like a {}; {}", wrapped.noun(), wrapped.advice()));
     }
-    if let Some((_, what, tool)) = OTHER_FORMATS.iter().find(|(magic, ..)| head.starts_with(magic))
-    {
-        return Some(format!("this looks like {what}; try `{tool}`"));
+    if let Some(foreign) = Foreign::sniff(head) {
+        return Some(foreign.hint());
     }
     let sniffed = Container::sniff(head);
     let likely = sniffed.unwrap_or(Container::Raw);

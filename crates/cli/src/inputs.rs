@@ -76,6 +76,10 @@ impl InputArgs {
         self.quiet
     }
 
+    pub fn is_verbose(&self) -> bool {
+        self.verbose
+    }
+
     /// With `-v`, says how much smaller the compressed form of a file is, and what became of it.
     pub fn tell(&self, name: &str, sizes: Sizes, result: &str) {
         if self.verbose {

@@ -1,11 +1,11 @@
 //! Temporary files that neither an error nor Ctrl-C leaves behind.
 
-use std::fs::File;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
-
-use tempfile::TempPath;
+use std::time::Duration;
 
 const PREFIX: &str = ".relflate-";
 const SUFFIX: &str = ".tmp";
@@ -16,11 +16,30 @@ pub fn is_temporary(path: &Path) -> bool {
     name.is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
 }
 
-/// The one temporary file. Dropping its path removes it.
+/// Dropping it removes the file. It stays relative, for a folder above ours may be closed to us.
+struct TempPath(PathBuf);
+
+impl Drop for TempPath {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
+    }
+}
+
+/// The one temporary file.
 static CURRENT: Mutex<Option<TempPath>> = Mutex::new(None);
 
 fn current() -> MutexGuard<'static, Option<TempPath>> {
     CURRENT.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the temporary file and ends the process. The caller may itself hold the lock.
+pub fn exit(status: u8) -> ! {
+    let mut attempts = (0..100).map(|_| {
+        CURRENT.try_lock().inspect_err(|_| std::thread::sleep(Duration::from_millis(10))).ok()
+    });
+    let mut held = attempts.find_map(|held| held);
+    drop(held.as_mut().map(|current| current.take()));
+    std::process::exit(status.into())
 }
 
 /// Owns the temporary file. There is one at a time.
@@ -31,30 +50,30 @@ impl Temporary {
     pub fn create(folder: &Path, private: bool) -> io::Result<(File, Self)> {
         static WATCH: Once = Once::new();
         WATCH.call_once(watch_signals);
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(PREFIX).suffix(SUFFIX);
-        if !private {
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        if private {
             #[cfg(unix)]
-            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
+        let path = folder.join(format!("{PREFIX}{:016x}{SUFFIX}", RandomState::new().hash_one(())));
         let mut current = current();
-        let created = builder.tempfile_in(folder).map_err(|error| {
-            // The error's own text goes on to name the temporary file, which means nothing to the user.
-            io::Error::new(
-                error.kind(),
-                error.to_string().split(" at path ").next().unwrap_or_default(),
-            )
-        })?;
-        let (file, path) = created.into_parts();
-        *current = Some(path);
+        let file = options.open(&path)?;
+        *current = Some(TempPath(path));
         Ok((file, Self(())))
     }
 
     pub fn rename(self, target: &Path, overwrite: bool) -> io::Result<()> {
         let mut current = current();
         let path = current.take().ok_or(io::ErrorKind::NotFound)?;
-        let renamed = if overwrite { path.persist(target) } else { path.persist_noclobber(target) };
-        renamed.map_err(|failure| failure.error)
+        // A link never replaces a file. Some file systems have none, and there a look has to do.
+        if !overwrite && fs::hard_link(&path.0, target).is_ok() {
+            return Ok(());
+        }
+        if !overwrite && target.symlink_metadata().is_ok() {
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
+        fs::rename(&path.0, target)
     }
 }
 
@@ -69,8 +88,11 @@ fn watch_signals() {
     use signal_hook::consts::SIGXFSZ;
 
     let watched = crate::signals::ending().iter().chain([&SIGXFSZ]);
-    let Ok(mut signals) = signal_hook::iterator::Signals::new(watched) else { return };
-    std::thread::spawn(move || {
+    let (ready, wait) = std::sync::mpsc::channel::<()>();
+    // The thread sets the handlers itself, so that without it the signals still end the process.
+    let _ = std::thread::Builder::new().spawn(move || {
+        let Ok(mut signals) = signal_hook::iterator::Signals::new(watched) else { return };
+        drop(ready);
         // With SIGXFSZ caught, a write past the size limit fails like one to a full disk.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             // The lock is held to the end, so that no other file is begun.
@@ -79,6 +101,7 @@ fn watch_signals() {
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });
+    let _ = wait.recv();
 }
 
 #[cfg(not(unix))]

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod check;
+mod clock;
 mod compress;
 mod conform;
 mod decompress;
@@ -9,12 +10,15 @@ mod explain;
 mod extent;
 mod failure;
 mod files;
+mod foreign;
 mod hex;
 mod hints;
 mod inputs;
 mod interrupt;
+mod link;
 mod list;
 mod manual;
+mod memory;
 mod options;
 mod other;
 mod passthrough;
@@ -75,7 +79,12 @@ enum Command {
 
 fn main() -> ExitCode {
     let args = shorthand::expand(std::env::args_os(), &Cli::command());
-    let outcome: Outcome = match Cli::parse_from(args).command {
+    let cli = Cli::try_parse_from(args).unwrap_or_else(|error| {
+        let _ = error.print();
+        let outcome = if error.use_stderr() { Outcome::Trouble } else { Outcome::Success };
+        std::process::exit(outcome.status().into())
+    });
+    let outcome: Outcome = match cli.command {
         Command::Decompress(args) => decompress::run(&args),
         Command::Compress(args) => compress::run(&args),
         Command::Check(args) => check::run(&args),

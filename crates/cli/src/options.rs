@@ -8,6 +8,7 @@ use clap::ValueEnum;
 use relflate_engine::{Profile, Threads};
 
 use crate::failure::{Failure, printable};
+use crate::memory::threads_that_fit;
 use crate::reading::Reading;
 use crate::source::Source;
 
@@ -36,11 +37,33 @@ pub struct DictionaryArg {
     /// The preset dictionary of a zlib, raw, Zstandard or LZ4 stream
     #[arg(long, value_name = "FILE")]
     dict: Option<PathBuf>,
+    /// The same, for the base of `zstd --patch-from`, which is never read as a trained dictionary
+    #[arg(long, value_name = "FILE", conflicts_with = "dict")]
+    patch_from: Option<PathBuf>,
 }
 
 impl DictionaryArg {
     pub fn path(&self) -> Option<&PathBuf> {
-        self.dict.as_ref()
+        self.dict.as_ref().or(self.patch_from.as_ref())
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.patch_from.is_some()
+    }
+
+    /// Refuses one that is too large for any format but Zstandard.
+    pub fn check_small(&self, bytes: Option<&[u8]>) -> Result<(), Failure> {
+        self.check_len(bytes.map_or(0, <[u8]>::len), MAX_DICTIONARY_BYTES)
+    }
+
+    fn check_len(&self, len: usize, limit: u64) -> Result<(), Failure> {
+        match self.path().filter(|_| len as u64 > limit) {
+            Some(path) => Err(Failure::Usage(format!(
+                "{}: a dictionary may have at most 4 MiB, or for Zstandard as much as --max-window",
+                printable(path)
+            ))),
+            None => Ok(()),
+        }
     }
 
     pub fn load(&self) -> Result<Option<Vec<u8>>, Failure> {
@@ -49,17 +72,13 @@ impl DictionaryArg {
 
     /// The same with a higher limit, if that is one.
     pub fn load_up_to(&self, limit: u64) -> Result<Option<Vec<u8>>, Failure> {
-        let Some(path) = &self.dict else { return Ok(None) };
+        let Some(path) = self.path() else { return Ok(None) };
         let limit = limit.max(MAX_DICTIONARY_BYTES);
         let (name, mut bytes) = (printable(path), Vec::new());
         std::fs::File::open(path)
             .and_then(|file| file.take(limit.saturating_add(1)).read_to_end(&mut bytes))
             .map_err(Failure::io(&name))?;
-        if bytes.len() as u64 > limit {
-            return Err(Failure::Usage(format!(
-                "{name}: a dictionary may have at most 4 MiB, or with --format zstd as much as --max-window"
-            )));
-        }
+        self.check_len(bytes.len(), limit)?;
         Ok(Some(bytes))
     }
 }
@@ -72,7 +91,7 @@ const MIN_THREADED_OTHER_BYTES: u64 = 128 << 10;
 #[derive(clap::Args)]
 pub struct ThreadsArg {
     /// How many threads decode; the result is the same for any number [default: one for each core, at most 8]
-    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    #[arg(short = 'p', long, alias = "processes", value_name = "N", value_parser = parse_threads)]
     threads: Option<NonZeroUsize>,
 }
 
@@ -85,7 +104,8 @@ impl ThreadsArg {
         };
         source.known_len().is_none_or(|len| len >= least).then_some(())?;
         let threads = self.threads.map_or_else(Threads::default, |count| count.get().into());
-        (threads.count() > 1).then_some(threads)
+        let count = threads_that_fit(threads.count());
+        (count > 1).then(|| count.into())
     }
 }
 

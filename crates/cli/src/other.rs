@@ -59,6 +59,8 @@ fn sign(start: &[u8]) -> Sign {
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
     pub dictionary: Option<&'a [u8]>,
+    /// Whether the dictionary is content, even if it starts like a trained one.
+    pub is_plain: bool,
     pub max_output: u64,
     pub max_window: u64,
 }
@@ -103,33 +105,36 @@ impl Other {
         settings: Settings<'_>,
         threads: Option<Threads>,
     ) -> Result<Counted<'a>, Failure> {
-        let Settings { dictionary, max_output, max_window } = settings;
-        let inner: Box<dyn BufRead> =
-            match self {
-                Self::Zstd => {
-                    let dictionary = zstd::Dictionary::new(dictionary.unwrap_or_default())
-                        .map_err(|fault| Failure::Data {
-                            name: "the dictionary".to_owned(),
-                            message: fault.to_string(),
-                            hint: None,
-                        })?;
-                    Box::new(
-                        zstd::Decoder::new(source)
-                            .dictionary(&dictionary)
-                            .max_window(max_window)
-                            .max_output(max_output),
-                    )
-                }
-                Self::Bzip2 if let Some(threads) = threads => Box::new(
-                    bzip2::ParallelDecoder::new(source.lend(), threads).max_output(max_output),
-                ),
-                Self::Bzip2 => Box::new(bzip2::Decoder::new(source).max_output(max_output)),
-                Self::Lz4 => Box::new(
-                    lz4::Decoder::new(source)
-                        .dictionary(dictionary.unwrap_or_default())
+        let Settings { dictionary, is_plain, max_output, max_window } = settings;
+        let inner: Box<dyn BufRead> = match self {
+            Self::Zstd => {
+                let bytes = dictionary.unwrap_or_default();
+                let dictionary = match is_plain {
+                    true => Ok(zstd::Dictionary::plain(bytes)),
+                    false => zstd::Dictionary::new(bytes),
+                };
+                let dictionary = dictionary.map_err(|fault| Failure::Data {
+                    name: "the dictionary".to_owned(),
+                    message: fault.to_string(),
+                    hint: None,
+                })?;
+                Box::new(
+                    zstd::Decoder::new(source)
+                        .dictionary(&dictionary)
+                        .max_window(max_window)
                         .max_output(max_output),
-                ),
-            };
+                )
+            }
+            Self::Bzip2 if let Some(threads) = threads => {
+                Box::new(bzip2::ParallelDecoder::new(source.lend(), threads).max_output(max_output))
+            }
+            Self::Bzip2 => Box::new(bzip2::Decoder::new(source).max_output(max_output)),
+            Self::Lz4 => Box::new(
+                lz4::Decoder::new(source)
+                    .dictionary(dictionary.unwrap_or_default())
+                    .max_output(max_output),
+            ),
+        };
         Ok(Counted::new(inner))
     }
 

@@ -1,7 +1,8 @@
 //! The files that a run must not replace even with `-f`: all its inputs, and what it has written.
 
 use std::collections::HashMap;
-use std::fs::Metadata;
+use std::fs::{File, Metadata};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, printable};
@@ -29,13 +30,20 @@ fn identity_at(path: &Path) -> Option<Identity> {
     identity(Some(path), &path.metadata().ok()?)
 }
 
+fn identity_of(stream: io::Result<File>) -> Option<Identity> {
+    identity(None, &stream.ok()?.metadata().ok()?)
+}
+
 /// For each file, what it is to this run.
 pub struct Protected(HashMap<Identity, &'static str>);
 
 impl Protected {
     pub fn inputs<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Self {
-        let named = paths.filter(|path| *path != Path::new("-"));
-        Self(named.filter_map(|path| Some((identity_at(path)?, "the input"))).collect())
+        let of_input = |path: &PathBuf| match path == Path::new("-") {
+            true => identity_of(duplicate(io::stdin())),
+            false => identity_at(path),
+        };
+        Self(paths.filter_map(of_input).map(|identity| (identity, "the input")).collect())
     }
 
     pub fn add_output(&mut self, path: &Path) {
@@ -48,8 +56,7 @@ impl Protected {
     }
 
     pub fn allows_stdout(&self) -> Result<(), Failure> {
-        let metadata = duplicate(std::io::stdout()).and_then(|stdout| stdout.metadata());
-        self.judge(metadata.ok().and_then(|metadata| identity(None, &metadata)), STDOUT)
+        self.judge(identity_of(duplicate(io::stdout())), STDOUT)
     }
 
     fn judge(&self, identity: Option<Identity>, name: &str) -> Result<(), Failure> {

@@ -6,11 +6,11 @@ use clap::ValueEnum;
 use relflate_engine::spec::Violation;
 use relflate_engine::spec::container::FileFormat;
 use relflate_engine::spec::container::reason::TRAILING_ZEROS;
-use relflate_engine::spec::reason::TRAILING_GARBAGE;
+use relflate_engine::spec::reason::{OUTPUT_LIMIT, TRAILING_GARBAGE};
 use relflate_engine::{Container, DecodeError, Profile};
 use relflate_formats::{deflate64, zstd};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, Outcome};
 use crate::hints::hint;
 use crate::options::{DictionaryArg, parse_size};
 use crate::other::{Other, Settings};
@@ -60,10 +60,6 @@ impl WindowArg {
     pub fn bytes(&self) -> u64 {
         self.max_window.unwrap_or(zstd::DEFAULT_MAX_WINDOW)
     }
-
-    pub fn settings<'a>(&self, dictionary: Option<&'a [u8]>, max_output: u64) -> Settings<'a> {
-        Settings { dictionary, max_output, max_window: self.bytes() }
-    }
 }
 
 /// The format of one input.
@@ -74,12 +70,47 @@ pub enum Reading {
 }
 
 impl ReadArgs {
-    /// With `--format zstd` it may be as large as the window.
+    /// For Zstandard it may be as large as the window.
     pub fn load_dictionary(&self, window: &WindowArg) -> Result<Option<Vec<u8>>, Failure> {
-        self.dictionary.load_up_to(if self.format == ReadFormat::Zstd { window.bytes() } else { 0 })
+        let may_be_zstd = matches!(self.format, ReadFormat::Zstd | ReadFormat::Auto);
+        self.dictionary.load_up_to(if may_be_zstd { window.bytes() } else { 0 })
+    }
+
+    pub fn settings<'a>(
+        &self,
+        window: &WindowArg,
+        dictionary: Option<&'a [u8]>,
+        max_output: u64,
+    ) -> Settings<'a> {
+        let is_plain = self.dictionary.is_plain();
+        Settings { dictionary, is_plain, max_output, max_window: window.bytes() }
+    }
+
+    /// Raw Deflate is only the last guess for an input that neither a signature nor a name tells,
+    /// so a fault in it does not show damage.
+    pub fn doubt(&self, fault: &mut Fault, reading: &Reading, source: &Source) {
+        let is_guess = self.format == ReadFormat::Auto
+            && source.named_format().is_none()
+            && matches!(reading, Reading::Deflate(format) if format.container() == Container::Raw);
+        if is_guess && !fault.is_after_the_data() && fault.violation.reason() != OUTPUT_LIMIT {
+            fault.message.insert_str(0, "not a known format; read as raw Deflate, ");
+        }
     }
 
     pub fn resolve(
+        &self,
+        source: &mut Source,
+        profile: Profile,
+        dictionary: Option<&[u8]>,
+    ) -> Result<Reading, Failure> {
+        let reading = self.recognise(source, profile, dictionary)?;
+        if !matches!(reading, Reading::Other(Other::Zstd)) {
+            self.dictionary.check_small(dictionary)?;
+        }
+        Ok(reading)
+    }
+
+    fn recognise(
         &self,
         source: &mut Source,
         profile: Profile,
@@ -195,16 +226,24 @@ impl Fault {
     }
 
     pub fn into_failure(self, reading: &Reading, source: &Source) -> Failure {
-        Failure::Data {
+        let is_warning = self.is_after_the_data();
+        let failure = Failure::Data {
             name: source.name().to_owned(),
             hint: reading.hint(&self.violation, source),
             message: self.message,
-        }
+        };
+        if is_warning { failure.for_gzip(Outcome::Warning) } else { failure }
     }
 }
 
 pub fn skip_all(reader: &mut impl BufRead) -> io::Result<()> {
-    while let count @ 1.. = reader.fill_buf()?.len() {
+    drain(reader, |_| {})
+}
+
+pub fn drain(reader: &mut impl BufRead, mut see: impl FnMut(&[u8])) -> io::Result<()> {
+    while let bytes @ [_, ..] = reader.fill_buf()? {
+        let count = bytes.len();
+        see(bytes);
         reader.consume(count);
     }
     Ok(())

@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::io::IsTerminal;
-use std::path::Path;
 
 use clap::{Arg, Command};
+
+use crate::link;
 
 /// What a flag can ask for. Of several, the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +27,33 @@ const JOBS: [(char, &str, Job); 6] = [
 ];
 
 const LEVELS: [(&str, &str); 2] = [("fast", "1"), ("best", "9")];
+
+/// gzip's long flags. The start of one stands for it, if it starts no other.
+const GZIP_FLAGS: [&str; 23] = [
+    "ascii",
+    "best",
+    "decompress",
+    "fast",
+    "force",
+    "help",
+    "keep",
+    "license",
+    "list",
+    "name",
+    "no-name",
+    "quiet",
+    "recursive",
+    "rsyncable",
+    "silent",
+    "stdout",
+    "suffix",
+    "synchronous",
+    "test",
+    "to-stdout",
+    "uncompress",
+    "verbose",
+    "version",
+];
 
 impl Job {
     fn subcommand(self) -> &'static str {
@@ -51,12 +79,10 @@ pub fn expand(args: impl Iterator<Item = OsString>, cli: &Command) -> Vec<OsStri
     let original = Vec::from_iter(args);
     let Some((program, args)) = original.split_first() else { return original };
     let first = args.first().map(|first| first.to_string_lossy());
-    let link = Path::new(program).file_stem().and_then(OsStr::to_str);
-    let (implied, args): (&[&str], _) = match (link, first.as_deref()) {
+    let link = link::implied_flag();
+    let (implied, args): (&[&str], _) = match (&link, first.as_deref()) {
         (_, Some("-h" | "--help" | "-V" | "--version")) => return original,
-        (Some("gunzip"), _) => (&["-d"], args),
-        (Some("zcat"), _) => (&["-dc"], args),
-        (Some("gzip"), _) => (&["-z"], args),
+        (Some(_), _) => (link.as_slice(), args),
         (_, Some("compress")) => (&["-z"], &args[1..]),
         (_, Some(first)) if first.starts_with('-') => (&[], args),
         (_, None) if !std::io::stdin().is_terminal() && !std::io::stdout().is_terminal() => {
@@ -82,6 +108,8 @@ pub fn expand(args: impl Iterator<Item = OsString>, cli: &Command) -> Vec<OsStri
         |job: Job, option: &Arg| options(cli, job).any(|own| own.get_id() == option.get_id());
     let mut args = vec![program.clone(), job.subcommand().into()];
     args.extend((job == Job::List).then(|| "--list".into()));
+    // `gzip -t` passes all that gzip decompresses.
+    args.extend((job == Job::Check && link.is_some()).then(|| "--profile=compat".into()));
     for word in words {
         match word {
             Word::Job(_) => {}
@@ -91,6 +119,11 @@ pub fn expand(args: impl Iterator<Item = OsString>, cli: &Command) -> Vec<OsStri
         }
     }
     args
+}
+
+fn unabbreviated(start: &str) -> Option<&'static str> {
+    let mut flags = GZIP_FLAGS.into_iter().filter(|flag| flag.starts_with(start));
+    flags.next().filter(|&flag| flag != start && flags.next().is_none())
 }
 
 fn options(cli: &Command, job: Job) -> impl Iterator<Item = &Arg> {
@@ -140,6 +173,11 @@ impl<'a> Lexer<'a> {
             self.level(level);
         } else if let Some(option) = self.all_options().find(is_named) {
             self.option(option, arg.clone(), has_value);
+        } else if let Some(full) = unabbreviated(name) {
+            self.long(OsString::from_iter([
+                format!("--{full}").into(),
+                tail(&arg, 2 + name.len()),
+            ]));
         } else {
             self.words.push(Word::Other(arg));
         }

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use same_file::Handle;
 
-use crate::failure::{Failure, printable};
+use crate::failure::{Failure, Outcome, printable};
 use crate::interrupt::Temporary;
 use crate::report::STDOUT;
 use crate::source::{Source, duplicate};
@@ -214,7 +214,7 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 fn exists(name: &str) -> Failure {
-    Failure::Usage(format!("{name} exists already; -f overwrites it"))
+    Failure::Usage(format!("{name} exists already; -f overwrites it")).for_gzip(Outcome::Warning)
 }
 
 fn refuse_input(output: io::Result<Handle>, source: &Source, name: &str) -> Result<(), Failure> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use crate::failure::{Failure, printable};
+use crate::failure::{Failure, Outcome, printable};
 use crate::reading::ReadFormat;
 use crate::suffix;
 use crate::tap::Tap;
@@ -48,7 +48,10 @@ impl Source {
             }
             Ok((Handle::from_file(file)?, metadata))
         };
-        let (file, metadata) = open().map_err(Failure::io(&name))?;
+        let (file, metadata) = open().map_err(|error: io::Error| match error.kind() {
+            io::ErrorKind::IsADirectory => Failure::io(&name)(error).for_gzip(Outcome::Warning),
+            _ => Failure::io(&name)(error),
+        })?;
         Ok(Self {
             tap: Tap::new(file, &name, metadata.is_file().then_some(metadata.len())),
             name,

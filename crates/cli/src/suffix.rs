@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use relflate_engine::Container;
 
-use crate::failure::{Failure, printable};
+use crate::failure::{Failure, Outcome, printable};
 use crate::reading::ReadFormat;
 
 /// In lower case, with what takes their place when decompressed. The first of a container is written.
@@ -95,7 +95,7 @@ impl SuffixArg {
             return Err(Failure::Usage(format!(
                 "{}: cannot name the output; expected a name followed by one of {known}; use -c or -o OUT, or -S",
                 printable(path),
-            )));
+            )).for_gzip(Outcome::Warning));
         };
         let mut name = shortened(path.file_name().unwrap_or_default(), suffix.len());
         name.push(replacement);

@@ -11,6 +11,7 @@ use relflate_conform::{Checker, IoError, Mismatch, Profile, Report};
 use crate::extent::ExtentArgs;
 use crate::failure::{Failure, Outcome};
 use crate::inputs::{InputArgs, Reads, Sizes};
+use crate::link;
 use crate::options::{ProfileArg, ThreadsArg};
 use crate::other::Counted;
 use crate::reading::{Fault, ReadArgs, Reading, WindowArg, skip_all};
@@ -119,6 +120,7 @@ impl Args {
             Checked { has_passed, profile: Profile::from(self.profile).name(), ..checked };
         match self.json {
             true => print_json(&render::to_json(path, &checked)),
+            false if has_passed && link::is_gzip() => Ok(()),
             false => render::tell(name, &checked),
         }?;
         Ok(has_passed)
@@ -138,7 +140,7 @@ pub fn run(args: &Args) -> Outcome {
         Err(failure) => return failure.report(),
     };
     inputs.for_each(|path| match check(path, args, dictionary.as_deref()) {
-        Ok(has_passed) => Ok(if has_passed { Outcome::Success } else { Outcome::Fault }),
+        Ok(outcome) => Ok(outcome),
         Err(failure) if args.json => {
             print_json(&render::unread_json(path, args, &failure)).and(Err(failure))
         }
@@ -146,7 +148,7 @@ pub fn run(args: &Args) -> Outcome {
     })
 }
 
-fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<bool, Failure> {
+fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<Outcome, Failure> {
     let mut source = args.extent.open(path)?;
     let name = source.name().to_owned();
     let reading = args.read.resolve(&mut source, args.profile.into(), dictionary)?;
@@ -154,8 +156,10 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<bool, Fa
     let (offset, start) = (args.extent.offset, args.extent.offset.unwrap_or(0));
     let place = |bit| 8 * start + bit;
     let threads = args.threads.for_source(&source, &reading);
-    let checked = match &reading {
-        Reading::Wrapped(wrapped) => return entries::check(path, *wrapped, &mut source, args),
+    let mut checked = match &reading {
+        Reading::Wrapped(wrapped) => {
+            return entries::check(path, *wrapped, &mut source, args).map(verdict);
+        }
         Reading::Deflate(format) => {
             let checker = Checker::new(format.clone()).extent(args.extent.extent());
             let report = match threads {
@@ -168,8 +172,11 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<bool, Fa
         }
         Reading::Other(other) => {
             let (mut original, mut report) = (args.original()?, Report::default());
-            let decoder =
-                other.decoder(&mut source, args.window.settings(dictionary, u64::MAX), threads)?;
+            let decoder = other.decoder(
+                &mut source,
+                args.read.settings(&args.window, dictionary, u64::MAX),
+                threads,
+            )?;
             let mut fault = match check_other(decoder, original.as_mut(), &mut report) {
                 Ok(()) => None,
                 Err(IoError::Input(error)) => Some(Fault::of(error, &source)?),
@@ -181,7 +188,11 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<bool, Fa
             Checked::with_fault(report, fault, place)
         }
     };
+    checked.fault.iter_mut().for_each(|fault| args.read.doubt(fault, &reading, &source));
     let Checked { fault, report, .. } = &checked;
+    let is_warning = link::is_gzip()
+        && report.mismatch.is_none()
+        && fault.as_ref().is_some_and(Fault::is_after_the_data);
     let hint = fault
         .as_ref()
         .and_then(|fault| args.extent.hint(&fault.violation, report, &reading, &source));
@@ -195,7 +206,11 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<bool, Fa
     if has_passed {
         args.inputs.tell(&name, sizes, "OK");
     }
-    Ok(has_passed)
+    Ok(if is_warning { Outcome::Warning } else { verdict(has_passed) })
+}
+
+fn verdict(has_passed: bool) -> Outcome {
+    if has_passed { Outcome::Success } else { Outcome::Fault }
 }
 
 fn failure_of(error: IoError, name: &str, original: Option<&Source>) -> Failure {

@@ -1,5 +1,7 @@
 //! The command, run as a user would.
 
+#[cfg(unix)]
+mod as_gzip;
 mod check;
 mod compress;
 mod conform;
@@ -7,6 +9,8 @@ mod decompress;
 mod extent;
 mod files;
 mod habits;
+#[cfg(target_os = "linux")]
+mod limits;
 #[cfg(unix)]
 mod losses;
 mod manual;
@@ -14,4 +18,5 @@ mod others;
 mod recover;
 mod support;
 mod threads;
+mod unknown;
 mod wrapped;

@@ -135,14 +135,12 @@ impl<'a> Runner<'a> {
         if let Some(mut stdin) = running.child.stdin.take() {
             let input = input.to_vec();
             // A program that refuses early does not read it all.
-            thread::spawn(move || stdin.write_all(&input));
+            background(move || stdin.write_all(&input))?;
         }
-        let stdout = running
-            .child
-            .stdout
-            .take()
-            .map(|pipe| background(move || read_up_to(pipe, max_output)));
-        let stderr = running.child.stderr.take().map(|pipe| background(move || stderr::read(pipe)));
+        let (stdout, stderr) = (running.child.stdout.take(), running.child.stderr.take());
+        let stdout =
+            stdout.map(|pipe| background(move || read_up_to(pipe, max_output))).transpose()?;
+        let stderr = stderr.map(|pipe| background(move || stderr::read(pipe))).transpose()?;
 
         let timeout =
             program.timeout.saturating_mul(work.div_ceil(BYTES_PER_TIMEOUT).max(1) as u32);
@@ -205,10 +203,12 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn background<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> mpsc::Receiver<T> {
+fn background<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> io::Result<mpsc::Receiver<T>> {
     let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || drop(sender.send(work())));
-    receiver
+    thread::Builder::new().spawn(move || drop(sender.send(work())))?;
+    Ok(receiver)
 }
 
 /// All of `source`, or `None` if that is more than `limit` bytes.

@@ -208,7 +208,9 @@ impl Compressor {
                 written += self.write_tokens(data, min_tokens, effort, last && is_all)?;
             }
             if parsed >= text.limit() {
-                self.waiting_bytes = parsed.saturating_sub(written);
+                // Tokens that stand for too much are the inverse check's to refuse.
+                let written = written.min(parsed);
+                self.waiting_bytes = parsed - written;
                 return Ok(written);
             }
         }

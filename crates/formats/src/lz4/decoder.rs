@@ -4,6 +4,7 @@ use std::io::Read;
 
 use relflate_spec::backref::Reach;
 use relflate_spec::prelude::*;
+use relflate_spec::reason::{OUTPUT_LIMIT, TRAILING_GARBAGE};
 use relflate_spec::{ReadError, Reader};
 
 use super::block::{self, WINDOW};
@@ -14,7 +15,7 @@ use crate::blockwise::{Blockwise, Handout, decode_slice, reads_blockwise};
 use crate::skippable::{Start, enter_frame};
 
 /// A legacy frame, as `lz4 -l` writes it, has no end mark and so is no relation. It is this magic
-/// number, and then sizes and blocks until the input ends or a size is too great to be one.
+/// number, and then sizes and blocks until the input ends or what follows is no block.
 const LEGACY_MAGIC: u32 = 0x184c_2102;
 const LEGACY_BLOCK_OUTPUT: u64 = 8 << 20;
 const LEGACY_BLOCK_SIZE: u64 = LEGACY_BLOCK_OUTPUT + LEGACY_BLOCK_OUTPUT / 255 + 16;
@@ -56,7 +57,8 @@ pub struct Decoder<R> {
 enum Place {
     BetweenFrames,
     InData(Descriptor),
-    InLegacy,
+    /// With the bytes of output that the frame has given.
+    InLegacy(u64),
 }
 
 impl<R: Read> Decoder<R> {
@@ -87,7 +89,7 @@ impl<R: Read> Decoder<R> {
         self.content.restart();
         self.reach = self.reach.restarted(WINDOW, self.content.dictionary_len());
         match self.input.peek(&le::<u32>()) {
-            Ok(LEGACY_MAGIC) => return self.input.skip_bytes(4).map(|()| Place::InLegacy),
+            Ok(LEGACY_MAGIC) => return self.input.skip_bytes(4).map(|()| Place::InLegacy(0)),
             Ok(_) | Err(ReadError::Violation(_)) => {}
             Err(error) => return Err(error),
         }
@@ -117,9 +119,36 @@ impl<R: Read> Decoder<R> {
             .map(|()| true)
     }
 
-    fn legacy_block(&mut self) -> Result<bool, ReadError> {
+    /// Only a frame's last block is short, and a Linux kernel image puts the output's size after
+    /// the frame. After either, what is no block is not damage.
+    fn legacy_block(&mut self, output_len: u64) -> Result<bool, ReadError> {
+        let start = self.input.position();
+        let next = match self.input.peek(&le::<u32>()) {
+            Ok(size) => Some(u64::from(size)),
+            Err(ReadError::Violation(_)) => None,
+            Err(error) => return Err(error),
+        };
+        let may_have_ended =
+            !output_len.is_multiple_of(LEGACY_BLOCK_OUTPUT) || next == Some(output_len);
+        match self.sized_legacy_block() {
+            Ok(true) => {
+                self.place = Place::InLegacy(output_len + self.content.latest().len() as u64);
+                Ok(true)
+            }
+            Err(ReadError::Violation(fault))
+                if may_have_ended && fault.reason() != OUTPUT_LIMIT =>
+            {
+                Err(Violation::from(TRAILING_GARBAGE).offset_by(start).into())
+            }
+            other => other,
+        }
+    }
+
+    fn sized_legacy_block(&mut self) -> Result<bool, ReadError> {
         let size = le::<u32>().named("size");
-        if self.input.is_at_end()? || u64::from(self.input.peek(&size)?) > LEGACY_BLOCK_SIZE {
+        if self.input.is_at_end()?
+            || !(1..=LEGACY_BLOCK_SIZE).contains(&self.input.peek(&size)?.into())
+        {
             return Ok(false);
         }
         let header = BlockHeader { size: self.input.read(&size)?.into(), is_stored: false };
@@ -172,7 +201,7 @@ impl<R: Read> Blockwise for Decoder<R> {
         loop {
             let has_block = match self.place {
                 Place::InData(frame) => self.data_block(frame)?,
-                Place::InLegacy => self.legacy_block()?,
+                Place::InLegacy(output_len) => self.legacy_block(output_len)?,
                 Place::BetweenFrames if self.input.position() > 0 && self.input.is_at_end()? => {
                     return Ok(false);
                 }

@@ -41,7 +41,7 @@ impl Dictionary {
     /// Reads what `zstd --train` writes. Any bytes that do not start like that are plain content.
     pub fn new(bytes: &[u8]) -> Result<Self, Violation> {
         if bytes.len() < 8 || !bytes.starts_with(MAGIC) {
-            return Ok(Self { content: bytes.into(), ..Self::default() });
+            return Ok(Self::plain(bytes));
         }
         let mut input = Cursor::from(bytes);
         let ((id, _, _, recent), (code, tables)) = dictionary_header().read_meaning(&mut input)?;
@@ -55,6 +55,11 @@ impl Dictionary {
             })?;
         }
         Ok(Self { id, entropy: Some((code, tables, recent)), content: content.into() })
+    }
+
+    /// Takes `content` as it is, however it starts, as `zstd --patch-from` takes its base.
+    pub fn plain(content: &[u8]) -> Self {
+        Self { content: content.into(), ..Self::default() }
     }
 
     /// The id that frames name it by; 0 for plain content.
