@@ -97,7 +97,7 @@ fn the_scripts_of_gnu_gzip_answer_as_they_do_with_it() {
         "echo four >> plain; zdiff a.gz plain",
         "zdiff a.gz a.gz",
         "PAGER=cat zmore a.gz",
-        "mv a.gz b; zforce b plain; ls b* plain*",
+        "mv a.gz b; zforce b plain; ls b.* plain*",
         "printf '#!/bin/sh\\necho ran' > s; chmod +x s; gzexe s && ./s && gzexe -d s && cat s",
         "zcat a.gz junk.gz",
         "gunzip a.gz; ls a*",
