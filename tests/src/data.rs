@@ -56,3 +56,11 @@ pub fn in_blocks(plain: &[u8], container: relflate_engine::Container, block: usi
     }
     file
 }
+
+/// The index of the first of `pieces` that `whole` lacks, if they are sought in order.
+pub fn first_missing(mut whole: &[u8], pieces: &[Vec<u8>]) -> Option<usize> {
+    pieces.iter().position(|piece| {
+        let start = (0..=whole.len()).find(|&start| whole[start..].starts_with(piece));
+        start.inspect(|start| whole = &whole[start + piece.len()..]).is_none()
+    })
+}

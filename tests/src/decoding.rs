@@ -111,6 +111,7 @@ pub struct Recovered {
     pub unknown_len: u64,
     pub padding_len: u64,
     pub is_limited: bool,
+    pub work: u64,
 }
 
 /// Recovers `file`, and checks what holds of any recovery.
@@ -128,6 +129,7 @@ pub fn recover<F: BlockFormat>(options: &DecodeOptions<F>, file: &[u8]) -> Recov
         }
     }
     (all.unknown_len, all.padding_len) = (recovery.unknown_len(), recovery.padding_len());
+    all.work = recovery.work();
     let (usual, verdict) = in_pieces(options, file, usize::MAX);
     assert_eq!(verdict.is_ok(), all.losses.is_empty() && !all.is_limited);
     assert!(verdict.is_err() || all.output == usual && all.unchecked.is_empty());

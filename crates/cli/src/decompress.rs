@@ -147,6 +147,7 @@ impl Args {
                         &self.window,
                         dictionary,
                         self.max_output.unwrap_or(u64::MAX),
+                        self.profile.into(),
                     ),
                     threads,
                 )?;
@@ -186,7 +187,7 @@ fn refusal(source: &Source) -> Option<Failure> {
     let head = source.head();
     (Foreign::sniff(head).is_some() || Wrapped::sniff(head).is_some()).then(|| Failure::Data {
         name: source.name().to_owned(),
-        message: "not a known format to decompress".to_owned(),
+        message: "not a known format, so it cannot be decompressed".to_owned(),
         hint: by_content(None, head),
     })
 }

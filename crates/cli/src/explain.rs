@@ -14,7 +14,7 @@ use crate::report::io_failure;
 use crate::sink::Sink;
 use crate::source::Source;
 use crate::variants::variant_name;
-use crate::wrapped::{Entries, Wrapped, format_of, label};
+use crate::wrapped::{Entries, OVERLAP, Wrapped, format_of, label};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -121,10 +121,13 @@ fn explain_entries(
     args: &Args,
 ) -> Result<Outcome, Failure> {
     let file = source.name().to_owned();
-    let mut entries = Entries::new(wrapped, source, &args.extent);
+    let mut entries = Entries::new(wrapped, source, &args.extent, args.profile.into())?;
     let (mut outcome, mut shown, mut unshown) = (Outcome::Success, 0_u64, 0_u64);
     while let Some(entry) = entries.next()? {
         let name = label(&file, &entry);
+        if entry.overlaps {
+            warn(&format!("{name}: {OVERLAP}"));
+        }
         let is_minor =
             wrapped == Wrapped::Png && args.extent.entry.is_none() && entry.name != "IDAT";
         let message = match (format_of(&entry, args.profile.into()), &entry.content) {

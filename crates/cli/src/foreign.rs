@@ -41,12 +41,7 @@ impl Foreign {
 
     /// Whether `source` is compressed in one of them. It waits only for bytes that could tell.
     pub fn compresses(source: &mut Source) -> Result<bool, Failure> {
-        let signatures = ALL.iter().filter_map(|format| format.tool.and(Some(format.signature)));
-        while let (start, false) = source.unread()
-            && signatures.clone().any(|all| all.len() > start.len() && all.starts_with(start))
-        {
-            source.look_further()?;
-        }
+        source.settle(ALL.iter().filter_map(|format| format.tool.and(Some(format.signature))))?;
         Ok(Self::sniff(source.head()).is_some_and(|format| format.tool.is_some()))
     }
 

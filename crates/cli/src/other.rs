@@ -3,11 +3,11 @@
 use std::io::{self, BufRead, Read};
 
 use relflate_conform::trial::Format;
-use relflate_engine::Threads;
 use relflate_engine::spec::reason::{
     OUTPUT_LIMIT, SIZE_MISMATCH, TRAILING_GARBAGE, TRUNCATED, WINDOW_EXCEEDED,
 };
 use relflate_engine::spec::{BitOrder, Violation};
+use relflate_engine::{Profile, Threads};
 use relflate_formats::{bzip2, lz4, zstd};
 
 use crate::failure::Failure;
@@ -63,6 +63,7 @@ pub struct Settings<'a> {
     pub is_plain: bool,
     pub max_output: u64,
     pub max_window: u64,
+    pub profile: Profile,
 }
 
 impl Other {
@@ -105,7 +106,7 @@ impl Other {
         settings: Settings<'_>,
         threads: Option<Threads>,
     ) -> Result<Counted<'a>, Failure> {
-        let Settings { dictionary, is_plain, max_output, max_window } = settings;
+        let Settings { dictionary, is_plain, max_output, max_window, profile } = settings;
         let inner: Box<dyn BufRead> = match self {
             Self::Zstd => {
                 let bytes = dictionary.unwrap_or_default();
@@ -132,6 +133,7 @@ impl Other {
             Self::Lz4 => Box::new(
                 lz4::Decoder::new(source)
                     .dictionary(dictionary.unwrap_or_default())
+                    .profile(profile)
                     .max_output(max_output),
             ),
         };
@@ -153,6 +155,9 @@ impl Other {
             }
             relflate_engine::spec::reason::DISTANCE_TOO_FAR | NO_PREVIOUS_TABLE => {
                 "it may need a dictionary (--dict)".to_owned()
+            }
+            lz4::reason::TOO_FEW_FINAL_LITERALS | lz4::reason::LAST_MATCH_TOO_LATE => {
+                "decoders may refuse this; --profile compat takes it".to_owned()
             }
             TRUNCATED if head.is_empty() => "the file is empty".to_owned(),
             _ if Self::sniff(head).is_none_or(|format| format != self) && violation.bit() < 32 => {
@@ -187,6 +192,9 @@ impl Other {
                 .suffix(".bz2"),
             Self::Lz4 => Format::new(lz4::syntax(), LsbFirst, |frame| frame.resolve(b"", ANY))
                 .joined(lz4::decompress)
+                .strictly(|file, limit| {
+                    drain(lz4::Decoder::new(file).profile(Profile::Strict).max_output(limit))
+                })
                 .tolerating(&[TRAILING_GARBAGE, lz4::reason::ZERO_OFFSET])
                 .suffix(".lz4"),
         }

@@ -81,9 +81,10 @@ impl ReadArgs {
         window: &WindowArg,
         dictionary: Option<&'a [u8]>,
         max_output: u64,
+        profile: Profile,
     ) -> Settings<'a> {
         let is_plain = self.dictionary.is_plain();
-        Settings { dictionary, is_plain, max_output, max_window: window.bytes() }
+        Settings { dictionary, is_plain, max_output, max_window: window.bytes(), profile }
     }
 
     /// Raw Deflate is only the last guess for an input that neither a signature nor a name tells,

@@ -1,7 +1,7 @@
 //! An input file, or standard input, with a buffer to look ahead in.
 
 use std::fs::{File, Metadata};
-use std::io::{self, BufRead, IsTerminal, Read};
+use std::io::{self, BufRead, IsTerminal, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
@@ -175,6 +175,28 @@ impl Source {
     pub fn look_further(&mut self) -> Result<(), Failure> {
         self.buffer.resize(self.buffer.len().max(self.unread.end + BUFFER_BYTES / 2), 0);
         self.read_more().map_err(Failure::io(&self.name))
+    }
+
+    /// Reads on until it is settled which of these signatures it starts with, and no further.
+    pub fn settle(
+        &mut self,
+        signatures: impl Iterator<Item = &'static [u8]> + Clone,
+    ) -> Result<(), Failure> {
+        while let (start, false) = self.unread()
+            && signatures.clone().any(|all| all.len() > start.len() && all.starts_with(start))
+        {
+            self.look_further()?;
+        }
+        Ok(())
+    }
+
+    pub fn can_rewind(&self) -> bool {
+        self.is_whole && self.metadata.is_file()
+    }
+
+    /// The file itself, back where it stood when it was opened. The buffer is of no more use then.
+    pub fn rewound(&mut self) -> io::Result<impl Read + Seek + use<>> {
+        self.tap.seek_relative(-(self.bytes_read() as i64)).map(|()| self.tap.clone())
     }
 
     /// Shows no bar, which would garble output on the same terminal.

@@ -1,6 +1,6 @@
 //! An open input file, which threads may share, with its count of bytes and its progress bar.
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -93,5 +93,11 @@ impl Read for Tap {
         self.0.bytes_read.fetch_add(count as u64, Ordering::Relaxed);
         self.show_progress();
         Ok(count)
+    }
+}
+
+impl Seek for Tap {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.file.as_file().seek(to)
     }
 }

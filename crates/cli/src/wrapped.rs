@@ -16,6 +16,8 @@ use crate::source::Source;
 /// So many names are offered in place of one that is not there.
 const OFFERED_NAMES: usize = 5;
 
+pub const OVERLAP: &str = "it overlaps another entry or the central directory";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wrapped {
     Zip,
@@ -23,10 +25,12 @@ pub enum Wrapped {
 }
 
 /// No Deflate stream starts with any of these.
-const SIGNATURES: [(&[u8], Wrapped); 4] = [
+const SIGNATURES: [(&[u8], Wrapped); 5] = [
     (b"PK\x03\x04", Wrapped::Zip),
     (b"PK\x05\x06", Wrapped::Zip),
     (b"PK\x07\x08", Wrapped::Zip),
+    // What an archive that was to be split starts with, if it took only one part.
+    (b"PK00PK\x03\x04", Wrapped::Zip),
     (b"\x89PNG", Wrapped::Png),
 ];
 
@@ -57,13 +61,7 @@ impl Wrapped {
 
     /// The format that `source` starts. It waits only for bytes that could change the answer.
     pub fn of(source: &mut Source) -> Result<Option<Self>, Failure> {
-        while let (start, false) = source.unread()
-            && SIGNATURES
-                .iter()
-                .any(|(signature, _)| signature.len() > start.len() && signature.starts_with(start))
-        {
-            source.look_further()?;
-        }
+        source.settle(SIGNATURES.iter().map(|&(signature, _)| signature))?;
         Ok(Self::sniff(source.head()))
     }
 
@@ -86,12 +84,22 @@ pub struct Entries<'a> {
 }
 
 impl<'a> Entries<'a> {
-    pub fn new(format: Wrapped, source: &'a mut Source, args: &'a ExtentArgs) -> Self {
+    pub fn new(
+        format: Wrapped,
+        source: &'a mut Source,
+        args: &'a ExtentArgs,
+        profile: Profile,
+    ) -> Result<Self, Failure> {
         let file = source.name().to_owned();
-        let wrapper =
-            if format == Wrapped::Zip { Wrapper::zip(source) } else { Wrapper::png(source) };
+        let wrapper = match format {
+            Wrapped::Zip if source.can_rewind() => {
+                source.rewound().and_then(Wrapper::seeking_zip).map_err(Failure::io(&file))?
+            }
+            Wrapped::Zip => Wrapper::zip(source),
+            Wrapped::Png => Wrapper::png(source).profile(profile),
+        };
         let (base, wanted) = (args.offset.unwrap_or(0), args.entry.as_deref());
-        Self { wrapper, file, base, wanted, has_given_any: false, passed_over: Vec::new() }
+        Ok(Self { wrapper, file, base, wanted, has_given_any: false, passed_over: Vec::new() })
     }
 
     pub fn next(&mut self) -> Result<Option<Entry>, Failure> {

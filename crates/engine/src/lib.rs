@@ -47,7 +47,7 @@ pub use decode::{
     Backend, DecodeError, DecodeOptions, Decoder, Event, Part, Progress, Status, decompress,
 };
 #[cfg(feature = "std")]
-pub use decode::{Finding, Loss, Recovery};
+pub use decode::{Budget, Finding, Loss, Recovery};
 #[cfg(feature = "std")]
 #[doc(hidden)] // For relflate-conform; no part of the stable interface.
 pub use decode::{Notes, Relay, Step};

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::error::Error;
 use core::fmt;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use crate::pull::{Supply, look};
 use crate::stack::StackBase;
@@ -197,7 +197,8 @@ impl<R: Read> Reader<R> {
     /// Drops the bytes that have been read, and returns the new ones from the source.
     fn fetch(&mut self) -> io::Result<&[u8]> {
         let spent = (self.position / 8 - self.origin) as usize;
-        if spent > 0 {
+        // Bytes are moved only once as many have been read, so a long look ahead stays cheap.
+        if spent > 0 && spent >= self.filled / 2 {
             self.buffer.copy_within(spent..self.filled, 0);
             self.filled -= spent;
             self.origin += spent as u64;
@@ -213,6 +214,20 @@ impl<R: Read> Reader<R> {
         self.has_ended = count == 0;
         self.filled += count;
         Ok(&self.buffer[start..self.filled])
+    }
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Moves to this byte, counted from where the source stood when the reader was made.
+    pub fn seek_to(&mut self, offset: u64) -> io::Result<()> {
+        let too_far = || io::Error::from(io::ErrorKind::InvalidInput);
+        let (position, end) = (offset.checked_mul(8).ok_or_else(too_far)?, self.end() / 8);
+        if !(self.origin..=end).contains(&offset) {
+            self.source.seek(SeekFrom::Current(offset as i64 - end as i64))?;
+            (self.origin, self.filled, self.has_ended) = (offset, 0, false);
+        }
+        self.position = position;
+        Ok(())
     }
 }
 

@@ -5,6 +5,7 @@ mod damage;
 mod dictionary;
 mod real_streams;
 mod recovery;
+mod recovery_promises;
 mod streaming;
 mod threads;
 mod variant;

@@ -90,6 +90,53 @@ fn recovery_loses_only_the_damaged_block() {
 }
 
 #[test]
+fn recovery_keeps_every_intact_stream_among_many_damages() {
+    let (mut rng, streams) = (Rng::new(3), samples(30));
+    for _ in 0..60 {
+        let (mut file, mut intact) = (Vec::new(), Vec::new());
+        for stream in &streams {
+            let bytes = stream.to_bytes().unwrap();
+            file.extend(match rng.below(4) {
+                0 => with_a_bit_flipped(&bytes, &mut rng),
+                1 => bytes[..rng.below(bytes.len())].to_vec(),
+                _ => {
+                    intact.push(stream.resolve(u64::MAX).unwrap());
+                    bytes
+                }
+            });
+        }
+        assert_eq!(data::first_missing(&recover(&file).0, &intact), None);
+    }
+}
+
+#[test]
+fn false_blocks_take_linear_work_and_hide_no_good_one() {
+    let good = samples(9).into_iter().find(|stream| stream.blocks.len() > 1).unwrap();
+    let (plain, good) = (good.resolve(u64::MAX).unwrap(), good.to_bytes().unwrap());
+    // It stands for 44 MB, and has a wrong CRC.
+    let bomb = b"1AY&SY....\x01\x51\x02\xc0\0\xe0\0\0\x08\x20\0\x30\xcc\x05\x29\xa6\x90\x10\x93\x61\x40\x42\x4f";
+    // A header with 18,002 selectors and a rare end symbol. It reads what follows as its symbols.
+    let lengths = format!("00001 0 {} 0", "100".repeat(12));
+    let fields = format!("{:016b} {:016b} 010 {:015b}", 1, 0xeeee, 18_002);
+    let digits = ["0".repeat(57), fields, "0".repeat(18_002), lengths.repeat(2)].concat();
+    let digits = Vec::from_iter(digits.bytes().filter(|&digit| digit != b' '));
+    let pack = |eight: &[u8]| (0..).zip(eight).map(|(at, digit)| (digit & 1) << (7 - at)).sum();
+    let endless = Vec::from_iter(b"1AY&SY".iter().copied().chain(digits.chunks(8).map(pack)));
+    let mixed = [&good[..], &endless].concat();
+    for (unit, count) in [(&bomb[..], 500), (&endless, 200), (&mixed, 200)] {
+        let file = [&unit.repeat(count)[..], &good].concat();
+        let (mut recovery, mut output) = (Recovery::new(&file[..], u64::MAX), Vec::new());
+        while let Some(finding) = recovery.next_finding().unwrap() {
+            if let Finding::Data(bytes) = finding {
+                output.extend_from_slice(bytes);
+            }
+        }
+        assert!(output == plain.repeat(if unit == mixed { count + 1 } else { 1 }));
+        assert!(recovery.work() < (4 << 20) + 8 * file.len() as u64, "{}", recovery.work());
+    }
+}
+
+#[test]
 fn garbage_after_a_stream_is_all_that_is_lost() {
     let file = joined(&samples(3));
     let (_, losses) = recover(&[&file[..], b"garbage"].concat());

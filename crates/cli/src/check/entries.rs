@@ -30,7 +30,7 @@ pub fn check(
             wrapped.noun()
         )));
     }
-    let mut entries = Entries::new(wrapped, source, &args.extent);
+    let mut entries = Entries::new(wrapped, source, &args.extent, args.profile.into())?;
     let [mut passed, mut failed, mut skipped] = [0_u64; 3];
     while let Some(entry) = entries.next()? {
         let mut checked = check_entry(&entry, &mut entries, &file, wrapped, args)?;
@@ -38,11 +38,12 @@ pub fn check(
             && checked.report.output_len == 0
             && checked.fault.is_none()
             && !checked.is_deflate
+            && !entry.overlaps
         {
             continue;
         }
         checked.entry = Some(entry.name.clone()).filter(|name| !name.is_empty());
-        checked.offset = Some(entry.offset);
+        (checked.offset, checked.overlaps) = (Some(entry.offset), entry.overlaps);
         let is_skipped = checked.skipped.is_some();
         *match args.conclude(path, &label(&file, &entry), checked)? {
             false => &mut failed,

@@ -59,6 +59,8 @@ struct Checked {
     /// Of another format than Deflate, it has only the size and the mismatch.
     report: Report,
     is_deflate: bool,
+    /// Whether it shares bytes with another part of its ZIP file, which is a hazard.
+    overlaps: bool,
     fault: Option<Fault>,
     /// Where the fault lies in the file.
     file_bit: Option<u64>,
@@ -67,6 +69,10 @@ struct Checked {
 }
 
 impl Checked {
+    fn hazard_count(&self) -> u64 {
+        self.report.hazards.total() + u64::from(self.overlaps)
+    }
+
     /// The fault of its report, at the place in the file that `place` gives for its bit.
     fn of_deflate(report: Report, place: impl FnOnce(u64) -> u64) -> Self {
         let fault = report.fault.as_ref().zip(report.fault_message());
@@ -112,7 +118,7 @@ impl Args {
     /// Prints the verdict on the stream of this name, and says whether it has passed.
     fn conclude(&self, path: &Path, name: &str, checked: Checked) -> Result<bool, Failure> {
         let Checked { report, fault, skipped, .. } = &checked;
-        let is_denied = self.deny_hazards && report.hazards.total() > 0;
+        let is_denied = self.deny_hazards && checked.hazard_count() > 0;
         let is_uncompared = skipped.is_some() && self.expect.is_some();
         let has_passed =
             fault.is_none() && report.mismatch.is_none() && !is_denied && !is_uncompared;
@@ -140,11 +146,10 @@ pub fn run(args: &Args) -> Outcome {
         Err(failure) => return failure.report(),
     };
     inputs.for_each(|path| match check(path, args, dictionary.as_deref()) {
-        Ok(outcome) => Ok(outcome),
         Err(failure) if args.json => {
             print_json(&render::unread_json(path, args, &failure)).and(Err(failure))
         }
-        Err(failure) => Err(failure),
+        result => result,
     })
 }
 
@@ -174,7 +179,7 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<Outcome,
             let (mut original, mut report) = (args.original()?, Report::default());
             let decoder = other.decoder(
                 &mut source,
-                args.read.settings(&args.window, dictionary, u64::MAX),
+                args.read.settings(&args.window, dictionary, u64::MAX, args.profile.into()),
                 threads,
             )?;
             let mut fault = match check_other(decoder, original.as_mut(), &mut report) {

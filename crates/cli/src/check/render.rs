@@ -9,10 +9,16 @@ use serde_json::{Map, Value, json};
 use super::{Args, Checked};
 use crate::failure::{Failure, warn};
 use crate::report::print;
+use crate::wrapped::OVERLAP;
+
+const OVERLAP_ID: &str = "overlapping-entry";
 
 /// The verdict goes to standard output, and what is wrong to standard error.
 pub fn tell(name: &str, checked: &Checked) -> Result<(), Failure> {
     let Checked { format, profile, report, fault, hint, has_passed, .. } = checked;
+    if checked.overlaps {
+        warn(&format!("{name}: hazard: {OVERLAP} [{OVERLAP_ID}]"));
+    }
     if let Some(why) = &checked.skipped {
         return print(format!("{name}: skipped: {why}"));
     }
@@ -29,7 +35,7 @@ pub fn tell(name: &str, checked: &Checked) -> Result<(), Failure> {
     if let Some(fault) = fault {
         complain(fault.message.clone(), hint.clone());
     }
-    let detail = match (fault, report.mismatch, report.hazards.total()) {
+    let detail = match (fault, report.mismatch, checked.hazard_count()) {
         (Some(fault), ..) => {
             return print(format!(
                 "{name}: invalid {format} ({profile}): {}",
@@ -59,8 +65,13 @@ pub fn to_json(path: &Path, checked: &Checked) -> Value {
     let hazards = report.hazards.kept().iter().map(|hazard| {
         json!({ "id": hazard.kind.id(), "bit": hazard.bit, "block": hazard.block, "message": hazard.to_string() })
     });
+    let overlap = checked.overlaps.then_some(());
+    let hazards = hazards.chain(
+        overlap.map(|_| json!({ "id": OVERLAP_ID, "bit": 0, "block": 0, "message": OVERLAP })),
+    );
     let counts =
         report.hazards.counts().iter().map(|&(kind, count)| (kind.id().to_owned(), count.into()));
+    let counts = counts.chain(overlap.map(|_| (OVERLAP_ID.to_owned(), 1.into())));
     let facts = violation.map(|violation| {
         Map::from_iter(
             violation.facts().iter().map(|fact| (fact.name.to_owned(), fact.value.into())),

@@ -114,3 +114,35 @@ fn a_decoder_of_each_can_be_put_on_trial() {
         assert!(String::from_utf8(report).unwrap().contains("valid-refused"));
     }
 }
+
+#[test]
+fn the_end_of_an_lz4_block_is_held_to_the_rules_only_under_strict() {
+    // A literal, a match of this length, and so many literals.
+    for (length, literals, reason) in [
+        (18, 0, Some("too-few-final-literals")),
+        (18, 4, Some("too-few-final-literals")),
+        (6, 5, Some("last-match-too-late")),
+        (7, 5, None),
+        (4, 8, None),
+    ] {
+        let plain = vec![b'a'; usize::from(1 + length + literals)];
+        let block =
+            [&[0x10 + length - 4, b'a', 1, 0, literals << 4], &plain[..literals.into()]].concat();
+        let sized = [&(block.len() as u32).to_le_bytes()[..], &block].concat();
+        let frame = [b"\x04\x22\x4d\x18\x60\x40\x82", &sized[..], &[0; 4]].concat();
+        for file in [frame, [b"\x02\x21\x4c\x18", &sized.repeat(2)[..]].concat()] {
+            let folder = Folder::with(&[("a.lz4", &file)]);
+            folder.run("check a.lz4").fails(reason.is_some().into(), reason.as_slice());
+            folder.run("check a.lz4 --profile compat").ok();
+            assert!(folder.run("-dc a.lz4").ok().starts_with(&plain));
+            #[cfg(unix)]
+            for (profile, reason) in [("strict", reason), ("compat", None)] {
+                let args = format!(
+                    "conform encoder --format lz4 --cases 1 --json --profile {profile} -- cat a.lz4"
+                );
+                let report = String::from_utf8(folder.run(&args).fails(1, &[])).unwrap();
+                assert_eq!(report.contains("invalid-stream"), reason.is_some(), "{report}");
+            }
+        }
+    }
+}

@@ -31,9 +31,15 @@ const STYLES: [Style; 6] = [
 
 /// Each entry is a name, flags, a method and its data. Only method 8 is really compressed.
 fn zip(entries: &[(&[u8], u16, u16, &[u8])], style: Style) -> Vec<u8> {
+    zip_among(entries, style, [&[]; 3])
+}
+
+/// With other bytes before the first entry, between two, and before the directory.
+fn zip_among(entries: &[(&[u8], u16, u16, &[u8])], style: Style, others: [&[u8]; 3]) -> Vec<u8> {
     let (mut file, mut directory) = (Vec::new(), Vec::new());
     let le = |number: usize, width: usize| (number as u64).to_le_bytes()[..width].to_vec();
     for &(name, flags, method, plain) in entries {
+        file.extend(others[usize::from(!directory.is_empty())]);
         let stream = if method == 8 {
             compress(plain, Container::Raw, Level::DEFAULT).unwrap()
         } else {
@@ -78,6 +84,7 @@ fn zip(entries: &[(&[u8], u16, u16, &[u8])], style: Style) -> Vec<u8> {
                 .concat(),
         );
     }
+    file.extend(others[2]);
     let end = [
         b"PK\x05\x06\0\0\0\0".to_vec(),
         le(entries.len(), 2).repeat(2),
@@ -111,8 +118,12 @@ fn split(kind: &str, prefix: &[u8], stream: &[u8]) -> Vec<u8> {
         .collect()
 }
 
+/// From a pipe. The file itself has to get the same status.
+#[track_caller]
 fn check(file: &[u8], status: i32) -> Vec<Value> {
-    lines(&Folder::with(&[]).pipe("check --json", file).fails(status, &[]))
+    let folder = Folder::with(&[("file", file)]);
+    folder.run("check --json file").fails(status, &[]);
+    lines(&folder.pipe("check --json", file).fails(status, &[]))
 }
 
 fn column(reports: &[Value], key: &str) -> Value {
@@ -283,6 +294,10 @@ fn faults_of_a_png_file_are_named_and_placed() {
         "misplaced-image-data"
     );
     assert_eq!(reason(png(0, &[])), "misplaced-image-data");
+    let (file, header) = (png(0, &[]), 8..33);
+    let late_header = [&file[..8], &image(20), &file[8..]].concat();
+    assert_eq!(check(&late_header, 1)[0]["reason"], "misplaced-image-data");
+    assert_eq!(reason(png(0, &[image(20), file[header].to_vec()])), "misplaced-image-data");
     assert_eq!(reason(png(0, &[image(20), chunk("zTXt", b"no end")])), "bad-chunk");
     let mut file = png(0, &[image(20)]);
     let crc = find(&file, b"IDAT") + 7;
@@ -319,7 +334,11 @@ fn damage_never_makes_a_wrapper_panic_or_loop() {
             file[at] = rng.up_to(255) as u8;
         }
         let file = &file[..file.len() - rng.below(2) * rng.below(file.len())];
-        let mut wrapper = if round % 2 == 0 { Wrapper::png(file) } else { Wrapper::zip(file) };
+        let mut wrapper = match round % 4 {
+            1 => Wrapper::zip(file),
+            3 => Wrapper::seeking_zip(std::io::Cursor::new(file)).unwrap(),
+            _ => Wrapper::png(file),
+        };
         let entries = std::iter::from_fn(|| wrapper.next_entry().unwrap());
         assert!(entries.take(100).count() < 100);
     }
@@ -396,4 +415,145 @@ fn a_directory_that_starts_before_its_entries_is_a_fault() {
     file[count] = 2;
     let run = Folder::with(&[]).pipe("check --format zip", &file);
     run.fails(1, &["missing-entry", "directory-mismatch"]);
+}
+
+#[test]
+fn compat_ignores_unused_bytes_after_an_image_and_after_nothing_else() {
+    let stream = [zlib(&[0; 20]), vec![0; 4]].concat();
+    let text = chunk("zTXt", &[b"a\0\0", &stream[..]].concat());
+    for (chunks, status) in [
+        (vec![chunk("IDAT", &stream)], 0),
+        (vec![split("IDAT", b"", &stream), split("fdAT", &[0; 4], &stream)], 0),
+        (vec![chunk("IDAT", &zlib(&[0; 20])), text], 1),
+    ] {
+        let folder = Folder::with(&[("a.png", &png(0, &chunks))]);
+        folder.run("check a.png --profile compat").fails(status, &[]);
+        folder.run("check a.png").fails(1, &["trailing-garbage"]);
+    }
+}
+
+/// What programs and signing blocks may hold.
+fn false_records() -> Vec<Vec<u8>> {
+    let archive = zip(&[(b"false", 0, 8, &data::text(1, 300))], Style::Plain);
+    let streamed = zip(&[(b"false", 0, 0, b"text")], Style::Descriptor(true, 4));
+    let (central, end) = (find(&archive, b"PK\x01\x02"), find(&archive, b"PK\x05\x06"));
+    let records = [
+        &b"PK\x03\x04\x0f\x85\x20\x01\0\0"[..],
+        &archive[..35],
+        &streamed[..35],
+        &archive[central..end],
+        &archive[end..],
+        b"PK\x05\x06\0\0\0\0",
+        b"PK\x06\x07\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0",
+        b"PK\x07\x08",
+    ];
+    let code = b"\x48\x8b\x44\x24\x08".repeat(40);
+    let among = |record: &[u8]| [b"\x7fELF", record, &code].concat();
+    records.into_iter().chain([&records.concat()[..]]).map(among).collect()
+}
+
+/// Both from the file and from a pipe, there are just these entries, and they are valid.
+#[track_caller]
+fn assert_valid(file: &[u8], names: Value, context: &str) {
+    let folder = Folder::with(&[("z", file)]);
+    for run in
+        [folder.run("check z --json --format zip"), folder.pipe("check --json --format zip", file)]
+    {
+        let reports = lines(&run.stdout);
+        assert_eq!(column(&reports, "entry"), names, "{context}");
+        assert!(reports.iter().all(|report| report["valid"] == true), "{context}: {reports:?}");
+        run.ok();
+    }
+}
+
+#[test]
+fn signatures_outside_the_records_are_not_taken_for_them() {
+    let plain = data::text(1, 5000);
+    for (index, other) in false_records().iter().enumerate() {
+        for (style, methods) in
+            STYLES.into_iter().zip([[8, 0], [0, 8]].into_iter().cycle().skip(index))
+        {
+            let entries = [(&b"a"[..], 0, methods[0], &plain[..]), (b"b", 0, methods[1], b"next")];
+            let context = format!("{index}, {style:?}");
+            assert_valid(
+                &zip_among(&entries, style, [other; 3].map(|it| &it[..])),
+                json!(["a", "b"]),
+                &context,
+            );
+            // The offsets do not count this prefix.
+            let signed = zip_among(&entries, style, [b"", b"", other]);
+            assert_valid(&[&other[..], &signed].concat(), json!(["a", "b"]), &context);
+        }
+    }
+    let marked = [b"PK00", &zip(&[(b"a", 0, 8, b"one")], Style::Plain)[..]].concat();
+    assert_eq!(column(&check(&marked, 0), "entry"), json!(["a"]));
+}
+
+#[test]
+fn data_that_looks_like_its_own_descriptor_is_data() {
+    let next = zip(&[(b"false", 0, 0, b"text")], Style::Plain);
+    // Noise gets a stored block, whose header has 5 bytes.
+    for (method, header_bytes) in [(0, 0), (8, 5)] {
+        for (signature, after) in
+            [(&b"PK\x07\x08"[..], &next[..]), (b"PK\x07\x08", b""), (b"", &next)]
+        {
+            let size = (3000_u32 + header_bytes).to_le_bytes();
+            let plain = [
+                &data::noise(1, 3000),
+                signature,
+                b"crc!",
+                &size,
+                &size,
+                after,
+                &data::noise(2, 60_000),
+            ]
+            .concat();
+            let file = zip(
+                &[(b"a", 0, method, &plain), (b"b", 0, 0, &[0; 40])],
+                Style::Descriptor(true, 4),
+            );
+            assert_valid(&file, json!(["a", "b"]), &format!("{method}"));
+        }
+    }
+}
+
+#[test]
+fn a_comment_a_digital_signature_and_a_stored_archive_mislead_nobody() {
+    let inner = zip(&[(b"inner", 0, 8, b"nested")], Style::Plain);
+    let file = zip(&[(b"a", 0, 0, &inner)], Style::Plain);
+    let (body, end) = file.split_at(file.len() - 22);
+    let commented = [body, &end[..20], &[22, 0], &zip(&[], Style::Plain)].concat();
+    assert_valid(&commented, json!(["a"]), "comment");
+    for counted in [0, 8] {
+        let mut end = end.to_vec();
+        end[12] += counted;
+        assert_valid(&[body, b"PK\x05\x05\x02\0ab", &end].concat(), json!(["a"]), "signature");
+    }
+    assert_eq!(check(&body[..body.len() - 9], 1).last().unwrap()["reason"], "truncated");
+}
+
+#[test]
+fn an_entry_that_a_pipe_leaves_in_doubt_is_skipped_and_not_blamed() {
+    let file = zip_among(&[(b"a", 1, 8, b"hidden")], Style::Plain, [b"stub", b"", b"block"]);
+    let reports = lines(&Folder::with(&[]).pipe("check --json --format zip", &file).ok());
+    assert!(reports[0]["skipped"].as_str().unwrap().contains("in doubt") && reports.len() == 1);
+}
+
+#[test]
+fn entries_that_overlap_draw_a_warning_and_are_read_only_so_often() {
+    let file = zip(&[(b"a", 0, 8, &data::noise(1, 50_000))], Style::Plain);
+    let (central, end) = (find(&file, b"PK\x01\x02"), find(&file, b"PK\x05\x06"));
+    let mut summary = file[end..].to_vec();
+    summary[10] = 20;
+    summary[12..14].copy_from_slice(&(20 * (end - central) as u16).to_le_bytes());
+    let folder = Folder::with(&[(
+        "z",
+        &[&file[..central], &file[central..end].repeat(20), &summary].concat(),
+    )]);
+    let reports = lines(&folder.run("check z --json").ok());
+    let count = |key: &str, value: Value| reports.iter().filter(|it| it[key] == value).count();
+    assert_eq!((count("valid", json!(true)), count("valid", json!(null))), (5, 15));
+    assert_eq!(count("hazard_counts", json!({ "overlapping-entry": 1 })), 19);
+    folder.run("check z").fails(0, &["hazard: it overlaps"]);
+    folder.run("check z --deny-hazards").fails(1, &["overlapping-entry"]);
 }

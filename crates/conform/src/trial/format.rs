@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use relflate_engine::Profile;
 use relflate_spec::combinator::Content;
 use relflate_spec::{BitOrder, Cursor, Decide, Reason, Relation, Rng, Violation};
 
@@ -13,6 +14,8 @@ type Decode = dyn Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync;
 pub struct Format {
     pub(super) sample: Arc<Sample>,
     pub(super) decode: Arc<Decode>,
+    /// What judges under `strict`, if that differs.
+    pub(super) decode_strictly: Option<Arc<Decode>>,
     pub(super) joins: bool,
     pub(super) size: usize,
     pub(super) suffix: &'static str,
@@ -37,6 +40,7 @@ impl Format {
             decode: Arc::new(move |file, _| {
                 output(&reading.decide_all(Cursor::new(file, packing))?)
             }),
+            decode_strictly: None,
             joins: false,
             size: super::streams::LARGEST_SAMPLE,
             suffix: ".compressed",
@@ -52,6 +56,23 @@ impl Format {
         decompress: impl Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync + 'static,
     ) -> Self {
         Self { decode: Arc::new(decompress), joins: true, ..self }
+    }
+
+    /// Sets the judge under the profile `strict`, for a format with rules that bind only encoders. A
+    /// decoder may then take or refuse a file that breaks one, unless the trial has a profile.
+    #[must_use]
+    pub fn strictly(
+        self,
+        decompress: impl Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync + 'static,
+    ) -> Self {
+        Self { decode_strictly: Some(Arc::new(decompress)), ..self }
+    }
+
+    pub(super) fn judge(&self, profile: Profile) -> &Decode {
+        self.decode_strictly
+            .as_deref()
+            .filter(|_| profile == Profile::Strict)
+            .unwrap_or(&*self.decode)
     }
 
     /// Sets the [size](Rng::with_size) of the largest samples, which is 20,000 bytes by default. Raise

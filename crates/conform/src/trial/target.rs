@@ -74,7 +74,7 @@ impl Target {
                     output_len: report.output_len,
                 }
             }
-            Self::Other(format) => match (format.decode)(file, max_output.min(MAX_OUTPUT)) {
+            Self::Other(format) => match format.judge(profile)(file, max_output.min(MAX_OUTPUT)) {
                 Ok(output) => {
                     let mismatch = original.and_then(|original| {
                         Mismatch::between(&output[..], original).expect(READABLE)

@@ -86,6 +86,11 @@ impl<F: BlockFormat> Finder<F> {
         (0..count).find(is_member).map(|index| Entry::Member(8 * (bytes.start + index as u64)))
     }
 
+    /// Whether the input ends at this byte, or a member starts there.
+    pub fn may_end_at(&self, input: Stretch<'_>, byte: u64) -> bool {
+        byte == input.end() || self.member(input, byte..byte + 1).is_some()
+    }
+
     /// The first convincing block that starts at one of these bits.
     pub fn block(&mut self, input: Stretch<'_>, bits: Range<u64>, sought: Sought) -> Option<Entry> {
         let origin = 8 * input.origin;
@@ -133,8 +138,7 @@ impl<F: BlockFormat> Finder<F> {
     fn is_raw(&mut self, input: Stretch<'_>, bit: u64) -> bool {
         match self.raw_at(input, bit) {
             Some((data, true)) => {
-                let after = data.end.div_ceil(8) + trailer_bytes(&self.format);
-                after == input.end() || self.member(input, after..after + 1).is_some()
+                self.may_end_at(input, data.end.div_ceil(8) + trailer_bytes(&self.format))
             }
             Some((data, _)) => {
                 data.is_empty()

@@ -43,7 +43,7 @@ pub use event::{Event, Part};
 pub(crate) use machine::{Buffers, Machine, Pause};
 pub use options::{Backend, DecodeOptions, decompress};
 #[cfg(feature = "std")]
-pub use recover::{Finding, Loss, Recovery};
+pub use recover::{Budget, Finding, Loss, Recovery};
 use relflate_spec::backref::copy;
 pub use stream::{Decoder, Progress, Status};
 #[cfg(feature = "std")]

@@ -9,6 +9,7 @@ use relflate_spec::{BitOrder, ReadError, Reader, Violation};
 use super::meaning::{Resolver, check_stream_crc, combine};
 use super::reason::BAD_MAGIC;
 use super::syntax::{END_MARKER, marked_block, marker, stream_crc, stream_header};
+use super::tree::Block;
 use crate::blockwise::{Blockwise, Handout, decode_slice, reads_blockwise};
 
 /// Decodes all the streams of a file. More than `max_output` bytes are the violation
@@ -40,7 +41,7 @@ pub struct Decoder<R> {
     pub(super) input: Reader<R>,
     /// Inside a stream: its level, and the CRC of its blocks so far unless some were missed.
     stream: Option<(u8, Option<u32>)>,
-    resolver: Resolver,
+    pub(super) resolver: Resolver,
     handout: Handout,
 }
 
@@ -86,28 +87,48 @@ impl<R: Read> Decoder<R> {
         if self.resolver.next_piece() {
             return Ok(true);
         }
+        let Some(level) = self.next_block()? else { return Ok(false) };
+        let start = self.input.position();
+        match adopt(self.input.get_mut(), (start, level), &mut self.resolver) {
+            Some((end, crc)) => {
+                skip_bits(&mut self.input, end - start)?;
+                self.count(crc);
+            }
+            None => {
+                let block = self.input.read(&marked_block(level))?;
+                self.resolve(&block, level).map_err(|fault| fault.offset_by(start))?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves to where the next block has to start, if there is one, and returns its level.
+    pub(super) fn next_block(&mut self) -> Result<Option<u8>, ReadError> {
         loop {
-            let Some((level, crc_so_far)) = self.stream.take() else {
-                let Some(level) = self.next_stream()? else { return Ok(false) };
+            let Some((level, crc_so_far)) = self.stream else {
+                let Some(level) = self.next_stream()? else { return Ok(None) };
                 self.stream = Some((level, Some(0)));
                 continue;
             };
             let start = self.input.position();
-            let locate = |violation: Violation| violation.offset_by(start);
-            if self.input.peek(&marker())? == END_MARKER {
-                let (_, crc, _) = self.input.read(&(marker(), stream_crc(), padding()))?;
-                check_stream_crc(crc, crc_so_far.unwrap_or(crc)).map_err(locate)?;
-                continue;
+            if self.input.peek(&marker())? != END_MARKER {
+                return Ok(Some(level));
             }
-            let crc = match adopt(self.input.get_mut(), (start, level), &mut self.resolver) {
-                Some((end, crc)) => skip_bits(&mut self.input, end - start).map(|()| crc)?,
-                None => {
-                    let block = self.input.read(&marked_block(level))?;
-                    self.resolver.resolve(&block, level).map(|()| block.crc).map_err(locate)?
-                }
-            };
-            self.stream = Some((level, crc_so_far.map(|so_far| combine(so_far, crc))));
-            return Ok(true);
+            let (_, crc, _) = self.input.read(&(marker(), stream_crc(), padding()))?;
+            check_stream_crc(crc, crc_so_far.unwrap_or(crc))
+                .map_err(|fault| fault.offset_by(start))?;
+            self.stream = None;
+        }
+    }
+
+    /// Makes the output of the block that has been read. An offset counts from its marker.
+    pub(super) fn resolve(&mut self, block: &Block, level: u8) -> Result<(), Violation> {
+        self.resolver.resolve(block, level).map(|()| self.count(block.crc))
+    }
+
+    fn count(&mut self, block_crc: u32) {
+        if let Some((_, Some(crc))) = &mut self.stream {
+            *crc = combine(*crc, block_crc);
         }
     }
 }

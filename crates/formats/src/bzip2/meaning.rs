@@ -45,6 +45,23 @@ impl Stream {
 }
 
 impl Block {
+    /// How many bytes its symbols stand for, before runs are undone. To resolve it takes time in
+    /// proportion to that, and no longer than the largest block that is allowed.
+    pub(super) fn sorted_len(&self) -> u64 {
+        let limit = u64::from(MAX_LEVEL) * BYTES_PER_LEVEL as u64;
+        let (mut len, mut place) = (0, 0);
+        for &symbol in &self.symbols {
+            (len, place) = match symbol {
+                0 | 1 => (len + ((u64::from(symbol) + 1) << place), place + 1),
+                _ => (len + 1, 0),
+            };
+            if len >= limit {
+                return limit;
+            }
+        }
+        len
+    }
+
     /// For the sampler: the same symbols with an origin and a CRC that suit them, if any do.
     pub(super) fn made_valid(mut self, level: u8) -> Option<Self> {
         let mut resolver = Resolver::new(u64::MAX);

@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use relflate_engine::Profile;
 use relflate_spec::backref::{Appender, BackRef, Reach};
 use relflate_spec::notation::*;
 
@@ -11,6 +12,10 @@ use super::reason;
 pub const WINDOW: u32 = 65_535;
 
 const MIN_MATCH: u32 = 4;
+
+/// What must follow a block's last match, and its start, so that decoders can copy in whole words.
+const FINAL_LITERALS: u64 = 5;
+const AFTER_LAST_MATCH: u64 = 12;
 
 /// The half of a token that says that its length goes on in further bytes.
 const LONG: u32 = 15;
@@ -86,21 +91,41 @@ pub(super) fn decode(
     position: u64,
     reach: Reach,
     max_output: u64,
+    profile: Profile,
     output: &mut Appender<'_>,
 ) -> Result<(), Violation> {
     // A cursor that is made here has a known packing and no trace, so no field tests for either.
     let (size, mut block) = (written.len() as u64, Cursor::from(written).starting_at(position));
     let sequences =
         all_sequences(|count| bytes_in(written, count), size, reach, max_output).items(size);
+    let (mut last_match, mut final_literals) = (0, 0);
     let resolved = sequences.for_each(
         &mut block,
         #[inline(always)]
         |generic::Sequence { literals, ending }| {
             output.bytes_in(written, &literals)?;
-            if let Ending::Match(reference) = ending { output.copy(reference) } else { Ok(()) }
+            let Ending::Match(reference) = ending else {
+                final_literals = literals.len() as u64;
+                return Ok(());
+            };
+            last_match = reference.length;
+            output.copy(reference)
         },
     );
-    resolved.map(drop).map_err(|stop| Violation::from(stop).inside("sequence"))
+    resolved.map_err(|stop| Violation::from(stop).inside("sequence"))?;
+    if profile == Profile::Compat || last_match == 0 {
+        return Ok(());
+    }
+    let last_sequence = position + 8 * (size - encoded_size(final_literals, None));
+    check_ending(last_match.into(), final_literals)
+        .map_err(|fault| fault.offset_by(last_sequence).inside("sequence"))
+}
+
+/// The rules for the end of a block whose last match has this length.
+fn check_ending(last_match: u64, literals: u64) -> Result<(), Violation> {
+    ensure(literals >= FINAL_LITERALS, || reason::TOO_FEW_FINAL_LITERALS.with("found", literals))?;
+    let after = last_match + literals;
+    ensure(after >= AFTER_LAST_MATCH, || reason::LAST_MATCH_TOO_LATE.with("found", after))
 }
 
 #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use relflate_engine::Profile;
 use relflate_spec::backref::Reach;
 use relflate_spec::prelude::*;
 use relflate_spec::reason::{OUTPUT_LIMIT, TRAILING_GARBAGE};
@@ -10,7 +11,7 @@ use relflate_spec::{ReadError, Reader};
 use super::block::{self, WINDOW};
 use super::content::Content;
 use super::frame::{self, BlockHeader, Descriptor};
-use super::reason::BAD_MAGIC;
+use super::reason::{BAD_MAGIC, LAST_MATCH_TOO_LATE, TOO_FEW_FINAL_LITERALS};
 use crate::blockwise::{Blockwise, Handout, decode_slice, reads_blockwise};
 use crate::skippable::{Start, enter_frame};
 
@@ -49,6 +50,7 @@ pub struct Decoder<R> {
     input: Reader<R>,
     place: Place,
     reach: Reach,
+    profile: Profile,
     content: Content,
     handout: Handout,
 }
@@ -68,6 +70,7 @@ impl<R: Read> Decoder<R> {
             input: Reader::new(source, BitOrder::LsbFirst),
             place: Place::BetweenFrames,
             reach: Reach::new(WINDOW),
+            profile: Profile::Compat,
             content: Content::new(&[]),
             handout: Handout::default(),
         }
@@ -83,6 +86,13 @@ impl<R: Read> Decoder<R> {
     #[must_use]
     pub fn dictionary(self, dictionary: &[u8]) -> Self {
         Self { content: Content::new(dictionary), handout: Handout::default(), ..self }
+    }
+
+    /// Sets the profile, which is `Compat` by default. `Strict` also holds the end of each block to the
+    /// rules for encoders.
+    #[must_use]
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
     }
 
     fn start_frame(&mut self) -> Result<Place, ReadError> {
@@ -136,7 +146,9 @@ impl<R: Read> Decoder<R> {
                 Ok(true)
             }
             Err(ReadError::Violation(fault))
-                if may_have_ended && fault.reason() != OUTPUT_LIMIT =>
+                if may_have_ended
+                    && ![OUTPUT_LIMIT, TOO_FEW_FINAL_LITERALS, LAST_MATCH_TOO_LATE]
+                        .contains(&fault.reason()) =>
             {
                 Err(Violation::from(TRAILING_GARBAGE).offset_by(start).into())
             }
@@ -178,7 +190,7 @@ impl<R: Read> Decoder<R> {
             self.content.append(descriptor, header.size, |output| output.bytes(written))?;
         } else {
             self.content.append(descriptor, limit.min(MAX_RATIO * header.size), |output| {
-                block::decode(written, data.position(), reach, limit, output)
+                block::decode(written, data.position(), reach, limit, self.profile, output)
             })?;
         }
         let checksum = descriptor

@@ -28,3 +28,11 @@ pub const CONTENT_SIZE_MISMATCH: Reason =
 /// The content's checksum is wrong.
 pub const CONTENT_CHECKSUM_MISMATCH: Reason =
     Reason::new("content-checksum-mismatch", "the checksum of the content does not match");
+/// Under `strict`, a block's last 5 bytes are not all literals.
+pub const TOO_FEW_FINAL_LITERALS: Reason =
+    Reason::new("too-few-final-literals", "a block with a match must end with 5 literals");
+/// Under `strict`, a block's last match starts fewer than 12 bytes before its end.
+pub const LAST_MATCH_TOO_LATE: Reason = Reason::new(
+    "last-match-too-late",
+    "the last match of a block must start at least 12 bytes before its end",
+);

@@ -1,6 +1,6 @@
-//! Finds the Deflate streams in ZIP and PNG files, in one pass, and checks what is declared of them.
+//! Finds the Deflate streams in ZIP and PNG files, and checks what is declared of them.
 //!
-//! It decodes nothing. Read each [`Entry`]'s bytes from the [`Wrapper`] with any decoder, and tell
+//! Read each [`Entry`]'s bytes from the [`Wrapper`] with any decoder, and tell
 //! [`close`](Wrapper::close) what came out.
 //!
 //! ```
@@ -16,8 +16,9 @@ mod png;
 pub mod reason;
 mod zip;
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Read, Seek};
 
+use relflate_engine::Profile;
 use relflate_spec::reason::TRUNCATED;
 use relflate_spec::{ReadError, Reader, Violation};
 
@@ -32,6 +33,9 @@ pub struct Entry {
     pub offset: u64,
     /// What its bytes are.
     pub content: Content,
+    /// Whether it shares bytes with an earlier entry or with the central directory, as in a ZIP bomb.
+    /// Only [`Wrapper::seeking_zip`] can tell.
+    pub overlaps: bool,
 }
 
 /// What an [`Entry`] holds.
@@ -68,11 +72,12 @@ trait Walk {
     fn pass(&mut self, count: usize);
     fn close(&mut self, decoded: Option<Decoded>) -> Result<(), ReadError>;
     fn place(&self, offset: u64) -> u64;
+    fn set_profile(&mut self, _: Profile) {}
 }
 
 /// Goes through a file, entry by entry. As a reader, it gives the bytes of the current one.
 ///
-/// For ZIP it holds 48 bytes for each entry, until the central directory has been compared.
+/// For ZIP it holds up to 80 bytes for each entry, until the central directory has been compared.
 pub struct Wrapper<'a> {
     walk: Box<dyn Walk + 'a>,
     state: State,
@@ -86,14 +91,29 @@ enum State {
 }
 
 impl<'a> Wrapper<'a> {
-    /// A ZIP file. Bytes before and between its entries are passed over.
+    /// A ZIP file, in one pass. Bytes before and between its entries are passed over, and what looks
+    /// like an entry among them counts only if the next 4 MiB bear it out.
     pub fn zip(file: impl Read + 'a) -> Self {
         Self { walk: Box::new(zip::Zip::new(file)), state: State::Between }
+    }
+
+    /// A ZIP file from where `file` stands, by its central directory. If none is found, as in a file
+    /// that is cut, this is [`zip`](Self::zip).
+    pub fn seeking_zip(file: impl Read + Seek + 'a) -> io::Result<Self> {
+        Ok(Self { walk: Box::new(zip::Zip::seeking(file)?), state: State::Between })
     }
 
     /// A PNG file.
     pub fn png(file: impl Read + 'a) -> Self {
         Self { walk: Box::new(png::Png::new(file)), state: State::Between }
+    }
+
+    /// Sets the profile, which is `Strict` by default. `Compat` ignores unused bytes after the stream of
+    /// a PNG image or frame, as the standard tells decoders to.
+    #[must_use]
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.walk.set_profile(profile);
+        self
     }
 
     /// Goes to the next entry. One that was not closed is passed over, unless the file ends in it.
@@ -131,8 +151,12 @@ impl<'a> Wrapper<'a> {
 }
 
 impl Entry {
+    fn new(name: String, offset: u64, content: Content) -> Self {
+        Self { name, offset, content, overlaps: false }
+    }
+
     fn fault(name: String, fault: Violation) -> Self {
-        Self { name, offset: fault.bit() / 8, content: Content::Fault(fault) }
+        Self::new(name, fault.bit() / 8, Content::Fault(fault))
     }
 }
 
@@ -183,12 +207,4 @@ fn pass<R: Read>(input: &mut Reader<R>, count: usize, see: impl FnOnce(&[u8])) {
     let count = count.min(arrived.len());
     see(&arrived[..count]);
     input.skip_bytes(count as u64).expect("they have arrived");
-}
-
-/// Passes over the rest of the current entry.
-fn drain(walk: &mut impl Walk) -> io::Result<()> {
-    while let count @ 1.. = walk.piece()?.len() {
-        walk.pass(count);
-    }
-    Ok(())
 }

@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
+use relflate_engine::Profile;
 use relflate_spec::container::{Container, Digest};
 use relflate_spec::notation::*;
 use relflate_spec::reason::{TRAILING_GARBAGE, TRUNCATED};
 use relflate_spec::{ReadError, Reader};
 
 use super::reason::*;
-use super::{Content, Decoded, Entry, Walk, ahead, drain, pass, split};
+use super::{Content, Decoded, Entry, Walk, ahead, pass, split};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 
@@ -115,6 +116,7 @@ pub(super) struct Png<R> {
     has_ended: bool,
     /// Apple's variant leaves out zlib's header and trailer.
     is_raw: bool,
+    profile: Profile,
     stream: Stream,
 }
 
@@ -123,6 +125,7 @@ pub(super) struct Png<R> {
 struct Stream {
     len: u64,
     size: Option<u64>,
+    is_image: bool,
     /// Where its latest chunks start, in it and in the file.
     starts: VecDeque<(u64, u64)>,
     /// The first fault of its chunks.
@@ -141,6 +144,7 @@ impl<R: Read> Png<R> {
             has_image_data: false,
             has_ended: false,
             is_raw: false,
+            profile: Profile::Strict,
             stream: Stream::default(),
         }
     }
@@ -194,8 +198,10 @@ impl<R: Read> Png<R> {
     fn start_of_stream(&mut self, kind: Kind) -> Result<Option<(String, Option<u64>)>, ReadError> {
         let method = || byte().exactly(0, BAD_CHUNK).named("method");
         let text = |name| bytes_until(0, MAX_FIELD_BYTES).named(name);
+        let misplaced = Violation::from(MISPLACED_IMAGE_DATA).offset_by(self.input.position());
         match &kind {
             b"IHDR" => {
+                ensure(!(self.has_header && self.has_image_data), || misplaced)?;
                 self.has_header = true;
                 self.image = Some(self.field(image_header())?);
             }
@@ -208,9 +214,7 @@ impl<R: Read> Png<R> {
             }
             b"IDAT" => {
                 let is_first = !std::mem::replace(&mut self.has_image_data, true);
-                let misplaced =
-                    Violation::from(MISPLACED_IMAGE_DATA).offset_by(self.input.position());
-                ensure(is_first, || misplaced)?;
+                ensure(is_first && self.has_header, || misplaced)?;
                 return Ok(Some(("IDAT".to_owned(), self.image.map(Image::size))));
             }
             b"fdAT" => {
@@ -269,11 +273,15 @@ impl<R: Read> Walk for Png<R> {
             let kind = self.begin_chunk()?;
             let started = split(self.start_of_stream(kind))?;
             if let Ok(Some((name, size))) = started {
-                self.stream = Stream { size, ..Stream::default() };
+                self.stream = Stream {
+                    size,
+                    is_image: matches!(&kind, b"IDAT" | b"fdAT"),
+                    ..Stream::default()
+                };
                 self.note_start();
                 let content =
                     if self.is_raw && kind == *b"IDAT" { Content::Deflate } else { Content::Zlib };
-                return Ok(Some(Entry { name, offset: self.input.position() / 8, content }));
+                return Ok(Some(Entry::new(name, self.input.position() / 8, content)));
             }
             match split(self.end_chunk())?.and(started) {
                 Err(fault) if fault.reason() == TRUNCATED => return Err(fault.into()),
@@ -284,7 +292,7 @@ impl<R: Read> Walk for Png<R> {
             }
         }
         let misplaced = Violation::from(MISPLACED_IMAGE_DATA).offset_by(self.input.position());
-        Ok(ensure(self.has_image_data && self.has_header, || misplaced).map(|()| None)?)
+        Ok(ensure(self.has_image_data, || misplaced).map(|()| None)?)
     }
 
     fn piece(&mut self) -> io::Result<&[u8]> {
@@ -308,10 +316,15 @@ impl<R: Read> Walk for Png<R> {
     fn close(&mut self, decoded: Option<Decoded>) -> Result<(), ReadError> {
         let has_more = !self.piece()?.is_empty();
         let end = 8 * self.place(self.stream.len);
-        drain(self)?;
+        while let count @ 1.. = self.piece()?.len() {
+            self.pass(count);
+        }
         self.stream.fault.take().map_or(Ok(()), Err)?;
         let Some(Decoded { len, .. }) = decoded else { return Ok(()) };
-        ensure(!has_more, || Violation::from(TRAILING_GARBAGE).offset_by(end).inside("chunk"))?;
+        let may_have_more = self.stream.is_image && self.profile == Profile::Compat;
+        ensure(!has_more || may_have_more, || {
+            Violation::from(TRAILING_GARBAGE).offset_by(end).inside("chunk")
+        })?;
         let size = self.stream.size.unwrap_or(len);
         Ok(ensure(size == len, || {
             CONTENT_SIZE_MISMATCH
@@ -320,6 +333,10 @@ impl<R: Read> Walk for Png<R> {
                 .offset_by(end)
                 .inside("image")
         })?)
+    }
+
+    fn set_profile(&mut self, profile: Profile) {
+        self.profile = profile;
     }
 
     fn place(&self, offset: u64) -> u64 {

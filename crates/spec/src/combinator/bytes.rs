@@ -116,7 +116,13 @@ impl Decide for BytesUntil {
 impl BytesUntil {
     fn read_all(&self, input: &mut Cursor<'_>) -> Result<Vec<u8>, Stop> {
         let start = input.position();
-        let mut run = Vec::new();
+        // The loop is left with the byte that settles it.
+        let present = input.aligned_bytes().unwrap_or_default();
+        let present = &present[..present.len().min(self.limit)];
+        let is_plain = |chunk: &&[u8]| !chunk.contains(&self.terminator);
+        let len = present.chunks(64).take_while(is_plain).map(<[u8]>::len).sum();
+        let mut run = present[..len].to_vec();
+        input.advance(8 * len as u64)?;
         loop {
             if input.remaining() == 0 && input.position().is_multiple_of(8) {
                 let allowed = ((self.limit - run.len()) as u64).saturating_add(1);

@@ -7,6 +7,10 @@ use crate::decode::entry::Stretch;
 
 const READ_BYTES: usize = 64 << 10;
 
+/// So many bytes are kept before the hindmost place. An entry may start in the last of them, and the
+/// search looks at the trailer before a member.
+pub(super) const LOOK_BACK_BYTES: u64 = 8;
+
 pub(super) struct Backlog<R> {
     source: R,
     /// Its first `filled` bytes are those of the file from `origin` on.
@@ -37,6 +41,7 @@ impl<R> Backlog<R> {
 
     /// Bytes are moved only once as many have been dropped.
     pub fn drop_before(&mut self, offset: u64) {
+        let offset = offset.saturating_sub(LOOK_BACK_BYTES);
         let spent = (offset.clamp(self.origin, self.end()) - self.origin) as usize;
         if spent > self.filled / 2 {
             self.buffer.copy_within(spent..self.filled, 0);

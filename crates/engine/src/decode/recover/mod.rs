@@ -1,9 +1,11 @@
-//! Decoding that goes on after damage. A `probe` runs ahead and finds the faults and the entries
-//! after them. A second decoder follows, and its output is what is handed out.
+//! Decoding that goes on after damage. A `probe` runs ahead and finds the faults, and a `search` the
+//! entries after them. A second decoder follows, and its output is what is handed out.
 
 mod backlog;
+mod budget;
 mod finding;
 mod probe;
+mod search;
 mod zeros;
 
 use alloc::{collections::VecDeque, vec::Vec};
@@ -11,17 +13,19 @@ use core::{fmt, ops::Range};
 use std::io::{self, Read};
 
 use backlog::Backlog;
+pub use budget::Budget;
 pub use finding::{Finding, Loss};
-use probe::{Probe, RAW_BYTES};
+use probe::Probe;
 use relflate_spec::block::BlockFormat;
 use relflate_spec::container::{Container, Digest};
 use relflate_spec::deflate::Deflate;
-use relflate_spec::reason::{DISTANCE_TOO_FAR, OUTPUT_LIMIT, TRUNCATED};
+use relflate_spec::reason::{DISTANCE_TOO_FAR, OUTPUT_LIMIT, TRAILING_GARBAGE, TRUNCATED};
 use relflate_spec::{Cursor, Decide};
+use search::{Found, LastRaw, RAW_BYTES, Searcher};
 use zeros::Zeros;
 
 use super::cell::Cell;
-use super::entry::{Entry, trailer_bytes};
+use super::entry::{Entry, Finder, trailer_bytes};
 use super::machine::{Pause, State};
 use super::marks::{self, Key};
 use crate::{DecodeError, DecodeOptions, Decoder, Event, Part};
@@ -54,6 +58,7 @@ const UNKNOWN: u8 = b'?';
 pub struct Recovery<R, F = Deflate> {
     input: Backlog<R>,
     probe: Probe<F>,
+    searcher: Searcher<F>,
     plan: Plan,
     decoder: Decoder<F>,
     /// How much input the decoder may take.
@@ -67,8 +72,11 @@ pub struct Recovery<R, F = Deflate> {
     /// Of a member that was entered. Its trailer may still match, if only a header was lost.
     digest: Digest,
     /// The byte at which a run of good members starts that may still prove to be another file, stored
-    /// in a raw block of ours. It cannot be once it outlasts such a block, or ends the file.
+    /// in a raw block of ours. It cannot be once it outlasts such a block, and hardly if it
+    /// ends the file.
     probation: Option<u64>,
+    /// There are signs of a raw block up to this byte, so the file's end vouches for nothing there.
+    raw_until: u64,
     unchecked: Range<u64>,
     due: VecDeque<Finding<'static>>,
     key: Key,
@@ -92,18 +100,20 @@ struct Damage {
     suspect: u64,
     undecoded: Option<u64>,
     consumed: u64,
-    raw_end: u64,
+    raw: LastRaw,
     zeros: Zeros,
 }
 
 impl<R: Read, F: BlockFormat> Recovery<R, F> {
     /// Recovers what `inner` holds. It reads ahead, so that needs no buffer.
     pub fn new(inner: R, options: DecodeOptions<F>) -> Self {
+        let decoder = options.decoder();
         Self {
             input: Backlog::new(inner),
             probe: Probe::new(&options),
+            searcher: Searcher::new(Finder::new(options.format.clone(), decoder.machine.body.cpu)),
             plan: Plan::Probe,
-            decoder: options.decoder(),
+            decoder,
             allowed: 0,
             base: 0,
             judged: 0,
@@ -112,6 +122,7 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
             padding_len: 0,
             digest: Digest::new(options.format.container()),
             probation: None,
+            raw_until: 0,
             unchecked: 0..0,
             due: VecDeque::new(),
             key: Key::new(&[], UNKNOWN),
@@ -128,6 +139,12 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
     /// crash can leave them too.
     pub fn padding_len(&self) -> u64 {
         self.padding_len
+    }
+
+    /// How many bytes of input it has decoded ahead so far, in vain or not.
+    #[doc(hidden)] // For tests; no part of the stable interface.
+    pub fn work(&self) -> u64 {
+        self.probe.work
     }
 
     /// The next finding, or `None` at the end. An error is the reader's, or `output-limit`.
@@ -148,6 +165,9 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
                 Plan::Search { damage, from } => self.search(damage.clone(), *from)?,
                 Plan::Resume { damage, entry } => self.resume(damage.clone(), *entry),
                 Plan::Fail(_) if self.judged < self.output_len => self.doubt_the_rest(),
+                Plan::End if self.judged < self.output_len && self.may_end_nested() => {
+                    self.doubt_the_rest();
+                }
                 Plan::Fail(error) if self.unchecked.is_empty() => return Err(error.clone().into()),
                 Plan::End if self.unchecked.is_empty() => return Ok(None),
                 Plan::Fail(_) | Plan::End => self.report_unchecked(),
@@ -208,11 +228,14 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
     }
 
     fn probe(&mut self) -> io::Result<()> {
-        // The last byte of a stretch may hold the next entry's first bit.
-        self.input.drop_before(self.decoder.total_in().min(self.allowed).saturating_sub(1));
-        let outcome = self.probe.advance(&mut self.input, u64::MAX)?;
+        self.input.drop_before(self.decoder.total_in().min(self.allowed));
+        let outcome = match self.searcher.budget.is_spent() {
+            true => self.probe.advance_within_member(&mut self.input)?,
+            false => self.probe.advance(&mut self.input, u64::MAX)?,
+        };
         let (safe, consumed) = (self.probe.safe_bit(), self.probe.decoder.total_in());
         self.allowed = self.allowed.max(safe / 8);
+        self.searcher.budget.earn(self.allowed);
         match outcome {
             Ok(false) => {}
             Ok(true) => {
@@ -224,16 +247,20 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
             }
             Err(error) => {
                 let (machine, track) = (&self.probe.decoder.machine, &self.probe.track);
-                let is_in_trailer =
-                    matches!(machine.state, State::Trailer) && error.reason() != TRUNCATED;
+                let is_cut = error.reason() == TRUNCATED;
+                let is_in_trailer = matches!(machine.state, State::Trailer) && !is_cut;
                 // These faults depend on all the member's output so far.
                 let suspect = match is_in_trailer || error.reason() == DISTANCE_TOO_FAR {
                     true => track.member_start,
                     false => track.landmark.start,
                 };
                 let undecoded = (!is_in_trailer).then(|| machine.bit.min(error.violation().bit()));
-                let (raw_end, zeros) = (track.raw_end, self.probe.zeros.clone());
-                let damage = Damage { error, suspect, undecoded, consumed, raw_end, zeros };
+                let member_end =
+                    is_in_trailer.then(|| machine.bit / 8 + trailer_bytes(&machine.options.format));
+                let raw = LastRaw { data: track.raw.clone(), member_end, is_cut };
+                let zeros = self.probe.zeros.clone();
+                let damage = Damage { error, suspect, undecoded, consumed, raw, zeros };
+                self.probe.charge(&mut self.searcher.budget, safe, track.landmark_output);
                 self.plan = Plan::Search { damage, from: safe.max(8 * self.allowed) };
             }
         }
@@ -247,20 +274,35 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
         } else {
             from / 8
         });
-        let found = self.probe.search(&mut self.input, from, damage.raw_end)?;
-        let (Ok(bit) | Err(bit)) = found.map(Entry::bit);
+        let found = self.searcher.search(&mut self.probe, &mut self.input, from, &damage.raw)?;
+        let bit = found.bit();
         let start = damage.zeros.end().max(from / 8);
         damage.zeros.note(start, self.input.part(start, bit / 8));
         self.allowed = self.allowed.max(bit.div_ceil(8).min(damage.consumed));
         self.plan = match found {
-            Err(from) if from < 8 * self.input.end() => Plan::Search { damage, from },
-            found => Plan::Resume { damage, entry: found.ok() },
+            Found::Nothing(from) if from < 8 * self.input.end() => Plan::Search { damage, from },
+            Found::Nothing(_) => Plan::Resume { damage, entry: None },
+            Found::Entry(entry) => Plan::Resume { damage, entry: Some(entry) },
+            // Either reading may be the right one, so the output gets both.
+            Found::Doubtful(entry) => {
+                let raw_end = damage.raw.data.end / 8;
+                self.allowed = self.allowed.max(raw_end.min(damage.consumed));
+                self.raw_until = self.raw_until.max(raw_end);
+                Plan::Resume { damage, entry: Some(entry) }
+            }
         };
         Ok(())
     }
 
     fn resume(&mut self, damage: Damage, entry: Option<Entry>) {
         self.doubt_the_rest();
+        // Good members with other bytes between them are what an archive of them looks like.
+        if let Some(start) = self.probation
+            && damage.error.reason() == TRAILING_GARBAGE
+            && self.decoder.machine.checked_len > 0
+        {
+            self.raw_until = self.raw_until.max(start + RAW_BYTES);
+        }
         let end = entry.map_or(8 * self.input.end(), Entry::bit);
         let skipped = damage.undecoded.filter(|&bit| bit <= end);
         let (cause, output_offset) = (damage.error.violation().clone(), self.output_len);
@@ -279,6 +321,11 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
             self.digest = Digest::new(self.digest.container());
             self.probation = Some(entry.bit() / 8);
         }
+    }
+
+    /// Whether the last members may be those of another file, with which ours is cut off.
+    fn may_end_nested(&self) -> bool {
+        self.probation.is_some() && (self.padding_len > 0 || self.allowed <= self.raw_until)
     }
 
     /// Counts as unchecked all the output since the last good trailer that is surely ours.

@@ -1,4 +1,4 @@
-//! The decoder that runs ahead, and the search for a place to go on.
+//! The decoder that runs ahead.
 //!
 //! Damaged tokens mostly decode to other tokens, so a decoder may run over the next blocks before
 //! it meets a fault. The search therefore starts at the last header that was convincing.
@@ -6,14 +6,15 @@
 use core::ops::Range;
 use std::io::{self, Read};
 
-use relflate_spec::Violation;
-use relflate_spec::block::{BlockFormat, Body, Sought};
+use relflate_spec::block::{BlockFormat, Body};
 use relflate_spec::reason::TRUNCATED;
+use relflate_spec::{Reason, Violation};
 
 use super::backlog::Backlog;
+use super::budget::Budget;
 use super::zeros::Zeros;
-use crate::decode::entry::{Entry, Finder, are_convincing, trailer_bytes};
-use crate::decode::machine::Pause;
+use crate::decode::entry::{Entry, Finder, Stretch, are_convincing, trailer_bytes};
+use crate::decode::machine::{Pause, State};
 use crate::{DecodeError, DecodeOptions, Decoder, Event, Part};
 
 /// How far the search may go back from a fault.
@@ -21,11 +22,11 @@ const LAG_BYTES: u64 = 1 << 20;
 
 const PIECE_BYTES: u64 = 32 << 10;
 
-/// So much is searched at once for each kind of entry.
-const SEARCH_BYTES: u64 = 512;
+/// To start over takes as long as to decode so many bytes.
+const ENTRY_WORK: u64 = 4 << 10;
 
-/// The longest raw block that is confirmed, and the header after it.
-pub(super) const RAW_BYTES: u64 = 68 << 10;
+const MEMBER_OVERRUN: Reason =
+    Reason::new("member-overrun", "a member runs over the start of another");
 
 /// The latest signs that a decoder is on the right track, as bit offsets.
 #[derive(Default)]
@@ -33,30 +34,63 @@ pub(super) struct Track {
     pub member_start: u64,
     /// The latest convincing part. Damage may start within it, and an entry only after it.
     pub landmark: Range<u64>,
-    /// Where the latest raw block ends, if no bytes of it are missing.
-    pub raw_end: u64,
+    /// How much output precedes it.
+    pub landmark_output: u64,
+    /// The data of the latest raw block, if no bytes of it are missing.
+    pub raw: Range<u64>,
     /// Where the latest member ends that did not fail.
     pub member_end: u64,
+    /// Where a member starts that has been decoded as part of this one, since the landmark.
+    overrun: Option<u64>,
 }
 
 impl Track {
-    fn note<B: BlockFormat>(&mut self, blocks: &B, event: &Event<'_, B::Header>) {
+    fn note<F: BlockFormat>(
+        &mut self,
+        finder: &Finder<F>,
+        input: Stretch<'_>,
+        event: &Event<'_, F::Header>,
+    ) {
         let Range { start, end } = event.bits;
-        match event.part {
+        self.landmark = match event.part {
             // A damaged length lets a header swallow whole members.
             Part::Header(_) => {
-                (self.member_start, self.landmark) = (start, start..end.min(start + 8))
+                self.member_start = start;
+                start..end.min(start + 8)
             }
-            Part::Trailer(_) => (self.member_end, self.landmark) = (end, end..end),
-            Part::BlockHeader(header) => match blocks.body(header) {
-                Body::Tokens(codings) if are_convincing(codings) => self.landmark = start..end,
+            Part::Trailer(_) => {
+                self.member_end = end;
+                end..end
+            }
+            Part::BlockHeader(header) => match finder.format.blocks().body(header) {
+                Body::Tokens(codings) if !are_convincing(codings) => return,
+                Body::FixedTokens(_) => return,
+                // Noise now and then ends just at a true header.
+                _ if self.overrun_before(start, finder, input).is_some() => return,
+                Body::Tokens(_) => start..end,
                 Body::Raw(len) => {
-                    (self.raw_end, self.landmark) = (end + 8 * u64::from(len), start..end);
+                    self.raw = end..end + 8 * u64::from(len);
+                    start..end
                 }
-                _ => {}
             },
-            _ => {}
-        }
+            _ => return,
+        };
+        (self.landmark_output, self.overrun) = (event.output_offset, None);
+    }
+
+    /// The start of a member between the landmark and this bit, other than in raw data.
+    fn overrun_before<F: BlockFormat>(
+        &mut self,
+        bit: u64,
+        finder: &Finder<F>,
+        input: Stretch<'_>,
+    ) -> Option<u64> {
+        let reach = bit.saturating_sub(8 * LAG_BYTES);
+        let from = self.landmark.end.max(self.raw.end).max(reach).max(self.member_start + 1);
+        self.overrun = self.overrun.filter(|&start| start >= reach).or_else(|| {
+            finder.member(input, from.div_ceil(8).max(input.origin)..bit / 8).map(Entry::bit)
+        });
+        self.overrun
     }
 }
 
@@ -66,23 +100,22 @@ pub(super) struct Probe<F> {
     pub track: Track,
     /// Among what it has decoded of the member.
     pub zeros: Zeros,
-    /// No raw block with data starts between the latest entry and this bit.
-    no_raw_before: u64,
     /// Where the data of a raw block starts that the decoder has to come by, until it has.
-    awaited: Option<u64>,
+    pub awaited: Option<u64>,
+    /// How many bytes it has decoded, from all its entries.
+    pub work: u64,
 }
 
 impl<F: BlockFormat> Probe<F> {
     pub fn new(options: &DecodeOptions<F>) -> Self {
         let decoder = options.decoder();
-        let finder = Finder::new(options.format.clone(), decoder.machine.body.cpu);
         Self {
+            finder: Finder::new(options.format.clone(), decoder.machine.body.cpu),
             decoder,
-            finder,
             track: Track::default(),
             zeros: Zeros::default(),
-            no_raw_before: 0,
             awaited: None,
+            work: 0,
         }
     }
 
@@ -108,17 +141,22 @@ impl<F: BlockFormat> Probe<F> {
                     let cut = Violation::from(TRUNCATED).offset_by(8 * input.end());
                     return Ok(Err(self.decoder.machine.error(cut)));
                 }
+                if let Some(bit) =
+                    self.track.overrun_before(8 * after, &self.finder, input.stretch())
+                {
+                    return Ok(Err(self.overrun_at(bit)));
+                }
                 self.decoder.leave(after);
                 self.track.member_end = 8 * after;
             }
             Ok(Pause::Starved(_)) if !input.reach(at + 1)? => _ = self.decoder.finish(),
             Ok(_) => {
-                let Self { decoder, finder, track, zeros, awaited, .. } = self;
+                let Self { decoder, finder, track, zeros, awaited, work } = self;
                 let mut observer = |event: Event<'_, F::Header>| {
-                    track.note(finder.format.blocks(), &event);
+                    track.note(finder, input.stretch(), &event);
                     match event.part {
                         Part::Header(_) => *zeros = Zeros::default(),
-                        Part::BlockHeader(_) if track.raw_end > event.bits.end => {
+                        Part::BlockHeader(_) if track.raw.end > event.bits.end => {
                             awaited.take_if(|bit| *bit == event.bits.end);
                         }
                         _ => {}
@@ -126,6 +164,7 @@ impl<F: BlockFormat> Probe<F> {
                 };
                 decoder
                     .feed_observed(input.part(at, end.min(at + PIECE_BYTES)), Some(&mut observer));
+                *work += decoder.total_in().saturating_sub(at);
                 let start = at.max(track.member_start / 8);
                 zeros.note(start, input.part(start, decoder.total_in()));
             }
@@ -139,86 +178,37 @@ impl<F: BlockFormat> Probe<F> {
         self.decoder.reenter(entry, input.part(entry.bit() / 8, u64::MAX)[0], output_len);
         let bit = entry.bit();
         self.track = Track { member_start: bit, landmark: bit..bit, ..Track::default() };
-        self.zeros = Zeros::default();
+        (self.zeros, self.awaited) = (Zeros::default(), None);
     }
 
-    /// Searches some bits from `from` on. Without an entry, it returns the bit to go on from.
-    /// The bits before `raw_end` seemed to be a raw block's data.
-    pub fn search(
+    /// Has `budget` pay for what it has decoded since this bit, and since so much output.
+    pub fn charge(&self, budget: &mut Budget, bit: u64, output_offset: u64) {
+        let read = self.decoder.total_in().saturating_sub(bit / 8);
+        budget.spend(ENTRY_WORK + read, self.decoder.machine.output_len - output_offset);
+    }
+
+    /// [`advance`](Self::advance), for which it is a fault to run over the start of a member. Then no
+    /// input is decoded for more than one of them.
+    pub fn advance_within_member(
         &mut self,
         input: &mut Backlog<impl Read>,
-        from: u64,
-        raw_end: u64,
-    ) -> io::Result<Result<Entry, u64>> {
-        input.reach(from / 8 + SEARCH_BYTES + 2 * RAW_BYTES)?;
-        let (stretch, mut end, mut found) = (input.stretch(), from + 8 * SEARCH_BYTES, None);
-        for sought in [Some(Sought::Coded), None, Some(Sought::Raw)] {
-            let entry = match sought {
-                Some(sought) => self.finder.block(stretch, from..end, sought),
-                None => self.finder.member(stretch, from.div_ceil(8)..end.div_ceil(8)),
-            };
-            if let Some(entry) = entry {
-                (found, end) = (Some(entry), entry.bit());
-            }
+    ) -> io::Result<Result<bool, DecodeError>> {
+        let at = self.decoder.total_in();
+        input.reach(at + 2 * PIECE_BYTES)?;
+        let (machine, stretch) = (&self.decoder.machine, input.stretch());
+        let is_between =
+            machine.bit == 8 * at && matches!(machine.state, State::Header | State::Tail(_));
+        if matches!(self.decoder.outcome, Ok(Pause::Starved(_)))
+            && !is_between
+            && self.finder.member(stretch, at..at + 1).is_some()
+        {
+            return Ok(Err(self.overrun_at(8 * at)));
         }
-        match found {
-            Some(entry) if entry.bit() < raw_end => self.bridging(entry, raw_end, input),
-            Some(entry) => self.outermost(entry, input).map(Ok),
-            None => Ok(Err(end)),
-        }
+        let next = self.finder.member(stretch, at + 1..at + PIECE_BYTES);
+        self.advance(input, next.map_or(u64::MAX, Entry::bytes))
     }
 
-    /// An entry in a raw block's data is ours if bytes are missing from the block, and else belongs
-    /// to a stream that is stored in it. Ours has a length or a checksum that holds across the
-    /// block's supposed end, where a stored stream is interrupted.
-    fn bridging(
-        &mut self,
-        entry: Entry,
-        raw_end: u64,
-        input: &mut Backlog<impl Read>,
-    ) -> io::Result<Result<Entry, u64>> {
-        if let Entry::Block(bit) = entry {
-            let data = self.finder.raw_at(input.stretch(), bit).map(|(data, _)| data);
-            return Ok(data.filter(|data| data.end > raw_end).map(|_| entry).ok_or(bit + 1));
-        }
-        self.enter(entry, input, 0);
-        self.run_while(input, raw_end / 8 + RAW_BYTES, |probe| probe.track.member_end <= raw_end)?;
-        // The members that it has passed would all come to the same end.
-        let rest = self.track.member_start.min(raw_end - 1) + 1;
-        Ok((self.track.member_end > raw_end).then_some(entry).ok_or(rest))
-    }
-
-    /// An entry may belong to a stream that is stored inside ours. Then a raw block of ours follows
-    /// it soon, and a decoder from the entry misses that.
-    fn outermost(&mut self, entry: Entry, input: &mut Backlog<impl Read>) -> io::Result<Entry> {
-        let end = 8 * (entry.bytes() + RAW_BYTES);
-        let (raw, data) = loop {
-            let from = self.no_raw_before.max(entry.bit());
-            let raw = self.finder.block(input.stretch(), from..end.max(from), Sought::Raw);
-            self.no_raw_before = raw.map_or(end.max(from), Entry::bit);
-            let Some(raw) = raw else { return Ok(entry) };
-            match self.finder.raw_at(input.stretch(), raw.bit()) {
-                Some((data, _)) if !data.is_empty() => break (raw, data),
-                _ => self.no_raw_before += 1,
-            }
-        };
-        self.enter(entry, input, 0);
-        self.awaited = Some(data.start);
-        self.run_while(input, data.start.div_ceil(8), |probe| probe.awaited.is_some())?;
-        Ok(if self.awaited.take().is_some() { raw } else { entry })
-    }
-
-    /// Decodes up to the byte `end` at most.
-    fn run_while(
-        &mut self,
-        input: &mut Backlog<impl Read>,
-        end: u64,
-        should: impl Fn(&Self) -> bool,
-    ) -> io::Result<()> {
-        while should(self)
-            && self.decoder.total_in() < end
-            && self.advance(input, end)? == Ok(false)
-        {}
-        Ok(())
+    fn overrun_at(&self, bit: u64) -> DecodeError {
+        self.decoder.machine.error(Violation::from(MEMBER_OVERRUN).offset_by(bit))
     }
 }

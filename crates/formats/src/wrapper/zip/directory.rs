@@ -4,58 +4,112 @@ use std::ops::Range;
 
 use relflate_spec::{Violation, ensure};
 
-use super::records::{Central, ELSEWHERE, Sizes, Summary};
+use super::records::{Central, ELSEWHERE, Local, Sizes, Summary};
 use crate::wrapper::reason::*;
+
+/// So many guessed entries are tried as the first of an archive.
+const MAX_GUESSES: usize = 64;
 
 /// An entry, as its local header and its data had it.
 pub struct Seen {
     pub offset: u64,
     pub identity: u32,
+    /// Whether it was taken for an entry.
+    pub is_entered: bool,
     /// `None` unless its data confirmed them.
     pub sizes: Option<Sizes>,
+}
+
+impl Seen {
+    pub fn of(offset: u64, local: &Local) -> Self {
+        Self { offset, identity: local.identity(), is_entered: false, sizes: None }
+    }
 }
 
 /// Offsets are in bytes, and violations have none yet.
 #[derive(Default)]
 pub struct Directory {
     pub seen: Vec<Seen>,
-    /// How many of those came before the latest end record.
-    earlier: usize,
+    /// The first entry since the latest end record.
+    first: Option<u64>,
+    /// The offsets and identities of entries that follow other bytes.
+    guesses: Vec<(u64, u32)>,
     /// What lies before the byte from which it counts.
     prefix: Option<u64>,
     listed: u64,
     extent: Option<Range<u64>>,
+    /// Where a digital signature ends, which writers may count as a part of it.
+    pub signed_until: Option<u64>,
     /// Where the ZIP64 end record lies, until its locator has come.
     unlocated: Option<u64>,
     is_zip64: bool,
 }
 
 impl Directory {
-    pub fn is_empty(&self) -> bool {
-        self.seen.len() == self.earlier && self.listed == 0
+    /// One whose offsets count from this byte.
+    pub fn behind(prefix: u64) -> Self {
+        Self { prefix: Some(prefix), ..Self::default() }
     }
 
-    pub fn list(
-        &mut self,
-        Central { local, offset, .. }: &Central,
-        place: Range<u64>,
-    ) -> Result<(), Violation> {
+    /// Whether no entry or record has come since the latest end record.
+    pub fn is_empty(&self) -> bool {
+        self.first.is_none() && !self.has_begun()
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.listed > 0
+    }
+
+    pub fn enter(&mut self, seen: Seen) {
+        self.first.get_or_insert(seen.offset);
+        self.seen.push(Seen { is_entered: true, ..seen });
+    }
+
+    /// Notes a local header that stands amid other bytes. One that is confirmed will be entered.
+    pub fn guess(&mut self, seen: Seen, is_confirmed: bool) {
+        if self.guesses.len() < MAX_GUESSES {
+            self.guesses.push((seen.offset, seen.identity));
+        }
+        self.seen.extend((!is_confirmed).then_some(seen));
+    }
+
+    fn find(&self, central: &Central, prefix: u64) -> Option<&Seen> {
+        let offset = central.local.widened(central.offset).1.checked_add(prefix)?;
+        let index = self.seen.binary_search_by_key(&offset, |seen| seen.offset).ok()?;
+        Some(&self.seen[index])
+    }
+
+    /// Offsets may count from the archive's first entry, or from the start of the file.
+    fn usual_prefixes(&self) -> impl Iterator<Item = u64> {
+        self.first.into_iter().chain([0])
+    }
+
+    /// A prefix with which `central` leads to its own entry.
+    pub fn fitting_prefix(&self, central: &Central) -> Option<u64> {
+        let (identity, offset) =
+            (central.local.identity(), central.local.widened(central.offset).1);
+        let namesakes = self.guesses.iter().filter(|&&(_, other)| other == identity);
+        let guessed = namesakes.filter_map(|(place, _)| place.checked_sub(offset));
+        (self.usual_prefixes().chain(guessed)).find(|&prefix| {
+            self.find(central, prefix).is_some_and(|seen| seen.identity == identity)
+        })
+    }
+
+    /// Takes the record that lies at `place`, and gives its entry.
+    pub fn list(&mut self, central: &Central, place: Range<u64>) -> Result<&Seen, Violation> {
         self.listed += 1;
         self.extent.get_or_insert(place.clone()).end = place.end;
-        let (declared, offset) = local.widened(*offset);
-        let find = |prefix: u64| {
-            self.seen.binary_search_by_key(&offset.checked_add(prefix)?, |seen| seen.offset).ok()
-        };
-        let prefixes = [self.seen.get(self.earlier).map_or(0, |seen| seen.offset), 0];
-        let is_same = |index: usize| self.seen[index].identity == local.identity();
         self.prefix = self
             .prefix
-            .or_else(|| prefixes.into_iter().find(|&prefix| find(prefix).is_some_and(is_same)))
-            .or_else(|| prefixes.into_iter().find(|&prefix| find(prefix).is_some()));
-        let seen = &self.seen
-            [self.prefix.and_then(find).ok_or_else(|| MISSING_ENTRY.with("offset", offset))?];
-        ensure(seen.identity == local.identity(), || HEADER_MISMATCH.with("offset", offset))?;
-        seen.sizes.map_or(Ok(()), |found| declared.confirm(found))
+            .or_else(|| self.fitting_prefix(central))
+            .or_else(|| self.usual_prefixes().find(|&prefix| self.find(central, prefix).is_some()));
+        let (declared, offset) = central.local.widened(central.offset);
+        let seen = self.prefix.and_then(|prefix| self.find(central, prefix));
+        let seen = seen.ok_or_else(|| MISSING_ENTRY.with("offset", offset))?;
+        ensure(seen.identity == central.local.identity(), || {
+            HEADER_MISMATCH.with("offset", offset)
+        })?;
+        seen.sizes.map_or(Ok(()), |found| declared.confirm(found)).map(|()| seen)
     }
 
     fn confirm(&self, declared: Summary) -> Result<(), Violation> {
@@ -64,7 +118,8 @@ impl Directory {
         })?;
         let (Some(extent), Some(prefix)) = (&self.extent, self.prefix) else { return Ok(()) };
         let (size, offset) = (extent.end - extent.start, extent.start.wrapping_sub(prefix));
-        ensure(declared.size == size, || {
+        let signed_size = self.signed_until.and_then(|end| end.checked_sub(extent.start));
+        ensure(declared.size == size || Some(declared.size) == signed_size, || {
             DIRECTORY_MISMATCH.with("size", declared.size).with("found", size)
         })?;
         ensure(declared.offset == offset, || {
@@ -89,7 +144,7 @@ impl Directory {
     pub fn end(&mut self, declared: Summary) -> Result<(), Violation> {
         let verdict = self.confirm_end(declared);
         let seen = std::mem::take(&mut self.seen);
-        *self = Self { earlier: seen.len(), seen, ..Self::default() };
+        *self = Self { seen, ..Self::default() };
         verdict
     }
 

@@ -1,51 +1,85 @@
 //! ZIP, from the front: local headers first, and then the central directory beside them.
+//!
+//! In a file that can be sought, a `plan` from that directory says where they are. Otherwise each
+//! record is taken to follow the last, and where other bytes come between, there is a `guess`.
 
+mod descriptor;
 mod directory;
+mod guess;
+mod open;
+mod plan;
 mod records;
 
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 
-use relflate_spec::container::{Container, Digest};
+use relflate_engine::Budget;
 use relflate_spec::prelude::*;
 use relflate_spec::reason::TRUNCATED;
-use relflate_spec::{ReadError, Reader, Rule, ensure};
+use relflate_spec::{ReadError, Reader};
 
 use super::reason::BAD_MAGIC;
-use super::{Content, Decoded, Entry, Walk, ahead, drain, pass, split};
+use super::{Content, Decoded, Entry, Walk, ahead, pass, split};
 use directory::{Directory, Seen};
+use open::Open;
+use plan::Plan;
 use records::*;
 
-/// The longest data descriptor, and the signature after it.
-const LOOK_AHEAD: usize = 28;
+/// The longest record: three fields of 64 KiB, and a little.
+const RECORD_BYTES: usize = 193 << 10;
 
-/// The entry that is being read. Offsets are in bytes.
-#[derive(Default)]
-struct Open {
-    start: u64,
-    /// `None` if a data descriptor follows.
-    declared: Option<Sizes>,
-    is_zip64: bool,
-    /// Where its bytes end, once that is known, and how far they go at least.
-    end: Option<u64>,
-    scanned: u64,
-    stored: Option<Digest>,
+/// Entries that overlap are read until their bytes come to so many times the file's.
+const MAX_REREADS: u64 = 4;
+
+/// How far the walk has come with a plan.
+struct Guide<R> {
+    plan: Plan,
+    seek: fn(&mut Reader<R>, u64) -> io::Result<()>,
+    /// Where the entries so far end.
+    taken_until: u64,
+    /// How many more bytes of entries that overlap may be read.
+    spare: u64,
+    is_in_directory: bool,
 }
 
 pub(super) struct Zip<R> {
     input: Reader<R>,
-    open: Open,
+    guide: Option<Guide<R>>,
+    /// `None` for an entry whose bytes are not given.
+    open: Option<Open>,
+    /// Where the latest entry's bytes start.
+    start: u64,
     directory: Directory,
-    /// Whether an archive has ended. Readers go by the last one in a file, so the walk goes on.
+    budget: Budget,
+    /// Whether an archive has ended. Readers go by the last one in a file, so a walk without a plan
+    /// goes on.
     has_whole_archive: bool,
+}
+
+impl<R: Read + Seek> Zip<R> {
+    /// The archive starts where `file` stands.
+    pub fn seeking(mut file: R) -> io::Result<Self> {
+        let start = file.stream_position()?;
+        let len = file.seek(SeekFrom::End(0))?.saturating_sub(start);
+        file.seek(SeekFrom::Start(start))?;
+        let mut zip = Self::new(file);
+        zip.guide = Plan::of(&mut zip.input, len)?.map(|plan| {
+            zip.directory = Directory::behind(plan.prefix);
+            let spare = len.saturating_mul(MAX_REREADS);
+            Guide { plan, seek: Reader::seek_to, taken_until: 0, spare, is_in_directory: false }
+        });
+        zip.input.seek_to(0).map(|()| zip)
+    }
 }
 
 impl<R: Read> Zip<R> {
     pub fn new(file: R) -> Self {
-        let input = Reader::new(file, BitOrder::LsbFirst);
         Self {
-            input,
-            open: Open::default(),
+            input: Reader::new(file, BitOrder::LsbFirst),
+            guide: None,
+            open: None,
+            start: 0,
             directory: Directory::default(),
+            budget: Budget::default(),
             has_whole_archive: false,
         }
     }
@@ -54,152 +88,183 @@ impl<R: Read> Zip<R> {
         self.input.position() / 8
     }
 
+    /// Enters the next entry of the plan, or else goes to the directory. That tells of any entry
+    /// which is not where it should be.
+    fn next_listed(&mut self) -> Result<Option<Entry>, ReadError> {
+        while let Some(guide) = self.guide.as_mut().filter(|guide| !guide.is_in_directory) {
+            let Some(listed) = guide.plan.entries.pop() else {
+                guide.is_in_directory = true;
+                (guide.seek)(&mut self.input, guide.plan.directory.start)?;
+                break;
+            };
+            (guide.seek)(&mut self.input, listed.offset)?;
+            let Ok(local) = split(self.input.read(&local_header()))? else { continue };
+            let compressed = local.declared().unwrap_or(listed.sizes).compressed;
+            let end = (self.input.position() / 8).saturating_add(compressed);
+            let is_shared = listed.offset < guide.taken_until;
+            let is_in_directory =
+                listed.offset <= guide.plan.end && end > guide.plan.directory.start;
+            guide.taken_until = guide.taken_until.max(end);
+            if is_shared {
+                guide.spare = guide.spare.saturating_sub(end - listed.offset);
+            }
+            let is_read = !is_shared || guide.spare > 0;
+            let mut entry = self.enter(listed.offset, &local, Some(listed.sizes));
+            if !is_read {
+                self.open = None;
+                entry.content = Content::Other("too many entries overlap".to_owned());
+            }
+            return Ok(Some(Entry { overlaps: is_shared || is_in_directory, ..entry }));
+        }
+        Ok(None)
+    }
+
     /// Goes to the next record, past any program, padding or signing block, and gives its signature.
     fn seek_record(&mut self) -> Result<Option<[u8; 4]>, ReadError> {
         const NEEDED: usize = 30;
-        let mut is_record: fn(&[u8]) -> bool = starts_record;
+        if let Some(guide) = &self.guide {
+            if self.has_whole_archive {
+                return Ok(None);
+            }
+            let next = guide.plan.next_record(self.offset(), ahead(&mut self.input, 4)?);
+            (guide.seek)(&mut self.input, next)?;
+        }
+        let mut is_guess = false;
         loop {
             let bytes = ahead(&mut self.input, NEEDED)?;
-            match bytes.first_chunk() {
-                Some(&signature) if is_record(bytes) => return Ok(Some(signature)),
-                Some(_) => {}
-                None if self.directory.is_empty() && self.has_whole_archive => return Ok(None),
-                None if self.directory.is_empty() => {
-                    return Err(Violation::from(BAD_MAGIC).into());
-                }
-                None => {
-                    let fault = Violation::from(TRUNCATED).offset_by(8 * bytes.len() as u64);
-                    return Err(fault
+            let Some(&signature) = bytes.first_chunk() else {
+                let fault = Violation::from(TRUNCATED).offset_by(8 * bytes.len() as u64);
+                return match (self.directory.is_empty(), self.has_whole_archive) {
+                    (true, true) => Ok(None),
+                    (true, false) => Err(Violation::from(BAD_MAGIC).into()),
+                    _ => Err(fault
                         .offset_by(self.input.position())
                         .inside("end-of-directory")
-                        .into());
-                }
-            }
+                        .into()),
+                };
+            };
             let count = 1 + bytes[1..].iter().take_while(|&&byte| byte != b'P').count();
+            let is_record = match is_guess {
+                true => is_credible(bytes) && self.confirm(&signature)?,
+                false => starts_record(bytes),
+            };
+            if is_record {
+                return Ok(Some(signature));
+            }
             pass(&mut self.input, count, |_| ());
-            is_record = is_credible;
+            is_guess = true;
         }
     }
 
-    fn enter(&mut self) -> Result<Option<Entry>, ReadError> {
-        let (offset, local) = (self.offset(), self.input.read(&local_header())?);
-        self.directory.seen.push(Seen { offset, identity: local.identity(), sizes: None });
-        let (start, content) = (self.offset(), local.content());
-        let declared = (local.common.flags & 8 == 0).then(|| local.widened(0).0);
-        self.open = Open {
-            start,
-            declared,
-            is_zip64: local.zip64_field().is_some(),
-            end: declared.map(|sizes| start.saturating_add(sizes.compressed)),
-            scanned: start,
-            stored: (content == Content::Stored).then(|| Digest::new(Container::Gzip)),
+    /// Whether what follows bears out a signature that stands amid other bytes.
+    fn confirm(&mut self, signature: &[u8]) -> io::Result<bool> {
+        let offset = self.offset();
+        self.budget.earn(offset);
+        if self.budget.is_spent() {
+            return Ok(false);
+        }
+        let wanted = if signature == LOCAL { guess::LOOK_AHEAD } else { RECORD_BYTES };
+        let bytes = ahead(&mut self.input, wanted)?;
+        let (mut rest, goes_on) = (Cursor::from(bytes), bytes.len() >= wanted);
+        let (is_confirmed, looked_at) = match signature {
+            LOCAL => local_header().read(&mut rest).map_or((false, 0), |local| {
+                let data = rest.aligned_bytes().unwrap_or_default();
+                let (is_confirmed, looked_at) = guess::confirm(&local, data, goes_on);
+                self.directory.guess(Seen::of(offset, &local), is_confirmed);
+                (is_confirmed, looked_at)
+            }),
+            CENTRAL if !self.directory.has_begun() => {
+                let first = central_header().read(&mut rest).ok();
+                let prefix = first.and_then(|central| self.directory.fitting_prefix(&central));
+                let start = prefix.and_then(|prefix| offset.checked_sub(prefix));
+                (start.is_some_and(|start| guess::ends_directory(&mut rest, start)), 0)
+            }
+            END => {
+                let ends_file = end_of_directory().read(&mut rest).is_ok() && rest.remaining() == 0;
+                (ends_file || self.directory.has_begun(), 0)
+            }
+            _ => (self.directory.has_begun(), 0),
         };
-        Ok(Some(Entry { name: local.name(), offset: start, content }))
+        if !is_confirmed {
+            self.budget.spend(rest.position() / 8 + looked_at as u64, 0);
+        }
+        Ok(is_confirmed)
     }
 
-    /// Writers differ in the signature and in the width, so what follows has a say.
-    fn descriptor(&mut self, is_large: bool) -> Result<Sizes, ReadError> {
-        let bytes = ahead(&mut self.input, LOOK_AHEAD)?;
-        let signed = if bytes.starts_with(DESCRIPTOR) { DESCRIPTOR.len() } else { 0 };
-        let widths = if is_large || self.open.is_zip64 { [64, 32] } else { [32, 64] };
-        let fits =
-            |&bits: &u32| bytes.get(signed + 4 + bits as usize / 4..).is_some_and(starts_record);
-        let bits = widths.into_iter().find(fits).unwrap_or(widths[0]);
-        pass(&mut self.input, signed, |_| ());
-        self.input.read(&sizes(bits).named("data-descriptor"))
+    /// Opens the entry whose header, at `offset`, has just been read.
+    fn enter(&mut self, offset: u64, local: &Local, listed: Option<Sizes>) -> Entry {
+        self.directory.enter(Seen::of(offset, local));
+        self.start = self.offset();
+        self.open = Some(Open::new(local, offset, self.start, listed));
+        Entry::new(local.name(), self.start, local.content())
+    }
+
+    /// Reads a record of the directory or of its end, and gives what has to be told of it.
+    fn compare(&mut self, signature: &[u8]) -> Result<Option<Entry>, ReadError> {
+        let (start, mut name) = (self.offset(), String::new());
+        let (verdict, rule) = match signature {
+            CENTRAL => {
+                let central = self.input.read(&central_header())?;
+                name = central.local.name();
+                let listed = self.directory.list(&central, start..self.input.position() / 8);
+                if let Ok(&Seen { offset, is_entered: false, .. }) = listed {
+                    let why = "its start was in doubt, for the file was read from the front";
+                    return Ok(Some(Entry::new(name, offset, Content::Other(why.to_owned()))));
+                }
+                (listed.map(drop), "central-header")
+            }
+            SIGNATURE => {
+                self.input.read(&digital_signature())?;
+                self.directory.signed_until = Some(self.input.position() / 8);
+                return Ok(None);
+            }
+            END64 => (self.directory.end64(self.input.read(&zip64_end())?.1, start), "zip64-end"),
+            LOCATOR => {
+                (self.directory.locate(self.input.read(&zip64_locator())?.1), "zip64-locator")
+            }
+            _ => {
+                let (_, summary, _) = self.input.read(&end_of_directory())?;
+                self.has_whole_archive = true;
+                (self.directory.end(summary), "end-of-directory")
+            }
+        };
+        Ok(verdict.err().map(|fault| Entry::fault(name, fault.offset_by(8 * start).inside(rule))))
     }
 }
 
 impl<R: Read> Walk for Zip<R> {
     fn next(&mut self) -> Result<Option<Entry>, ReadError> {
+        if let Some(entry) = self.next_listed()? {
+            return Ok(Some(entry));
+        }
         while let Some(signature) = self.seek_record()? {
-            let (start, mut name) = (self.offset(), String::new());
-            let (verdict, rule) = match &signature[..] {
-                LOCAL => return self.enter(),
-                CENTRAL => {
-                    let central = self.input.read(&central_header())?;
-                    name = central.local.name();
-                    (
-                        self.directory.list(&central, start..self.input.position() / 8),
-                        "central-header",
-                    )
-                }
-                END64 => {
-                    (self.directory.end64(self.input.read(&zip64_end())?.1, start), "zip64-end")
-                }
-                LOCATOR => {
-                    (self.directory.locate(self.input.read(&zip64_locator())?.1), "zip64-locator")
-                }
-                _ => {
-                    let (_, summary, _) = self.input.read(&end_of_directory())?;
-                    self.has_whole_archive = true;
-                    (self.directory.end(summary), "end-of-directory")
-                }
-            };
-            if let Err(fault) = verdict {
-                return Ok(Some(Entry::fault(name, fault.offset_by(8 * start).inside(rule))));
+            if signature == LOCAL {
+                let (offset, local) = (self.offset(), self.input.read(&local_header())?);
+                return Ok(Some(self.enter(offset, &local, None)));
+            }
+            if let Some(entry) = self.compare(&signature)? {
+                return Ok(Some(entry));
             }
         }
         Ok(None)
     }
 
     fn piece(&mut self) -> io::Result<&[u8]> {
-        let (at, open) = (self.offset(), &mut self.open);
-        let bytes = ahead(&mut self.input, LOOK_AHEAD + 1)?;
-        if open.end.is_none() {
-            // So a damaged stream cannot run on into the next entry.
-            let sure =
-                bytes.len().checked_sub(LOOK_AHEAD + 1).map_or(bytes.len(), |spare| spare + 1);
-            let ends_at =
-                |&end: &u64| starts_descriptor(&bytes[(end - at) as usize..], end - open.start);
-            let scanned = at + sure as u64;
-            open.end = (open.scanned.max(at)..scanned).find(ends_at);
-            open.scanned = scanned;
-        }
-        let left = open.end.unwrap_or(open.scanned).saturating_sub(at);
-        Ok(&bytes[..left.min(bytes.len() as u64) as usize])
+        self.open.as_mut().map_or(Ok(&[]), |open| open.piece(&mut self.input, &mut self.budget))
     }
 
     fn pass(&mut self, count: usize) {
-        let digest = &mut self.open.stored;
-        pass(&mut self.input, count, |bytes| {
-            digest.iter_mut().for_each(|digest| digest.update(bytes))
-        });
+        self.open.iter_mut().for_each(|open| open.pass(&mut self.input, count));
     }
 
     fn close(&mut self, decoded: Option<Decoded>) -> Result<(), ReadError> {
-        let stream_end = self.offset();
-        if decoded.is_none() || self.open.end.is_some() {
-            drain(self)?;
-        }
-        let (start, here) = (self.open.start, self.input.position());
-        let is_whole = self.open.end.map_or(decoded.is_some(), |end| end <= self.offset());
-        ensure(is_whole, || Violation::from(TRUNCATED).offset_by(here).inside("entry"))?;
-
-        let compressed = if decoded.is_some() { stream_end } else { self.offset() } - start;
-        let stored = self
-            .open
-            .stored
-            .take()
-            .map(|digest| Decoded { len: digest.size(), crc32: digest.checksum() });
-        let decoded = stored.or(decoded);
-        let header = self.directory.seen.last().expect("an entry is open").offset;
-        let (declared, place, rule) = match self.open.declared {
-            Some(declared) => (declared, 8 * header, Rule::new("local-header")),
-            None => {
-                let is_large = decoded.map_or(0, |it| it.len).max(compressed) >= ELSEWHERE;
-                (split(self.descriptor(is_large))??, here, Rule::new("data-descriptor"))
-            }
-        };
-        if let Some(Decoded { len, crc32 }) = decoded {
-            let verdict = declared.confirm(Sizes { crc32, compressed, plain: len });
-            verdict.map_err(|fault| fault.offset_by(place).inside(rule))?;
-            self.directory.seen.last_mut().expect("an entry is open").sizes = Some(declared);
-        }
+        let Some(open) = self.open.take() else { return Ok(()) };
+        let sizes = open.close(&mut self.input, &mut self.budget, decoded)?;
+        self.directory.seen.last_mut().expect("an entry was open").sizes = sizes;
         Ok(())
     }
 
     fn place(&self, offset: u64) -> u64 {
-        self.open.start + offset
+        self.start + offset
     }
 }

@@ -11,6 +11,7 @@ pub const CENTRAL: &[u8] = b"PK\x01\x02";
 pub const END: &[u8] = b"PK\x05\x06";
 pub const END64: &[u8] = b"PK\x06\x06";
 pub const LOCATOR: &[u8] = b"PK\x06\x07";
+pub const SIGNATURE: &[u8] = b"PK\x05\x05";
 pub const DESCRIPTOR: &[u8] = b"PK\x07\x08";
 
 /// A field of 32 bits whose value stands in the ZIP64 extra field.
@@ -31,7 +32,7 @@ pub struct Sizes {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Common {
     version: u16,
-    pub flags: u16,
+    flags: u16,
     method: u16,
     time: u32,
     sizes: Sizes,
@@ -39,7 +40,7 @@ pub struct Common {
 
 #[derive(Debug, PartialEq)]
 pub struct Local {
-    pub common: Common,
+    common: Common,
     name: Vec<u8>,
     extra: Vec<u8>,
 }
@@ -127,6 +128,13 @@ relation! {
         => (disks, Summary { entries, size, offset })
     }
 
+    pub fn digital_signature() -> Vec<u8> {
+        signature: magic(SIGNATURE, BAD_MAGIC);
+        length: le::<u16>() = data.len();
+        data: bytes(length.into());
+        => data
+    }
+
     pub fn zip64_locator() -> (u32, u64, u32) {
         signature: magic(LOCATOR, BAD_MAGIC);
         disk: le::<u32>();
@@ -165,6 +173,11 @@ impl Local {
             value.map_or(narrow, |&bytes| u64::from_le_bytes(bytes))
         });
         (Sizes { crc32, compressed, plain }, offset)
+    }
+
+    /// `None` if a data descriptor follows.
+    pub fn declared(&self) -> Option<Sizes> {
+        (self.common.flags & 8 == 0).then(|| self.widened(0).0)
     }
 
     /// A digest of what its two headers have to agree on, beside the sizes.
@@ -215,24 +228,18 @@ impl Sizes {
 }
 
 pub fn starts_record(bytes: &[u8]) -> bool {
-    [LOCAL, CENTRAL, END, END64, LOCATOR].iter().any(|signature| bytes.starts_with(signature))
+    [LOCAL, CENTRAL, SIGNATURE, END, END64, LOCATOR]
+        .iter()
+        .any(|signature| bytes.starts_with(signature))
 }
 
-/// Whether `bytes` start a data descriptor for an entry of `size` bytes, with or without its signature.
-pub fn starts_descriptor(bytes: &[u8], size: u64) -> bool {
-    let has_size_at = |at: usize| bytes.get(at..at + 4) == Some(&(size as u32).to_le_bytes());
-    let has_record_at = |at: usize| bytes.get(at..).is_some_and(starts_record);
-    bytes.starts_with(DESCRIPTOR) && has_size_at(8)
-        || has_size_at(4) && (has_record_at(12) || has_record_at(20))
-}
-
-/// Whether a signature amid other bytes starts a record, and is not just a constant of a program.
+/// Whether a signature amid other bytes may start a record, going by the fields after it.
 pub fn is_credible(bytes: &[u8]) -> bool {
     let is_small = |at: usize| bytes.get(at).is_none_or(|&byte| byte < 100);
     let is_zero = |at: usize| bytes.get(at).is_none_or(|&byte| byte == 0);
     match bytes.get(..4) {
-        Some(LOCAL) => is_small(4) && is_small(8) && is_zero(9) && !is_zero(26) && is_small(27),
-        Some(CENTRAL) => is_small(6) && is_small(10) && is_zero(11) && !is_zero(28) && is_small(29),
+        Some(LOCAL) => is_small(4) && is_small(8) && is_zero(9) && !(26..28).all(is_zero),
+        Some(CENTRAL) => is_small(6) && is_small(10) && is_zero(11) && !(28..30).all(is_zero),
         Some(LOCATOR) => (4..8).all(is_zero) && is_small(16) && (17..20).all(is_zero),
         Some(END) => (4..8).all(is_zero),
         _ => false,
