@@ -79,20 +79,21 @@ impl Failure {
 
     /// Tells the user, unless the reader of our output has merely gone away.
     pub fn report(&self) -> Outcome {
-        if self.is_closed_pipe() {
-            return Outcome::Success;
-        }
-        if let Self::Mild(message, outcome) = self {
-            warn(message);
-            return *outcome;
-        }
-        say("relflate", "1;31", &self.to_string());
         match self {
+            _ if self.is_closed_pipe() => Outcome::Success,
+            Self::Mild(message, outcome) => {
+                warn(message);
+                *outcome
+            }
             Self::Data { hint, .. } => {
+                say("relflate", "1;31", &self.to_string());
                 hint.iter().for_each(|hint| say("hint", "1;36", hint));
                 Outcome::Fault
             }
-            _ => Outcome::Trouble,
+            Self::Io { .. } | Self::Cut(_) | Self::Usage(_) => {
+                say("relflate", "1;31", &self.to_string());
+                Outcome::Trouble
+            }
         }
     }
 }

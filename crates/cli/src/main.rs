@@ -52,7 +52,7 @@ struct Cli {
 
 const AFTER_HELP: &str = "\
 No FILE, or `-`, means standard input and output. With a flag first, the arguments are gzip's: `relflate -9` compresses, and -d, -t or -l anywhere decompresses, checks or lists. Links named gunzip and zcat mean -d and -dc.
-Exit status: 0 on success; 1 if the data is at fault or a limit was reached; 2 for a usage or I/O error.";
+Exit status: 0 on success; 1 if the data is at fault or a limit was reached; 2 for a usage or I/O error. Through a link named gzip, gunzip or zcat: 1 for any error, and 2 for a warning.";
 
 #[derive(Subcommand)]
 enum Command {

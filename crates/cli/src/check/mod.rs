@@ -194,10 +194,15 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<Outcome,
         }
     };
     checked.fault.iter_mut().for_each(|fault| args.read.doubt(fault, &reading, &source));
+    // gzip says only what is wrong.
+    if link::is_gzip()
+        && !args.json
+        && checked.report.mismatch.is_none()
+        && let Some(fault) = checked.fault.take()
+    {
+        return Err(fault.into_failure(&reading, &source));
+    }
     let Checked { fault, report, .. } = &checked;
-    let is_warning = link::is_gzip()
-        && report.mismatch.is_none()
-        && fault.as_ref().is_some_and(Fault::is_after_the_data);
     let hint = fault
         .as_ref()
         .and_then(|fault| args.extent.hint(&fault.violation, report, &reading, &source));
@@ -211,7 +216,7 @@ fn check(path: &Path, args: &Args, dictionary: Option<&[u8]>) -> Result<Outcome,
     if has_passed {
         args.inputs.tell(&name, sizes, "OK");
     }
-    Ok(if is_warning { Outcome::Warning } else { verdict(has_passed) })
+    Ok(verdict(has_passed))
 }
 
 fn verdict(has_passed: bool) -> Outcome {
