@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use relflate_conform::spec::Violation;
-use relflate_conform::spec::reason::TRUNCATED;
+use relflate_conform::spec::reason::{TRAILING_GARBAGE, TRUNCATED};
 use relflate_conform::{Checker, Extent, Report};
 use relflate_formats::wrapper::{Content, Entry};
 
@@ -106,6 +106,11 @@ fn check_entry(
     let is_cut = |fault: &Violation| fault.reason() == TRUNCATED;
     if outer.as_ref().is_some_and(is_cut) {
         checked.hint = Some(format!("this {} is cut short; was all of it copied?", wrapped.noun()));
+    } else if wrapped == Wrapped::Png
+        && outer.as_ref().is_some_and(|fault| fault.reason() == TRAILING_GARBAGE)
+    {
+        checked.hint =
+            Some("after an image's data, --profile compat ignores unused bytes".to_owned());
     } else if checked.fault.as_ref().is_some_and(|fault| is_cut(&fault.violation)) {
         checked.hint =
             Some("the stream does not end within the bytes that are declared for it".to_owned());

@@ -428,7 +428,7 @@ fn compat_ignores_unused_bytes_after_an_image_and_after_nothing_else() {
     ] {
         let folder = Folder::with(&[("a.png", &png(0, &chunks))]);
         folder.run("check a.png --profile compat").fails(status, &[]);
-        folder.run("check a.png").fails(1, &["trailing-garbage"]);
+        folder.run("check a.png").fails(1, &["trailing-garbage", "--profile compat"]);
     }
 }
 
@@ -540,6 +540,42 @@ fn an_entry_that_a_pipe_leaves_in_doubt_is_skipped_and_not_blamed() {
 }
 
 #[test]
+fn a_damaged_entry_behind_a_prefix_fails_from_a_pipe_too() {
+    for (method, style, reason) in [
+        (8, Style::Descriptor(false, 4), "reserved-block-type"),
+        (8, Style::Plain, "reserved-block-type"),
+        (0, Style::Plain, "crc32-mismatch"),
+    ] {
+        let mut file = zip_among(&[(b"a", 0, method, b"a text")], style, [b"stub", b"", b"block"]);
+        file[4 + 31] |= 6;
+        let reports =
+            lines(&Folder::with(&[]).pipe("check --json --format zip", &file).fails(1, &[]));
+        assert_eq!(column(&reports, "reason"), json!([reason]), "{style:?}");
+        assert_eq!(reports[0]["file_bit"].as_u64().unwrap() / 8, 4 + 31);
+    }
+}
+
+#[test]
+fn a_cut_archive_is_not_taken_for_the_archive_that_it_stores() {
+    let inner = zip(&[(b"inner", 0, 8, b"nested")], Style::Plain);
+    for (style, prefix) in STYLES.into_iter().zip([&b""[..], b"stub"].into_iter().cycle()) {
+        let file = [prefix, &zip(&[(b"a", 0, 8, b"one"), (b"b", 0, 0, &inner)], style)].concat();
+        let end = find(&file, &inner) + inner.len();
+        let zeroed = [&file[..end], &vec![0; file.len() - end]].concat();
+        for damaged in [&file[..end], &file[..end + 9], &zeroed] {
+            Folder::with(&[("z", damaged)]).run("check z --format zip").fails(1, &["truncated"]);
+        }
+    }
+}
+
+#[test]
+fn a_whole_archive_before_the_directory_is_no_fault() {
+    let inner = zip(&[(b"inner", 0, 8, b"nested")], Style::Plain);
+    let reports = check(&zip_among(&[(b"a", 0, 8, b"one")], Style::Plain, [b"", b"", &inner]), 0);
+    assert_eq!(reports[0]["entry"], "a");
+}
+
+#[test]
 fn entries_that_overlap_draw_a_warning_and_are_read_only_so_often() {
     let file = zip(&[(b"a", 0, 8, &data::noise(1, 50_000))], Style::Plain);
     let (central, end) = (find(&file, b"PK\x01\x02"), find(&file, b"PK\x05\x06"));
@@ -556,4 +592,5 @@ fn entries_that_overlap_draw_a_warning_and_are_read_only_so_often() {
     assert_eq!(count("hazard_counts", json!({ "overlapping-entry": 1 })), 19);
     folder.run("check z").fails(0, &["hazard: it overlaps"]);
     folder.run("check z --deny-hazards").fails(1, &["overlapping-entry"]);
+    folder.pipe("check --deny-hazards", &folder.read("z")).fails(1, &["overlapping-entry"]);
 }

@@ -34,7 +34,7 @@ pub struct Entry {
     /// What its bytes are.
     pub content: Content,
     /// Whether it shares bytes with an earlier entry or with the central directory, as in a ZIP bomb.
-    /// Only [`Wrapper::seeking_zip`] can tell.
+    /// In one pass, this shows only of an entry that is listed twice.
     pub overlaps: bool,
 }
 
@@ -77,7 +77,7 @@ trait Walk {
 
 /// Goes through a file, entry by entry. As a reader, it gives the bytes of the current one.
 ///
-/// For ZIP it holds up to 80 bytes for each entry, until the central directory has been compared.
+/// For ZIP it holds up to 112 bytes for each entry, until the central directory has been compared.
 pub struct Wrapper<'a> {
     walk: Box<dyn Walk + 'a>,
     state: State,

@@ -11,7 +11,8 @@ use crate::{DecodeOptions, DictionaryError, GzipHeader, Status};
 /// Reads decoded bytes. As a [`BufRead`] it hands them out without a copy.
 ///
 /// Flushed messages arrive at once. An error of the inner reader, such as `WouldBlock`, loses
-/// nothing: call again. Nor does `UnexpectedEof`, if the input has grown since. An error in the data carries a [`DecodeError`](crate::DecodeError).
+/// nothing: call again. Nor does `UnexpectedEof`, if the input has grown since. An error in the
+/// data carries a [`DecodeError`](crate::DecodeError).
 ///
 /// A caller who knows the length gets the checksum's verdict too: `read` gives a member's last
 /// byte only with a good trailer, and `read_exact` fails on any damage that has been found in the

@@ -14,15 +14,25 @@ const MAX_GUESSES: usize = 64;
 pub struct Seen {
     pub offset: u64,
     pub identity: u32,
-    /// Whether it was taken for an entry.
-    pub is_entered: bool,
+    pub standing: Standing,
+    /// The latest directory that lists it, counting from 1.
+    listed_by: u32,
     /// `None` unless its data confirmed them.
     pub sizes: Option<Sizes>,
 }
 
+/// What the walk made of a local header.
+pub enum Standing {
+    Entered,
+    /// It stood amid other bytes, and was passed over.
+    InDoubt,
+    /// Likewise, for this fault in its data.
+    Faulty(Violation),
+}
+
 impl Seen {
-    pub fn of(offset: u64, local: &Local) -> Self {
-        Self { offset, identity: local.identity(), is_entered: false, sizes: None }
+    pub fn of(offset: u64, local: &Local, standing: Standing) -> Self {
+        Self { offset, identity: local.identity(), standing, listed_by: 0, sizes: None }
     }
 }
 
@@ -37,6 +47,8 @@ pub struct Directory {
     /// What lies before the byte from which it counts.
     prefix: Option<u64>,
     listed: u64,
+    /// How many directories, and how many entries, came before the latest end record.
+    earlier: (u32, usize),
     extent: Option<Range<u64>>,
     /// Where a digital signature ends, which writers may count as a part of it.
     pub signed_until: Option<u64>,
@@ -62,21 +74,21 @@ impl Directory {
 
     pub fn enter(&mut self, seen: Seen) {
         self.first.get_or_insert(seen.offset);
-        self.seen.push(Seen { is_entered: true, ..seen });
+        self.seen.push(seen);
     }
 
-    /// Notes a local header that stands amid other bytes. One that is confirmed will be entered.
-    pub fn guess(&mut self, seen: Seen, is_confirmed: bool) {
+    /// Notes a local header that stands amid other bytes. One that is entered comes again then.
+    pub fn guess(&mut self, seen: Seen) {
         if self.guesses.len() < MAX_GUESSES {
             self.guesses.push((seen.offset, seen.identity));
         }
-        self.seen.extend((!is_confirmed).then_some(seen));
+        self.seen.extend(Some(seen).filter(|seen| !matches!(seen.standing, Standing::Entered)));
     }
 
-    fn find(&self, central: &Central, prefix: u64) -> Option<&Seen> {
+    /// The index of the entry that `central` leads to.
+    fn find(&self, central: &Central, prefix: u64) -> Option<usize> {
         let offset = central.local.widened(central.offset).1.checked_add(prefix)?;
-        let index = self.seen.binary_search_by_key(&offset, |seen| seen.offset).ok()?;
-        Some(&self.seen[index])
+        self.seen.binary_search_by_key(&offset, |seen| seen.offset).ok()
     }
 
     /// Offsets may count from the archive's first entry, or from the start of the file.
@@ -91,25 +103,39 @@ impl Directory {
         let namesakes = self.guesses.iter().filter(|&&(_, other)| other == identity);
         let guessed = namesakes.filter_map(|(place, _)| place.checked_sub(offset));
         (self.usual_prefixes().chain(guessed)).find(|&prefix| {
-            self.find(central, prefix).is_some_and(|seen| seen.identity == identity)
+            self.find(central, prefix).is_some_and(|index| self.seen[index].identity == identity)
         })
     }
 
-    /// Takes the record that lies at `place`, and gives its entry.
-    pub fn list(&mut self, central: &Central, place: Range<u64>) -> Result<&Seen, Violation> {
+    /// The prefix of an archive that directly follows another's entries, by its first record.
+    fn nested_prefix(&self, central: &Central) -> Option<u64> {
+        let mut recent = self.seen[self.earlier.1..].iter();
+        let namesake = recent.rfind(|seen| seen.identity == central.local.identity())?;
+        namesake.offset.checked_sub(central.local.widened(central.offset).1)
+    }
+
+    /// Takes the record that lies at `place`, and gives its entry, and whether that is listed twice.
+    pub fn list(
+        &mut self,
+        central: &Central,
+        place: Range<u64>,
+    ) -> Result<(&Seen, bool), Violation> {
         self.listed += 1;
         self.extent.get_or_insert(place.clone()).end = place.end;
         self.prefix = self
             .prefix
             .or_else(|| self.fitting_prefix(central))
+            .or_else(|| (self.listed == 1).then(|| self.nested_prefix(central)).flatten())
             .or_else(|| self.usual_prefixes().find(|&prefix| self.find(central, prefix).is_some()));
         let (declared, offset) = central.local.widened(central.offset);
-        let seen = self.prefix.and_then(|prefix| self.find(central, prefix));
-        let seen = seen.ok_or_else(|| MISSING_ENTRY.with("offset", offset))?;
+        let index = self.prefix.and_then(|prefix| self.find(central, prefix));
+        let seen = &mut self.seen[index.ok_or_else(|| MISSING_ENTRY.with("offset", offset))?];
+        let number = self.earlier.0.wrapping_add(1);
+        let is_repeated = std::mem::replace(&mut seen.listed_by, number) == number;
         ensure(seen.identity == central.local.identity(), || {
             HEADER_MISMATCH.with("offset", offset)
         })?;
-        seen.sizes.map_or(Ok(()), |found| declared.confirm(found)).map(|()| seen)
+        seen.sizes.map_or(Ok(()), |found| declared.confirm(found)).map(|()| (&*seen, is_repeated))
     }
 
     fn confirm(&self, declared: Summary) -> Result<(), Violation> {
@@ -144,7 +170,8 @@ impl Directory {
     pub fn end(&mut self, declared: Summary) -> Result<(), Violation> {
         let verdict = self.confirm_end(declared);
         let seen = std::mem::take(&mut self.seen);
-        *self = Self { seen, ..Self::default() };
+        let earlier = (self.earlier.0.wrapping_add(1), seen.len());
+        *self = Self { seen, earlier, ..Self::default() };
         verdict
     }
 

@@ -1,12 +1,12 @@
 //! Tells a record from bytes that look like one, in a program or a signing block.
 
-use relflate_engine::{Container, DecodeOptions};
+use relflate_engine::{Container, DecodeOptions, Profile};
 use relflate_spec::container::{Digest, FileFormat};
 use relflate_spec::reason::{OUTPUT_LIMIT, TRUNCATED};
-use relflate_spec::{Cursor, Decide};
+use relflate_spec::{Cursor, Decide, Violation};
 
 use super::descriptor;
-use super::records::{ELSEWHERE, Local, central_header, end_of_directory, starts_record};
+use super::records::{ELSEWHERE, Local, Sizes, central_header, end_of_directory, starts_record};
 use crate::deflate64;
 use crate::wrapper::Content;
 
@@ -17,9 +17,24 @@ pub const LOOK_AHEAD: usize = 4 << 20;
 const TRIAL_INPUT: usize = 1 << 10;
 const TRIAL_OUTPUT: u64 = 64 << 10;
 
-/// Whether the bytes after `local` bear it out, and how many had to be looked at. If `goes_on`, the
-/// file has more than those.
-pub fn confirm(local: &Local, data: &[u8], goes_on: bool) -> (bool, usize) {
+/// What the bytes after a local header say of it.
+pub enum Evidence {
+    /// It is an entry.
+    Sound,
+    /// If it is an entry, it has this fault, which counts from its first byte.
+    Faulty(Violation),
+    None,
+}
+
+impl Evidence {
+    fn sound_if(is_sound: bool) -> Self {
+        if is_sound { Self::Sound } else { Self::None }
+    }
+}
+
+/// What the bytes after `local` say of it, and how many had to be looked at. If `goes_on`, the file
+/// has more than those.
+pub fn examine(local: &Local, data: &[u8], goes_on: bool) -> (Evidence, usize) {
     let content = local.content();
     let format = match content {
         Content::Deflate => Some(FileFormat::new(Container::Raw)),
@@ -28,21 +43,23 @@ pub fn confirm(local: &Local, data: &[u8], goes_on: bool) -> (bool, usize) {
     };
     let Some(declared) = local.declared() else {
         if let Some(format) = format {
-            return (starts_stream(format, data, None), TRIAL_INPUT);
+            return (try_stream(format, data, None), TRIAL_INPUT);
         }
         let end = descriptor::find(data, 0);
-        return (end.is_some(), end.unwrap_or(data.len()));
+        return (Evidence::sound_if(end.is_some()), end.unwrap_or(data.len()));
     };
     let len = usize::try_from(declared.compressed).unwrap_or(usize::MAX);
     let is_stored = content == Content::Stored && declared.plain == declared.compressed;
     match (data.split_at_checked(len), format) {
-        (None, _) if !goes_on => (false, 0),
-        (Some((_, after)), _) if starts_record(after) => (true, 0),
-        (_, Some(format)) => (starts_stream(format, data, Some(declared.compressed)), TRIAL_INPUT),
-        (None, None) => (is_stored, 0),
-        (Some((bytes, _)), None) => {
-            (is_stored && Digest::of(Container::Gzip, bytes).checksum() == declared.crc32, len)
+        (None, _) if !goes_on => (Evidence::None, 0),
+        (Some((_, after)), _) if starts_record(after) => (Evidence::Sound, 0),
+        (_, Some(format)) => (try_stream(format, data, Some(declared.compressed)), TRIAL_INPUT),
+        (Some((bytes, _)), None) if is_stored => {
+            let crc32 = Digest::of(Container::Gzip, bytes).checksum();
+            let verdict = declared.confirm(Sizes { crc32, ..declared });
+            (verdict.map_or_else(Evidence::Faulty, |()| Evidence::Sound), len)
         }
+        (_, None) => (Evidence::sound_if(is_stored), 0),
     }
 }
 
@@ -56,12 +73,18 @@ pub fn ends_directory(rest: &mut Cursor<'_>, start: u64) -> bool {
     end.is_none_or(|(_, summary, _)| [start, ELSEWHERE].contains(&summary.offset))
 }
 
-/// Whether `data` starts with a stream, of this size if that is given.
-fn starts_stream(format: FileFormat, data: &[u8], len: Option<u64>) -> bool {
+/// Decodes the start of `data` as a stream, of this size if that is given.
+fn try_stream(format: FileFormat, data: &[u8], len: Option<u64>) -> Evidence {
     let (is_whole, len) = (len.is_some(), len.unwrap_or(u64::MAX));
     let start = &data[..data.len().min(len.min(TRIAL_INPUT as u64) as usize)];
-    let options = DecodeOptions::from(format).max_output(TRIAL_OUTPUT).single_member(!is_whole);
-    options.decompress(start).err().is_none_or(|error| {
-        error.reason() == OUTPUT_LIMIT || error.reason() == TRUNCATED && start.len() == TRIAL_INPUT
-    })
+    let options = DecodeOptions::from(format.profile(Profile::Compat));
+    let Err(error) = options.max_output(TRIAL_OUTPUT).single_member(!is_whole).decompress(start)
+    else {
+        return Evidence::Sound;
+    };
+    match error.reason() {
+        OUTPUT_LIMIT => Evidence::Sound,
+        TRUNCATED if start.len() == TRIAL_INPUT => Evidence::Sound,
+        _ => Evidence::Faulty(error.violation().clone()),
+    }
 }

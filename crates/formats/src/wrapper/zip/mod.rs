@@ -19,7 +19,8 @@ use relflate_spec::{ReadError, Reader};
 
 use super::reason::BAD_MAGIC;
 use super::{Content, Decoded, Entry, Walk, ahead, pass, split};
-use directory::{Directory, Seen};
+use directory::{Directory, Seen, Standing};
+use guess::Evidence;
 use open::Open;
 use plan::Plan;
 use records::*;
@@ -169,8 +170,16 @@ impl<R: Read> Zip<R> {
         let (is_confirmed, looked_at) = match signature {
             LOCAL => local_header().read(&mut rest).map_or((false, 0), |local| {
                 let data = rest.aligned_bytes().unwrap_or_default();
-                let (is_confirmed, looked_at) = guess::confirm(&local, data, goes_on);
-                self.directory.guess(Seen::of(offset, &local), is_confirmed);
+                let (evidence, looked_at) = guess::examine(&local, data, goes_on);
+                let is_confirmed = matches!(evidence, Evidence::Sound);
+                let standing = match evidence {
+                    Evidence::Sound => Standing::Entered,
+                    Evidence::Faulty(fault) => {
+                        Standing::Faulty(fault.offset_by(8 * offset + rest.position()))
+                    }
+                    Evidence::None => Standing::InDoubt,
+                };
+                self.directory.guess(Seen::of(offset, &local, standing));
                 (is_confirmed, looked_at)
             }),
             CENTRAL if !self.directory.has_begun() => {
@@ -193,7 +202,7 @@ impl<R: Read> Zip<R> {
 
     /// Opens the entry whose header, at `offset`, has just been read.
     fn enter(&mut self, offset: u64, local: &Local, listed: Option<Sizes>) -> Entry {
-        self.directory.enter(Seen::of(offset, local));
+        self.directory.enter(Seen::of(offset, local, Standing::Entered));
         self.start = self.offset();
         self.open = Some(Open::new(local, offset, self.start, listed));
         Entry::new(local.name(), self.start, local.content())
@@ -207,9 +216,21 @@ impl<R: Read> Zip<R> {
                 let central = self.input.read(&central_header())?;
                 name = central.local.name();
                 let listed = self.directory.list(&central, start..self.input.position() / 8);
-                if let Ok(&Seen { offset, is_entered: false, .. }) = listed {
-                    let why = "its start was in doubt, for the file was read from the front";
-                    return Ok(Some(Entry::new(name, offset, Content::Other(why.to_owned()))));
+                if let Ok((seen, is_repeated)) = listed {
+                    // With a plan, every listing has had its own turn.
+                    let overlaps = is_repeated && self.guide.is_none();
+                    let why = match &seen.standing {
+                        Standing::Faulty(fault) => {
+                            return Ok(Some(Entry::fault(name, fault.clone())));
+                        }
+                        Standing::InDoubt => {
+                            "its start was in doubt, for the file was read from the front"
+                        }
+                        Standing::Entered if overlaps => "it is listed twice",
+                        Standing::Entered => return Ok(None),
+                    };
+                    let entry = Entry::new(name, seen.offset, Content::Other(why.to_owned()));
+                    return Ok(Some(Entry { overlaps, ..entry }));
                 }
                 (listed.map(drop), "central-header")
             }

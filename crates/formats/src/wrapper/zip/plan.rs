@@ -16,6 +16,9 @@ const END64_BYTES: u64 = 56;
 /// How far from the file's end the end record may start, as in other readers.
 const END_REACH: u64 = END_BYTES + u16::MAX as u64;
 
+/// The longest local header: a name and an extra field of 64 KiB each.
+const MAX_LOCAL_BYTES: u64 = 30 + 2 * u16::MAX as u64;
+
 /// So many end records are tried, for each may have a whole directory read.
 const MAX_TRIES: usize = 16;
 
@@ -60,6 +63,7 @@ impl Plan {
                 None => empty = empty.or((is_last && !starts_with_entry).then_some(plan)),
                 // It lies in an entry of an archive that is cut.
                 Some(1..) if !is_last && starts_with_entry => return Ok(None),
+                Some(first) if is_stored_at(input, [plan.prefix, first])? => return Ok(None),
                 Some(_) => return Ok(Some(plan)),
             }
         }
@@ -130,6 +134,20 @@ fn zip64<R: Read + Seek>(
         }
     }
     Ok(None)
+}
+
+/// Whether a local header ends at one of these offsets, so that an entry's bytes start there.
+fn is_stored_at<R: Read + Seek>(input: &mut Reader<R>, offsets: [u64; 2]) -> io::Result<bool> {
+    for end in offsets {
+        let start = end.saturating_sub(MAX_LOCAL_BYTES);
+        input.seek_to(start)?;
+        let before = ahead(input, (end - start) as usize)?;
+        let before = &before[..before.len().min((end - start) as usize)];
+        if (0..before.len()).any(|at| is_stored_header(&before[at..])) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn read_at<R: Read + Seek, D: Decide>(

@@ -2,6 +2,7 @@
 
 use relflate_spec::container::{Container, Digest};
 use relflate_spec::notation::*;
+use relflate_spec::{Cursor, Decide};
 
 use crate::wrapper::Content;
 use crate::wrapper::reason::*;
@@ -244,4 +245,11 @@ pub fn is_credible(bytes: &[u8]) -> bool {
         Some(END) => (4..8).all(is_zero),
         _ => false,
     }
+}
+
+/// Whether `bytes` are one whole local header, of a stored entry.
+pub fn is_stored_header(bytes: &[u8]) -> bool {
+    let mut rest = Cursor::from(bytes);
+    let local = bytes.starts_with(LOCAL).then(|| local_header().read(&mut rest).ok()).flatten();
+    local.is_some_and(|local| local.content() == Content::Stored && rest.remaining() == 0)
 }
