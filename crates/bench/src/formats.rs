@@ -1,4 +1,4 @@
-//! The other formats. It needs `7z`, `bzip2`, `lz4` and `zstd`.
+//! Deflate64 and bzip2. It needs `7z` and `bzip2`.
 
 use std::io::Read;
 use std::process::Command;
@@ -13,9 +13,7 @@ use crate::race::{Entrant, Heat, Job, Rules, Score, race, totals};
 
 pub fn all(corpus: &Corpus, rules: Rules) -> Result {
     deflate64(corpus, rules)?;
-    example("bzip2", "-9", corpus, rules)?;
-    example("lz4", "-1", corpus, rules)?;
-    ["-1", "-3", "-19"].into_iter().try_for_each(|level| example("zstd", level, corpus, rules))
+    example("bzip2", "-9", corpus, rules)
 }
 
 /// Our decoder on 7-Zip's Deflate64 and on its Deflate. A job holds both streams, so that the two

@@ -9,6 +9,7 @@ mod encode;
 mod formats;
 mod growth;
 mod heap;
+mod liblz4;
 mod lines;
 mod memory;
 mod messages;
@@ -16,6 +17,7 @@ mod plot;
 mod process;
 mod race;
 mod recovery;
+mod rules;
 mod summary;
 mod threads;
 mod zlib;
@@ -45,6 +47,9 @@ struct Args {
     /// Give the encode suite a row for each file
     #[arg(long)]
     each_file: bool,
+    /// In the suite `rules`, only the rows whose titles hold this
+    #[arg(long, default_value = "")]
+    only: String,
     /// Where the plot suite writes
     #[arg(long, value_name = "FOLDER", default_value = ".")]
     plots: PathBuf,
@@ -74,8 +79,10 @@ enum Suite {
     Reference,
     /// Compression at some levels, without the inverse check and with it
     Encode,
-    /// Deflate64 beside Deflate, and the bzip2, LZ4 and Zstandard examples beside their tools
+    /// Deflate64 beside Deflate, and the bzip2 example beside its tool
     Formats,
+    /// Zstandard, LZ4 and Snappy beside their libraries
+    Rules,
     /// Speed on awkward inputs of two sizes
     Growth,
     /// The command beside igzip and pigz, as whole processes
@@ -109,6 +116,7 @@ fn run(args: &Args) -> Result {
                     plot::draw(&corpus, &args.plots.join(format!("{}.svg", corpus.name)), rules)?
                 }
                 Suite::Formats => formats::all(&corpus, rules)?,
+                Suite::Rules => rules::all(&corpus, &args.only, args.each_file, rules)?,
                 Suite::Reference => decode::reference(&corpus, rules)?,
             }
         }

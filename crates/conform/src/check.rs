@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use relflate_engine::{Backend, DecodeError, Relay, Step, Threads};
+use relflate_engine::{Backend, DecodeError, Next, Speculation, Threads};
 use relflate_spec::container::FileFormat;
 
 use crate::judge::Judge;
@@ -94,22 +94,23 @@ impl Checker {
     ) -> Result<Report, IoError> {
         let mut run = Run::new(self, original);
         let options = Judge::options(&self.format, self.extent, Backend::Auto);
-        let mut relay = Relay::new(file, &options, threads.into(), run.judge.tally.clone());
+        let mut speculation =
+            Speculation::new(file, &options, threads.into(), run.judge.tally.clone());
         while !run.judge.has_ended() {
             let checkpoint = run.checkpoint();
-            match relay.step(&mut run.judge.pump.decoder) {
+            match speculation.next(&mut run.judge.pump.decoder) {
                 Err(error) => return Err(IoError::Input(error)),
-                Ok(Step::Input(piece)) => {
+                Ok(Next::Input(piece)) => {
                     run.judge.feed(piece, &mut run.comparison);
                     run.locate_mismatch(checkpoint, [piece])?;
                 }
-                Ok(Step::Leap(notes)) => {
-                    run.judge.leap(&mut relay, notes, &mut run.comparison);
-                    run.locate_mismatch(checkpoint, relay.leapt_input())?;
+                Ok(Next::Adopted(notes)) => {
+                    run.judge.adopt(&mut speculation, notes, &mut run.comparison);
+                    run.locate_mismatch(checkpoint, speculation.adopted_input())?;
                 }
             }
         }
-        run.conclude(|read| relay.has_input_after(read))
+        run.conclude(|read| speculation.has_input_after(read))
     }
 
     fn run(

@@ -1,6 +1,6 @@
 //! Draws up the report on a file as its parts go by, for the checker and the explainer alike.
 
-use relflate_engine::{Backend, DecodeError, DecodeOptions, Notes, Part, Relay};
+use relflate_engine::{Backend, DecodeError, DecodeOptions, Notes, Part, Speculation};
 use relflate_spec::container::reason::TRAILING_ZEROS;
 use relflate_spec::container::{Container, Digest, FileFormat};
 use relflate_spec::deflate::{BlockHeader, BlockKind, Deflate};
@@ -135,13 +135,18 @@ impl Judge {
         count
     }
 
-    /// Takes in the stretch that `relay` has had the decoder leap over.
-    pub fn leap(&mut self, relay: &mut Relay<Tally>, notes: Tally, watcher: &mut impl Watcher) {
+    /// Takes in the stretch that `speculation` has had the decoder adopt.
+    pub fn adopt(
+        &mut self,
+        speculation: &mut Speculation<Tally>,
+        notes: Tally,
+        watcher: &mut impl Watcher,
+    ) {
         self.tally.append(notes);
         let mut watchers = (&mut self.tally, watcher);
-        while let output @ [_, ..] = relay.pending() {
+        while let output @ [_, ..] = speculation.pending() {
             watchers.output(output);
-            relay.hand_out(usize::MAX);
+            speculation.hand_out(usize::MAX);
         }
         let fed = self.pump.feed(&[], &mut watchers);
         (self.has_ended, self.read) = (fed != Ok(false), self.pump.decoder.total_in());

@@ -2,13 +2,11 @@
 
 use std::io::{self, BufRead};
 
+use relflate_engine::codec::{Codec, Doubt, push};
 use relflate_engine::{DecodeError, DecodeOptions, Decoder, Status};
 use relflate_spec::deflate::BlockHeader;
 
 pub(crate) type Event<'a> = relflate_engine::Event<'a, BlockHeader>;
-
-/// Small enough to stay in the first-level cache on its way to the watcher.
-const OUTPUT_BYTES: usize = 16 << 10;
 
 pub(crate) trait Watcher {
     /// Events run ahead of the output, but not past the end of a piece of input.
@@ -32,25 +30,49 @@ impl<A: Watcher, B: Watcher> Watcher for (&mut A, &mut B) {
 #[derive(Clone)]
 pub(crate) struct Pump {
     pub decoder: Decoder,
-    buffer: Vec<u8>,
+}
+
+/// A decoder whose events and output go to a watcher.
+struct Watched<'a, W>(&'a mut Decoder, &'a mut W);
+
+impl<W: Watcher> Codec for Watched<'_, W> {
+    fn output(&mut self, _: Doubt) -> io::Result<&[u8]> {
+        while self.0.pending().is_empty() && self.0.status()? == Status::HasOutput {
+            self.feed(&[])?;
+        }
+        Ok(self.0.pending())
+    }
+
+    fn hand_out(&mut self, count: usize) {
+        self.1.output(&self.0.pending()[..count]);
+        self.0.hand_out(count);
+    }
+
+    fn is_done(&self) -> bool {
+        self.0.status() == Ok(Status::Done)
+    }
+
+    fn feed(&mut self, input: &[u8]) -> io::Result<usize> {
+        Ok(self.0.feed_observed(input, Some(&mut |event| self.1.event(&event))))
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        Ok(self.0.finish()?)
+    }
 }
 
 impl Pump {
     pub fn new(options: impl Into<DecodeOptions>) -> Self {
-        Self { decoder: options.into().decoder(), buffer: vec![0; OUTPUT_BYTES] }
+        Self { decoder: options.into().decoder() }
     }
 
     /// Decodes all that one more piece of input determines, and says whether the stream has ended.
     pub fn feed(&mut self, mut piece: &[u8], to: &mut impl Watcher) -> Result<bool, DecodeError> {
-        loop {
-            let progress =
-                self.decoder.decode_observed(piece, &mut self.buffer, |event| to.event(&event))?;
-            piece = &piece[progress.consumed..];
-            to.output(&self.buffer[..progress.produced]);
-            if progress.status != Status::HasOutput {
-                return Ok(progress.status == Status::Done);
-            }
+        let mut watched = Watched(&mut self.decoder, to);
+        while let Ok(count @ 1..) = push(&mut watched, piece, &mut |bytes| Ok(bytes.len())) {
+            piece = &piece[count..];
         }
+        Ok(self.decoder.status()? == Status::Done)
     }
 
     /// Decodes a whole file.

@@ -15,6 +15,7 @@
 //! | Piece by piece, without I/O | [`Decoder`] | [`Encoder`] |
 //! | On several threads | `read::ParallelDecoder` | [`EncodeOptions::threads`] |
 //! | From a damaged file | `Recovery` | |
+//! | All of that for any format that is stated in rules | the module `format` | |
 //!
 //! The modules `read`, `bufread` and `write` hold the `std::io` adapters, laid out as in flate2; for
 //! flate2's very API, use the crate `relflate-flate2`.
@@ -30,34 +31,46 @@ extern crate std;
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 mod adler;
 mod cpu;
-#[cfg(feature = "std")]
-#[doc(hidden)] // For relflate-formats; no part of the stable interface.
-pub mod crew;
 mod decode;
 mod dictionary;
 mod encode;
 mod footprint;
+#[cfg(feature = "format")]
+pub mod format;
 mod heap;
 #[cfg(feature = "std")]
 mod io;
+#[cfg(feature = "std")]
+mod pipeline;
+#[cfg(feature = "std")]
+mod recover;
+#[cfg(feature = "std")]
+mod stretch;
 
 #[cfg(feature = "std")]
-pub use crew::Threads;
+pub use decode::Recovery;
 pub use decode::{
     Backend, DecodeError, DecodeOptions, Decoder, Event, Part, Progress, Status, decompress,
 };
 #[cfg(feature = "std")]
-pub use decode::{Budget, Finding, Loss, Recovery};
-#[cfg(feature = "std")]
 #[doc(hidden)] // For relflate-conform; no part of the stable interface.
-pub use decode::{Notes, Relay, Step};
+pub use decode::{Next, Notes, Speculation};
 pub use dictionary::DictionaryError;
 pub use encode::{
     EncodeError, EncodeOptions, Encoder, Flush, Level, Strategy, WindowSize, compress,
 };
 pub use footprint::Footprint;
+#[cfg(feature = "format")]
+pub use format::Format;
+#[cfg(feature = "std")]
+#[doc(hidden)] // For relflate-flate2 and relflate-conform; no part of the stable interface.
+pub use io::codec;
 #[cfg(feature = "std")]
 pub use io::{bufread, preset, read, write};
+#[cfg(feature = "std")]
+pub use pipeline::Threads;
+#[cfg(feature = "std")]
+pub use recover::{Budget, Finding, Loss};
 pub use relflate_spec as spec;
 pub use relflate_spec::block::Profile;
 pub use relflate_spec::container::{Container, GzipHeader};

@@ -1,99 +1,13 @@
-//! One loop for all the adapters that read, and one for all that write.
+//! The engine's loops, and what flate2's writers do beyond them.
 
-use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::io::{self, Write};
 
-/// Whether the last byte before a fault is withheld, so that a caller who knows the length sees the
-/// fault.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Doubt {
-    Withhold,
-    Ignore,
-}
-
-/// An encoder or a decoder, as an adapter drives it.
-pub(crate) trait Codec {
-    /// The next output. If there is none, it is done or needs input.
-    fn output(&mut self, doubt: Doubt) -> io::Result<&[u8]>;
-
-    fn hand_out(&mut self, count: usize);
-
-    fn is_done(&self) -> bool;
-
-    /// Whether even an empty read is to go on with a header.
-    fn wants_header(&self) -> bool {
-        false
-    }
-
-    /// Takes some of `input`. It is called only while there is no output.
-    fn feed(&mut self, input: &[u8]) -> io::Result<usize>;
-
-    /// The fault in the input so far, if a `write` is to report it at once.
-    fn fault(&self) -> io::Result<()> {
-        Ok(())
-    }
-
-    /// Makes output of all the input so far.
-    fn sync(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-
-    /// Takes note that the input has ended.
-    fn end(&mut self) -> io::Result<()>;
-
-    /// Takes that back if the stream was cut short, for the input may have grown since.
-    fn expect_more(&mut self) {}
-}
+pub(crate) use relflate_engine::codec::{Codec, Doubt, Pull};
+use relflate_engine::codec::{drain, push};
 
 /// A codec that can start another stream.
 pub(crate) trait Restart: Codec {
     fn restart(&mut self);
-}
-
-/// Reads `inner` through a codec.
-#[derive(Debug)]
-pub(crate) struct Pull<R, C> {
-    pub inner: R,
-    pub codec: C,
-}
-
-impl<R: BufRead, C: Codec> Pull<R, C> {
-    fn fill(&mut self, doubt: Doubt) -> io::Result<&[u8]> {
-        self.codec.expect_more();
-        while self.codec.output(doubt)?.is_empty() && !self.codec.is_done() {
-            match self.inner.fill_buf()? {
-                [] => self.codec.end()?,
-                input => {
-                    let consumed = self.codec.feed(input)?;
-                    self.inner.consume(consumed);
-                }
-            }
-        }
-        self.codec.output(doubt)
-    }
-
-    pub fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() && !self.codec.wants_header() {
-            return Ok(0);
-        }
-        let count = self.fill(Doubt::Withhold)?.read(buffer)?;
-        self.codec.hand_out(count);
-        Ok(count)
-    }
-
-    pub fn read_to_end(&mut self, output: &mut Vec<u8>) -> io::Result<usize> {
-        let start = output.len();
-        loop {
-            match self.fill(Doubt::Ignore) {
-                Ok([]) => return Ok(output.len() - start),
-                Ok(mut bytes) => {
-                    let count = bytes.read_to_end(output)?;
-                    self.codec.hand_out(count);
-                }
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-    }
 }
 
 /// Writes to `inner` through a codec, and ends the stream when it is dropped.
@@ -124,25 +38,14 @@ impl<W: Write, C: Codec> Push<W, C> {
 
     fn drain(&mut self) -> io::Result<()> {
         let inner = self.inner.as_mut().expect(IS_THERE);
-        while let output @ [_, ..] = self.codec.output(Doubt::Ignore)? {
-            match inner.write(output)? {
-                0 => return Err(ErrorKind::WriteZero.into()),
-                written => self.codec.hand_out(written),
-            }
-        }
-        Ok(())
+        drain(&mut self.codec, &mut |bytes| inner.write(bytes))
     }
 
     pub fn write(&mut self, input: &[u8]) -> io::Result<usize> {
-        self.codec.expect_more();
-        loop {
-            self.drain()?;
-            if input.is_empty() || self.codec.is_done() {
-                return Ok(0);
-            }
-            if let consumed @ 1.. = self.codec.feed(input)? {
-                return self.codec.fault().map(|()| consumed);
-            }
+        let inner = self.inner.as_mut().expect(IS_THERE);
+        match push(&mut self.codec, input, &mut |bytes| inner.write(bytes))? {
+            0 => Ok(0),
+            consumed => self.codec.fault().map(|()| consumed),
         }
     }
 

@@ -8,6 +8,8 @@ use relflate_engine::spec::container::ZlibHeader;
 use relflate_engine::spec::reason::TRUNCATED;
 use relflate_engine::{Container, DecodeError, DecodeOptions, Decoder, Footprint, WindowSize};
 
+use relflate_engine::codec::Decode;
+
 use crate::codec::{Codec, Doubt, Restart};
 use crate::memory::{Room, adler32, container, window};
 use crate::{DecompressError, Status};
@@ -167,7 +169,7 @@ impl Decompress {
             self.decoder.feed(&[]);
         }
         // flate2 gives all that precedes a cut, even in the trailer, and does not wait for one.
-        match (self.decoder.status_behind_output(), self.decoder.releasable()) {
+        match (self.decoder.status_behind_output(), Decode::releasable(&self.decoder)) {
             (Err(error), _) if doubt == Doubt::Ignore || error.reason() == TRUNCATED => {
                 Ok(self.decoder.pending())
             }
@@ -206,7 +208,7 @@ impl Codec for Decompress {
         Ok(())
     }
 
-    fn expect_more(&mut self) {
+    fn expect_more(&mut self, _: Doubt) {
         self.decoder.expect_more();
     }
 }

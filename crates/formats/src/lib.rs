@@ -22,10 +22,11 @@
 //! Each has `syntax()`, the relation between a lossless tree and its bits, and
 //! `decompress(input, max_output)`. [`wrapper`] finds the Deflate streams in ZIP and PNG files.
 
-mod blockwise;
 pub mod bzip2;
 pub mod deflate64;
 pub mod lz4;
+mod reader;
 mod skippable;
+pub mod snappy;
 pub mod wrapper;
 pub mod zstd;

@@ -7,22 +7,30 @@ use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
 use syn::{Error, Ident, Pat, PatIdent, Result};
 
-use crate::names::{Path, held, reveal, slot, support, violation};
+use crate::names::{
+    self, Path, held, hide, reveal, slot, statement, support, violation, yield_support,
+};
 use crate::outcome::spell;
-use crate::syntax::{Body, End, Field, Origin, Step, is_variable, variable};
+use crate::syntax::{Body, End, Field, Kind, Origin, Step, is_variable, output_in, variable};
 
-pub fn inverse(body: &Body, is_open: bool) -> Result<TokenStream> {
-    let attempts = routes(body).into_iter().map(|route| attempt(body, &route, is_open));
+pub fn inverse(body: &Body, is_open: bool, yields: bool) -> Result<TokenStream> {
+    let attempts = routes(body).into_iter().map(|route| attempt(body, &route, is_open, yields));
+    let (bookmark, go_back) = match yields {
+        true => (quote!(let __bookmark = __out.bookmark();), quote!(__out.go_back(&__bookmark);)),
+        false => Default::default(),
+    };
     let (attempts, support) =
         (attempts.collect::<Result<Vec<_>>>()?, support(proc_macro2::Span::call_site()));
     Ok(quote! {
         let __origin = __out.position();
+        #bookmark
         let mut __refusal = ::core::option::Option::None;
         #(
             match (|| { #attempts ::core::result::Result::Ok(::core::option::Option::None) })() {
                 ::core::result::Result::Ok(::core::option::Option::Some(__meaning)) => return ::core::result::Result::Ok(__meaning),
                 __other => #support::back_out(__other.err(), &mut __refusal, __origin, __out),
             }
+            #go_back
         )*
         ::core::result::Result::Err(__refusal.unwrap_or_else(|| #support::no_encoding(__origin, &[])))
     })
@@ -53,7 +61,7 @@ pub fn bound_by(pattern: &Pat) -> Vec<Ident> {
     names.0
 }
 
-fn attempt(body: &Body, route: &[usize], is_open: bool) -> Result<TokenStream> {
+fn attempt(body: &Body, route: &[usize], is_open: bool, yields: bool) -> Result<TokenStream> {
     let last = route.iter().fold(body, |body, &index| &body.arms()[index].body);
     let End::Result { value, .. } = &last.end else { unreachable!("a route leads to a result") };
     let mut kept = Vec::new();
@@ -67,6 +75,8 @@ fn attempt(body: &Body, route: &[usize], is_open: bool) -> Result<TokenStream> {
     let (unwritten, sized) = (kept.clone(), Vec::new());
     let mut backward = Backward {
         is_open,
+        yields,
+        stated: Vec::new(),
         kept,
         unwritten,
         sized,
@@ -85,6 +95,9 @@ fn attempt(body: &Body, route: &[usize], is_open: bool) -> Result<TokenStream> {
 #[derive(Clone)]
 struct Backward {
     is_open: bool,
+    yields: bool,
+    /// In a `yield fn`: the later fields of which something is stated, each with that statement.
+    stated: Vec<(Ident, Ident)>,
     /// The names in the result, and those of them that are no field so far.
     kept: Vec<Ident>,
     unwritten: Vec<Ident>,
@@ -134,6 +147,13 @@ impl Backward {
         quote!(return ::core::result::Result::Err(#support::located(#violation, __latest, #path));)
     }
 
+    /// Binds `output`, if these tokens mention it.
+    fn look(&self, tokens: TokenStream) -> Option<TokenStream> {
+        let output = output_in(tokens).filter(|_| self.yields)?;
+        let support = yield_support(output.span());
+        Some(quote!(let #output = #support::look(__out);))
+    }
+
     fn steps(&mut self, steps: &[Step], body: &Body, route: &[usize]) -> Result<TokenStream> {
         steps.iter().map(|step| self.step(step, body, route)).collect()
     }
@@ -154,8 +174,16 @@ impl Backward {
                 steps
             }
             Step::Require { condition, fault } => {
-                let refuse = self.refuse(violation(fault));
-                return Ok(quote_spanned!(condition.span()=> if !(#condition) { #refuse }));
+                let (look, refuse) =
+                    (self.look(quote!(#condition #fault)), self.refuse(violation(fault)));
+                return Ok(quote_spanned!(condition.span()=> #look if !(#condition) { #refuse }));
+            }
+            Step::Yield(piece) => {
+                let (support, refuse) = (yield_support(piece.span()), self.refuse(quote!(__fault)));
+                let piece = names::attempt(piece);
+                return Ok(quote! {
+                    if let ::core::result::Result::Err(__fault) = #piece.and_then(|__piece| #support::put(__piece, __out)) { #refuse }
+                });
             }
             Step::Let(binding) => {
                 let (pattern, annotation, value) =
@@ -169,10 +197,11 @@ impl Backward {
                         "this hides a field of the result; give it another name",
                     ));
                 }
-                let (attempt, refuse) = (binding.attempt(), self.refuse(quote!(__fault)));
+                let (attempt, refuse) = (names::attempt(value), self.refuse(quote!(__fault)));
+                let look = self.look(quote!(#value));
                 return Ok(match binding.can_fail {
-                    false => quote!(let #pattern #(: #annotation)* = #value;),
-                    true => quote!(let #pattern #(: #annotation)* = match #attempt {
+                    false => quote!(#look let #pattern #(: #annotation)* = #value;),
+                    true => quote!(#look let #pattern #(: #annotation)* = match #attempt {
                         ::core::result::Result::Ok(__value) => __value,
                         ::core::result::Result::Err(__fault) => { #refuse }
                     };),
@@ -188,8 +217,16 @@ impl Backward {
         let inside =
             |path: &Path| quote!(.map_err(|__fault| #support::located(__fault, 0, #path))?);
         let or_return = inside(&path);
-        if let Origin::SizeOf(content) = &field.origin {
+        if let Origin::Stated(content, what) = &field.origin {
             let (slot, relation) = (slot(content), &field.relation);
+            if self.yields {
+                let (stated, kind, yield_support) =
+                    (statement(self.count), what.kind(span), yield_support(span));
+                self.stated.push((content.clone(), stated.clone()));
+                return Ok(
+                    quote_spanned!(span=> let #stated = #yield_support::Stated::reserve(#support::lawful(#relation), #kind, __out) #or_return;),
+                );
+            }
             self.sized.push((content.clone(), path));
             return Ok(
                 quote_spanned!(span=> let mut #slot = #support::Size::reserve(#support::lawful(#relation), __out) #or_return;),
@@ -203,8 +240,16 @@ impl Backward {
             .iter()
             .position(|(content, _)| *content == name)
             .map(|index| self.sized.remove(index).1);
-        let relation =
-            field.checked_relation(size.is_some() || self.is_open && body.ends_with(field));
+        let relation = match field.kind {
+            Kind::Relation => {
+                field.checked_relation(size.is_some() || self.is_open && body.ends_with(field))
+            }
+            Kind::Producer => field.held_producer(&mut self.stated),
+            Kind::Peek => {
+                let (condition, support) = (&field.relation, yield_support(span));
+                quote_spanned!(span=> #support::Peeked(#condition))
+            }
+        };
         let value = match self.kept.contains(&name) {
             true if !self.unwritten.contains(&name) => {
                 return Err(Error::new(name.span(), "an earlier field has this name"));
@@ -214,6 +259,12 @@ impl Backward {
         };
         self.unwritten.retain(|other| *other != name);
         let written = match size {
+            None if field.kind == Kind::Producer => {
+                quote_spanned!(span=> ::relflate_spec::format::Producer::write(&__relation, #held, __out) #or_return)
+            }
+            None if field.kind == Kind::Peek => {
+                quote_spanned!(span=> __out.claim(__relation.0, *#held))
+            }
             None => {
                 quote_spanned!(span=> ::relflate_spec::Meaningful::write_meaning(&__relation, #held, __out) #or_return)
             }
@@ -227,7 +278,8 @@ impl Backward {
                 })
             }
         };
-        let revealed = reveal(&name, &held);
+        let revealed =
+            if field.kind == Kind::Producer { hide(&name) } else { reveal(&name, &held) };
         Ok(quote_spanned!(name.span()=>
             let __relation = #relation;
             let #held = #value;
@@ -240,6 +292,13 @@ impl Backward {
     /// A reference to the value of a field that the result does not hold.
     fn supplied(&self, field: &Field, name: &Ident, body: &Body, route: &[usize]) -> TokenStream {
         let support = support(name.span());
+        let typed = match field.kind {
+            Kind::Relation => quote_spanned!(name.span()=> #support::typed),
+            Kind::Producer => [yield_support(name.span()), quote!(::typed)].into_iter().collect(),
+            Kind::Peek => {
+                [yield_support(name.span()), quote!(::Peeked::typed)].into_iter().collect()
+            }
+        };
         match (&field.origin, chosen(name, body, route)) {
             (_, Some(constant)) => quote!(&#constant),
             (Origin::Derived(expr), _) => {
@@ -251,12 +310,12 @@ impl Backward {
                     let #whole = __value;
                     ::core::convert::TryInto::try_into(#expr).ok()
                 })() {
-                    ::core::option::Option::Some(__derived) => #support::typed(&__relation, __derived),
+                    ::core::option::Option::Some(__derived) => #typed(&__relation, __derived),
                     ::core::option::Option::None => return ::core::result::Result::Err(#support::no_encoding(__out.position(), #path)),
                 })
             }
             _ => {
-                quote_spanned!(name.span()=> &#support::typed(&__relation, #support::Forgettable::recall()))
+                quote_spanned!(name.span()=> &#typed(&__relation, #support::Forgettable::recall()))
             }
         }
     }

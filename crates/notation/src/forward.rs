@@ -5,26 +5,31 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Error, Ident, Result};
 
-use crate::names::{Path, held, reveal, rule_named, slot, support, violation};
+use crate::names::{
+    Path, attempt, held, hide, inlined, reveal, rule_named, slot, statement, support, violation,
+};
 use crate::outcome::spell;
-use crate::syntax::{Arm, Body, End, Field, Origin, Step, variable};
+use crate::syntax::{Arm, Body, End, Field, Kind, Origin, Step, output_in, variable};
 
 /// What is known at one point of a rule.
 #[derive(Clone, Default)]
 pub struct Forward {
-    pub is_open: bool,
+    is_open: bool,
+    yields: bool,
     /// The names that are fields, and not hidden by a `let`.
     fields: Vec<Ident>,
     /// The later fields whose sizes have been read.
     sized: Vec<Ident>,
+    /// In a `yield fn`: the later fields of which something has been stated, each with that statement.
+    stated: Vec<(Ident, Ident)>,
     around: Path,
     /// The path of the latest field or group, where a refusal lies.
     latest: Path,
 }
 
 impl Forward {
-    pub fn new(is_open: bool) -> Self {
-        Self { is_open, ..Self::default() }
+    pub fn new(is_open: bool, yields: bool) -> Self {
+        Self { is_open, yields, ..Self::default() }
     }
 
     pub fn body(mut self, body: &Body, count: &mut u64) -> Result<TokenStream> {
@@ -32,7 +37,9 @@ impl Forward {
         let end = match &body.end {
             End::Fail(fault) => self.refuse(violation(fault)),
             End::Result { value, meaning } => {
-                if let Some(missing) = self.sized.first() {
+                if let Some(missing) =
+                    self.sized.first().or(self.stated.first().map(|(later, _)| later))
+                {
                     return Err(Error::new(missing.span(), "no later field has this name"));
                 }
                 let value = spell(value, &mut |name| {
@@ -64,8 +71,19 @@ impl Forward {
     }
 
     fn refuse(&self, violation: TokenStream) -> TokenStream {
-        let path = &self.latest;
-        quote!(return ::core::result::Result::Err(__Source::refusal(#violation, __latest, #path));)
+        let (path, inlined) = (&self.latest, inlined());
+        quote!(return ::core::result::Result::Err(__Source::refusal(#inlined || #violation, __latest, #path));)
+    }
+
+    /// `value`, worked out once from the output so far if it mentions that.
+    fn looking(&self, value: TokenStream) -> Option<TokenStream> {
+        let (output, inlined) = (output_in(&value).filter(|_| self.yields)?, inlined());
+        Some(quote!(__source.look(#inlined |#output| #value)?))
+    }
+
+    fn need_to_yield(&self, span: Span) -> Result<()> {
+        let message = "only a rule that is declared `yield fn` makes output or looks ahead";
+        if self.yields { Ok(()) } else { Err(Error::new(span, message)) }
     }
 
     fn steps(&mut self, steps: &[Step], body: &Body, count: &mut u64) -> Result<TokenStream> {
@@ -89,22 +107,39 @@ impl Forward {
                 placed(&start, name.as_ref(), steps)
             }
             Step::Require { condition, fault } => {
-                let (site, refuse) = (site(condition.span()), self.refuse(violation(fault)));
-                quote_spanned!(condition.span()=> __source.test(#site); if !(#condition) { #refuse } __source.pass(#site);)
+                let (site, fault) = (site(condition.span()), violation(fault));
+                let check = match self.looking(quote!((!(#condition)).then(|| #fault))) {
+                    Some(found) => {
+                        let refuse = self.refuse(quote!(__fault));
+                        quote!(if let ::core::option::Option::Some(__fault) = #found { #refuse })
+                    }
+                    None => {
+                        let refuse = self.refuse(fault);
+                        quote_spanned!(condition.span()=> if !(#condition) { #refuse })
+                    }
+                };
+                quote_spanned!(condition.span()=> __source.test(#site); #check __source.pass(#site);)
+            }
+            Step::Yield(piece) => {
+                self.need_to_yield(piece.span())?;
+                let (path, inlined) = (&self.latest, inlined());
+                quote_spanned!(piece.span()=> __source.put(#inlined || ::core::result::Result::Ok(#piece), __latest, #path)?;)
             }
             Step::Let(binding) => {
                 let (pattern, annotation, value) =
                     (&binding.pattern, binding.annotation.iter(), &binding.value);
                 let names = crate::backward::bound_by(pattern);
                 self.fields.retain(|name| !names.contains(name));
+                let site = site(value.span());
+                let value = if binding.can_fail { attempt(value) } else { quote!(#value) };
+                let value = self.looking(value.clone()).unwrap_or(value);
                 if !binding.can_fail {
                     return Ok(quote!(let #pattern #(: #annotation)* = #value;));
                 }
-                let (site, attempt, refuse) =
-                    (site(value.span()), binding.attempt(), self.refuse(quote!(__fault)));
+                let refuse = self.refuse(quote!(__fault));
                 quote! {
                     __source.test(#site);
-                    let #pattern #(: #annotation)* = match #attempt {
+                    let #pattern #(: #annotation)* = match #value {
                         ::core::result::Result::Ok(__value) => __value,
                         ::core::result::Result::Err(__fault) => { #refuse }
                     };
@@ -117,8 +152,15 @@ impl Forward {
     fn field(&mut self, field: &Field, body: &Body, index: u64) -> Result<TokenStream> {
         let (span, path) = (field.relation.span(), &self.latest);
         let or_return = quote!(.map_err(|__error| __Source::inside(__error, #path))?);
-        if let Origin::SizeOf(content) = &field.origin {
+        if let Origin::Stated(content, what) = &field.origin {
             let (slot, relation, support) = (slot(content), &field.relation, support(span));
+            if self.yields {
+                let (stated, kind) = (statement(index), what.kind(span));
+                self.stated.push((content.clone(), stated.clone()));
+                return Ok(
+                    quote_spanned!(span=> let #stated = __source.stated(#support::lawful(#relation), #kind) #or_return;),
+                );
+            }
             self.sized.push(content.clone());
             return Ok(
                 quote_spanned!(span=> let mut #slot = __source.size(#support::lawful(#relation)) #or_return;),
@@ -128,6 +170,21 @@ impl Forward {
         let relation =
             field.checked_relation(sized.is_some() || self.is_open && body.ends_with(field));
         let call = match (sized.map(slot), tags(field, body)) {
+            _ if field.kind == Kind::Producer => {
+                self.need_to_yield(span)?;
+                let producer = field.held_producer(&mut self.stated);
+                quote_spanned!(span=> __source.part(#index, &#producer))
+            }
+            _ if self.stated.iter().any(|(later, _)| Some(later) == field.name.as_ref()) => {
+                let message =
+                    "in a `yield fn`, only a field that yields has its size stated; use `sized`";
+                return Err(Error::new(span, message));
+            }
+            _ if field.kind == Kind::Peek => {
+                let condition = &field.relation;
+                self.need_to_yield(span)
+                    .map(|()| quote_spanned!(span=> __source.peek(#condition)))?
+            }
             (Some(own), _) => {
                 let others = self.sized.iter().filter(|&other| Some(other) != sized).map(slot);
                 quote_spanned!(span=> __source.region(#index, #own, &#relation, &mut [#(&mut #others.place),*]))
@@ -143,7 +200,8 @@ impl Forward {
         Ok(match field.name.as_ref().map(|name| (name, held(name))) {
             None => quote!(let (_, #meaning) = #call #or_return;),
             Some((name, held)) => {
-                let revealed = reveal(name, quote!(&#held));
+                let is_hidden = field.kind == Kind::Producer;
+                let revealed = if is_hidden { hide(name) } else { reveal(name, quote!(&#held)) };
                 quote!(let (#held, #meaning) = #call #or_return; #revealed)
             }
         })

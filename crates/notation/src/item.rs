@@ -11,7 +11,7 @@ use syn::{
 
 use crate::backward::inverse;
 use crate::forward::Forward;
-use crate::names::{reveal, rule_named, support};
+use crate::names::{reveal, rule_named, support, yield_support};
 use crate::syntax::Rule;
 
 pub fn expand(mut rule: Rule) -> TokenStream {
@@ -24,21 +24,37 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
     let is_large =
         inline.is_some_and(|it| it.parse_args::<Ident>().is_ok_and(|how| how == "never"));
     name_lifetimes(rule);
-    let Rule { attributes, visibility, signature, meaning, body } = &*rule;
+    let Rule { attributes, visibility, yields, signature, meaning, body } = &*rule;
     let (names, types): (Vec<_>, Vec<_>) =
         signature.inputs.iter().map(parameter).collect::<Result<_>>()?;
     let ReturnType::Type(_, value) = &signature.output else {
         return Err(Error::new(signature.ident.span(), "a rule says what its value is: `-> Type`"));
     };
     let (is_open, value) = opened(value).map_or((false, &**value), |inner| (true, inner));
-    let support = support(Span::call_site());
+    if is_open && *yields {
+        return Err(Error::new(
+            value.span(),
+            "any `yield fn` may take the rest of its region; drop the `Open`",
+        ));
+    }
+    let (support, yield_support) = (support(Span::call_site()), yield_support(Span::call_site()));
+    let (steps, source, writer) = match yields {
+        true => (
+            quote!(#yield_support::YieldSteps),
+            quote!(#yield_support::YieldSource),
+            quote!(#yield_support::Writing),
+        ),
+        false => {
+            (quote!(#support::Steps), quote!(#support::Source), quote!(::relflate_spec::Writer))
+        }
+    };
     // A rule with a mistake in its steps still becomes a function, so its callers give no errors.
     let unreached = |error: Error| {
         let error = error.into_compile_error();
         quote!(#error ::core::unreachable!())
     };
-    let (forward, backward) = match Forward::new(is_open).body(body, &mut 0) {
-        Ok(forward) => (forward, inverse(body, is_open).unwrap_or_else(unreached)),
+    let (forward, backward) = match Forward::new(is_open, *yields).body(body, &mut 0) {
+        Ok(forward) => (forward, inverse(body, is_open, *yields).unwrap_or_else(unreached)),
         Err(error) => (unreached(error), quote!(::core::unreachable!())),
     };
 
@@ -56,8 +72,13 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
     let promised = quote!(::relflate_spec::Meaningful<Value = #value, Meaning = #meaning>);
     let inlined = crate::names::inlined();
     let turbofish = applied.as_turbofish();
-    let built = quote!(#support::Noted(__Rule #turbofish { #(#names,)* __marker: ::core::marker::PhantomData }));
+    let kept = quote!(__Rule #turbofish { #(#names,)* __marker: ::core::marker::PhantomData });
+    let built = quote!(#support::Noted(#kept));
     let (output, built) = match is_open {
+        _ if *yields => (
+            quote!(impl ::relflate_spec::format::Producer<Value = #value, Meaning = #meaning> + use<#(#captured),*>),
+            quote!(#yield_support::Yielding(#kept)),
+        ),
         true => (
             quote!(::relflate_spec::combinator::Open<impl #promised + use<#(#captured),*>>),
             quote!(#support::open(#built)),
@@ -75,7 +96,7 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
             }
 
             #[allow(unused, dropping_copy_types, irrefutable_let_patterns, unreachable_patterns, clippy::all, clippy::pedantic)]
-            impl #declared #support::Steps for __Rule #applied #bounds {
+            impl #declared #steps for __Rule #applied #bounds {
                 type Value = #value;
                 type Meaning = #meaning;
                 const IS_LARGE: bool = #is_large;
@@ -88,7 +109,7 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
                 }
 
                 #inlined
-                fn forward<__Source: #support::Source>(&self, __source: &mut __Source)
+                fn forward<__Source: #source>(&self, __source: &mut __Source)
                     -> ::core::result::Result<(#value, #meaning), __Source::Error>
                 {
                     use #support::{ByReference as _, ByValue as _};
@@ -97,7 +118,7 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
                     #forward
                 }
 
-                fn backward(&self, __value: &#value, __out: &mut ::relflate_spec::Writer)
+                fn backward(&self, __value: &#value, __out: &mut #writer)
                     -> ::core::result::Result<#meaning, ::relflate_spec::Violation>
                 {
                     use #support::{ByReference as _, ByValue as _};

@@ -5,11 +5,16 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident};
 
-use crate::syntax::{Field, Let};
+use crate::syntax::{Field, Statement};
 
 /// Where the library keeps what the generated code calls.
 pub fn support(span: Span) -> TokenStream {
     quote_spanned!(span=> ::relflate_spec::notation::support)
+}
+
+/// The same for what only a `yield fn` calls.
+pub fn yield_support(span: Span) -> TokenStream {
+    quote_spanned!(span=> ::relflate_spec::format::support)
 }
 
 /// Rules melt into their callers in a release build. In others that only multiplies the build's time.
@@ -25,6 +30,17 @@ pub fn held(name: &Ident) -> Ident {
 /// The variable that holds the place of the size of this field.
 pub fn slot(name: &Ident) -> Ident {
     format_ident!("__size_of_{}", name)
+}
+
+/// The variable that holds the field at this step, which states something of a later one.
+pub fn statement(step: u64) -> Ident {
+    format_ident!("__statement_{}", step)
+}
+
+/// Takes a field that yields out of the sight of later steps.
+pub fn hide(name: &Ident) -> TokenStream {
+    let support = yield_support(name.span());
+    quote_spanned!(name.span()=> let #name = #support::YieldedFieldHasOnlyAMeaning;)
 }
 
 /// Makes `name` the value behind `reference` if that is `Copy`, and else the reference.
@@ -67,13 +83,35 @@ impl Field {
     }
 }
 
-impl Let {
-    /// Its expression as a `Result`, if it can fail.
-    pub fn attempt(&self) -> TokenStream {
-        let value = &self.value;
-        let (support, inlined) = (support(value.span()), inlined());
-        quote_spanned!(value.span()=> #support::attempt(#inlined || ::core::result::Result::Ok(#value)))
+impl Field {
+    /// Its producer, held to the earlier fields that state something of it. Those leave `open`.
+    pub fn held_producer(&self, open: &mut Vec<(Ident, Ident)>) -> TokenStream {
+        let (producer, span) = (&self.relation, self.relation.span());
+        let support = yield_support(span);
+        let own =
+            Vec::from_iter(open.extract_if(.., |(later, _)| Some(&*later) == self.name.as_ref()));
+        let checked = quote_spanned!(span=> #support::producer(#producer));
+        own.iter()
+            .rev()
+            .fold(checked, |inner, (_, stated)| quote_spanned!(span=> #stated.of(#inner)))
     }
+}
+
+impl Statement {
+    pub fn kind(&self, span: Span) -> TokenStream {
+        let support = yield_support(span);
+        match self {
+            Self::Size => quote!(#support::SizeOf),
+            Self::Length => quote!(#support::LengthOf),
+            Self::Checksum(hasher) => quote!(#support::ChecksumOf(#hasher)),
+        }
+    }
+}
+
+/// An expression with a `?` in it, as a `Result`.
+pub fn attempt(value: &Expr) -> TokenStream {
+    let (support, inlined) = (support(value.span()), inlined());
+    quote_spanned!(value.span()=> #support::attempt(#inlined || ::core::result::Result::Ok(#value)))
 }
 
 /// A reason or a violation, as a violation.

@@ -11,10 +11,13 @@ use syn::{
 syn::custom_keyword!(means);
 syn::custom_keyword!(require);
 syn::custom_keyword!(fail);
+syn::custom_keyword!(peek);
 
 pub struct Rule {
     pub attributes: Vec<Attribute>,
     pub visibility: Visibility,
+    /// Whether it is a `yield fn`, which makes output.
+    pub yields: bool,
     pub signature: Signature,
     pub meaning: Option<Type>,
     pub body: Body,
@@ -34,6 +37,18 @@ pub enum Step {
         condition: Box<Expr>,
         fault: Box<Expr>,
     },
+    /// A piece of output.
+    Yield(Box<Expr>),
+}
+
+/// What stands to the right of a field's name.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Relation,
+    /// `yield producer`
+    Producer,
+    /// `peek condition`
+    Peek,
 }
 
 pub struct Field {
@@ -42,6 +57,7 @@ pub struct Field {
     /// Whether the name is a rule too: `name:`, and not `name <-`.
     pub is_rule: bool,
     pub meaning: Option<Pat>,
+    pub kind: Kind,
     pub relation: Expr,
     pub origin: Origin,
 }
@@ -51,7 +67,16 @@ pub enum Origin {
     /// From the arm that it chooses, or else it is `()`.
     Implied,
     Derived(Expr),
-    SizeOf(Ident),
+    /// From a later field, once that is written.
+    Stated(Ident, Statement),
+}
+
+/// What a field says of a later one.
+pub enum Statement {
+    Size,
+    Length,
+    /// With the hasher.
+    Checksum(Box<Expr>),
 }
 
 pub struct Let {
@@ -76,9 +101,12 @@ pub struct Arm {
 impl Parse for Rule {
     fn parse(input: ParseStream) -> Result<Self> {
         let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
-        let signature = input.parse()?;
+        let (yields, signature) =
+            (input.parse::<Option<Token![yield]>>()?.is_some(), input.parse()?);
         let meaning = input.parse::<Option<means>>()?.map(|_| input.parse()).transpose()?;
-        Ok(Self { attributes, visibility, signature, meaning, body: Body::braced(input)? })
+        let mut body = Body::braced(input)?;
+        body.find_statements(yields)?;
+        Ok(Self { attributes, visibility, yields, signature, meaning, body })
     }
 }
 
@@ -240,6 +268,8 @@ impl Parse for Step {
             let condition = input.parse()?;
             input.parse::<Token![else]>()?;
             Self::Require { condition, fault: input.parse()? }
+        } else if input.parse::<Option<Token![yield]>>()?.is_some() {
+            Self::Yield(input.parse()?)
         } else {
             Self::Field(input.parse()?)
         };
@@ -247,15 +277,31 @@ impl Parse for Step {
     }
 }
 
+fn has_try(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Punct(punct) => punct.as_char() == '?',
+        TokenTree::Group(group) => has_try(group.stream()),
+        _ => false,
+    })
+}
+
+/// The word `output` in these tokens, unless it only names a method or a member.
+pub fn output_in(tokens: impl ToTokens) -> Option<Ident> {
+    let mut dots = 0;
+    tokens.into_token_stream().into_iter().find_map(|token| {
+        let is_dot = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '.');
+        let is_member = dots == 1;
+        dots = if is_dot { dots + 1 } else { 0 };
+        match token {
+            TokenTree::Ident(name) if name == "output" && !is_member => Some(name),
+            TokenTree::Group(group) => output_in(group.stream()),
+            _ => None,
+        }
+    })
+}
+
 impl Parse for Let {
     fn parse(input: ParseStream) -> Result<Self> {
-        fn has_try(tokens: TokenStream) -> bool {
-            tokens.into_iter().any(|token| match token {
-                TokenTree::Punct(punct) => punct.as_char() == '?',
-                TokenTree::Group(group) => has_try(group.stream()),
-                _ => false,
-            })
-        }
         let pattern = input.call(Pat::parse_single)?;
         let annotation = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
         input.parse::<Token![=]>()?;
@@ -281,25 +327,60 @@ impl Parse for Field {
         if is_rule {
             input.parse::<Token![:]>().map_err(expected)?;
         }
+        // Before any other token, `peek` is a function or a variable of the user's.
+        let kind = if input.parse::<Option<Token![yield]>>()?.is_some() {
+            Kind::Producer
+        } else if input.peek(peek) && input.peek2(Ident) {
+            input.parse::<peek>().map(|_| Kind::Peek)?
+        } else {
+            Kind::Relation
+        };
         let (relation, origin) = match input.parse()? {
-            Expr::Assign(assign) => (*assign.left, Origin::of(*assign.right)?),
+            Expr::Assign(assign) => (*assign.left, Origin::Derived(*assign.right)),
             relation => (relation, Origin::Implied),
         };
-        Ok(Self { name, is_rule, meaning, relation, origin })
+        Ok(Self { name, is_rule, meaning, kind, relation, origin })
+    }
+}
+
+impl Body {
+    /// Tells the fields that state something of a later one from those that are just derived. Only
+    /// `size_of` is a word of a rule that does not yield.
+    fn find_statements(&mut self, yields: bool) -> Result<()> {
+        fn in_steps(steps: &mut [Step], yields: bool) -> Result<()> {
+            steps.iter_mut().try_for_each(|step| match step {
+                Step::Field(field) => field.origin.find_statement(yields),
+                Step::Group(_, steps) => in_steps(steps, yields),
+                _ => Ok(()),
+            })
+        }
+        in_steps(&mut self.steps, yields)?;
+        let End::Match { arms, .. } = &mut self.end else { return Ok(()) };
+        arms.iter_mut().try_for_each(|arm| arm.body.find_statements(yields))
     }
 }
 
 impl Origin {
-    fn of(expr: Expr) -> Result<Self> {
-        match &expr {
-            Expr::Call(call) if variable(&call.func).is_some_and(|name| name == "size_of") => {
-                let content = call.args.first().filter(|_| call.args.len() == 1).and_then(variable);
-                let error =
-                    || Error::new(call.span(), "`size_of` takes the name of one later field");
-                content.cloned().map(Self::SizeOf).ok_or_else(error)
-            }
-            _ => Ok(Self::Derived(expr)),
-        }
+    fn find_statement(&mut self, yields: bool) -> Result<()> {
+        let Self::Derived(Expr::Call(call)) = &*self else { return Ok(()) };
+        let word = variable(&call.func).map(Ident::to_string).unwrap_or_default();
+        let (later, rest) =
+            (call.args.first().and_then(variable), Vec::from_iter(call.args.iter().skip(1)));
+        let statement = match (word.as_str(), &rest[..]) {
+            ("size_of", []) => Some(Statement::Size),
+            ("size_of", _) => None,
+            _ if !yields => return Ok(()),
+            ("length_of", []) => Some(Statement::Length),
+            ("checksum_of", [hasher]) => Some(Statement::Checksum(Box::new((*hasher).clone()))),
+            ("length_of" | "checksum_of", _) => None,
+            _ => return Ok(()),
+        };
+        let more = if word == "checksum_of" { ", and a hasher" } else { "" };
+        let error =
+            Error::new(call.span(), format!("`{word}` takes the name of one later field{more}"));
+        let (later, statement) = later.cloned().zip(statement).ok_or(error)?;
+        *self = Self::Stated(later, statement);
+        Ok(())
     }
 }
 

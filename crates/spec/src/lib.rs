@@ -26,6 +26,7 @@
 //! | the root | [`Decide`] and [`Relation`], their answers, [`Cursor`] and [`Writer`], [`listing()`]; `Reader`, for `std::io` |
 //! | [`notation`] | `relation!`, in which a format reads like its specification |
 //! | [`combinator`] | The parts that relations are made of, and a table to find one by |
+//! | `format` | Rules that make output, and the one decoder for all of them; needs the default feature `format` |
 //! | `laws` | Checks any relation against the laws; needs the feature `quickcheck` |
 //! | [`coding`] | Canonical prefix-free codings |
 //! | [`backref`] | Back-references and their resolution |
@@ -53,6 +54,8 @@ pub mod combinator;
 pub mod container;
 mod decision;
 pub mod deflate;
+#[cfg(feature = "format")]
+pub mod format;
 #[cfg(feature = "quickcheck")]
 pub mod laws;
 mod listing;

@@ -1,5 +1,6 @@
 //! Relations that give, beside the lossless value, what later fields need to know of it.
 
+use crate::bits::FastCursor;
 use crate::pull::{Supply, pull_whole};
 use crate::{Cursor, Relation, Rng, Stop, Violation, Writer};
 
@@ -34,6 +35,19 @@ pub trait Meaningful: Relation {
         pull_whole(input, |input| self.read_meaning(input))
     }
 
+    /// `read_meaning` for a decoder's inner loop. Only this crate can override it.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_meaning_fast(
+        &self,
+        input: &mut FastCursor<'_>,
+    ) -> Option<(Self::Value, Self::Meaning)> {
+        input.by_cursor(
+            #[inline(always)]
+            |input| self.read_meaning(input),
+        )
+    }
+
     /// [`write`](Relation::write), which gives the meaning.
     fn write_meaning(
         &self,
@@ -60,6 +74,11 @@ macro_rules! relation_by_meaning {
             #[inline(always)]
             fn read(&self, input: &mut $crate::Cursor<'_>) -> Result<$value, $crate::Stop> {
                 Ok($crate::Meaningful::read_meaning(self, input)?.0)
+            }
+
+            #[inline(always)]
+            fn read_fast(&self, input: &mut $crate::bits::FastCursor<'_>) -> Option<$value> {
+                Some($crate::Meaningful::read_meaning_fast(self, input)?.0)
             }
 
             fn pull(&self, input: &mut dyn $crate::pull::Supply) -> Result<$value, $crate::Stop> {
@@ -93,6 +112,11 @@ impl<R: Relation> Meaningful for Plain<R> {
         Ok((self.0.read(input)?, ()))
     }
 
+    #[inline(always)]
+    fn read_meaning_fast(&self, input: &mut FastCursor<'_>) -> Option<(R::Value, ())> {
+        Some((self.0.read_fast(input)?, ()))
+    }
+
     fn pull_meaning(&self, input: &mut dyn Supply) -> Result<(R::Value, ()), Stop> {
         Ok((self.0.pull(input)?, ()))
     }
@@ -115,6 +139,11 @@ impl<R: Meaningful + ?Sized> Meaningful for &R {
     #[inline(always)]
     fn read_meaning(&self, input: &mut Cursor<'_>) -> Result<(R::Value, R::Meaning), Stop> {
         R::read_meaning(self, input)
+    }
+
+    #[inline(always)]
+    fn read_meaning_fast(&self, input: &mut FastCursor<'_>) -> Option<(R::Value, R::Meaning)> {
+        R::read_meaning_fast(self, input)
     }
 
     fn pull_meaning(&self, input: &mut dyn Supply) -> Result<(R::Value, R::Meaning), Stop> {

@@ -44,3 +44,17 @@ pub const MISSING_END_MARK: Reason =
 /// A nom parser failed.
 pub const REJECTED_BY_PARSER: Reason =
     Reason::new("rejected-by-parser", "a nom parser rejects the input");
+/// A match needs more of the output than the decoder's limit lets it keep.
+pub const WINDOW_TOO_LARGE: Reason =
+    Reason::new("window-too-large", "the frame needs a larger window than the limit allows");
+/// The output does not have the length that a field gives.
+pub const CONTENT_SIZE_MISMATCH: Reason =
+    Reason::new("content-size-mismatch", "the content does not have the size that was announced");
+/// The output does not have the checksum that a field gives.
+pub const CONTENT_CHECKSUM_MISMATCH: Reason =
+    Reason::new("content-checksum-mismatch", "the checksum of the content does not match");
+/// Recovery has refused a part for the work that it announces.
+pub const FALSE_STARTS: Reason = Reason::new(
+    "false-starts",
+    "a block that would take long is not tried, after many false starts",
+);

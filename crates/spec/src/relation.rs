@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::bits::FastCursor;
 use crate::combinator::{
     Announces, Between, Bind, BindBytes, BindForget, BindWith, Boxed, Claimed, Constant, Guard,
     Map, MendedBy, Named, SampledBy, ThenIf, TryMap, Unit, Variant, unit,
@@ -35,6 +36,16 @@ pub trait Decide {
     #[doc(hidden)]
     fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
         pull_whole(input, |input| self.read(input))
+    }
+
+    /// `read` for a decoder's inner loop, which may give up at any time. Only this crate can override it.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<Self::Value> {
+        input.by_cursor(
+            #[inline(always)]
+            |input| self.read(input),
+        )
     }
 
     /// Appends `count` values, or as many of them as it can read faster than one by one.

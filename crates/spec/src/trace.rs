@@ -11,7 +11,7 @@ pub type Site = &'static Location<'static>;
 pub(crate) type Trace = RefCell<Vec<Event>>;
 
 /// A listing shows no more of a run of bytes.
-const SHOWN_BYTES: usize = 16;
+pub(crate) const SHOWN_BYTES: usize = 16;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(not(feature = "quickcheck"), allow(dead_code))]

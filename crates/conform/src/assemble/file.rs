@@ -17,7 +17,7 @@ use super::header::HeaderDraft;
 use super::output::Output;
 use super::parse::Directive;
 
-type Step = Result<(), AssembleError>;
+type Outcome = Result<(), AssembleError>;
 
 /// Both trailers are made of 32-bit fields.
 const FIELD_BYTES: usize = 4;
@@ -70,7 +70,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         }
     }
 
-    pub fn apply(&mut self, directive: Directive, place: Place) -> Step {
+    pub fn apply(&mut self, directive: Directive, place: Place) -> Outcome {
         use Directive as D;
         if !matches!(directive, D::Stored(_) | D::Fixed | D::Dynamic) {
             self.require_no_last()?;
@@ -156,12 +156,12 @@ impl<'a, W: Write> FileDraft<'a, W> {
         Ok(self.warning)
     }
 
-    fn require_no_last(&self) -> Step {
+    fn require_no_last(&self) -> Outcome {
         let rule = "`last` comes straight before `stored`, `fixed` or `dynamic`";
         self.last.map_or(Ok(()), |place| Err(place.misplaced(rule)))
     }
 
-    fn choose_variant(&mut self, name: String, place: Place) -> Step {
+    fn choose_variant(&mut self, name: String, place: Place) -> Outcome {
         let is_outside = matches!(self.stage, Stage::Start | Stage::Closed);
         place.require(is_outside, "`variant` comes before the stream")?;
         let known = self.variants.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name));
@@ -174,7 +174,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         self.stage = Stage::Header(HeaderDraft::new(container));
     }
 
-    fn write_header(&mut self) -> Step {
+    fn write_header(&mut self) -> Outcome {
         let Stage::Header(header) = &self.stage else { return Ok(()) };
         header.write(&mut self.out.bits).map_err(|fault| self.member.error(fault))?;
         let blocks = FileFormat::new(Container::Raw).block_format(self.blocks);
@@ -184,7 +184,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         Ok(())
     }
 
-    fn begin_block(&mut self, plan: Plan, place: Place) -> Step {
+    fn begin_block(&mut self, plan: Plan, place: Place) -> Outcome {
         if matches!(self.stage, Stage::Start) {
             self.begin_member(Container::Raw, place);
         }
@@ -201,7 +201,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         if let Stage::Block(block) = &mut self.stage { block.open_plan() } else { None }
     }
 
-    fn tokens(&mut self, tokens: impl IntoIterator<Item = Token>, place: Place) -> Step {
+    fn tokens(&mut self, tokens: impl IntoIterator<Item = Token>, place: Place) -> Outcome {
         let Stage::Block(block) = &mut self.stage else {
             return Err(place
                 .misplaced("this needs a block: start one with `stored`, `fixed` or `dynamic`"));
@@ -211,7 +211,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
             .try_for_each(|token| block.push(Item::Token(token), place, &mut self.out.bits))
     }
 
-    fn raw(&mut self, items: impl Iterator<Item = Item>, place: Place) -> Step {
+    fn raw(&mut self, items: impl Iterator<Item = Item>, place: Place) -> Outcome {
         self.write_header()?;
         self.has_raw = true;
         for item in items {
@@ -223,7 +223,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         Ok(())
     }
 
-    fn end_block(&mut self) -> Step {
+    fn end_block(&mut self) -> Outcome {
         self.stage = match std::mem::replace(&mut self.stage, Stage::Closed) {
             Stage::Block(block) => {
                 let next = if block.is_last { Stage::Padding } else { Stage::BetweenBlocks };
@@ -235,7 +235,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         Ok(())
     }
 
-    fn padding(&mut self, bits: u8, place: Place) -> Step {
+    fn padding(&mut self, bits: u8, place: Place) -> Outcome {
         if let Some(Plan::Stored { padding, .. }) = self.open_plan() {
             *padding = bits;
             return Ok(());
@@ -247,7 +247,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
     }
 
     /// Moves on from the blocks to the trailer, if the member is not that far yet.
-    fn end_blocks(&mut self) -> Step {
+    fn end_blocks(&mut self) -> Outcome {
         self.write_header()?;
         self.end_block()?;
         if !matches!(self.stage, Stage::BetweenBlocks | Stage::Padding) {
@@ -271,7 +271,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         field: usize,
         given: Option<[u8; FIELD_BYTES]>,
         place: Place,
-    ) -> Step {
+    ) -> Outcome {
         let rule =
             "a `zlib` stream ends with `adler`, and a `gzip` member with `crc` and then `length`";
         place.require(self.container == container, rule)?;
@@ -286,7 +286,7 @@ impl<'a, W: Write> FileDraft<'a, W> {
         Ok(())
     }
 
-    fn close_member(&mut self) -> Step {
+    fn close_member(&mut self) -> Outcome {
         self.end_blocks()?;
         if let Stage::Trailer { bytes, written } = &self.stage {
             self.out.bits.write_bytes(&bytes[*written..]);

@@ -39,10 +39,10 @@ struct Search<F> {
 }
 
 /// `Err(None)` ends the search without an error.
-type Step<T, E> = Result<T, Option<E>>;
+type OrStop<T, E> = Result<T, Option<E>>;
 
 impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
-    fn adopt(&mut self, candidate: Vec<u8>) -> Step<bool, E> {
+    fn adopt(&mut self, candidate: Vec<u8>) -> OrStop<bool, E> {
         if candidate == self.best {
             return Ok(false);
         }
@@ -54,7 +54,7 @@ impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
         Ok(true)
     }
 
-    fn run(&mut self) -> Step<(), E> {
+    fn run(&mut self) -> OrStop<(), E> {
         loop {
             let before = self.best.len();
             self.climb()?;
@@ -74,7 +74,7 @@ impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
 
     /// Tries small parts first. That finds a fault that comes and goes with the size, which
     /// bisection would miss, and it is cheap.
-    fn climb(&mut self) -> Step<(), E> {
+    fn climb(&mut self) -> OrStop<(), E> {
         let mut size = 0;
         while 2 * size < self.best.len() {
             let parts = if size == 0 { &[START][..] } else { &[START, END, BOTH_ENDS, MIDDLE] };
@@ -88,7 +88,7 @@ impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
         Ok(())
     }
 
-    fn bisect(&mut self, part: Part) -> Step<(), E> {
+    fn bisect(&mut self, part: Part) -> OrStop<(), E> {
         let mut least = 0;
         while least < self.best.len() {
             let kept = least.midpoint(self.best.len());
@@ -103,7 +103,7 @@ impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
         [&self.best[..start], &self.best[start + count..]].concat()
     }
 
-    fn shorten_longest_run(&mut self) -> Step<(), E> {
+    fn shorten_longest_run(&mut self) -> OrStop<(), E> {
         let runs = self.best.chunk_by(PartialEq::eq).scan(0, |at, run| {
             *at += run.len();
             Some((run.len(), *at - run.len()))
@@ -118,7 +118,7 @@ impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
         Ok(())
     }
 
-    fn cut_stretches(&mut self) -> Step<(), E> {
+    fn cut_stretches(&mut self) -> OrStop<(), E> {
         let (mut count, mut fruitless) = (self.best.len() / 2, 0);
         // In a large input, a few sizes in a row that give nothing mean that its length matters.
         while count > 0 && (fruitless < 4 || self.best.len() < 16 * PLACES) {
@@ -136,7 +136,7 @@ impl<E, F: FnMut(&[u8]) -> Result<Attempt, E>> Search<F> {
     }
 
     /// Where the length matters, this leaves only the bytes that do too.
-    fn blank_stretches(&mut self) -> Step<(), E> {
+    fn blank_stretches(&mut self) -> OrStop<(), E> {
         let mut open = VecDeque::from_iter(std::iter::once(0..self.best.len()));
         for _ in 0..8 * PLACES {
             let Some(stretch) = open.pop_front() else { break };

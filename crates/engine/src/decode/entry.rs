@@ -8,6 +8,7 @@ use relflate_spec::container::{Digest, FileFormat};
 use relflate_spec::{Cursor, Decide, Relation};
 
 use crate::cpu::Cpu;
+use crate::stretch::Stretch;
 
 /// A member with a longer header is not found, which keeps the search linear.
 const MAX_HEADER_BYTES: usize = 4 << 10;
@@ -28,30 +29,6 @@ impl Entry {
     /// How many bytes a decoder has consumed when it stands there.
     pub fn bytes(self) -> u64 {
         self.bit().div_ceil(8)
-    }
-}
-
-/// Some of a file's bytes.
-#[derive(Clone, Copy)]
-pub(super) struct Stretch<'a> {
-    pub bytes: &'a [u8],
-    /// The offset of the first.
-    pub origin: u64,
-}
-
-impl<'a> Stretch<'a> {
-    /// It has no bits if `bit` lies past the end.
-    pub fn at(self, bit: u64) -> Cursor<'a> {
-        let skipped = (bit - 8 * self.origin).min(8 * self.bytes.len() as u64);
-        Cursor::from(self.bytes).starting_at(8 * self.origin).skipped(skipped)
-    }
-
-    pub fn onwards(self, byte: u64) -> &'a [u8] {
-        self.bytes.get((byte - self.origin) as usize..).unwrap_or_default()
-    }
-
-    pub fn end(self) -> u64 {
-        self.origin + self.bytes.len() as u64
     }
 }
 

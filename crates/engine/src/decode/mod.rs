@@ -9,6 +9,7 @@
 
 mod body;
 mod cell;
+mod deflate;
 #[cfg(test)]
 mod derivation;
 #[cfg(feature = "std")]
@@ -17,6 +18,7 @@ mod error;
 mod event;
 mod folded;
 mod forecast;
+pub(crate) mod interface;
 mod kernel;
 mod machine;
 #[cfg(feature = "std")]
@@ -32,7 +34,6 @@ mod stream;
 mod tables;
 #[cfg(feature = "std")]
 mod threaded;
-mod verdict;
 mod whole;
 mod window;
 
@@ -40,11 +41,12 @@ mod window;
 pub(crate) use entry::Entry;
 pub use error::DecodeError;
 pub use event::{Event, Part};
+pub use interface::{Progress, Status};
 pub(crate) use machine::{Buffers, Machine, Pause};
 pub use options::{Backend, DecodeOptions, decompress};
 #[cfg(feature = "std")]
-pub use recover::{Budget, Finding, Loss, Recovery};
+pub use recover::Recovery;
 use relflate_spec::backref::copy;
-pub use stream::{Decoder, Progress, Status};
+pub use stream::Decoder;
 #[cfg(feature = "std")]
-pub use threaded::{Notes, Relay, Step};
+pub use threaded::{Next, Notes, Speculation};

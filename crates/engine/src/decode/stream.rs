@@ -9,6 +9,7 @@ use relflate_spec::deflate::Deflate;
 use relflate_spec::reason::TRUNCATED;
 
 use super::event::Observer;
+use super::interface::{self, Progress, Status};
 use super::machine::{Buffers, Machine, Pause, State};
 use super::window::Window;
 use super::{DecodeError, DecodeOptions, Event};
@@ -18,30 +19,6 @@ use crate::DictionaryError;
 /// are short, and slow to decode near the end of their input.
 const MIN_JOIN_BYTES: usize = 64;
 const TOKEN_JOIN_BYTES: usize = 6;
-
-/// What a call did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[must_use]
-pub struct Progress {
-    /// How many bytes of the input it took. Pass the others again.
-    pub consumed: usize,
-    /// How many bytes of the output it filled.
-    pub produced: usize,
-    /// What to do next.
-    pub status: Status,
-}
-
-/// What a [`Decoder`] or an [`Encoder`](crate::Encoder) is waiting for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    /// All input is taken, and all the output that is due for it is handed out.
-    NeedsInput,
-    /// There is more to hand out. Call again, with or without more input.
-    HasOutput,
-    /// The stream has ended, and all its output is handed out.
-    Done,
-}
 
 /// What one run of the machine is for.
 #[derive(Clone, Copy)]
@@ -209,26 +186,9 @@ impl<F: BlockFormat> Decoder<F> {
         output: &mut [u8],
         mut observer: Observer<'_, '_, F::Header>,
     ) -> Result<Progress, DecodeError> {
-        let (mut consumed, mut produced) = (0, 0);
-        loop {
-            let count = self.pending().len().min(output.len() - produced);
-            output[produced..produced + count].copy_from_slice(&self.pending()[..count]);
-            self.hand_out(count);
-            produced += count;
-            let wanted = output.len() - produced;
-            let status = match self.status() {
-                Err(error) if produced == 0 => return Err(error),
-                Err(_) => Status::HasOutput,
-                Ok(Status::HasOutput) if self.has_served(wanted) => Status::HasOutput,
-                Ok(Status::NeedsInput) if consumed == input.len() => Status::NeedsInput,
-                Ok(Status::Done) => Status::Done,
-                Ok(_) => {
-                    consumed += self.feed_with(&input[consumed..], wanted, observer.as_deref_mut());
-                    continue;
-                }
-            };
-            return Ok(Progress { consumed, produced, status });
-        }
+        interface::decode(self, (input, output), |decoder, input, wanted| {
+            decoder.feed_with(input, wanted, observer.as_deref_mut())
+        })
     }
 
     /// Says that the input has ended, and gives the verdict on it: `truncated`, for one.
@@ -330,11 +290,9 @@ impl<F: BlockFormat> Decoder<F> {
         room == 0 && (!self.pending().is_empty() || matches!(self.outcome, Ok(Pause::Served)))
     }
 
-    pub(super) fn feed_observed(
-        &mut self,
-        input: &[u8],
-        observer: Observer<'_, '_, F::Header>,
-    ) -> usize {
+    /// [`feed`](Self::feed), which shows each part of the file to `observer`.
+    #[doc(hidden)] // For relflate-conform; no part of the stable interface.
+    pub fn feed_observed(&mut self, input: &[u8], observer: Observer<'_, '_, F::Header>) -> usize {
         self.feed_with(input, usize::MAX, observer)
     }
 

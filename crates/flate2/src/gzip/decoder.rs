@@ -194,7 +194,7 @@ impl Codec for Gunzip {
         self.member.end()
     }
 
-    fn expect_more(&mut self) {
+    fn expect_more(&mut self, _: Doubt) {
         if self.member.decoder.expect_more() {
             (self.has_ended, self.has_given_up) = (false, false);
         }

@@ -1,10 +1,11 @@
 //! bzip2, as its version 1.0.8 reads it.
 //!
-//! [`syntax`] relates a stream's bits to a lossless tree: selectors, delta-coded lengths, and
-//! symbols under codings that switch. [`Stream::resolve`] gives the tree its meaning: move-to-front,
-//! the inverse Burrows-Wheeler transform, run lengths and CRCs. [`Decoder`] runs both a block at a
-//! time, over all the streams of a file. [`ParallelDecoder`] gives the blocks to threads, and
-//! [`Recovery`] passes over those that are damaged.
+//! [`format()`] is a whole file. [`decompress`], [`Decoder`], [`ParallelDecoder`] and [`Recovery`] are
+//! short ways to what the engine makes of it.
+//!
+//! From the same rules, [`syntax`] relates a stream's bits to a lossless tree: selectors, delta-coded
+//! lengths, and symbols under codings that switch. It leaves the rest to [`Stream::resolve`]:
+//! move-to-front, the inverse Burrows-Wheeler transform, run lengths and CRCs.
 //!
 //! ```
 //! use relflate_formats::bzip2;
@@ -21,17 +22,18 @@
 //! ```
 
 mod decoder;
+mod file;
 mod meaning;
 mod parallel;
 mod randomised;
 pub mod reason;
 mod recover;
-mod search;
 mod sorting;
 mod syntax;
 mod tree;
 
 pub use decoder::{Decoder, decompress};
+pub use file::format;
 pub use parallel::ParallelDecoder;
 pub use recover::Recovery;
 pub use syntax::syntax;

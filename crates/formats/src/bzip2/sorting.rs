@@ -7,12 +7,7 @@ const STRIDE: usize = 1024;
 const WALKERS: usize = 16;
 
 /// Turns the last column into the bytes, in place. `origin` is one of its rows.
-pub(super) fn undo_sorting(
-    column: &mut Vec<u8>,
-    origin: usize,
-    links: &mut Vec<u32>,
-    scratch: &mut Vec<u8>,
-) {
+pub(super) fn undo_sorting(column: &mut Vec<u8>, origin: usize) {
     let mut next_row = [0_u32; 256];
     // Neighbours are mostly equal, and one count would have to wait for itself.
     let mut counts = [[0_u32; 256]; 4];
@@ -27,15 +22,15 @@ pub(super) fn undo_sorting(
     }
 
     // Each row gets its first byte, and above that the row of the rotation that starts one later.
-    links.reserve_exact(column.len().saturating_sub(links.len()));
-    links.resize(column.len(), 0);
+    let (mut links, mut scratch) =
+        (vec![0; column.len()], Vec::with_capacity(column.len() + 64 * STRIDE));
     for (row, &byte) in (0_u32..).zip(&*column) {
         let slot = &mut next_row[usize::from(byte)];
         links[*slot as usize] = row << 8 | u32::from(byte);
         *slot += 1;
     }
 
-    let (stretches, mut index) = (walk(links, origin % STRIDE, scratch), origin / STRIDE);
+    let (stretches, mut index) = (walk(&links, origin % STRIDE, &mut scratch), origin / STRIDE);
     column.clear();
     while column.len() < links.len() {
         for part in &stretches[index].parts {

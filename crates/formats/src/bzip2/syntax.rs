@@ -1,14 +1,21 @@
 //! The relation between a stream's tree and its bits, from the top down.
 
+use std::sync::Arc;
+
 use relflate_spec::coding::random_lengths;
-use relflate_spec::notation::*;
+use relflate_spec::format::*;
 use relflate_spec::reason::FIELD_TOO_LONG;
 
+use super::meaning::{Sorted, check_stream_crc, combine};
 use super::reason;
 use super::tree::{Block, ByteMap, Lengths, MAX_CODE_LENGTH, Step, Stream};
 
 pub(super) const BLOCK_MARKER: u64 = 0x3141_5926_5359;
 pub(super) const END_MARKER: u64 = 0x1772_4538_5090;
+pub(super) const MARKER_BITS: u32 = 48;
+
+const NO_END_MARKER: Ahead =
+    ahead(MARKER_BITS, |next| msb(MARKER_BITS).decide_all(next) != Ok(END_MARKER));
 
 /// By their codewords: 0, 10 and 11.
 const STEPS: [Step; 3] = [Step::Take, Step::Up, Step::Down];
@@ -27,7 +34,10 @@ const MAX_STEPS: usize = 1 << 20;
 /// CRCs, origins and block sizes are left to [`Stream::resolve`], but `sample` draws only streams
 /// that resolve.
 pub fn syntax() -> impl Lawful<Value = Stream> {
-    stream().mended_by(|stream| Some(Stream { crc: stream.combined_crc(), ..stream }))
+    stream(false)
+        .syntax()
+        .claim_lawful()
+        .mended_by(|stream| Some(Stream { crc: stream.combined_crc(), ..stream }))
 }
 
 impl Stream {
@@ -37,26 +47,47 @@ impl Stream {
     }
 }
 
-pub(super) fn marker() -> impl Lawful<Value = u64> {
-    msb(48).named("marker")
-}
-
-pub(super) fn stream_crc() -> impl Lawful<Value = u32> {
-    msb(32).named("crc").named("stream-trailer")
+/// All that a block depends on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Setting {
+    pub level: u8,
+    /// Whether its symbols are turned into output, and that is checked. A tree does without.
+    pub resolves: bool,
 }
 
 relation! {
-    #[unnamed]
-    fn stream() -> Stream {
+    pub(super) yield fn stream(resolves: bool) -> Stream {
         level <- stream_header();
-        blocks <- rest_of(marked_block(level)).ended_by(marker(), END_MARKER);
-        crc <- stream_crc();
-        padding <- padding();
+        blocks, combined <- yield blocks(Setting { level, resolves });
+        trailer <- stream_trailer(resolves.then_some(combined)) = (crc, padding);
+        let (crc, padding) = trailer;
         => Stream { level, blocks, crc, padding }
     }
 
+    /// It means their combined CRC.
+    #[unnamed]
+    pub(super) yield fn blocks(setting: Setting) -> Vec<Block> means u32 {
+        blocks, combined <- yield many_with(0, |so_far| next_block(so_far, setting)).while_next(NO_END_MARKER);
+        => blocks means combined
+    }
+
+    #[unnamed]
+    yield fn next_block(combined: u32, setting: Setting) -> Block means u32 {
+        block, crc <- yield entry_point(setting, block).mended_by(|block| block.made_valid(setting.level));
+        => block means combine(combined, crc)
+    }
+
+    /// The stream's CRC, which has to be the `expected` one if that is known, and the padding.
+    pub(super) fn stream_trailer(expected: Option<u32>) -> (u32, u8) {
+        marker: msb(MARKER_BITS).exactly(END_MARKER, reason::BAD_MARKER);
+        crc: msb(32);
+        let () = check_stream_crc(crc, expected.unwrap_or(crc))?;
+        padding <- padding();
+        => (crc, padding)
+    }
+
     /// `BZh`, and the level as a digit.
-    pub(super) fn stream_header() -> u8 {
+    fn stream_header() -> u8 {
         _ <- magic(b"BZh", reason::BAD_MAGIC);
         level: { digit <- byte() = level.checked_add(b'0')?; }
         require matches!(digit, b'1'..=b'9') else reason::BAD_MAGIC;
@@ -64,27 +95,28 @@ relation! {
         => level
     }
 
-    #[unnamed]
-    pub(super) fn marked_block(level: u8) -> Block {
-        marker <- marker();
-        match marker {
-            BLOCK_MARKER => { block <- block().mended_by(|block| block.made_valid(level)); => block }
-            _ => fail reason::BAD_MARKER.with("found", marker),
+    /// It means its CRC.
+    yield fn block(setting: Setting) -> Block means u32 {
+        {
+            marker: msb(MARKER_BITS).exactly(BLOCK_MARKER, reason::BAD_MARKER);
+            crc: msb(32);
+            randomised: bit();
+            origin: msb(24);
+            used <- byte_map();
+            coding_count: msb::<u8>(3) = codings.len();
+            require (2..=6).contains(&coding_count) else reason::BAD_CODING_COUNT.with("found", coding_count);
+            selectors <- selectors(coding_count);
+            let lengths = code_lengths(used.symbol_count()).sampled_by(|rng| random_walk(rng, used.symbol_count()));
+            codings <- count(coding_count.into(), lengths);
+            _, groups <- groups(selectors, codings);
+            symbols, all <- yield symbols(&groups);
         }
-    }
-
-    fn block() -> Block {
-        crc: msb(32);
-        randomised: bit();
-        origin: msb(24);
-        used <- byte_map();
-        coding_count: msb::<u8>(3) = codings.len();
-        require (2..=6).contains(&coding_count) else reason::BAD_CODING_COUNT.with("found", coding_count);
-        selectors <- selectors(coding_count);
-        let lengths = code_lengths(used.symbol_count()).sampled_by(|rng| random_walk(rng, used.symbol_count()));
-        codings <- count(coding_count.into(), lengths);
-        symbols <- symbols(selectors, codings);
-        => Block { crc, is_randomised: randomised, origin, used, selectors, codings, symbols }
+        let sorted = setting.resolves.then_some(Sorted { crc, is_randomised: randomised, origin, used, symbols: &all });
+        yield sorted.map(|sorted| effort(sorted.len()));
+        yield window(0);
+        yield sorted.map(|sorted| sorted.checked(setting.level)).transpose()?.map(|output| chunks(output.len, output));
+        yield Checked;
+        => Block { crc, is_randomised: randomised, origin, used, selectors, codings, symbols } means crc
     }
 
     /// A flag for each row, and then the rows that are flagged.
@@ -121,23 +153,40 @@ relation! {
         => Lengths { start, steps }
     }
 
-    /// Each group of symbols is under the coding that its selector moves to the front.
-    fn symbols(selectors: &[u8], codings: &[Lengths]) -> Vec<u16> {
-        let end = codings[0].to_vec().len() as u16 - 1;
+    /// It takes no bits. Each selector moves the coding of its group to the front.
+    #[unnamed]
+    fn groups(selectors: &[u8], codings: &[Lengths]) -> () means Arc<Groups> {
         let codes = Vec::from_iter(codings.iter().map(|lengths| prefix_code(&lengths.coding())));
-        let mut recent = Vec::from_iter(&codes);
-        let by_group = Vec::from_iter(selectors.iter().take(MAX_GROUPS).map(|&rank| {
+        let mut recent = Vec::from_iter(0..codes.len() as u8);
+        let coding_of = Vec::from_iter(selectors.iter().take(MAX_GROUPS).map(|&rank| {
             recent[..=usize::from(rank)].rotate_right(1);
             recent[0]
         }));
-        let symbol = |&(index, _): &(usize, bool)| by_group[index / GROUP_SYMBOLS].map(|symbol| symbol as u16, |&symbol| symbol.into());
+        => () means Arc::new(Groups { codes, coding_of, end: codings[0].to_vec().len() as u16 - 1 })
+    }
+
+    yield fn symbols(groups: &Groups) -> Vec<u16> means Arc<Vec<u16>> {
+        let (codes, coding_of, end) = (&groups.codes[..], &groups.coding_of[..], groups.end);
+        let symbol = |&(index, _): &(usize, bool)| {
+            let code = &codes[usize::from(coding_of[index / GROUP_SYMBOLS])];
+            code.map(|symbol| symbol as u16, |&symbol| symbol.into())
+        };
         let step = |(index, has_ended): &mut (usize, bool), &symbol: &u16| {
             (*index, *has_ended) = (*index + 1, symbol == end);
-            ensure(*has_ended || *index < by_group.len() * GROUP_SYMBOLS, || reason::TOO_FEW_SELECTORS.with("selectors", by_group.len()))
+            ensure(*has_ended || *index < coding_of.len() * GROUP_SYMBOLS, || reason::TOO_FEW_SELECTORS.with("selectors", coding_of.len()))
         };
-        symbols <- unfold((0, false), symbol, step, |&(_, has_ended)| has_ended);
-        => symbols
+        symbols, all <- yield gathered(unfold((0, false), symbol, step, |&(_, has_ended)| has_ended));
+        => symbols means all
     }
+}
+
+/// What a block's symbols are read with.
+struct Groups {
+    codes: Vec<PrefixCode>,
+    /// For each group, an index into `codes`.
+    coding_of: Vec<u8>,
+    /// The last symbol.
+    end: u16,
 }
 
 fn check_length(length: u8) -> Result<(), Violation> {

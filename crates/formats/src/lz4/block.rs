@@ -1,10 +1,11 @@
 //! The block format: sequences of literals and a match.
 
-use std::ops::Deref;
+use std::sync::Arc;
 
-use relflate_engine::Profile;
-use relflate_spec::backref::{Appender, BackRef, Reach};
-use relflate_spec::notation::*;
+use relflate_engine::Format;
+use relflate_spec::backref::Reach;
+use relflate_spec::format::*;
+use relflate_spec::reason::OUTPUT_LIMIT;
 
 use super::reason;
 
@@ -14,24 +15,19 @@ pub const WINDOW: u32 = 65_535;
 const MIN_MATCH: u32 = 4;
 
 /// What must follow a block's last match, and its start, so that decoders can copy in whole words.
-const FINAL_LITERALS: u64 = 5;
+const FINAL_LITERALS: u32 = 5;
 const AFTER_LAST_MATCH: u64 = 12;
 
 /// The half of a token that says that its length goes on in further bytes.
 const LONG: u32 = 15;
 
 /// Literals, and then a match or the end of the block.
-pub type Sequence = generic::Sequence<Vec<u8>>;
-
-mod generic {
-    /// A sequence, with its literals in any form.
-    #[derive(Clone, Debug, PartialEq, Eq)]
-    pub struct Sequence<Literals> {
-        /// Bytes as they are.
-        pub literals: Literals,
-        /// What follows them.
-        pub ending: super::Ending,
-    }
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    /// Bytes as they are.
+    pub literals: Vec<u8>,
+    /// What follows them.
+    pub ending: Ending,
 }
 
 /// How a [`Sequence`] ends.
@@ -55,147 +51,71 @@ pub enum Ending {
 /// # Ok::<(), relflate_spec::Violation>(())
 /// ```
 pub fn decompress_block(block: &[u8], max_output: u64) -> Result<Vec<u8>, Violation> {
-    let reach = Reach::new(WINDOW).limited_to(max_output);
-    let mut output = Vec::new();
-    resolve(&sequences(block.len() as u64, reach).decide_all(block)?, &mut output)?;
-    Ok(output)
+    let size = block.len() as u64;
+    let format = Format::new("lz4-block", BitOrder::LsbFirst, move |_| {
+        bare_block(size, window(WINDOW.into()), u64::MAX)
+    });
+    format.decompress(block, &Settings::default().with_max_output(max_output))
 }
 
 /// The relation of a block of `size` bytes whose matches can be resolved within `reach`.
 ///
 /// It does not demand the 5 final literals that encoders must write for the sake of fast decoders.
 pub fn sequences(size: u64, reach: Reach) -> impl Lawful<Value = Vec<Sequence>> {
-    bounded_sequences(size, reach, u64::MAX)
+    // No bytes are made, so any will do for those before the block.
+    let earlier: Arc<[u8]> = vec![0; reach.available().min(WINDOW.into()) as usize].into();
+    bare_block(size, window(reach.window().into()).after(&earlier), reach.room())
+        .syntax()
+        .claim_lawful()
 }
 
-#[derive(Clone, Copy)]
+/// What a sequence needs to know of those before it.
+#[derive(Clone, Copy, Default)]
 struct Progress {
-    bytes_left: u64,
-    output: u64,
+    /// 0 before the first.
+    last_match: u32,
     has_ended: bool,
 }
 
-/// [`sequences`] in a frame, which allows a block `max_output` bytes of output.
-pub(super) fn bounded_sequences(
-    size: u64,
-    reach: Reach,
-    max_output: u64,
-) -> impl Lawful<Value = Vec<Sequence>> {
-    all_sequences(bytes, size, reach, max_output).named("sequence")
-}
-
-/// The same, resolved one by one.
-#[inline(always)]
-pub(super) fn decode(
-    written: &[u8],
-    position: u64,
-    reach: Reach,
-    max_output: u64,
-    profile: Profile,
-    output: &mut Appender<'_>,
-) -> Result<(), Violation> {
-    // A cursor that is made here has a known packing and no trace, so no field tests for either.
-    let (size, mut block) = (written.len() as u64, Cursor::from(written).starting_at(position));
-    let sequences =
-        all_sequences(|count| bytes_in(written, count), size, reach, max_output).items(size);
-    let (mut last_match, mut final_literals) = (0, 0);
-    let resolved = sequences.for_each(
-        &mut block,
-        #[inline(always)]
-        |generic::Sequence { literals, ending }| {
-            output.bytes_in(written, &literals)?;
-            let Ending::Match(reference) = ending else {
-                final_literals = literals.len() as u64;
-                return Ok(());
-            };
-            last_match = reference.length;
-            output.copy(reference)
-        },
-    );
-    resolved.map_err(|stop| Violation::from(stop).inside("sequence"))?;
-    if profile == Profile::Compat || last_match == 0 {
-        return Ok(());
-    }
-    let last_sequence = position + 8 * (size - encoded_size(final_literals, None));
-    check_ending(last_match.into(), final_literals)
-        .map_err(|fault| fault.offset_by(last_sequence).inside("sequence"))
-}
-
-/// The rules for the end of a block whose last match has this length.
-fn check_ending(last_match: u64, literals: u64) -> Result<(), Violation> {
-    ensure(literals >= FINAL_LITERALS, || reason::TOO_FEW_FINAL_LITERALS.with("found", literals))?;
-    let after = last_match + literals;
-    ensure(after >= AFTER_LAST_MATCH, || reason::LAST_MATCH_TOO_LATE.with("found", after))
-}
-
-#[inline(always)]
-fn all_sequences<R: Lawful<Value: Deref<Target = [u8]>>>(
-    run: impl Fn(usize) -> R + Copy,
-    size: u64,
-    reach: Reach,
-    max_output: u64,
-) -> impl Filling<Item = generic::Sequence<R::Value>> {
-    let room = max_output.min(reach.room());
-    let step = move |so_far: &mut Progress, sequence: &generic::Sequence<R::Value>| {
-        let (literals, reference) = (sequence.literals.len() as u64, sequence.ending.as_match());
-        let (before, BackRef { length, distance }) =
-            (so_far.output, reference.unwrap_or(BackRef { length: 0, distance: 0 }));
-        so_far.bytes_left = so_far.bytes_left.wrapping_sub(encoded_size(literals, reference));
-        (so_far.output, so_far.has_ended) =
-            (before + literals + u64::from(length), reference.is_none());
-        let is_in_reach = distance <= reach.window()
-            && u64::from(distance) <= reach.available().wrapping_add(before + literals);
-        if so_far.output <= room && is_in_reach {
-            Ok(())
-        } else {
-            admit(reach, before, max_output, literals, reference)
-        }
-    };
-    let start = Progress { bytes_left: size, output: 0, has_ended: false };
-    fill_with(
-        unit(size),
-        start,
-        move |so_far| sequence(run, so_far.bytes_left),
-        step,
-        |end| end.has_ended,
-    )
-}
-
-/// What is wrong with a sequence that comes after `before` bytes of its block's output.
-#[cold]
-fn admit(
-    reach: Reach,
-    before: u64,
-    max_output: u64,
-    literals: u64,
-    reference: Option<BackRef>,
-) -> Result<(), Violation> {
-    let output = before + literals + reference.map_or(0, |to| to.length.into());
-    ensure(output <= max_output, || reason::BLOCK_TOO_LARGE.with("limit", max_output))?;
-    let mut reach = reach.after(before + literals)?;
-    reference
-        .map_or(Ok(()), |to| reach.admit(to))
-        .map_err(|fault| fault.offset_by(8 * encoded_size(literals, None)))
-}
-
 relation! {
-    /// A token with two lengths, the literals, and a match unless they take all that is left.
-    /// A tree owns its literals, and a decoder borrows them.
     #[unnamed]
-    fn sequence<R: Lawful<Value: Deref<Target = [u8]>>, Run: Fn(usize) -> R>(run: Run, bytes_left: u64) -> generic::Sequence<R::Value> {
-        token: {
-            spare <- lsb::<u8>(4) = half(it.ending.as_match()?.length.checked_sub(MIN_MATCH)?.into());
-            literal_half <- lsb::<u8>(4) = half(literals.len() as u64);
+    yield fn bare_block(size: u64, window: NewWindow, room: u64) -> Vec<Sequence> {
+        _ <- unit(size) = size_of(sequences);
+        yield window.clone();
+        sequences <- yield block(Profile::Compat).at_most(room, OUTPUT_LIMIT).mended_by(|all| fitted(all, size));
+        => sequences
+    }
+
+    /// Sequences up to the end of the region.
+    #[unnamed]
+    pub(super) yield fn block(profile: Profile) -> Vec<Sequence> {
+        sequences <- yield many_with(Progress::default(), |so_far| sequence(so_far.last_match, profile)).until(|so_far| so_far.has_ended);
+        => sequences
+    }
+
+    /// A token with two lengths, the literals, and a match unless they take all that is left.
+    yield fn sequence(last_match: u32, profile: Profile) -> Sequence means Progress {
+        {
+            token: {
+                spare <- lsb::<u8>(4) = half(it.ending.as_match()?.length.checked_sub(MIN_MATCH)?.into());
+                literal_half <- lsb::<u8>(4) = half(literals.len() as u64);
+            }
+            literals: {
+                count <- length(literal_half) = literals.len();
+                literals <- yield literals(count.into());
+            }
+            has_match <- peek more();
         }
-        literals: {
-            count <- length(literal_half) = literals.len();
-            literals <- run(count as usize);
-        }
-        if encoded_size(count.into(), None) < bytes_left {
+        if has_match {
             reference <- back_ref(spare);
-            => generic::Sequence { literals, ending: Ending::Match(reference) }
+            yield reference;
+            => Sequence { literals, ending: Ending::Match(reference) } means Progress { last_match: reference.length, has_ended: false }
         } else {
-            => generic::Sequence { literals, ending: Ending::Last { spare } }
+            let is_free = profile == Profile::Compat || last_match == 0;
+            let after_last_match = u64::from(last_match) + u64::from(count);
+            require is_free || count >= FINAL_LITERALS else reason::TOO_FEW_FINAL_LITERALS.with("found", count);
+            require is_free || after_last_match >= AFTER_LAST_MATCH else reason::LAST_MATCH_TOO_LATE.with("found", after_last_match);
+            => Sequence { literals, ending: Ending::Last { spare } } means Progress { last_match, has_ended: true }
         }
     }
 
@@ -256,9 +176,31 @@ impl Sequence {
 }
 
 /// Appends the bytes that the sequences stand for.
-fn resolve(sequences: &[Sequence], output: &mut Vec<u8>) -> Result<(), Violation> {
+pub(super) fn resolve(sequences: &[Sequence], output: &mut Vec<u8>) -> Result<(), Violation> {
     sequences.iter().try_for_each(|sequence| {
         output.extend_from_slice(&sequence.literals);
         sequence.ending.as_match().map_or(Ok(()), |reference| reference.resolve(output))
     })
+}
+
+/// For the sampler: the block as an encoder may write it, so that every decoder takes it.
+pub(super) fn closed_with_literals(mut sequences: Vec<Sequence>) -> Option<Vec<Sequence>> {
+    if let [_, .., last] = &mut sequences[..] {
+        last.literals.resize(last.literals.len().max(AFTER_LAST_MATCH as usize), 0);
+    }
+    Some(sequences)
+}
+
+/// For the sampler: as many of these sequences as fit in `size` bytes, and literals for the rest.
+fn fitted(mut sequences: Vec<Sequence>, size: u64) -> Option<Vec<Sequence>> {
+    let (mut last, mut left) = (sequences.pop()?, size);
+    let fits = |sequence: &Sequence| {
+        left.checked_sub(sequence.size()).filter(|&rest| rest > 0).map(|rest| left = rest)
+    };
+    sequences.truncate(sequences.iter().map_while(fits).count());
+    let count = (left.saturating_sub(3 + left / 255)..left)
+        .find(|&count| encoded_size(count, None) == left)?;
+    last.literals.resize(usize::try_from(count).ok().filter(|&count| count <= 1 << 24)?, 0);
+    sequences.push(last);
+    Some(sequences)
 }

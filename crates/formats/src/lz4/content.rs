@@ -1,126 +1,73 @@
-//! What a frame stands for: its blocks resolved, with the content's size and checksum.
+//! One frame as a tree: its relation, and what it stands for.
 
-use std::hash::Hasher;
-
-use relflate_spec::backref::{Appender, History, Reach};
-use relflate_spec::{Violation, ensure};
+use relflate_spec::backref::Reach;
+use relflate_spec::format::*;
 use twox_hash::XxHash32;
 
-use super::block::WINDOW;
-use super::frame::{Block, Descriptor, Frame};
-use super::reason;
+use super::block::{self, WINDOW};
+use super::frame::{Block, Frame, frame};
+use crate::skippable::check_sum;
+
+/// The relation between one frame's tree and its bytes.
+///
+/// The content's size and checksum are left to [`Frame::resolve`], but `sample` draws only frames
+/// that resolve.
+pub fn syntax() -> impl Lawful<Value = Frame> {
+    syntax_with_dictionary(&[])
+}
+
+/// [`syntax`] for frames whose matches may reach into this dictionary.
+pub fn syntax_with_dictionary(dictionary: &[u8]) -> impl Lawful<Value = Frame> + use<> {
+    let settings = Settings::default().with_dictionary(dictionary);
+    let dictionary = settings.dictionary.clone();
+    frame(settings, false)
+        .syntax()
+        .claim_lawful()
+        .mended_by(move |frame| frame.made_valid(&dictionary))
+}
 
 impl Frame {
+    /// The bytes of a frame that needs no dictionary, as [`syntax`] emits them.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Violation> {
+        syntax().emit_bytes(self, BitOrder::LsbFirst)
+    }
+
     /// The bytes that the frame stands for, after a `dictionary` that may be empty. More than
     /// `max_output` are the violation `output-limit`. A violation has no offset.
     pub fn resolve(&self, dictionary: &[u8], max_output: u64) -> Result<Vec<u8>, Violation> {
         let Self::Data { descriptor, blocks, checksum } = self else { return Ok(Vec::new()) };
-        let (mut content, mut output) = (Content::new(dictionary), Vec::new());
-        let mut reach = Reach::new(WINDOW).limited_to(max_output);
-        for block in blocks {
-            reach.advance(block.output_len())?;
-            content.push(block, descriptor)?;
-            output.extend_from_slice(content.latest());
-        }
-        content.check_size(descriptor)?;
-        content.check_sum(*checksum)?;
-        Ok(output)
+        Reach::new(0).limited_to(max_output).advance(blocks.iter().map(Block::output_len).sum())?;
+        let content = content_of(blocks, descriptor.independent_blocks, dictionary)?;
+        descriptor.check_size(content.len() as u64)?;
+        check_sum(*checksum, XxHash32::oneshot(0, &content)).map(|()| content)
     }
 
     /// For the sampler: the same blocks, with the size and the checksum that suit them.
-    pub(super) fn made_valid(mut self, dictionary: &[u8]) -> Option<Self> {
+    fn made_valid(mut self, dictionary: &[u8]) -> Option<Self> {
         if let Self::Data { descriptor, blocks, checksum } = &mut self {
-            let mut content = Content::new(dictionary);
-            for block in blocks {
-                content.push(block, descriptor).ok()?;
-            }
-            descriptor.content_size = descriptor.content_size.and(Some(content.size));
-            *checksum = checksum.and(Some(content.sum.finish_32()));
+            let content = content_of(blocks, descriptor.independent_blocks, dictionary).ok()?;
+            descriptor.content_size = descriptor.content_size.and(Some(content.len() as u64));
+            *checksum = checksum.and(Some(XxHash32::oneshot(0, &content)));
         }
         Some(self)
     }
 }
 
-/// A frame's content so far, of which only the window and the latest block are kept.
-#[derive(Debug)]
-pub(super) struct Content {
-    history: History,
-    dictionary_len: u64,
-    size: u64,
-    sum: XxHash32,
-}
-
-impl Content {
-    pub fn new(dictionary: &[u8]) -> Self {
-        let dictionary = &dictionary[dictionary.len().saturating_sub(WINDOW as usize)..];
-        let mut history = History::new(dictionary);
-        history.restart(WINDOW.into());
-        Self {
-            history,
-            dictionary_len: dictionary.len() as u64,
-            size: 0,
-            sum: XxHash32::with_seed(0),
+fn content_of(
+    blocks: &[Block],
+    are_independent: bool,
+    dictionary: &[u8],
+) -> Result<Vec<u8>, Violation> {
+    let dictionary = &dictionary[dictionary.len().saturating_sub(WINDOW as usize)..];
+    let (mut in_reach, mut content) = (dictionary.to_vec(), Vec::new());
+    for linked in blocks.chunks(if are_independent { 1 } else { usize::MAX }) {
+        for block in linked {
+            match block {
+                Block::Stored(bytes) => in_reach.extend_from_slice(bytes),
+                Block::Compressed(sequences) => block::resolve(sequences, &mut in_reach)?,
+            }
         }
+        content.extend(in_reach.drain(dictionary.len()..));
     }
-
-    pub fn dictionary_len(&self) -> u64 {
-        self.dictionary_len
-    }
-
-    /// Makes ready for another frame.
-    pub fn restart(&mut self) {
-        self.history.restart(WINDOW.into());
-        (self.size, self.sum) = (0, XxHash32::with_seed(0));
-    }
-
-    /// Has `fill` append a block of at most `max_len` bytes. Without a descriptor, it is a legacy block.
-    #[inline(always)]
-    pub fn append(
-        &mut self,
-        descriptor: Option<&Descriptor>,
-        max_len: u64,
-        fill: impl FnOnce(&mut Appender<'_>) -> Result<(), Violation>,
-    ) -> Result<(), Violation> {
-        if descriptor.is_none_or(|descriptor| descriptor.independent_blocks) {
-            self.history.restart(WINDOW.into());
-        }
-        let block = self.history.append(max_len.try_into().unwrap_or(usize::MAX), fill)?;
-        self.size += block.len() as u64;
-        if descriptor.is_some_and(|descriptor| descriptor.content_checksum) {
-            self.sum.write(block);
-        }
-        Ok(())
-    }
-
-    fn push(&mut self, block: &Block, descriptor: &Descriptor) -> Result<(), Violation> {
-        let descriptor = Descriptor { content_checksum: true, ..*descriptor };
-        self.append(Some(&descriptor), block.output_len(), |output| match block {
-            Block::Stored(bytes) => output.bytes(bytes),
-            Block::Compressed(sequences) => sequences.iter().try_for_each(|sequence| {
-                output.bytes(&sequence.literals)?;
-                sequence.ending.as_match().map_or(Ok(()), |reference| output.copy(reference))
-            }),
-        })
-    }
-
-    /// The output of the latest block.
-    pub fn latest(&self) -> &[u8] {
-        self.history.latest()
-    }
-
-    pub fn check_size(&self, descriptor: &Descriptor) -> Result<(), Violation> {
-        let announced = descriptor.content_size.unwrap_or(0);
-        ensure(announced == 0 || announced == self.size, || {
-            reason::CONTENT_SIZE_MISMATCH.with("size", self.size).with("announced", announced)
-        })
-    }
-
-    pub fn check_sum(&self, found: Option<u32>) -> Result<(), Violation> {
-        let expected = self.sum.finish_32();
-        let found = found.unwrap_or(expected);
-        ensure(found == expected, || {
-            let violation = Violation::from(reason::CONTENT_CHECKSUM_MISMATCH);
-            violation.with_hex("found", found).with_hex("expected", expected)
-        })
-    }
+    Ok(content)
 }

@@ -1,19 +1,16 @@
 //! The frame format: a descriptor, sized blocks, and checksums.
 
-use std::sync::Arc;
-
-use relflate_spec::backref::Reach;
-use relflate_spec::notation::*;
+use relflate_spec::format::*;
 use twox_hash::XxHash32;
 
-use super::block::{Sequence, WINDOW, bounded_sequences};
+use super::block::{self, Sequence, WINDOW, closed_with_literals};
 use super::reason;
-use crate::skippable::{Start, frame_start, skippable_size};
+use crate::skippable::{Start, check_sum, frame_start, user_data};
 
 pub(super) const DATA_MAGIC: u32 = 0x184d_2204;
 
-/// Encoders must end a block with 5 literals, and start no match in its last 12 bytes.
-const CLOSING_LITERALS: usize = 12;
+/// A size of 0 ends the blocks.
+const NO_END_MARK: Ahead = ahead(32, |next| le::<u32>().decide_all(next) != Ok(0));
 
 /// One frame. A file may hold several.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,22 +63,9 @@ impl Descriptor {
     pub(super) fn max_block_size(&self) -> u64 {
         1 << (8 + 2 * self.block_size_code.min(7))
     }
-
-    pub(super) fn reach_of_block(&self, reach: Reach, dictionary_len: u64) -> Reach {
-        if self.independent_blocks { reach.restarted(WINDOW, dictionary_len) } else { reach }
-    }
 }
 
 impl Block {
-    fn header(&self) -> BlockHeader {
-        match self {
-            Self::Stored(bytes) => BlockHeader { size: bytes.len() as u64, is_stored: true },
-            Self::Compressed(all) => {
-                BlockHeader { size: all.iter().map(Sequence::size).sum(), is_stored: false }
-            }
-        }
-    }
-
     /// How many bytes of output it stands for.
     pub fn output_len(&self) -> u64 {
         match self {
@@ -99,46 +83,29 @@ impl Frame {
             Start::Content
         }
     }
-
-    /// The bytes of a frame that needs no dictionary, as [`syntax`] emits them.
-    pub fn to_bytes(&self) -> Result<Vec<u8>, Violation> {
-        syntax().emit_bytes(self, BitOrder::LsbFirst)
-    }
-}
-
-/// The relation between one frame's tree and its bytes.
-///
-/// The content's size and checksum are left to [`Frame::resolve`], but `sample` draws only frames
-/// that resolve.
-pub fn syntax() -> impl Lawful<Value = Frame> {
-    syntax_with_dictionary(&[])
-}
-
-/// [`syntax`] for frames whose matches may reach into this dictionary.
-pub fn syntax_with_dictionary(dictionary: &[u8]) -> impl Lawful<Value = Frame> + use<> {
-    let dictionary: Arc<[u8]> = dictionary.into();
-    frame(dictionary.len() as u64).mended_by(move |frame| frame.made_valid(&dictionary))
 }
 
 relation! {
-    #[unnamed]
-    fn frame(dictionary_len: u64) -> Frame {
+    /// The size and the checksum of the content are compared only if it `checks_content`.
+    pub(super) yield fn frame(settings: Settings, checks_content: bool) -> Frame {
         start <- frame_start(DATA_MAGIC, reason::BAD_MAGIC) = it.start();
         match start {
             Start::Content => {
                 descriptor <- descriptor();
-                blocks <- rest_with(
-                    Reach::new(WINDOW).restarted(WINDOW, dictionary_len),
-                    |&reach| block(descriptor, reach, dictionary_len).mended_by(closed_with_literals),
-                    |reach, block| reach.advance(block.output_len()),
-                    |_| true,
-                )
-                .ended_by(end_mark(), 0);
-                checksum <- content_checksum(descriptor);
+                yield window(WINDOW.into()).after(&settings.dictionary);
+                let is_summed = checks_content && descriptor.content_checksum;
+                blocks, ((), content) <- yield many(block(descriptor, settings).withheld())
+                    .while_next(NO_END_MARK)
+                    .hashed_if(is_summed, XxHash32::with_seed(0));
+                end_mark: le::<u32>().exactly(0, reason::BLOCK_TOO_LARGE);
+                let () = if checks_content { descriptor.check_size(output.len())? };
+                checksum <- when(descriptor.content_checksum, le().named("content-checksum"));
+                let () = check_sum(checksum.filter(|_| is_summed), content.finish_32())?;
+                yield is_summed.then_some(Checked);
                 => Frame::Data { descriptor, blocks, checksum }
             }
             Start::Skippable(kind) => {
-                bytes <- rest_bytes().sized_by(skippable_size());
+                bytes <- yield user_data();
                 => Frame::Skippable { kind, bytes }
             }
         }
@@ -167,44 +134,45 @@ relation! {
         => Descriptor { independent_blocks, block_checksums, content_checksum, block_size_code, content_size, dictionary_id }
     }
 
-    fn block(descriptor: Descriptor, reach: Reach, dictionary_len: u64) -> Block {
-        let (limit, reach) = (descriptor.max_block_size(), descriptor.reach_of_block(reach, dictionary_len));
-        header <- size(limit) = it.header();
-        block <- checksummed(block_data(header, reach, limit), |_, seen| descriptor.block_checksums.then(|| block_checksum(seen)));
-        => block
-    }
-
-    pub(super) fn size(limit: u64) -> BlockHeader {
-        size <- lsb::<u64>(31);
-        require size <= limit else reason::BLOCK_TOO_LARGE.with("size", size).with("limit", limit);
-        is_stored <- bit();
-        => BlockHeader { size, is_stored }
+    yield fn block(descriptor: Descriptor, settings: &Settings) -> Block {
+        let limit = descriptor.max_block_size();
+        size: {
+            _ <- block_size(limit) = size_of(data);
+            is_stored <- bit() = matches!(data, Block::Stored(_));
+        }
+        yield descriptor.independent_blocks.then(|| window(WINDOW.into()).after(&settings.dictionary));
+        data, ((), written) <- yield block_data(is_stored, settings.profile)
+            .at_most(limit, reason::BLOCK_TOO_LARGE)
+            .input_hashed_if(descriptor.block_checksums, XxHash32::with_seed(0));
+        let checksum = le().exactly(written.finish_32(), reason::BLOCK_CHECKSUM_MISMATCH).named("checksum");
+        _ <- when(descriptor.block_checksums, checksum) = descriptor.block_checksums.then_some(());
+        => data
     }
 
     #[unnamed]
-    fn block_data(header: BlockHeader, reach: Reach, limit: u64) -> Block {
-        if header.is_stored {
-            stored <- bytes(header.size as usize);
-            let _ = reach.after(header.size)?;
+    fn block_size(limit: u64) -> u64 {
+        size <- lsb::<u64>(31);
+        require size <= limit else reason::BLOCK_TOO_LARGE.with("size", size).with("limit", limit);
+        => size
+    }
+
+    #[unnamed]
+    yield fn block_data(is_stored: bool, profile: Profile) -> Block {
+        if is_stored {
+            stored: yield rest_literals();
             => Block::Stored(stored)
         } else {
-            sequences <- bounded_sequences(header.size, reach, limit);
+            sequences <- yield block::block(profile).mended_by(closed_with_literals);
             => Block::Compressed(sequences)
         }
     }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct BlockHeader {
-    pub size: u64,
-    pub is_stored: bool,
 }
 
 fn reserved(width: u32) -> impl Lawful<Value = ()> {
     lsb::<u8>(width).exactly(0, reason::RESERVED_BIT)
 }
 
-pub(super) fn descriptor() -> impl Lawful<Value = Descriptor> {
+fn descriptor() -> impl Lawful<Value = Descriptor> {
     let sum = |seen: &[u8]| {
         byte().exactly((XxHash32::oneshot(0, seen) >> 8) as u8, reason::HEADER_CHECKSUM_MISMATCH)
     };
@@ -212,26 +180,11 @@ pub(super) fn descriptor() -> impl Lawful<Value = Descriptor> {
         .named("descriptor")
 }
 
-/// Where this reads 0, the blocks end.
-pub(super) fn end_mark() -> impl Lawful<Value = u32> {
-    le().named("size").named("block")
-}
-
-/// Of a block's bytes as they are written.
-pub(super) fn block_checksum(seen: &[u8]) -> impl Lawful<Value = ()> + use<> {
-    le().exactly(XxHash32::oneshot(0, seen), reason::BLOCK_CHECKSUM_MISMATCH).named("checksum")
-}
-
-pub(super) fn content_checksum(descriptor: Descriptor) -> impl Lawful<Value = Option<u32>> {
-    when(descriptor.content_checksum, le().named("content-checksum"))
-}
-
-/// For the sampler: the block as an encoder may write it, so that every decoder takes it.
-fn closed_with_literals(mut block: Block) -> Option<Block> {
-    if let Block::Compressed(sequences) = &mut block
-        && let [_, .., last] = &mut sequences[..]
-    {
-        last.literals.resize(last.literals.len().max(CLOSING_LITERALS), 0);
+impl Descriptor {
+    pub(super) fn check_size(&self, size: u64) -> Result<(), Violation> {
+        let announced = self.content_size.unwrap_or(0);
+        ensure(announced == 0 || announced == size, || {
+            reason::CONTENT_SIZE_MISMATCH.with("size", size).with("announced", announced)
+        })
     }
-    Some(block)
 }

@@ -1,8 +1,10 @@
 //! LZ4: frames, as the `lz4` command writes them, and the bare blocks inside.
 //!
-//! [`syntax`] relates a frame's bytes to a lossless tree, and checks every back-reference and the
-//! sums of the header and the blocks. [`Frame::resolve`] makes the content, and checks its size and
-//! sum. [`Decoder`] runs both a block at a time, over all the frames of a file.
+//! [`format()`] is a whole file, and [`decompress`] and [`Decoder`] are short ways to its decoder.
+//! [`mozilla`] and [`hadoop`] are other framings of the same blocks.
+//!
+//! From the same rules, [`syntax`] relates one frame's bytes to a lossless tree. It leaves the
+//! content's size and checksum to [`Frame::resolve`].
 //!
 //! ```
 //! use relflate_formats::lz4;
@@ -20,9 +22,16 @@
 mod block;
 mod content;
 mod decoder;
+mod file;
 mod frame;
+mod hadoop;
+mod mozilla;
 pub mod reason;
 
 pub use block::{Ending, Sequence, WINDOW, decompress_block, sequences};
+pub use content::{syntax, syntax_with_dictionary};
 pub use decoder::{Decoder, decompress};
-pub use frame::{Block, Descriptor, Frame, syntax, syntax_with_dictionary};
+pub use file::format;
+pub use frame::{Block, Descriptor, Frame};
+pub use hadoop::hadoop;
+pub use mozilla::mozilla;

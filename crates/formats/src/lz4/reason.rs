@@ -1,6 +1,8 @@
 //! The ways to break LZ4, beyond those in [`relflate_spec::reason`].
 
 use relflate_spec::Reason;
+#[doc(no_inline)]
+pub use relflate_spec::reason::{CONTENT_CHECKSUM_MISMATCH, CONTENT_SIZE_MISMATCH};
 
 /// The first four bytes are those of no frame.
 pub const BAD_MAGIC: Reason = Reason::new("bad-magic", "this is not the start of an LZ4 frame");
@@ -22,12 +24,6 @@ pub const ZERO_OFFSET: Reason = Reason::new("zero-offset", "a match has the offs
 /// A block's checksum is wrong.
 pub const BLOCK_CHECKSUM_MISMATCH: Reason =
     Reason::new("block-checksum-mismatch", "the checksum of a block does not match");
-/// The content does not have the size that the descriptor gives.
-pub const CONTENT_SIZE_MISMATCH: Reason =
-    Reason::new("content-size-mismatch", "the content does not have the size that was announced");
-/// The content's checksum is wrong.
-pub const CONTENT_CHECKSUM_MISMATCH: Reason =
-    Reason::new("content-checksum-mismatch", "the checksum of the content does not match");
 /// Under `strict`, a block's last 5 bytes are not all literals.
 pub const TOO_FEW_FINAL_LITERALS: Reason =
     Reason::new("too-few-final-literals", "a block with a match must end with 5 literals");

@@ -1,95 +1,119 @@
 //! Frames, their headers and their blocks, RFC 8878 3.1.
 
-use relflate_spec::notation::*;
+use std::hash::Hasher;
+
+use relflate_spec::format::*;
+use twox_hash::XxHash64;
 
 use super::literals::{Code, literals_section};
-use super::sequences::{Recent, Tables, sequences_section};
+use super::sequences::{History, sequences_section};
 use super::tree::{Block, BlockContent, Compressed, Frame, Header};
 use super::{Dictionary, generate, reason};
-use crate::skippable::{Start, frame_start, skippable_size};
+use crate::skippable::{Start, check_sum, frame_start, user_data};
 
 pub(super) const MAGIC: u32 = 0xfd2f_b528;
-const MAX_BLOCK_SIZE: u64 = 128 << 10;
+pub(super) const MAX_BLOCK_SIZE: u64 = 128 << 10;
 
 /// A smaller single segment may still have a compressed block of this size, as the errata show.
 pub(super) const MIN_WINDOW: u32 = 1 << 10;
 
-/// The relation between one frame's tree and its bytes.
-///
-/// The content's size and checksum are left to [`Frame::resolve`], but `sample` draws only frames
-/// that resolve. The tree's memory does not depend on the window, so that has no limit here.
-pub fn syntax() -> impl Lawful<Value = Frame> {
-    syntax_with_dictionary(&Dictionary::default())
+/// All that a frame depends on.
+#[derive(Clone, Default)]
+pub(super) struct Setting {
+    /// The dictionary of every frame, and the one that the file has for those that name it.
+    pub given: Dictionary,
+    pub carried: Option<Dictionary>,
+    pub judging: Judging,
 }
 
-/// [`syntax`] for frames that may use this dictionary.
-pub fn syntax_with_dictionary(dictionary: &Dictionary) -> impl Lawful<Value = Frame> + use<> {
-    let dictionary = dictionary.clone();
-    frame(dictionary.clone()).mended_by(move |frame| frame.made_valid(&dictionary))
+/// How much is asked of a frame.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Judging {
+    /// Only that it has a tree.
+    #[default]
+    Syntax,
+    /// Also that no block is larger than the window, as the letter of the RFC has it.
+    SyntaxWithoutErrata,
+    /// Also that its window fits, and that its content has the size and the checksum that it gives.
+    Content { max_window: u64 },
 }
 
-impl Frame {
-    /// The bytes of a frame that needs no dictionary, as [`syntax`] emits them.
-    pub fn to_bytes(&self) -> Result<Vec<u8>, Violation> {
-        syntax().emit_bytes(self, BitOrder::LsbFirst)
+impl PartialEq for Setting {
+    fn eq(&self, other: &Self) -> bool {
+        let carry_the_same = match (&self.carried, &other.carried) {
+            (Some(ours), Some(theirs)) => ours.is_same(theirs),
+            (ours, theirs) => ours.is_none() && theirs.is_none(),
+        };
+        self.given.is_same(&other.given) && carry_the_same && self.judging == other.judging
     }
 }
 
-/// What a block needs to know of those before it.
-#[derive(Clone, Debug)]
-pub(super) struct Context {
-    pub code: Option<Code>,
-    pub tables: Option<Tables>,
-    pub recent: Recent,
-    pub dictionary_len: u64,
-    pub window: u64,
-    pub block_limit: u32,
-    pub output_len: u64,
-    pub has_ended: bool,
+impl Setting {
+    fn dictionary(&self, id: u32) -> Result<&Dictionary, Violation> {
+        match (self.given.id(), &self.carried) {
+            (given, _) if id == 0 || id == given => Ok(&self.given),
+            (_, Some(carried)) if id == carried.id() => Ok(carried),
+            (0, _) => Err(reason::DICTIONARY_REQUIRED.with("id", id)),
+            (given, _) => Err(reason::DICTIONARY_MISMATCH.with("id", id).with("given", given)),
+        }
+    }
+}
+
+/// What a block needs to know of its frame, and of the blocks before it.
+#[derive(Clone)]
+struct Context {
+    code: Option<Code>,
+    history: History,
+    /// The most output of a block, and the most input of a compressed one.
+    max_output: u32,
+    max_size: u32,
+    has_ended: bool,
 }
 
 impl Context {
-    pub fn new(header: &Header, dictionary: &Dictionary) -> Self {
-        let (code, tables, recent) = dictionary.entropy();
-        let (window, dictionary_len) = (header.window(), dictionary.content().len() as u64);
-        let block_limit = window.min(MAX_BLOCK_SIZE) as u32;
-        Self {
-            code,
-            tables,
-            recent,
-            dictionary_len,
-            window,
-            block_limit,
-            output_len: 0,
-            has_ended: false,
-        }
-    }
-
-    fn after(&self, output_len: u32, has_ended: bool) -> Self {
-        Self { output_len: self.output_len + u64::from(output_len), has_ended, ..self.clone() }
+    fn new(header: &Header, dictionary: &Dictionary, judging: Judging) -> Self {
+        let ((code, history), max_output) =
+            (dictionary.entropy(), header.window().min(MAX_BLOCK_SIZE) as u32);
+        let max_size =
+            max_output.max(if judging == Judging::SyntaxWithoutErrata { 1 } else { MIN_WINDOW });
+        Self { code, history, max_output, max_size, has_ended: false }
     }
 }
 
 relation! {
-    #[unnamed]
-    fn frame(dictionary: Dictionary) -> Frame {
+    pub(super) yield fn frame(setting: Setting) -> Frame {
         start <- frame_start(MAGIC, reason::BAD_MAGIC) = if let Frame::Skippable { kind, .. } = *it { Start::Skippable(kind) } else { Start::Content };
         match start {
             Start::Content => {
-                header <- frame_header(dictionary.id()).sampled_by(|rng| generate::header(rng, dictionary.id()));
-                blocks <- chained(Context::new(&header, dictionary), block, |context| context.has_ended);
-                checksum <- content_checksum(&header);
+                header <- frame_header(setting).sampled_by(|rng| generate::header(rng, setting.given.id()));
+                let dictionary = setting.dictionary(header.dictionary_id)?;
+                let (checks_content, limit) = match setting.judging {
+                    Judging::Content { max_window } => (true, max_window),
+                    _ => (false, u64::MAX),
+                };
+                require header.window() <= limit
+                    else reason::WINDOW_TOO_LARGE.with("window", header.window()).with("limit", limit).inside("frame-header");
+                yield window(header.window()).after_all_of(dictionary.shared_content());
+
+                let (size, is_summed) = (header.content_size.filter(|_| checks_content), header.has_checksum && checks_content);
+                let next = |context| block(context, size).withheld();
+                blocks, (_, content) <- yield many_with(Context::new(&header, dictionary, setting.judging), next)
+                    .until(|context| context.has_ended)
+                    .hashed_if(is_summed, XxHash64::with_seed(0));
+                checksum <- when(header.has_checksum, le().named(("content-checksum", "RFC 8878 3.1.1")));
+                let () = check_sum(checksum.filter(|_| is_summed), content.finish() as u32)?;
+                yield is_summed.then_some(Checked);
                 => Frame::Data { header, blocks, checksum }
             }
             Start::Skippable(kind) => {
-                bytes <- rest_bytes().sized_by(skippable_size());
+                bytes <- yield user_data();
                 => Frame::Skippable { kind, bytes }
             }
         }
     }
 
     #[section("RFC 8878 3.1.1.1")]
-    pub(super) fn frame_header(given_id: u32) -> Header {
+    fn frame_header(setting: &Setting) -> Header {
         descriptor: {
             dictionary_id_flag <- lsb::<u8>(2);
             has_checksum <- bit();
@@ -100,7 +124,7 @@ relation! {
         }
         window_descriptor <- when(!is_single_segment, byte().named("window-descriptor"));
         dictionary_id: lsb::<u32>([0, 8, 16, 32][usize::from(dictionary_id_flag)]);
-        require dictionary_id == 0 || dictionary_id == given_id else wrong_dictionary(dictionary_id, given_id);
+        let _ = setting.dictionary(dictionary_id)?;
         content_size <- when(is_single_segment || content_size_flag > 0, content_size(content_size_flag));
         => Header { dictionary_id_flag, has_checksum, unused_bit, content_size_flag, window_descriptor, dictionary_id, content_size }
     }
@@ -112,26 +136,36 @@ relation! {
         => size
     }
 
+    /// `content_size` is what the frame announces.
     #[section("RFC 8878 3.1.1.2")]
-    #[inline(never)]
-    pub(super) fn block(context: &Context) -> Block means Context {
-        last_block: bit();
+    yield fn block(context: Context, content_size: Option<u64>) -> Block means Context {
+        {
+            last_block: bit();
+            content, after <- yield block_content(context);
+        }
+        let () = check_size(content_size, output.len(), last_block)?;
+        => Block { is_last: last_block, content } means Context { has_ended: last_block, ..after }
+    }
+
+    #[unnamed]
+    yield fn block_content(context: &Context) -> BlockContent means Context {
         block_type: lsb::<u8>(2);
         match block_type {
             0 => {
-                size <- block_size(context.block_limit) = bytes.len();
-                bytes: bytes(size as usize);
-                => Block { is_last: last_block, content: BlockContent::Raw(bytes) } means context.after(size, last_block)
+                size <- block_size(context.max_output) = bytes.len();
+                bytes: yield literals(size.into());
+                => BlockContent::Raw(bytes) means context.clone()
             }
             1 => {
-                count <- block_size(context.block_limit);
+                count <- block_size(context.max_output);
                 byte: byte();
-                => Block { is_last: last_block, content: BlockContent::Rle { count, byte } } means context.after(count, last_block)
+                yield run(byte, count);
+                => BlockContent::Rle { count, byte } means context.clone()
             }
             2 => {
-                _ <- block_size(context.block_limit.max(MIN_WINDOW)) = size_of(sections);
-                sections, after <- compressed_block(context);
-                => Block { is_last: last_block, content: BlockContent::Compressed(sections) } means Context { has_ended: last_block, ..after }
+                _ <- block_size(context.max_size) = size_of(sections);
+                sections, after <- yield compressed_block(context).at_most(context.max_output.into(), reason::BLOCK_TOO_LARGE);
+                => BlockContent::Compressed(sections) means after
             }
             _ => fail reason::RESERVED_BLOCK_TYPE,
         }
@@ -144,21 +178,22 @@ relation! {
     }
 
     #[unnamed]
-    fn compressed_block(context: &Context) -> Open<Compressed> means Context {
-        literals, code <- literals_section(&context.code, context.block_limit);
-        sequences, outcome <- sequences_section(context, literals.len() as u32);
-        let (tables, recent) = (outcome.tables, outcome.recent);
-        => Compressed { literals, sequences } means Context { code, tables, recent, ..context.after(outcome.output_len, false) }
+    yield fn compressed_block(context: &Context) -> Compressed means Context {
+        literals, code <- literals_section(&context.code, context.max_output);
+        let bytes = literals.bytes();
+        sequences, history <- yield sequences_section(&context.history, &bytes);
+        => Compressed { literals, sequences } means Context { code, history, ..*context }
     }
 }
 
-pub(super) fn content_checksum(header: &Header) -> impl Lawful<Value = Option<u32>> + use<> {
-    when(header.has_checksum, le().named(("content-checksum", "RFC 8878 3.1.1")))
-}
-
-fn wrong_dictionary(wanted: u32, given: u32) -> Violation {
-    match given {
-        0 => reason::DICTIONARY_REQUIRED.with("id", wanted),
-        _ => reason::DICTIONARY_MISMATCH.with("id", wanted).with("given", given),
-    }
+/// Whether `size` bytes of content can be, or if it `is_whole` are, as many as were announced.
+pub(super) fn check_size(
+    announced: Option<u64>,
+    size: u64,
+    is_whole: bool,
+) -> Result<(), Violation> {
+    let announced = announced.unwrap_or(size);
+    ensure(announced == size || announced > size && !is_whole, || {
+        reason::CONTENT_SIZE_MISMATCH.with("size", size).with("announced", announced)
+    })
 }

@@ -9,6 +9,7 @@ use super::tables::Alphabet;
 use super::tree::{Distribution, Probability};
 
 const MAX_STATES: usize = 1 << 9;
+const MAX_SYMBOLS: usize = 64;
 
 relation! {
     #[named(alphabet.name)]
@@ -46,8 +47,8 @@ relation! {
     /// A state, or the value of a symbol.
     #[unnamed]
     pub(super) fn within(range: Range) -> u32 {
-        extra <- msb::<u32>(u32::from(range.bits) % 32) = value.checked_sub(range.base)?;
-        let value: u32 = range.base + extra;
+        extra <- msb::<u64>(range.bits.into()) = value.checked_sub(range.base)?;
+        let value: u32 = range.base + extra as u32;
         => value
     }
 }
@@ -73,25 +74,24 @@ pub(super) struct Range {
     pub bits: u8,
 }
 
-/// What one state stands for, and what may follow it.
+/// What one state stands for, and what may follow it. It is one word, so that it takes one register.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(align(8))]
-pub(super) struct Row {
-    value_base: u32,
-    next_base: u16,
-    value_bits: u8,
-    next_bits: u8,
-}
+pub(super) struct Row(u64);
 
 impl Row {
-    #[inline(always)]
-    pub fn value(&self) -> Range {
-        Range { base: self.value_base, bits: self.value_bits }
+    fn new(value: Range, next: Range) -> Self {
+        let bits = u64::from(value.bits) << 8 | u64::from(next.bits);
+        Self(u64::from(value.base) << 32 | u64::from(next.base) << 16 | bits)
     }
 
     #[inline(always)]
-    pub fn next(&self) -> Range {
-        Range { base: self.next_base.into(), bits: self.next_bits }
+    pub fn value(self) -> Range {
+        Range { base: (self.0 >> 32) as u32, bits: (self.0 >> 8) as u8 }
+    }
+
+    #[inline(always)]
+    pub fn next(self) -> Range {
+        Range { base: self.0 as u32 >> 16, bits: self.0 as u8 }
     }
 }
 
@@ -106,46 +106,54 @@ impl Table {
     /// The table of probabilities that the relation has admitted.
     pub fn new(alphabet: &Alphabet, accuracy_log: u32, probabilities: &[Probability]) -> Arc<Self> {
         let size = 1_usize << accuracy_log;
-        let mut by_symbol = Vec::with_capacity(alphabet.extra_bits.len());
-        probabilities
-            .iter()
-            .for_each(|&entry| by_symbol.resize(by_symbol.len() + entry.symbols(), entry));
-
-        let (mut symbols, mut free, mut at) = ([0_u8; MAX_STATES], size, 0);
-        for (symbol, _) in
-            (0..).zip(&by_symbol).filter(|(_, entry)| **entry == Probability::BelowOne)
-        {
-            free -= 1;
-            symbols[free] = symbol;
-        }
-        for (symbol, entry) in (0..).zip(&by_symbol) {
-            let &Probability::Points(points) = entry else { continue };
-            for _ in 0..points {
-                while at >= free {
-                    at = (at + size / 2 + size / 8 + 3) & (size - 1);
-                }
-                symbols[at] = symbol;
-                at = (at + size / 2 + size / 8 + 3) & (size - 1);
-            }
-        }
-
         // A symbol with p states numbers them from p on; doubled often enough, these cover the table.
-        let mut next =
-            Vec::from_iter(by_symbol.iter().map(|entry| entry.states()).zip(alphabet.ranges()));
-        let start = Row { next_bits: accuracy_log as u8, ..Row::default() };
-        let mut table = Self { rows: [Row::default(); MAX_STATES], start };
-        for (row, &symbol) in table.rows.iter_mut().zip(&symbols[..size]) {
-            let (number, (value_base, value_bits)) = next[usize::from(symbol)];
-            next[usize::from(symbol)].0 += 1;
-            let next_bits = (accuracy_log - number.ilog2()) as u8;
-            *row = Row {
-                value_base,
-                value_bits,
-                next_bits,
-                next_base: ((number << next_bits) - size as u32) as u16,
-            };
+        let (mut numbers, mut values) = ([0; MAX_SYMBOLS], [Row::default(); MAX_SYMBOLS]);
+        let (mut in_order, mut symbols) = ([0_u8; MAX_STATES + 8], [0_u8; MAX_STATES]);
+        let (mut symbol, mut spread, mut free) = (0, 0, size);
+        for &probability in probabilities {
+            numbers[symbol] = probability.states();
+            match probability {
+                Probability::Points(points) => {
+                    for offset in (0..points as usize).step_by(8) {
+                        in_order[spread + offset..][..8].fill(symbol as u8);
+                    }
+                    spread += points as usize;
+                }
+                Probability::BelowOne => {
+                    free -= 1;
+                    symbols[free] = symbol as u8;
+                }
+                Probability::Zero(_) => {}
+            }
+            symbol += probability.symbols();
         }
-        Arc::new(table)
+        for (value, (base, bits)) in values[..symbol].iter_mut().zip(alphabet.ranges()) {
+            *value = Row::new(Range { base, bits }, Range { base: 0, bits: 0 });
+        }
+
+        // The places that are taken from the end are passed over: their symbols are put back below.
+        let (rare, step, mut at, mut taken) = (symbols, size / 2 + size / 8 + 3, 0, 0);
+        for _ in 0..size {
+            symbols[at % MAX_STATES] = in_order[taken % MAX_STATES];
+            taken += usize::from(at < free);
+            at = (at + step) & (size - 1);
+        }
+        symbols[free..size].copy_from_slice(&rare[free..size]);
+
+        let start =
+            Row::new(Range { base: 0, bits: 0 }, Range { base: 0, bits: accuracy_log as u8 });
+        let mut table = Arc::new(Self { rows: [Row::default(); MAX_STATES], start });
+        let rows = &mut Arc::get_mut(&mut table).expect("it is new").rows;
+        for (row, &symbol) in rows.iter_mut().zip(&symbols[..size]) {
+            let symbol = usize::from(symbol) % MAX_SYMBOLS;
+            let number = numbers[symbol];
+            numbers[symbol] += 1;
+            let bits = accuracy_log - (number | 1).ilog2();
+            *row = Row(values[symbol].0
+                | u64::from((number << bits) - size as u32) << 16
+                | u64::from(bits));
+        }
+        table
     }
 
     /// The table with one state, of a symbol of the alphabet.
@@ -156,7 +164,7 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn row(&self, state: u32) -> &Row {
-        &self.rows[state as usize % MAX_STATES]
+    pub fn row(&self, state: u32) -> Row {
+        self.rows[state as usize % MAX_STATES]
     }
 }

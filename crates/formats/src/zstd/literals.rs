@@ -81,21 +81,14 @@ relation! {
 
     #[unnamed]
     fn streams(code: &Code, is_split: bool, literals: usize) -> Open<Streams> {
-        let stream = |literals| backward(count(literals, code)).named(("huffman-stream", "RFC 8878 4.2.2"));
+        let rule = ("huffman-stream", "RFC 8878 4.2.2");
         if is_split {
-            jump_table: {
-                _ <- le::<u16>() = size_of(first);
-                _ <- le::<u16>() = size_of(second);
-                _ <- le::<u16>() = size_of(third);
-            }
             let quarter = literals.div_ceil(4);
-            first <- stream(quarter);
-            second <- stream(quarter);
-            third <- stream(quarter);
-            fourth <- stream(literals - 3 * quarter);
-            => Streams::Four([first, second, third, fourth])
+            let counts = [quarter, quarter, quarter, literals - 3 * quarter];
+            four <- backward_streams(le::<u16>().named("jump-table"), counts, code).named(rule);
+            => Streams::Four(four)
         } else {
-            all <- stream(literals);
+            all <- backward(count(literals, code)).named(rule);
             => Streams::One(all)
         }
     }

@@ -1,8 +1,9 @@
 //! Zstandard, RFC 8878, with dictionaries, and skippable and joined frames.
 //!
-//! [`syntax`] relates a frame's bytes to a lossless tree. Its FSE and Huffman tables, their reuse
-//! from block to block, and every back-reference are inside the relation. [`Frame::resolve`] makes
-//! the content, and checks its size and sum. [`Decoder`] runs both a block at a time.
+//! [`format()`] is a whole file, and [`decompress`] and [`Decoder`] are short ways to its decoder.
+//!
+//! From the same rules, [`syntax`] relates one frame's bytes to a lossless tree. It leaves the
+//! content's size and checksum to [`Frame::resolve`].
 //!
 //! ```
 //! use relflate_formats::zstd;
@@ -19,6 +20,7 @@
 mod content;
 mod decoder;
 mod dictionary;
+mod file;
 mod frame;
 mod fse;
 mod generate;
@@ -28,9 +30,10 @@ mod sequences;
 mod tables;
 mod tree;
 
+pub use content::{syntax, syntax_with_dictionary};
 pub use decoder::{DEFAULT_MAX_WINDOW, Decoder, decompress};
 pub use dictionary::Dictionary;
-pub use frame::{syntax, syntax_with_dictionary};
+pub use file::format;
 pub use tree::{
     Block, BlockContent, CodedLiterals, CodedSequences, Compressed, Distribution, Frame,
     FseWeights, Header, HuffmanTree, Literals, Probability, Sequence, SequenceCount, Sequences,

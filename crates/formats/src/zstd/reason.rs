@@ -3,6 +3,8 @@
 use relflate_spec::Reason;
 #[doc(no_inline)]
 pub use relflate_spec::container::reason::{DICTIONARY_MISMATCH, DICTIONARY_REQUIRED};
+#[doc(no_inline)]
+pub use relflate_spec::reason::WINDOW_TOO_LARGE;
 
 #[doc(no_inline)]
 pub use crate::lz4::reason::{
@@ -12,9 +14,6 @@ pub use crate::lz4::reason::{
 /// The first four bytes are those of no frame.
 pub const BAD_MAGIC: Reason =
     Reason::new("bad-magic", "this is not the start of a Zstandard frame");
-/// The frame asks for more memory than the decoder's limit.
-pub const WINDOW_TOO_LARGE: Reason =
-    Reason::new("window-too-large", "the frame needs a larger window than the limit allows");
 /// The block type is 3.
 pub const RESERVED_BLOCK_TYPE: Reason =
     Reason::new("reserved-block-type", "the block type is reserved");

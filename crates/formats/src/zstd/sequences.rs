@@ -2,59 +2,63 @@
 
 use std::sync::Arc;
 
-use relflate_spec::notation::*;
-use relflate_spec::reason::{DISTANCE_TOO_FAR, WINDOW_EXCEEDED};
+use relflate_spec::format::*;
 
-use super::frame::Context;
 use super::fse::{Row, Table, distribution, within};
 use super::tables::{Alphabet, LITERAL_LENGTHS, MATCH_LENGTHS, OFFSETS};
 use super::tree::{CodedSequences, Sequence, SequenceCount, Sequences, TableMode};
 use super::{generate, reason};
 
-/// For literal lengths, offsets and match lengths.
-pub(super) type Tables = [Arc<Table>; 3];
+/// One for each of a sequence's three numbers.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Each<T> {
+    pub literal_length: T,
+    pub offset: T,
+    pub match_length: T,
+}
+
+pub(super) type Tables = Each<Arc<Table>>;
 
 /// The three latest distances.
-pub(super) type Recent = [u32; 3];
+pub(super) type RepeatOffsets = [u32; 3];
 
-/// What sequences leave to later blocks, and how much output their block has.
-pub(super) struct Outcome {
+/// What the sequences of one block leave to those of the next.
+#[derive(Clone, Debug)]
+pub(super) struct History {
     pub tables: Option<Tables>,
-    pub recent: Recent,
-    pub output_len: u32,
+    pub repeat_offsets: RepeatOffsets,
 }
 
-/// What a block's sequences share.
-struct Setting<'a> {
-    tables: [&'a Table; 3],
-    context: &'a Context,
-    count: u32,
-    literals: u32,
-}
-
-/// Where they stand.
+/// Where a block's sequences stand.
 #[derive(Clone, Copy)]
-struct Progress<'a> {
-    rows: [&'a Row; 3],
-    recent: Recent,
-    done: u32,
-    literals: u32,
-    matched: u32,
+struct Progress {
+    /// Those of the latest states.
+    rows: Each<Row>,
+    repeat_offsets: RepeatOffsets,
+    left: u32,
+    literals_used: usize,
 }
 
 relation! {
+    /// The sequences, and then the `literals` that they leave over.
     #[section("RFC 8878 3.1.1.3.2")]
-    pub(super) fn sequences_section(context: &Context, literals: u32) -> Open<Sequences> means Outcome {
+    pub(super) yield fn sequences_section(history: &History, literals: &[u8]) -> Sequences means History {
         count <- number_of_sequences().sampled_by(generate::sequence_count);
         if count.count == 0 {
-            let (tables, recent) = (context.tables.clone(), context.recent);
-            => Sequences { count, coded: None } means Outcome { tables, recent, output_len: literals }
+            yield literals;
+            => Sequences { count, coded: None } means history.clone()
         } else {
-            modes, tables <- compression_modes(context.tables.as_ref());
-            let setting = Setting { tables: tables.each_ref().map(|table| &**table), context, count: count.count, literals };
-            list, (recent, matched) <- backward(sequences(&setting));
+            modes, tables <- compression_modes(history.tables.as_ref());
+            let lent = Each { literal_length: &*tables.literal_length, offset: &*tables.offset, match_length: &*tables.match_length };
+            let rows = Each { literal_length: lent.literal_length.start, offset: lent.offset.start, match_length: lent.match_length.start };
+            let start = Progress { rows, repeat_offsets: history.repeat_offsets, left: count.count, literals_used: 0 };
+            let total = count.count;
+            list, end <- yield many_with(start, move |at| sequence(at, at.left == total, lent, literals))
+                .until(|at| at.left == 0)
+                .backward();
+            yield &literals[end.literals_used..];
             => Sequences { count, coded: Some(CodedSequences { modes, list }) }
-                means Outcome { tables: Some(tables), recent, output_len: literals + matched }
+                means History { tables: Some(tables), repeat_offsets: end.repeat_offsets }
         }
     }
 
@@ -79,14 +83,14 @@ relation! {
     fn compression_modes(previous: Option<&Tables>) -> [TableMode; 3] means Tables {
         compression_modes: {
             _ <- lsb::<u8>(2).exactly(0, reason::RESERVED_BIT);
-            ml_mode <- lsb::<u8>(2) = ml.number();
-            of_mode <- lsb::<u8>(2) = of.number();
-            ll_mode <- lsb::<u8>(2) = ll.number();
+            match_lengths_mode <- lsb::<u8>(2) = match_lengths.number();
+            offsets_mode <- lsb::<u8>(2) = offsets.number();
+            literal_lengths_mode <- lsb::<u8>(2) = literal_lengths.number();
         }
-        ll, ll_table <- table(ll_mode, &LITERAL_LENGTHS, previous.map(|tables| &tables[0]));
-        of, of_table <- table(of_mode, &OFFSETS, previous.map(|tables| &tables[1]));
-        ml, ml_table <- table(ml_mode, &MATCH_LENGTHS, previous.map(|tables| &tables[2]));
-        => [ll, of, ml] means [ll_table, of_table, ml_table]
+        literal_lengths, literal_length <- table(literal_lengths_mode, &LITERAL_LENGTHS, previous.map(|it| &it.literal_length));
+        offsets, offset <- table(offsets_mode, &OFFSETS, previous.map(|it| &it.offset));
+        match_lengths, match_length <- table(match_lengths_mode, &MATCH_LENGTHS, previous.map(|it| &it.match_length));
+        => [literal_lengths, offsets, match_lengths] means Tables { literal_length, offset, match_length }
     }
 
     #[unnamed]
@@ -108,50 +112,55 @@ relation! {
         }
     }
 
-    #[unnamed]
-    fn sequences<'a>(setting: &'a Setting<'a>) -> Vec<Sequence> means (Recent, u32) {
-        let rows = setting.tables.map(|table| &table.start);
-        let start = Progress { rows, recent: setting.context.recent, done: 0, literals: 0, matched: 0 };
-        list, end <- chained(start, |&at: &Progress<'a>| sequence(setting, at), |at| at.done == setting.count);
-        => list means (end.recent, end.matched)
-    }
-
-    fn sequence<'a>(setting: &'a Setting<'a>, at: Progress<'a>) -> Sequence means Progress<'a> {
+    yield fn sequence(at: Progress, is_first: bool, tables: Each<&Table>, literals: &[u8]) -> Sequence means Progress {
         {
-            states <- states(at.rows, at.done == 0);
-            let rows = [0, 1, 2].map(|which| setting.tables[which].row(states[which]));
-            offset_value: within(rows[1].value());
-            match_length: within(rows[2].value());
-            literal_length: within(rows[0].value());
+            states <- states(at.rows, is_first);
+            let [literal_length_state, offset_state, match_length_state] = states;
+            let rows = Each {
+                literal_length: tables.literal_length.row(literal_length_state),
+                offset: tables.offset.row(offset_state),
+                match_length: tables.match_length.row(match_length_state),
+            };
+            offset_value: within(rows.offset.value());
+            match_length: within(rows.match_length.value());
+            literal_length: within(rows.literal_length.value());
         }
-        let (literals, matched) = (at.literals + literal_length, at.matched + match_length);
-        require literals <= setting.literals else reason::LITERALS_EXHAUSTED.with("literals", literal_length).with("left", setting.literals - at.literals);
-        require setting.literals + matched <= setting.context.block_limit else reason::BLOCK_TOO_LARGE.with("limit", setting.context.block_limit);
-        let recent = after(at.recent, offset_value, literal_length);
-        let distance = recent[0];
-        let () = setting.context.admit(distance, literals + at.matched)?;
+        let literals_used = at.literals_used + literal_length as usize;
+        require literals_used <= literals.len()
+            else reason::LITERALS_EXHAUSTED.with("literals", literal_length).with("left", literals.len() - at.literals_used);
+        yield excerpt(literals, at.literals_used, literal_length as usize);
+
+        let repeat_offsets = after(at.repeat_offsets, offset_value, literal_length);
+        let [distance, ..] = repeat_offsets;
+        require distance > 0 else reason::ZERO_OFFSET;
+        yield BackRef { length: match_length, distance };
+
         => Sequence { states, literal_length, offset_value, match_length, distance }
-            means Progress { rows, recent, done: at.done + 1, literals, matched }
+            means Progress { rows, repeat_offsets, left: at.left - 1, literals_used }
     }
 
     /// The first states come in another order than the later ones.
-    fn states(rows: [&Row; 3], is_first: bool) -> [u32; 3] {
-        ll <- within(rows[0].next());
+    fn states(previous: Each<Row>, is_first: bool) -> [u32; 3] {
+        literal_length <- within(previous.literal_length.next());
         if is_first {
-            of <- within(rows[1].next());
-            ml <- within(rows[2].next());
-            => [ll, of, ml]
+            offset <- within(previous.offset.next());
+            match_length <- within(previous.match_length.next());
+            => [literal_length, offset, match_length]
         } else {
-            ml <- within(rows[2].next());
-            of <- within(rows[1].next());
-            => [ll, of, ml]
+            match_length <- within(previous.match_length.next());
+            offset <- within(previous.offset.next());
+            => [literal_length, offset, match_length]
         }
     }
 }
 
-/// The recent distances after a sequence, whose own is the first.
+/// The repeat offsets after a sequence, whose own is the first.
 #[inline(always)]
-fn after([first, second, third]: Recent, offset_value: u32, literal_length: u32) -> Recent {
+fn after(
+    [first, second, third]: RepeatOffsets,
+    offset_value: u32,
+    literal_length: u32,
+) -> RepeatOffsets {
     if offset_value > 3 {
         return [offset_value - 3, first, second];
     }
@@ -160,28 +169,6 @@ fn after([first, second, third]: Recent, offset_value: u32, literal_length: u32)
         2 => [second, first, third],
         3 => [third, first, second],
         _ => [first - 1, first, second],
-    }
-}
-
-impl Context {
-    /// Whether a match may reach back so far, from this `offset` in the block. The dictionary is in
-    /// reach until the output is larger than the window.
-    #[inline(always)]
-    fn admit(&self, distance: u32, offset: u32) -> Result<(), Violation> {
-        let output = self.output_len + u64::from(offset);
-        let reach = if output <= self.window { output + self.dictionary_len } else { self.window };
-        ensure(u64::from(distance).wrapping_sub(1) < reach, || {
-            too_far(distance, reach, output <= self.window)
-        })
-    }
-}
-
-#[cold]
-fn too_far(distance: u32, reach: u64, is_all_output: bool) -> Violation {
-    match distance {
-        0 => reason::ZERO_OFFSET.into(),
-        _ if is_all_output => DISTANCE_TOO_FAR.with("distance", distance).with("available", reach),
-        _ => WINDOW_EXCEEDED.with("distance", distance).with("window", reach),
     }
 }
 

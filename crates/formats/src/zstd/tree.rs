@@ -1,5 +1,7 @@
 //! The lossless syntax tree of a frame. Names follow RFC 8878.
 
+use std::borrow::Cow;
+
 use relflate_spec::BitString;
 
 /// One frame. A file may hold several.
@@ -243,6 +245,15 @@ pub struct Sequence {
 }
 
 impl Literals {
+    /// All of them, in order.
+    pub(super) fn bytes(&self) -> Cow<'_, [u8]> {
+        match self {
+            Self::Raw { bytes, .. } => bytes.into(),
+            Self::Rle { count, byte, .. } => vec![*byte; *count as usize].into(),
+            Self::Huffman { coded, .. } => coded.streams.parts().concat().into(),
+        }
+    }
+
     pub(super) fn len(&self) -> usize {
         match self {
             Self::Raw { bytes, .. } => bytes.len(),

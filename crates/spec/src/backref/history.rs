@@ -1,14 +1,10 @@
 //! The output of a decoder that works block by block, of which only a window is kept.
 
-use alloc::vec::Vec;
+use alloc::{sync::Arc, vec::Vec};
 
 use super::BackRef;
-use super::copy::{self, CHUNK};
-use crate::combinator::borrowed::from_start_of;
+use super::window::{Buffer, Horizon, Window};
 use crate::{Violation, ensure, reason};
-
-/// However small the window, it starts over at the front no more often than this, in bytes.
-const MIN_LAP: usize = 256 << 10;
 
 /// Resolves back-references in memory of about a window and a block, and never moves the window.
 ///
@@ -26,143 +22,89 @@ const MIN_LAP: usize = 256 << 10;
 /// ```
 #[derive(Clone, Debug)]
 pub struct History {
-    dictionary: Vec<u8>,
-    /// A ring: `bytes[..at]` is the latest output, and `bytes[..older_end]` ends with what came before.
-    bytes: Vec<u8>,
-    at: usize,
-    older_end: usize,
-    latest: usize,
-    window: usize,
+    window: Window<'static>,
+    dictionary: Arc<[u8]>,
+    /// The offset in the output at which the latest block starts.
+    latest: u64,
 }
 
 impl History {
     /// A history that starts with this dictionary, and keeps everything until it is restarted.
+    #[inline]
     pub fn new(dictionary: &[u8]) -> Self {
-        let (bytes, at) = (dictionary.to_vec(), dictionary.len());
-        Self { dictionary: bytes.clone(), bytes, at, older_end: 0, latest: at, window: usize::MAX }
+        let window = Window::new(Buffer::Own(Vec::new()), u64::MAX);
+        let mut history = Self { window, dictionary: dictionary.into(), latest: 0 };
+        history.restart(u64::MAX);
+        history
     }
 
     /// Forgets all but the dictionary. From now on it keeps the last `window` bytes of output, and
-    /// the dictionary until there are more. The caller has to refuse distances beyond that.
+    /// the dictionary until there are more. A distance beyond that is a violation.
+    #[inline]
     pub fn restart(&mut self, window: u64) {
-        if core::mem::take(&mut self.older_end) > 0 {
-            self.bytes[..self.dictionary.len()].copy_from_slice(&self.dictionary);
-        }
-        (self.at, self.latest) = (self.dictionary.len(), self.dictionary.len());
-        self.window = window.try_into().unwrap_or(usize::MAX);
+        self.latest = self.window.len();
+        let mut horizon = Horizon::new(self.latest, window, Some(self.dictionary.clone()));
+        horizon.is_lenient = true;
+        self.window.set_horizon(horizon);
     }
 
-    /// Has `fill` append a block of at most `max_len` bytes, and returns that block.
-    #[inline(always)]
+    /// Has `fill` append a block of at most `max_len` bytes, and returns that block. Memory is taken
+    /// as the bytes come, so `max_len` may be from the input.
+    #[inline]
     pub fn append(
         &mut self,
         max_len: usize,
         fill: impl FnOnce(&mut Appender<'_>) -> Result<(), Violation>,
     ) -> Result<&[u8], Violation> {
-        self.make_room(max_len);
-        let mut block = Appender {
-            bytes: &mut self.bytes,
-            at: self.at,
-            end: self.at + max_len,
-            older_end: self.older_end,
-        };
-        fill(&mut block)?;
-        self.at = block.at;
-        Ok(self.latest())
-    }
-
-    fn make_room(&mut self, max_len: usize) {
-        // What is written at the front, with its overshoot, then stays behind what is still needed.
-        if self.at >= self.window.max(MIN_LAP).saturating_add(self.dictionary.len() + 2 * CHUNK) {
-            (self.older_end, self.at) = (self.at, 0);
-        }
-        self.latest = self.at;
-        self.bytes.resize(self.bytes.len().max(self.at + max_len + CHUNK), 0);
+        self.latest = self.window.len();
+        self.window.make_room(self.latest);
+        let filled = fill(&mut Appender { window: &mut self.window, room: max_len });
+        filled.inspect_err(|_| self.window.truncate(self.latest)).map(|()| self.latest())
     }
 
     /// The latest block.
+    #[inline]
     pub fn latest(&self) -> &[u8] {
-        &self.bytes[self.latest..self.at]
+        self.window.part(self.latest..self.window.len())
     }
 }
 
 /// A block of a [`History`] that is being appended. More than its size is the violation `output-limit`.
 #[derive(Debug)]
 pub struct Appender<'a> {
-    bytes: &'a mut [u8],
-    at: usize,
-    end: usize,
-    older_end: usize,
+    window: &'a mut Window<'static>,
+    room: usize,
 }
 
 impl Appender<'_> {
-    /// Moves on by `len` bytes, and returns where they start.
-    #[inline(always)]
-    fn advance(&mut self, len: usize) -> Result<usize, Violation> {
-        ensure(len <= self.end - self.at, || reason::OUTPUT_LIMIT)?;
-        self.at += len;
-        Ok(self.at - len)
+    #[inline]
+    fn take(&mut self, len: usize) -> Result<(), Violation> {
+        ensure(len <= self.room, || reason::OUTPUT_LIMIT).map(|()| self.room -= len)
     }
 
     /// Appends bytes.
-    #[inline(always)]
+    #[inline]
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<(), Violation> {
-        self.bytes_in(bytes, bytes)
+        self.take(bytes.len()).map(|()| self.window.push_bytes(bytes))
     }
 
-    /// Appends bytes that may be a part of `source`. If they are, a few go faster.
-    #[inline(always)]
+    /// [`bytes`](Self::bytes) for some that may be a part of `source`.
+    #[inline]
     pub fn bytes_in(&mut self, source: &[u8], bytes: &[u8]) -> Result<(), Violation> {
-        let at = self.advance(bytes.len())?;
-        match from_start_of(bytes.as_ptr(), source).and_then(<[u8]>::first_chunk::<CHUNK>) {
-            Some(chunk) if bytes.len() <= CHUNK => self.bytes[at..][..CHUNK].copy_from_slice(chunk),
-            _ => copy_long(&mut self.bytes[at..], bytes),
-        }
-        Ok(())
+        let _ = source;
+        self.bytes(bytes)
     }
 
     /// Appends one byte `count` times.
+    #[inline]
     pub fn repeat(&mut self, byte: u8, count: usize) -> Result<(), Violation> {
-        self.advance(count).map(|at| self.bytes[at..at + count].fill(byte))
+        self.take(count).map(|()| self.window.push_run(byte, count))
     }
 
     /// Appends the bytes that a back-reference stands for.
-    #[inline(always)]
+    #[inline]
     pub fn copy(&mut self, reference: BackRef) -> Result<(), Violation> {
-        let (length, distance) = (reference.length as usize, reference.distance as usize);
-        let at = self.advance(length)?;
-        if distance.wrapping_sub(1) >= at {
-            return copy_from_older(self.bytes, at, self.older_end, reference);
-        }
-        if length <= CHUNK && length <= distance {
-            let both = &mut self.bytes[at - distance..at + CHUNK];
-            copy::store(both, both.len() - CHUNK, copy::load(both, 0));
-        } else {
-            copy::long(self.bytes, at, length, distance);
-        }
-        Ok(())
+        self.take(reference.length as usize)?;
+        self.window.admit(reference.distance).map(|()| self.window.push_match(reference))
     }
-}
-
-/// Out of line, or the compiler makes one call of this and the short copy.
-#[inline(never)]
-fn copy_long(out: &mut [u8], bytes: &[u8]) {
-    out[..bytes.len()].copy_from_slice(bytes);
-}
-
-#[inline(never)]
-fn copy_from_older(
-    bytes: &mut [u8],
-    at: usize,
-    older_end: usize,
-    reference: BackRef,
-) -> Result<(), Violation> {
-    reference.check_start(at.max(older_end) as u64)?;
-    let (length, distance) = (reference.length as usize, reference.distance as usize);
-    let (from, older) = (older_end + at - distance, length.min(distance - at));
-    bytes.copy_within(from..from + older, at);
-    if older < length {
-        copy::exactly(bytes, at + older, length - older, distance);
-    }
-    Ok(())
 }

@@ -8,6 +8,8 @@ pub mod copy;
 mod exp_list;
 mod history;
 mod queue_of_doom;
+#[cfg_attr(not(feature = "format"), allow(dead_code))]
+pub(crate) mod window;
 
 use alloc::vec::Vec;
 

@@ -136,6 +136,24 @@ impl<'a> Cursor<'a> {
         self.at.is_multiple_of(8).then_some(whole)
     }
 
+    /// The whole bytes from the one that holds the next bit, and how many bits of that one are read.
+    #[inline(always)]
+    pub(crate) fn whole_bytes_on(&self) -> (&'a [u8], u32) {
+        (&self.bytes[(self.at / 8) as usize..(self.end / 8) as usize], (self.at % 8) as u32)
+    }
+
+    /// The bytes that a copy of this cursor has moved past.
+    #[cfg(feature = "format")]
+    pub(crate) fn bytes_up_to(&self, copy: &Cursor<'_>) -> &'a [u8] {
+        &self.bytes[(self.at / 8) as usize..(copy.at / 8) as usize]
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    pub(crate) fn untraced(self) -> Self {
+        Self { trace: None, ..self }
+    }
+
     /// The same cursor, which is at a byte boundary of its buffer, such that the compiler sees that.
     #[inline(always)]
     pub(crate) fn known_aligned(self) -> Self {
@@ -180,7 +198,7 @@ impl<'a> Cursor<'a> {
 
     /// Moves to where a copy of this cursor has got.
     #[inline(always)]
-    pub(crate) fn catch_up(&mut self, copy: &Self) {
+    pub(crate) fn catch_up(&mut self, copy: &Cursor<'_>) {
         self.at = copy.at;
     }
 

@@ -1,9 +1,14 @@
 //! Bit strings, and how they are packed into bytes.
 
 mod cursor;
+#[cfg_attr(not(feature = "format"), allow(dead_code))]
+mod fast;
 mod writer;
 
 pub use cursor::Cursor;
+#[cfg(feature = "format")]
+pub use fast::Access;
+pub use fast::FastCursor;
 pub use writer::Writer;
 
 use bitvec::{order::Lsb0, slice::BitSlice, vec::BitVec};

@@ -33,44 +33,96 @@ pub struct Backward<R>(R);
 
 type Both<R> = (<R as Decide>::Value, <R as Meaningful>::Meaning);
 
+/// The rest of a region, turned round so that it reads forwards.
+pub(crate) struct Reversed {
+    bytes: Vec<u8>,
+    /// Where the region starts, and how many bits lie before its content once it is turned round.
+    start: u64,
+    skipped: u64,
+}
+
+impl Reversed {
+    /// Zeros after the end keep every load whole.
+    const SLACK: usize = 8;
+
+    /// Takes the rest of `input`.
+    #[inline]
+    pub fn of(input: &mut Cursor<'_>) -> Result<Self, Stop> {
+        let (start, size) = (input.position(), (input.remaining() / 8) as usize);
+        let (forwards, mut bytes) = (input.read_bytes(size)?, alloc::vec![0; size + Self::SLACK]);
+        let (first, words) = forwards.as_rchunks::<8>();
+        let (turned, last) = bytes[..size].as_chunks_mut::<8>();
+        for (to, &word) in turned.iter_mut().zip(words.iter().rev()) {
+            *to = u64::from_le_bytes(word).to_be_bytes();
+        }
+        last.iter_mut().zip(first.iter().rev()).for_each(|(to, &byte)| *to = byte);
+        let last = bytes.first().copied().unwrap_or(0);
+        ensure(last != 0, || {
+            Violation::from(reason::MISSING_END_MARK)
+                .offset_by(input.position().saturating_sub(8).max(start))
+        })?;
+        Ok(Self { bytes, start, skipped: u64::from(last.leading_zeros()) + 1 })
+    }
+
+    #[inline(always)]
+    fn size(&self) -> u64 {
+        (self.bytes.len() - Self::SLACK) as u64
+    }
+
+    /// The bit of the file from which positions inside count down.
+    #[inline(always)]
+    pub fn top(&self) -> u64 {
+        self.start + 8 * self.size() - self.skipped
+    }
+
+    /// A cursor at its first bit, under the same trace as `outer`.
+    #[inline(always)]
+    pub fn cursor<'a>(&'a self, outer: &Cursor<'a>) -> Cursor<'a> {
+        outer
+            .over(&self.bytes, MsbFirst)
+            .limited(8 * self.size())
+            .skipped(self.skipped)
+            .starting_at(0)
+    }
+
+    /// Demands that `inside` has taken every bit, and gives true offsets to a violation and to the
+    /// trace since `mark`.
+    #[inline(always)]
+    pub fn conclude<T>(
+        &self,
+        answer: Result<T, Stop>,
+        inside: &Cursor<'_>,
+        mark: usize,
+    ) -> Result<T, Stop> {
+        let top = self.top();
+        inside.relocate_since(mark, |bits| top - bits.end..top - bits.start);
+        let violation = match answer {
+            Ok(value) if inside.remaining() == 0 => return Ok(value),
+            Ok(_) => reason::SIZE_MISMATCH
+                .with("unread bits", inside.remaining())
+                .offset_by(inside.position()),
+            Err(stop) => overrun(stop, self.size()),
+        };
+        let bit = top.saturating_sub(violation.bit() + 1).max(self.start);
+        Err(violation.at(bit).into())
+    }
+}
+
 #[inline(never)]
 fn read<R: Meaningful>(content: &R, input: &mut Cursor<'_>) -> Result<Both<R>, Stop> {
-    // Zeros after the end keep every load whole.
-    const SLACK: usize = 8;
-    let (start, size) = (input.position(), input.remaining() / 8);
-    let mut reversed = Vec::with_capacity(size as usize + SLACK);
-    reversed.extend(input.read_bytes(size as usize)?.iter().rev());
-    let last = reversed.first().copied().unwrap_or(0);
-    ensure(last != 0, || {
-        Violation::from(reason::MISSING_END_MARK)
-            .offset_by(input.position().saturating_sub(8).max(start))
-    })?;
-    reversed.extend([0; SLACK]);
-
-    let skipped = u64::from(last.leading_zeros()) + 1;
-    let (top, mark) = (input.position() - skipped, input.mark());
-    let mut inside =
-        input.over(&reversed, MsbFirst).limited(8 * size).skipped(skipped).starting_at(0);
+    let (reversed, mark) = (Reversed::of(input)?, input.mark());
+    let mut inside = reversed.cursor(input);
     // In the copy that knows of no trace, the compiler drops every test for one.
     let answer = match input.trace() {
         None => content.read_meaning(&mut inside),
         Some(_) => super::out_of_line(&mut inside, |inside| content.read_meaning(inside)),
     };
-    input.relocate_since(mark, |bits| top - bits.end..top - bits.start);
-    let violation = match answer {
-        Ok(both) if inside.remaining() == 0 => return Ok(both),
-        Ok(_) => reason::SIZE_MISMATCH
-            .with("unread bits", inside.remaining())
-            .offset_by(inside.position()),
-        Err(stop) => overrun(stop, size),
-    };
-    let bit = top.saturating_sub(violation.bit() + 1).max(start);
-    Err(violation.at(bit).into())
+    reversed.conclude(answer, &inside, mark)
 }
 
 /// Appends the mark and the bits, turned round.
 #[inline]
-fn append(bits: &Writer, out: &mut Writer) {
+pub(crate) fn append(bits: &Writer, out: &mut Writer) {
     let mut whole = Writer::new(MsbFirst);
     whole.write_bits(1, 8 - (bits.position() % 8) as u32, MsbFirst);
     whole.write_rest(bits.cursor());

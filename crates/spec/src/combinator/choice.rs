@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 
 use super::{TRIES, no_encoding};
+use crate::bits::FastCursor;
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{
@@ -371,6 +372,14 @@ impl<R: Decide> Decide for When<R> {
 
     fn pull(&self, input: &mut dyn Supply) -> Result<Self::Value, Stop> {
         self.0.as_ref().map(|field| field.pull(input)).transpose()
+    }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<Self::Value> {
+        match &self.0 {
+            Some(field) => field.read_fast(input).map(Some),
+            None => Some(None),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 
 use super::{byte, no_encoding};
+use crate::bits::FastCursor;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Reason, Relation, Rng, Stop, Violation, Writer, ensure};
 
@@ -111,6 +112,11 @@ impl<R: Decide<Value: Copy + PartialEq + TryInto<u64>>> Decide for Constant<R> {
                 .with_hex("expected", self.expected)
                 .offset_by(start)
         })?)
+    }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<()> {
+        (self.field.read_fast(input)? == self.expected).then_some(())
     }
 }
 

@@ -16,7 +16,7 @@ use crate::{
 
 /// Codewords up to this long are found in one look-up, and five of them in one load.
 const INDEX_BITS: u32 = 11;
-const PER_LOAD: usize = 5;
+pub(super) const PER_LOAD: usize = 5;
 
 /// In the index: no short codeword starts here.
 const OTHER: u8 = u8::MAX;
@@ -126,7 +126,7 @@ fn extensions(word: u64, length: u32) -> RangeInclusive<u64> {
 }
 
 #[inline(always)]
-fn slot(word: u64) -> usize {
+pub(super) fn slot(word: u64) -> usize {
     (word >> (64 - INDEX_BITS)) as usize
 }
 
@@ -137,6 +137,12 @@ impl<S> Entry<S> {
 }
 
 impl<S: Copy> ExplicitCode<S> {
+    /// The index, if every entry of it is a symbol that takes some bits.
+    #[inline(always)]
+    pub(super) fn complete_index(&self) -> Option<&[(S, u8); 1 << INDEX_BITS]> {
+        self.0.index.as_deref().filter(|_| self.0.is_all_indexed)
+    }
+
     /// The relation itself. The index only answers sooner where it can.
     fn search(&self, input: &mut Cursor<'_>) -> Result<S, Stop> {
         let possible = extensions(input.peek(MsbFirst), input.remaining().min(32) as u32);
@@ -169,9 +175,7 @@ impl<S: Copy + Ord> Decide for ExplicitCode<S> {
 
     #[inline(always)]
     fn read_some(&self, count: usize, input: &mut Cursor<'_>, symbols: &mut Vec<S>) {
-        let Some(index) =
-            self.0.index.as_deref().filter(|_| self.0.is_all_indexed && input.trace().is_none())
-        else {
+        let Some(index) = self.complete_index().filter(|_| input.trace().is_none()) else {
             return;
         };
         let start = symbols.len();

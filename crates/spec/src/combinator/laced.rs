@@ -1,6 +1,7 @@
 //! Numbers that are written as a sum.
 
 use super::draw_proposed;
+use crate::bits::FastCursor;
 use crate::bits::low_mask;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure, reason::OUT_OF_RANGE};
@@ -52,6 +53,21 @@ impl Decide for Laced {
             if part < low_mask(self.width) {
                 input.note_number(sum);
                 return Ok(sum as u32);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<u32> {
+        if input.is_tight {
+            return None;
+        }
+        let mut sum = 0_u32;
+        loop {
+            let part = input.read_bits(self.width, input.packing())?;
+            sum = sum.checked_add(part as u32).filter(|&sum| sum <= self.max)?;
+            if part < low_mask(self.width) {
+                return Some(sum);
             }
         }
     }

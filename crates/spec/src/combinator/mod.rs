@@ -40,6 +40,7 @@
 //! | items up to its end, or to the end of the file | [`rest_of`], or [`rest_with`] to carry a state | `Vec` |
 //! | items until too few bits are left | [`while_they_fit`] | `(Vec, BitString)` |
 //! | bits that are read from its end | [`backward`] | the content |
+//! | several such streams of codewords | [`backward_streams`] | an array of `Vec` |
 //! | several sizes ahead of their contents | `size_of` in the [notation](crate::notation#regions) | the contents |
 //! | **Choice** | | |
 //! | a tag, then one of several cases | [`choice`] | your enum |
@@ -71,7 +72,7 @@
 
 mod align;
 mod alphabet;
-mod backward;
+pub(crate) mod backward;
 mod bind;
 pub(crate) mod borrowed;
 mod boxed;
@@ -89,6 +90,7 @@ mod repeat;
 mod sequence;
 mod signed;
 mod sized;
+mod streams;
 mod summed;
 mod view;
 mod wrap;
@@ -114,9 +116,12 @@ pub use repeat::{
     Rest, RestOf, Scan, Unfold, Until, budget, chained, count, fill, fill_with, rest_of, rest_with,
     scan, unfold, until, while_they_fit,
 };
+#[cfg(feature = "format")]
+pub(crate) use repeat::{Idle, TwoWayPlan};
 pub use sequence::{Between, ThenIf};
 pub use signed::Signed;
 pub use sized::{ByteCount, WithSize, sized};
+pub use streams::{BackwardStreams, backward_streams};
 pub use summed::{Summed, summed};
 pub use view::{Checksummed, WithMeaning, Wrapped, checksummed, with_meaning, wrapped};
 pub use wrap::{Claimed, MendedBy, Named, SampledBy};

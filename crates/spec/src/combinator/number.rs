@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 
 use super::draw_proposed;
+use crate::bits::FastCursor;
 use crate::bits::low_mask;
 use crate::relation::preserves_laws;
 use crate::{BitOrder, Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure, reason};
@@ -66,6 +67,11 @@ impl Decide for Bit {
         let bit = input.read_bits(1, input.packing())?;
         input.note_number(bit);
         Ok(bit == 1)
+    }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<bool> {
+        Some(input.read_bits(1, input.packing())? == 1)
     }
 }
 
@@ -139,6 +145,15 @@ impl<T: Unsigned> Decide for Number<T> {
         let number = input.read_bits(self.width, self.order)?;
         input.note_number(number);
         Ok(T::truncate(number))
+    }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<T> {
+        if T::BITS < 64 && self.width > T::BITS {
+            None
+        } else {
+            input.read_bits(self.width, self.order).map(T::truncate)
+        }
     }
 }
 
@@ -221,6 +236,12 @@ impl<T: Unsigned> Decide for Integer<T> {
         let number = self.reorder(word, input.packing());
         input.note_number(number);
         Ok(T::truncate(number))
+    }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<T> {
+        let word = input.read_bits(T::BITS, input.packing())?;
+        Some(T::truncate(self.reorder(word, input.packing())))
     }
 }
 

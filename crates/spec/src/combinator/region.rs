@@ -176,7 +176,7 @@ pub(crate) fn read_region<V>(
 
 /// Inside a region of `size` bytes, no more input will come.
 #[cold]
-pub(super) fn overrun(stop: Stop, size: u64) -> Violation {
+pub(crate) fn overrun(stop: Stop, size: u64) -> Violation {
     match stop {
         Stop::No(violation) => violation,
         Stop::Incomplete(want) => {

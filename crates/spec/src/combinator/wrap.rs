@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::TRIES;
+use crate::bits::FastCursor;
 use crate::meaning::Plain;
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
@@ -22,6 +23,11 @@ macro_rules! reads_as_inner {
 
             fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
                 self.inner.pull(input)
+            }
+
+            #[inline(always)]
+            fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<R::Value> {
+                self.inner.read_fast(input)
             }
         }
     };
@@ -48,6 +54,11 @@ macro_rules! means_as_inner {
 
             fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, R::Meaning)> {
                 $draw(self, &self.inner, rng, out)
+            }
+
+            #[inline(always)]
+            fn read_meaning_fast(&self, input: &mut FastCursor<'_>) -> Option<(R::Value, R::Meaning)> {
+                self.inner.read_meaning_fast(input)
             }
         }
     };
@@ -102,6 +113,11 @@ impl<R: Decide> Decide for Named<R> {
     fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
         self.inner.pull(input).map_err(|stop| stop.inside(self.rule))
     }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<R::Value> {
+        self.inner.read_fast(input)
+    }
 }
 
 impl<R: Meaningful> Meaningful for Named<R> {
@@ -126,6 +142,11 @@ impl<R: Meaningful> Meaningful for Named<R> {
 
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, R::Meaning)> {
         self.drawing(rng, |rng| self.inner.draw_meaning(rng, out))
+    }
+
+    #[inline(always)]
+    fn read_meaning_fast(&self, input: &mut FastCursor<'_>) -> Option<(R::Value, R::Meaning)> {
+        self.inner.read_meaning_fast(input)
     }
 }
 
@@ -286,6 +307,11 @@ impl<R: Decide + ?Sized> Decide for &R {
     #[inline(always)]
     fn read_some(&self, count: usize, input: &mut Cursor<'_>, values: &mut Vec<R::Value>) {
         R::read_some(self, count, input, values);
+    }
+
+    #[inline(always)]
+    fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<R::Value> {
+        R::read_fast(self, input)
     }
 }
 

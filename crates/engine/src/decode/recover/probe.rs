@@ -10,11 +10,12 @@ use relflate_spec::block::{BlockFormat, Body};
 use relflate_spec::reason::TRUNCATED;
 use relflate_spec::{Reason, Violation};
 
-use super::backlog::Backlog;
-use super::budget::Budget;
 use super::zeros::Zeros;
-use crate::decode::entry::{Entry, Finder, Stretch, are_convincing, trailer_bytes};
+use crate::decode::entry::{Entry, Finder, are_convincing, trailer_bytes};
 use crate::decode::machine::{Pause, State};
+use crate::recover::Backlog;
+use crate::recover::Budget;
+use crate::stretch::Stretch;
 use crate::{DecodeError, DecodeOptions, Decoder, Event, Part};
 
 /// How far the search may go back from a fault.
@@ -174,7 +175,7 @@ impl<F: BlockFormat> Probe<F> {
     }
 
     /// Starts over at `entry`, after so much output.
-    pub fn enter(&mut self, entry: Entry, input: &Backlog<impl Read>, output_len: u64) {
+    pub fn enter<R>(&mut self, entry: Entry, input: &Backlog<R>, output_len: u64) {
         self.decoder.reenter(entry, input.part(entry.bit() / 8, u64::MAX)[0], output_len);
         let bit = entry.bit();
         self.track = Track { member_start: bit, landmark: bit..bit, ..Track::default() };

@@ -8,10 +8,10 @@ use std::io::{self, Read};
 
 use relflate_spec::block::{BlockFormat, Sought};
 
-use super::backlog::{Backlog, LOOK_BACK_BYTES};
-use super::budget::Budget;
 use super::probe::Probe;
 use crate::decode::entry::{Entry, Finder};
+use crate::recover::Budget;
+use crate::recover::{Backlog, LOOK_BACK_BYTES};
 
 /// So much is searched at once for each kind of entry.
 const SEARCH_BYTES: u64 = 512;

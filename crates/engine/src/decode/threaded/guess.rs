@@ -1,4 +1,4 @@
-//! What a scout has decoded, and how its marks become bytes.
+//! What a guesser has decoded, and how its marks become bytes.
 
 use alloc::{collections::VecDeque, sync::Arc, vec};
 use core::ops::Range;
@@ -6,16 +6,16 @@ use core::ops::Range;
 use relflate_spec::container::{Container, Digest};
 
 use crate::cpu::Cpu;
-use crate::crew::{Crew, Lease, Pledge};
 use crate::decode::entry::Entry;
 use crate::decode::marks::Key;
 use crate::decode::midstream::Standing;
+use crate::pipeline::{Lease, Pipeline, Task};
 
 /// So many bytes are resolved at once, and summed while they are in the first-level cache.
 const PIECE_BYTES: usize = 8 << 10;
 
-/// The way from an entry to wherever the scout stopped.
-pub(super) struct Leg<N> {
+/// The way from an entry to wherever the guesser stopped.
+pub(super) struct Section<N> {
     pub entry: Entry,
     pub end: Standing,
     /// Its output in the buffer: cells that may be marks, and then bytes.
@@ -28,8 +28,8 @@ pub(super) struct Leg<N> {
 
 /// The rest of a member from a block on, or whole members, or the one and then the other.
 pub struct Guess<N> {
-    pub(super) legs: VecDeque<Leg<N>>,
-    /// The history that it has been given, and what that makes of it after the first leg.
+    pub(super) sections: VecDeque<Section<N>>,
+    /// The history that it has been given, and what that makes of it after the first section.
     pub(super) histories: [History; 2],
     pub(super) buffer: Buffer,
 }
@@ -37,7 +37,7 @@ pub struct Guess<N> {
 /// At most a window of output.
 pub(super) type History = Arc<[u8]>;
 
-type Resolution = Pledge<(Lease, Digest)>;
+pub(super) type Resolution = Task<(Lease, Digest)>;
 
 pub(super) enum Buffer {
     AsDecoded(Lease),
@@ -55,39 +55,39 @@ impl<N: Send + 'static> Guess<N> {
         }
     }
 
-    /// Until it is redeemed, there are no bytes.
-    pub(super) fn take_pledge(&mut self) -> Option<Resolution> {
+    /// Until it is joined, there are no bytes.
+    pub(super) fn take_task(&mut self) -> Option<Resolution> {
         match core::mem::replace(&mut self.buffer, Buffer::Lost) {
-            Buffer::Resolving(pledge) => return Some(pledge),
+            Buffer::Resolving(task) => return Some(task),
             other => self.buffer = other,
         }
         None
     }
 
     /// Waits for the bytes, and returns the digest of those that had marks.
-    pub(super) fn redeem(
+    pub(super) fn join(
         &mut self,
-        pledge: Option<Resolution>,
-        crew: &Crew<Self>,
+        task: Option<Resolution>,
+        pipeline: &Pipeline<Self>,
     ) -> Option<Digest> {
-        let (lease, digest) = crew.redeem(pledge?);
+        let (lease, digest) = pipeline.join(task?);
         self.buffer = Buffer::Resolved(lease);
         Some(digest)
     }
 
-    /// Has the crew resolve its marks by `history`. Returns the last `window` bytes that will give,
+    /// Has the pipeline resolve its marks by `history`. Returns the last `window` bytes that will give,
     /// so that the next guess need not wait.
     pub(super) fn resolve(
         &mut self,
         history: History,
         (window, container, cpu): (usize, Container, Cpu),
-        crew: &Crew<Self>,
+        pipeline: &Pipeline<Self>,
     ) -> History {
         let Buffer::AsDecoded(mut lease) = core::mem::replace(&mut self.buffer, Buffer::Lost)
         else {
             return History::default();
         };
-        let (key, marked) = (Key::new(&history, 0), self.legs[0].marked.clone());
+        let (key, marked) = (Key::new(&history, 0), self.sections[0].marked.clone());
         let last = |range: &Range<usize>, count: usize| {
             &lease.bytes[range.end - count.min(range.len())..range.end]
         };
@@ -103,15 +103,15 @@ impl<N: Send + 'static> Guess<N> {
             || key.resolve(cells, &mut latest),
         );
         let mut after = extended(&history, &latest);
-        let mut after_legs = self.legs.iter().map(|leg| {
-            after = extended(&after, last(&leg.plain, window));
+        let mut after_sections = self.sections.iter().map(|section| {
+            after = extended(&after, last(&section.plain, window));
             after.clone()
         });
-        self.histories = [history, after_legs.next().unwrap_or_default()];
-        after_legs.for_each(drop);
+        self.histories = [history, after_sections.next().unwrap_or_default()];
+        after_sections.for_each(drop);
         self.buffer = match marked.is_empty() {
             true => Buffer::Resolved(lease),
-            false => Buffer::Resolving(crew.delegate(move || {
+            false => Buffer::Resolving(pipeline.submit(move || {
                 let digest = resolve_in_place(&mut lease.bytes, marked, &key, container, cpu);
                 (lease, digest)
             })),

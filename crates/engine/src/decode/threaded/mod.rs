@@ -1,16 +1,16 @@
-//! Decoding one file on several threads. A `scout` decodes a chunk from an entry that it guesses.
-//! The `relay` leads an ordinary decoder through the file, and has it leap over each stretch at
+//! Decoding one file on several threads. A `guesser` decodes a chunk from an entry that it guesses.
+//! The `speculation` leads an ordinary decoder through the file, and has it adopt each stretch at
 //! whose very first bit it arrives. By strong uniqueness, that stretch has no other parse.
 
 mod guess;
-mod relay;
-mod scout;
+mod guesser;
+mod speculation;
 
-pub use relay::{Relay, Step};
+pub use speculation::{Next, Speculation};
 
 use super::Event;
 
-/// What a caller keeps of the events in a stretch that is leapt over.
+/// What a caller keeps of the events in a stretch that is adopted.
 pub trait Notes<BlockHeader>: Clone + Send + 'static {
     /// Without events, headers may be skimmed.
     const WANTS_EVENTS: bool = true;

@@ -1,12 +1,12 @@
-use alloc::vec::Vec;
 use core::marker::PhantomData;
-use std::io::{self, BufRead, Read};
+use std::io::BufRead;
 
 use relflate_spec::block::BlockFormat;
 use relflate_spec::deflate::Deflate;
 
+use crate::codec::{Pull, reads_by_pull};
 use crate::io::preset::{self, Custom, Preset};
-use crate::{DecodeOptions, DictionaryError, GzipHeader, Status};
+use crate::{DecodeOptions, DictionaryError, GzipHeader};
 
 /// Reads decoded bytes. As a [`BufRead`] it hands them out without a copy.
 ///
@@ -29,11 +29,10 @@ use crate::{DecodeOptions, DictionaryError, GzipHeader, Status};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Decoder<R, F: BlockFormat = Deflate, P = Custom> {
-    inner: R,
-    decoder: crate::Decoder<F>,
-    preset: PhantomData<P>,
-}
+pub struct Decoder<R, F: BlockFormat = Deflate, P = Custom>(
+    Pull<R, crate::Decoder<F>>,
+    PhantomData<P>,
+);
 
 impl<R: BufRead, P: Preset> Decoder<R, Deflate, P> {
     /// Decodes what `inner` holds. Nothing is read yet.
@@ -51,108 +50,54 @@ impl<R: BufRead, F: BlockFormat> Decoder<R, F> {
 
 impl<R, F: BlockFormat, P> Decoder<R, F, P> {
     pub(in crate::io) fn from_parts(inner: R, options: DecodeOptions<F>) -> Self {
-        Self { inner, decoder: crate::Decoder::with_options(options), preset: PhantomData }
+        Self(Pull { inner, codec: crate::Decoder::with_options(options) }, PhantomData)
     }
 
     /// Starts over on another reader, and returns the old one.
     pub fn reset(&mut self, inner: R) -> R {
         self.restart();
-        core::mem::replace(&mut self.inner, inner)
+        core::mem::replace(&mut self.0.inner, inner)
     }
 
     pub(in crate::io) fn restart(&mut self) {
-        self.decoder.reset();
+        self.0.codec.reset();
     }
 
     /// See [`Decoder::set_dictionary`](crate::Decoder::set_dictionary). After the error that asks
     /// for one, set it and call again.
     pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
-        self.decoder.set_dictionary(dictionary)
+        self.0.codec.set_dictionary(dictionary)
     }
 
     /// The header of the first gzip member. To have it before any data, call `fill_buf` first.
     pub fn header(&self) -> Option<&GzipHeader> {
-        self.decoder.gzip_header()
+        self.0.codec.gzip_header()
     }
 
     /// How many compressed bytes it has consumed.
     pub fn total_in(&self) -> u64 {
-        self.decoder.total_in()
+        self.0.codec.total_in()
     }
 
     /// How many decoded bytes it has handed out.
     pub fn total_out(&self) -> u64 {
-        self.decoder.total_out()
+        self.0.codec.total_out()
     }
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        &self.inner
+        &self.0.inner
     }
 
     /// The inner reader. Reading from it in mid-stream takes bytes away from the decoder.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.inner
+        &mut self.0.inner
     }
 
     /// The inner reader, at the first byte that was not consumed.
     pub fn into_inner(self) -> R {
-        self.inner
+        self.0.inner
     }
 }
 
-impl<R: BufRead, F: BlockFormat, P> Decoder<R, F, P> {
-    /// Decodes until `ready` gives some bytes, or the stream ends.
-    fn fill(&mut self, ready: fn(&crate::Decoder<F>) -> &[u8]) -> io::Result<&[u8]> {
-        if ready(&self.decoder).is_empty() {
-            self.decoder.expect_more();
-        }
-        while ready(&self.decoder).is_empty() {
-            match self.decoder.status_behind_output()? {
-                Status::Done => break,
-                // The bits in hand may hold more output, and reading might block.
-                Status::HasOutput => _ = self.decoder.feed(&[]),
-                Status::NeedsInput => match self.inner.fill_buf()? {
-                    // The next round gives any error, after the output that precedes it.
-                    [] => _ = self.decoder.finish(),
-                    input => {
-                        let consumed = self.decoder.feed(input);
-                        self.inner.consume(consumed);
-                    }
-                },
-            }
-        }
-        Ok(ready(&self.decoder))
-    }
-}
-
-impl<R: BufRead, F: BlockFormat, P> BufRead for Decoder<R, F, P> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.fill(crate::Decoder::pending)
-    }
-
-    fn consume(&mut self, amount: usize) {
-        self.decoder.hand_out(amount);
-    }
-}
-
-impl<R: BufRead, F: BlockFormat, P> Read for Decoder<R, F, P> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
-        }
-        let count = self.fill(crate::Decoder::releasable)?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
-    }
-
-    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
-        // `take` leads to the standard loop over `read`.
-        self.by_ref().take(u64::MAX).read_exact(buffer)?;
-        Ok(self.decoder.verdict_after(self.total_out())?)
-    }
-
-    fn read_to_end(&mut self, output: &mut Vec<u8>) -> io::Result<usize> {
-        super::read_all(self, output)
-    }
-}
+reads_by_pull!([R: BufRead, F: BlockFormat, P] Decoder<R, F, P>);

@@ -3,7 +3,6 @@
 mod decoder;
 mod encoder;
 
-use alloc::vec::Vec;
 use std::io::{self, BufRead, Read};
 
 pub use decoder::Decoder;
@@ -35,21 +34,4 @@ pub(super) fn read_buffered(source: &mut impl BufRead, buffer: &mut [u8]) -> io:
     let count = source.fill_buf()?.read(buffer)?;
     source.consume(count);
     Ok(count)
-}
-
-/// `read_to_end` by way of `fill_buf`, which withholds nothing.
-pub(super) fn read_all(reader: &mut impl BufRead, output: &mut Vec<u8>) -> io::Result<usize> {
-    let start = output.len();
-    loop {
-        match reader.fill_buf() {
-            Ok([]) => return Ok(output.len() - start),
-            Ok(bytes) => {
-                output.try_reserve(bytes.len())?;
-                output.extend_from_slice(bytes);
-                reader.consume(usize::MAX);
-            }
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
 }

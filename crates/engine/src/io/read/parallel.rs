@@ -1,13 +1,13 @@
-use alloc::vec::Vec;
 use core::fmt;
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 
 use relflate_spec::block::BlockFormat;
 use relflate_spec::deflate::Deflate;
 
-use crate::decode::{Relay, Step};
-use crate::io::bufread::read_all;
-use crate::{DecodeOptions, Decoder, GzipHeader, Status, Threads};
+use crate::codec::{Decode, Pull, ReadAhead, Supply, reads_by_pull};
+use crate::decode::interface::Trust;
+use crate::decode::{Next, Speculation};
+use crate::{DecodeError, DecodeOptions, Decoder, GzipHeader, Status, Threads};
 
 /// Decodes one file on several threads, from a pipe too.
 ///
@@ -29,8 +29,10 @@ use crate::{DecodeOptions, Decoder, GzipHeader, Status, Threads};
 /// assert_eq!(text, "banana");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct ParallelDecoder<F = Deflate> {
-    relay: Relay<()>,
+pub struct ParallelDecoder<F = Deflate>(Pull<ReadAhead, Threaded<F>>);
+
+struct Threaded<F> {
+    speculation: Speculation<()>,
     decoder: Decoder<F>,
 }
 
@@ -42,88 +44,94 @@ impl<F: BlockFormat + Send + 'static> ParallelDecoder<F> {
         options: DecodeOptions<F>,
         threads: impl Into<Threads>,
     ) -> Self {
-        Self { relay: Relay::new(inner, &options, threads.into(), ()), decoder: options.decoder() }
+        let speculation = Speculation::new(inner, &options, threads.into(), ());
+        Self(Pull { inner: ReadAhead, codec: Threaded { speculation, decoder: options.decoder() } })
     }
 
     /// The header of the first gzip member. To have it before any data, call `fill_buf` first.
     pub fn header(&self) -> Option<&GzipHeader> {
-        self.decoder.gzip_header()
+        self.0.codec.decoder.gzip_header()
     }
 
     /// How many compressed bytes it has decoded. It may have read more.
     pub fn total_in(&self) -> u64 {
-        self.decoder.total_in()
+        self.0.codec.decoder.total_in()
     }
 
     /// How many of those bytes other threads have decoded.
     pub fn total_in_on_other_threads(&self) -> u64 {
-        self.relay.leapt_bytes()
+        self.0.codec.speculation.adopted_bytes()
     }
 
     /// How many decoded bytes it has handed out.
     pub fn total_out(&self) -> u64 {
-        self.decoder.total_out() - self.relay.pending_len() as u64
-    }
-
-    /// Decodes until a leap or `ready` gives some bytes, or the stream ends.
-    fn fill(&mut self, ready: fn(&Decoder<F>) -> &[u8]) -> io::Result<&[u8]> {
-        if ready(&self.decoder).is_empty() && self.decoder.expect_more() {
-            self.relay.expect_more();
-        }
-        while self.relay.pending_len() == 0 && ready(&self.decoder).is_empty() {
-            match self.decoder.status_behind_output()? {
-                Status::Done => break,
-                Status::HasOutput => _ = self.decoder.feed(&[]),
-                Status::NeedsInput => match self.relay.step(&mut self.decoder)? {
-                    Step::Input([]) => _ = self.decoder.finish(),
-                    Step::Input(input) => _ = self.decoder.feed(input),
-                    Step::Leap(()) => _ = self.decoder.feed(&[]),
-                },
-            }
-        }
-        Ok(match self.relay.pending() {
-            [] => ready(&self.decoder),
-            leapt => leapt,
-        })
+        self.0.codec.trust().handed_out
     }
 }
 
-impl<F: BlockFormat + Send + 'static> BufRead for ParallelDecoder<F> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.fill(Decoder::pending)
-    }
+reads_by_pull!([F: BlockFormat + Send + 'static] ParallelDecoder<F>);
 
-    fn consume(&mut self, amount: usize) {
-        match self.relay.pending_len() {
-            0 => self.decoder.hand_out(amount),
-            _ => self.relay.hand_out(amount),
+impl<F: BlockFormat + Send + 'static> Supply<Threaded<F>> for ReadAhead {
+    fn supply(&mut self, Threaded { speculation, decoder }: &mut Threaded<F>) -> io::Result<()> {
+        match speculation.next(decoder)? {
+            Next::Input([]) => _ = decoder.finish(),
+            Next::Input(input) => _ = decoder.feed(input),
+            Next::Adopted(()) => _ = decoder.feed(&[]),
         }
+        Ok(())
     }
 }
 
-impl<F: BlockFormat + Send + 'static> Read for ParallelDecoder<F> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
+/// Adopted output comes before the decoder's own.
+impl<F: BlockFormat + Send + 'static> Decode for Threaded<F> {
+    type Error = DecodeError;
+
+    fn feed(&mut self, input: &[u8], wanted: usize) -> usize {
+        self.decoder.feed_for(input, wanted)
+    }
+
+    fn end(&mut self) {
+        self.decoder.end();
+    }
+
+    fn expect_more(&mut self) {
+        if self.decoder.expect_more() {
+            self.speculation.expect_more();
         }
-        let count = self.fill(Decoder::releasable)?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
     }
 
-    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
-        // `take` leads to the standard loop over `read`.
-        self.by_ref().take(u64::MAX).read_exact(buffer)?;
-        Ok(self.decoder.verdict_after(self.total_out())?)
+    fn pending(&self) -> &[u8] {
+        match self.speculation.pending() {
+            [] => self.decoder.pending(),
+            adopted => adopted,
+        }
     }
 
-    fn read_to_end(&mut self, output: &mut Vec<u8>) -> io::Result<usize> {
-        read_all(self, output)
+    fn hand_out(&mut self, count: usize) {
+        match self.speculation.pending_len() {
+            0 => self.decoder.hand_out(count),
+            _ => self.speculation.hand_out(count),
+        }
+    }
+
+    fn status_behind_output(&self) -> Result<Status, DecodeError> {
+        self.decoder.status_behind_output()
+    }
+
+    fn trust(&self) -> Trust {
+        let own = Decode::trust(&self.decoder);
+        Trust { handed_out: own.handed_out - self.speculation.pending_len() as u64, ..own }
+    }
+
+    fn io_error(error: DecodeError) -> io::Error {
+        error.into()
     }
 }
 
 impl<F: BlockFormat> fmt::Debug for ParallelDecoder<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ParallelDecoder").field("decoder", &self.decoder).finish_non_exhaustive()
+        f.debug_struct("ParallelDecoder")
+            .field("decoder", &self.0.codec.decoder)
+            .finish_non_exhaustive()
     }
 }

@@ -3,10 +3,12 @@
 mod auto_finish;
 mod decoder;
 mod encoder;
+mod push;
 
 pub use auto_finish::AutoFinish;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub(crate) use push::Push;
 use relflate_spec::deflate::Deflate;
 
 use super::preset;

@@ -15,7 +15,8 @@ pub use fill::{Fill, Filling, fill, fill_with};
 pub use items::{Items, Repetition};
 pub use kinds::{Budget, Count, Each, Scan, Unfold, Until, budget, count, scan, unfold, until};
 pub use marked::EndedBy;
-use plan::{Extent, Plan, TwoWayPlan};
+pub(crate) use plan::TwoWayPlan;
+use plan::{Extent, Plan};
 pub use rest::{Fitting, Rest, RestOf, rest_of, rest_with, while_they_fit};
 
 use super::{TRIES, no_encoding};
@@ -29,12 +30,12 @@ const MAX_EMPTY_ITEMS: u32 = 1 << 16;
 
 /// Counts the items that take no bits.
 #[derive(Clone, Copy, Debug, Default)]
-struct Idle(u32);
+pub(crate) struct Idle(u32);
 
 impl Idle {
     /// Accounts for an item that took the bits `start..end`.
     #[inline(always)]
-    fn admit(&mut self, start: u64, end: u64) -> Result<(), Violation> {
+    pub(crate) fn admit(&mut self, start: u64, end: u64) -> Result<(), Violation> {
         if start == end {
             self.0 += 1;
             ensure(self.0 <= MAX_EMPTY_ITEMS, || {
@@ -98,6 +99,36 @@ impl<P: Plan> Repeat<P> {
         }
         *input = cursor;
         Ok((items, state))
+    }
+
+    #[cfg(feature = "format")]
+    pub(crate) fn start(&self) -> P::State {
+        self.plan.start()
+    }
+
+    /// Reads up to `most` further items, and says whether those were the last. After *incomplete*,
+    /// `input` stands at the item that lacks bits.
+    #[cfg(feature = "format")]
+    pub(crate) fn read_on(
+        &self,
+        most: usize,
+        (items, state, idle): (&mut Vec<P::Item>, &mut P::State, &mut Idle),
+        input: &mut Cursor<'_>,
+    ) -> Result<bool, Stop> {
+        let (mut cursor, mut start) = (*input, input.position());
+        let mut read = || {
+            for _ in 0..most {
+                if self.plan.is_done(state) {
+                    break;
+                }
+                items.push(self.plan.read(state, &mut cursor)?);
+                idle.admit(core::mem::replace(&mut start, cursor.position()), cursor.position())?;
+            }
+            Ok(self.plan.is_done(state))
+        };
+        let answer = read();
+        *input = input.skipped(start - input.position());
+        answer
     }
 
     fn pull_all(&self, input: &mut dyn Supply) -> Result<(Vec<P::Item>, P::State), Stop> {

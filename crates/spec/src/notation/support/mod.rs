@@ -4,9 +4,11 @@ mod size;
 mod source;
 
 pub use size::Size;
+pub(crate) use source::Drawing;
+use source::Pulling;
 pub use source::Source;
-use source::{Drawing, Pulling};
 
+use crate::bits::FastCursor;
 pub use crate::combinator::region::{open, write_region};
 use crate::combinator::{Content, TRIES, out_of_line};
 pub use crate::meaning::Plain;
@@ -71,6 +73,14 @@ impl<T: Steps> Meaningful for Noted<T> {
         rng.within(core::any::type_name::<T>(), |rng| {
             rng.retry(2 * TRIES, out, |rng, out| self.run(&mut Drawing { rng, out }).ok())
         })
+    }
+
+    #[inline(always)]
+    fn read_meaning_fast(&self, input: &mut FastCursor<'_>) -> Option<(T::Value, T::Meaning)> {
+        match T::IS_LARGE {
+            true => input.by_cursor(|input| self.read_meaning(input)),
+            false => self.0.forward(input).ok(),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::{Size, located};
+use crate::bits::FastCursor;
 use crate::combinator::ByteCount;
 use crate::combinator::region::{draw_region, read_region};
 use crate::pull::{Supply, pull_whole};
@@ -15,7 +16,7 @@ pub trait Source {
     type Error;
 
     fn position(&self) -> u64;
-    fn refusal(fault: Violation, bit: u64, path: &[Rule]) -> Self::Error;
+    fn refusal(fault: impl FnOnce() -> Violation, bit: u64, path: &[Rule]) -> Self::Error;
     fn inside(error: Self::Error, path: &[Rule]) -> Self::Error;
 
     /// `step` tells the field from the rule's others.
@@ -70,8 +71,8 @@ impl Source for Cursor<'_> {
     }
 
     #[inline(always)]
-    fn refusal(fault: Violation, bit: u64, path: &[Rule]) -> Stop {
-        located(fault, bit, path).into()
+    fn refusal(fault: impl FnOnce() -> Violation, bit: u64, path: &[Rule]) -> Stop {
+        located(fault(), bit, path).into()
     }
 
     #[inline(always)]
@@ -116,6 +117,40 @@ impl Source for Cursor<'_> {
     }
 }
 
+impl Source for FastCursor<'_> {
+    type Error = ();
+
+    #[inline(always)]
+    fn position(&self) -> u64 {
+        0
+    }
+
+    #[inline(always)]
+    fn refusal(_: impl FnOnce() -> Violation, _: u64, _: &[Rule]) {}
+
+    #[inline(always)]
+    fn inside((): (), _: &[Rule]) {}
+
+    #[inline(always)]
+    fn field<R: Meaningful>(&mut self, _: u64, relation: &R) -> Result<Both<R>, ()> {
+        relation.read_meaning_fast(self).ok_or(())
+    }
+
+    #[inline(always)]
+    fn region<S, R: Meaningful>(
+        &mut self,
+        _: u64,
+        size: Size<S>,
+        content: &R,
+        _: &mut [&mut Range<u64>],
+    ) -> Result<Both<R>, ()> {
+        self.by_cursor(|input| {
+            read_region(size.bytes, input, |inside| content.read_meaning(inside))
+        })
+        .ok_or(())
+    }
+}
+
 pub(super) struct Pulling<'a>(pub &'a mut dyn Supply);
 
 impl Source for Pulling<'_> {
@@ -125,8 +160,8 @@ impl Source for Pulling<'_> {
         self.0.cursor().position()
     }
 
-    fn refusal(fault: Violation, bit: u64, path: &[Rule]) -> Stop {
-        located(fault, bit, path).into()
+    fn refusal(fault: impl FnOnce() -> Violation, bit: u64, path: &[Rule]) -> Stop {
+        located(fault(), bit, path).into()
     }
 
     fn inside(stop: Stop, path: &[Rule]) -> Stop {
@@ -150,7 +185,7 @@ impl Source for Pulling<'_> {
     }
 }
 
-pub(super) struct Drawing<'a> {
+pub(crate) struct Drawing<'a> {
     pub rng: &'a mut Rng,
     pub out: &'a mut Writer,
 }
@@ -162,7 +197,7 @@ impl Source for Drawing<'_> {
         self.out.position()
     }
 
-    fn refusal(_: Violation, _: u64, _: &[Rule]) {}
+    fn refusal(_: impl FnOnce() -> Violation, _: u64, _: &[Rule]) {}
 
     fn inside((): (), _: &[Rule]) {}
 

@@ -1,4 +1,4 @@
-//! What the threads share, and the loops of the reader and the scouts.
+//! What the threads share, and the loops of the reader and the guessers.
 //!
 //! No chunk, guess or lease may be dropped under the lock, for that takes it again.
 
@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::chunk::{CACHE_LINE, Chunk, Home, Lease, Pool, Purpose};
-use super::{Prospect, Scouted, Sizes, Threads};
+use super::{Expectation, Guessed, Sizes, Threads};
 
 pub(super) enum Stage<T> {
     Open,
@@ -19,9 +19,9 @@ pub(super) enum Stage<T> {
 
 pub(super) struct State<T> {
     pub queue: VecDeque<(Arc<Chunk>, Stage<T>)>,
-    pub errands: VecDeque<Box<dyn FnOnce() + Send>>,
+    pub tasks: VecDeque<Box<dyn FnOnce() + Send>>,
     pub chunk_bytes: usize,
-    pub prospect: Prospect,
+    pub expectation: Expectation,
     pub has_ended: bool,
     pub is_closed: bool,
     /// It follows all that is read. The reader tries again once it has been taken.
@@ -39,9 +39,9 @@ pub(super) struct State<T> {
     guesses: Pool,
 }
 
-/// Long enough that a scout is done with the last chunk before the decoder comes to it.
-fn queue_len(threads: Threads) -> usize {
-    2 * threads.count + 3
+/// Long enough that a guesser is done with the last chunk before the decoder comes to it.
+fn queue_len(threads: Threads, lookahead: usize) -> usize {
+    2 * threads.count + 3.max(3 * lookahead - 3)
 }
 
 impl<T> State<T> {
@@ -50,7 +50,7 @@ impl<T> State<T> {
         let Some((buffer, len)) = self.partial.take() else { return false };
         let (next, entry) = (OnceLock::new(), OnceLock::new());
         let chunk = Arc::new(Chunk { origin: self.sealed_bytes, buffer, len, next, entry });
-        // Only a scout follows links, and it starts from a chunk in the queue.
+        // Only a guesser follows links, and it starts from a chunk in the queue.
         if let Some((latest, _)) = self.queue.back() {
             latest.next.get_or_init(|| chunk.clone());
         }
@@ -65,29 +65,30 @@ impl<T> State<T> {
 
     /// Whether the reader has anything to do, if only to end.
     fn needs_reader(&self) -> bool {
-        self.is_closed || self.error.is_none() && self.queue.len() < queue_len(self.threads)
+        self.is_closed
+            || self.error.is_none() && self.queue.len() < queue_len(self.threads, self.lookahead)
     }
 
     /// A guess ends in a later chunk, so that has to be there.
-    pub fn may_scout(&self, index: usize) -> bool {
+    pub fn may_guess(&self, index: usize) -> bool {
         matches!(self.queue[index].1, Stage::Open)
             && (index + self.lookahead < self.queue.len() || self.has_ended)
     }
 
-    fn next_to_scout(&self) -> Option<usize> {
-        (self.guesses.left > usize::from(self.prospect != Prospect::Members)).then_some(())?;
-        let mut open = (0..self.queue.len()).filter(|&index| self.may_scout(index));
+    fn next_to_guess(&self) -> Option<usize> {
+        (self.guesses.left > usize::from(self.expectation != Expectation::Members)).then_some(())?;
+        let mut open = (0..self.queue.len()).filter(|&index| self.may_guess(index));
         match self.threads.always_guesses {
             true => open.next(),
             // The decoder would only have to wait for the first.
-            false => {
-                open.next_back().filter(|&index| index > 0 && self.prospect != Prospect::Nothing)
-            }
+            false => open
+                .next_back()
+                .filter(|&index| index > 0 && self.expectation != Expectation::Nothing),
         }
     }
 }
 
-pub(super) struct Hub<T> {
+pub(super) struct Shared<T> {
     state: Mutex<State<T>>,
     changed: Condvar,
     /// The reader's own, for it takes a decoding thread's core each time that it wakes.
@@ -97,7 +98,7 @@ pub(super) struct Hub<T> {
 
 type Guard<'a, T> = MutexGuard<'a, State<T>>;
 
-impl<T> Hub<T> {
+impl<T> Shared<T> {
     pub fn lock(&self) -> Guard<'_, T> {
         super::lock(&self.state)
     }
@@ -127,21 +128,22 @@ impl<T> Hub<T> {
         self.notify(state);
     }
 
-    pub fn pop(&self, mut state: Guard<'_, T>) -> Option<Scouted<T>> {
+    pub fn pop(&self, mut state: Guard<'_, T>) -> Option<Guessed<T>> {
         let (chunk, stage) = state.queue.pop_front()?;
         self.notify(state);
         Some((chunk, if let Stage::Done(guess) = stage { guess } else { None }))
     }
 }
 
-impl<T: Send + 'static> Hub<T> {
+impl<T: Send + 'static> Shared<T> {
     pub fn new(threads: Threads, sizes: Sizes, chunk_bytes: usize) -> Arc<Self> {
         let pool = |purpose, size, left| Pool { purpose, size, left, free: Vec::new() };
+        let lookahead = if threads.chunk_bytes.is_some() { 1 } else { sizes.lookahead };
         let state = State {
             queue: VecDeque::new(),
-            errands: VecDeque::new(),
+            tasks: VecDeque::new(),
             chunk_bytes,
-            prospect: Prospect::Blocks,
+            expectation: Expectation::Blocks,
             has_ended: false,
             is_closed: false,
             error: None,
@@ -152,9 +154,13 @@ impl<T: Send + 'static> Hub<T> {
             partial: None,
             sealed_bytes: 0,
             // The queue's, the decoder's, and one for short reads.
-            inputs: pool(Purpose::Input, sizes.chunk + CACHE_LINE, queue_len(threads) + 3),
+            inputs: pool(
+                Purpose::Input,
+                sizes.chunk + CACHE_LINE,
+                queue_len(threads, lookahead) + 3,
+            ),
             guesses: pool(Purpose::Guess, sizes.guess, 2 * threads.count),
-            lookahead: if threads.chunk_bytes.is_some() { 1 } else { sizes.lookahead },
+            lookahead,
         };
         Arc::new_cyclic(|itself: &Weak<Self>| Self {
             state: Mutex::new(state),
@@ -215,25 +221,25 @@ impl<T: Send + 'static> Hub<T> {
         goes_on
     }
 
-    /// Returns whether an errand was waiting.
-    pub fn run_errand(&self) -> bool {
-        let errand = self.lock().errands.pop_front();
-        errand.map(|errand| errand()).is_some()
+    /// Returns whether a task was waiting.
+    pub fn run_task(&self) -> bool {
+        let task = self.lock().tasks.pop_front();
+        task.map(|task| task()).is_some()
     }
 
-    pub fn work(&self, mut scout: impl FnMut(&Chunk, Lease, &dyn Fn()) -> Option<T>) {
+    pub fn work(&self, mut guesser: impl FnMut(&Chunk, Lease, &dyn Fn()) -> Option<T>) {
         let mut state = self.lock();
         while !state.is_closed {
-            if let Some(errand) = state.errands.pop_front() {
+            if let Some(task) = state.tasks.pop_front() {
                 drop(state);
-                errand();
-            } else if let Some(index) = state.next_to_scout()
+                task();
+            } else if let Some(index) = state.next_to_guess()
                 && let Some(buffer) = state.guesses.lend(self.itself.clone())
             {
                 state.queue[index].1 = Stage::Taken;
                 let chunk = state.queue[index].0.clone();
                 drop(state);
-                let guess = scout(&chunk, buffer, &|| while self.run_errand() {});
+                let guess = guesser(&chunk, buffer, &|| while self.run_task() {});
                 self.change(|state| {
                     let index =
                         state.queue.partition_point(|(other, _)| other.origin < chunk.origin);
@@ -248,7 +254,7 @@ impl<T: Send + 'static> Hub<T> {
     }
 }
 
-impl<T: Send> Home for Hub<T> {
+impl<T: Send> Home for Shared<T> {
     fn take_back(&self, purpose: Purpose, bytes: Vec<u8>) {
         self.change(|state| {
             let pool = match purpose {

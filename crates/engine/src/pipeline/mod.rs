@@ -1,11 +1,11 @@
 //! Threads that read a file ahead in chunks, and guess at chunks that its decoder has not reached.
 //!
-//! The decoder, on the caller's thread, takes chunks from the front of a short queue. Scouts take
+//! The decoder, on the caller's thread, takes chunks from the front of a short queue. Guessers take
 //! them from the back, so the decoder seldom waits, and decodes for itself all that they leave.
 //! Nothing here knows a format.
 
 mod chunk;
-mod hub;
+mod shared;
 mod threads;
 
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
@@ -18,7 +18,7 @@ use std::thread::{Builder, JoinHandle};
 
 use chunk::CACHE_LINE;
 pub use chunk::{Chunk, Lease};
-use hub::{Hub, Stage};
+use shared::{Shared, Stage};
 pub use threads::Threads;
 
 /// Without a thread for it, so much is read at once: it stays in the second-level cache.
@@ -33,92 +33,92 @@ pub struct Sizes {
     pub chunk_output: usize,
     /// The buffer of a guess.
     pub guess: usize,
-    /// How many further chunks a scout needs.
+    /// How many further chunks a guesser needs.
     pub lookahead: usize,
 }
 
-/// What scouts may hope to find.
+/// What guessers may hope to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Prospect {
+pub enum Expectation {
     Nothing,
     /// A guess costs more time or memory than decoding does, so the last buffer is held back.
     Blocks,
     Members,
 }
 
-/// A chunk, and what a scout has made of it.
-pub type Scouted<T> = (Arc<Chunk>, Option<T>);
+/// A chunk, and what a guesser has made of it.
+pub type Guessed<T> = (Arc<Chunk>, Option<T>);
 
-/// The result of an errand.
-pub struct Pledge<T>(Receiver<std::thread::Result<T>>, Option<std::thread::Result<T>>);
+/// The result of a task.
+pub struct Task<T>(Receiver<std::thread::Result<T>>, Option<std::thread::Result<T>>);
 
-impl<T> Pledge<T> {
-    pub fn is_met(&mut self) -> bool {
+impl<T> Task<T> {
+    pub fn is_done(&mut self) -> bool {
         self.1 = self.1.take().or_else(|| self.0.try_recv().ok());
         self.1.is_some()
     }
 }
 
 /// `T` is a guess.
-pub struct Crew<T> {
-    hub: Arc<Hub<T>>,
+pub struct Pipeline<T> {
+    shared: Arc<Shared<T>>,
     threads: Threads,
     sizes: Sizes,
     source: Arc<Mutex<dyn Read + Send>>,
     has_started: bool,
     has_reader: bool,
-    scouts: Vec<JoinHandle<()>>,
+    guessers: Vec<JoinHandle<()>>,
     /// The bytes in and out: in all, and of late.
     totals: [u64; 2],
     recent: [u64; 2],
 }
 
-impl<T: Send + 'static> Crew<T> {
+impl<T: Send + 'static> Pipeline<T> {
     /// It has no thread until it is started.
     pub fn new(source: impl Read + Send + 'static, threads: Threads, sizes: Sizes) -> Self {
         let sizes = Sizes { chunk: threads.chunk_bytes.unwrap_or(sizes.chunk), ..sizes };
         Self {
-            hub: Hub::new(threads, sizes, ALONE_BYTES.min(sizes.chunk)),
+            shared: Shared::new(threads, sizes, ALONE_BYTES.min(sizes.chunk)),
             threads,
             sizes,
             source: Arc::new(Mutex::new(source)),
             has_started: threads.count == 1,
             has_reader: false,
-            scouts: Vec::new(),
+            guessers: Vec::new(),
             totals: [0; 2],
             recent: [0; 2],
         }
     }
 
-    /// Starts the threads, unless it has. Those that the system refuses are done without. A scout
-    /// that may hold up errands calls its last argument now and then.
-    pub fn start<S>(&mut self, new_scout: impl Fn() -> S)
+    /// Starts the threads, unless it has. Those that the system refuses are done without. A guesser
+    /// that may hold up tasks calls its last argument now and then.
+    pub fn start<S>(&mut self, new_guesser: impl Fn() -> S)
     where
         S: FnMut(&Chunk, Lease, &dyn Fn()) -> Option<T> + Send + 'static,
     {
         if core::mem::replace(&mut self.has_started, true) {
             return;
         }
-        let (hub, source) = (self.hub.clone(), self.source.clone());
-        self.has_reader = self.spawn(move || hub.read_all(&mut *lock(&source))).is_some();
+        let (shared, source) = (self.shared.clone(), self.source.clone());
+        self.has_reader = self.spawn(move || shared.read_all(&mut *lock(&source))).is_some();
         for _ in 1..self.threads.count {
-            let (hub, scout) = (self.hub.clone(), new_scout());
-            self.scouts.extend(self.spawn(move || hub.work(scout)));
+            let (shared, guesser) = (self.shared.clone(), new_guesser());
+            self.guessers.extend(self.spawn(move || shared.work(guesser)));
         }
     }
 
     fn spawn(&self, work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
-        let hub = self.hub.clone();
+        let shared = self.shared.clone();
         let guarded = move || {
             if let Err(panic) = catch_unwind(AssertUnwindSafe(work)) {
-                hub.change(|state| state.panic = Some(panic));
+                shared.change(|state| state.panic = Some(panic));
             }
         };
         Builder::new().name("relflate".into()).spawn(guarded).ok()
     }
 
     /// Tells how far decoding has come, which sizes the next chunks, and whether to guess at all.
-    pub fn advise(&mut self, bytes_in: u64, bytes_out: u64, prospect: Prospect) {
+    pub fn advise(&mut self, bytes_in: u64, bytes_out: u64, expectation: Expectation) {
         let Sizes { least_chunk, chunk, chunk_output, .. } = self.sizes;
         if bytes_out > self.totals[1] {
             let totals = [bytes_in, bytes_out];
@@ -132,16 +132,17 @@ impl<T: Send + 'static> Crew<T> {
                 .threads
                 .chunk_bytes
                 .unwrap_or(size.max(least_chunk).next_multiple_of(CACHE_LINE));
-            self.hub.change(|state| (state.chunk_bytes, state.prospect) = (size, prospect));
+            self.shared
+                .change(|state| (state.chunk_bytes, state.expectation) = (size, expectation));
         }
     }
 
-    /// The next chunk, or `None` at the end. It waits only if no input at all is at hand, or a scout
+    /// The next chunk, or `None` at the end. It waits only if no input at all is at hand, or a guesser
     /// has the chunk. The caller must have dropped all earlier chunks and guesses.
-    pub fn next_chunk(&mut self) -> io::Result<Option<Scouted<T>>> {
-        let waits_for_scouts =
-            self.threads.always_guesses && self.has_reader && !self.scouts.is_empty();
-        let mut state = self.hub.lock();
+    pub fn next_chunk(&mut self) -> io::Result<Option<Guessed<T>>> {
+        let waits_for_guessers =
+            self.threads.always_guesses && self.has_reader && !self.guessers.is_empty();
+        let mut state = self.shared.lock();
         loop {
             if let Some(panic) = state.panic.take() {
                 drop(state);
@@ -150,77 +151,74 @@ impl<T: Send + 'static> Crew<T> {
             if let Some((_, stage)) = state.queue.front() {
                 let is_awaited = match stage {
                     Stage::Open => {
-                        waits_for_scouts && (state.may_scout(0) || state.expects_input())
+                        waits_for_guessers && (state.may_guess(0) || state.expects_input())
                     }
                     Stage::Taken => true,
                     Stage::Done(_) => false,
                 };
                 if !is_awaited {
-                    return Ok(self.hub.pop(state));
+                    return Ok(self.shared.pop(state));
                 }
             } else if state.seal() {
                 continue;
             } else if state.has_ended {
                 return Ok(None);
             } else if let Some(error) = state.error.take() {
-                self.hub.notify(state);
+                self.shared.notify(state);
                 return Err(error);
             } else if !self.has_reader {
                 drop(state);
-                self.hub.read_once(&mut *lock(&self.source), &mut None);
-                state = self.hub.lock();
+                self.shared.read_once(&mut *lock(&self.source), &mut None);
+                state = self.shared.lock();
                 continue;
             }
-            state = self.hub.wait(state);
+            state = self.shared.wait(state);
         }
     }
 
     /// Has it ask the source again, if that has ended. The reader is gone, so the caller's thread reads.
     pub fn expect_more(&mut self) {
-        self.has_reader &= !core::mem::take(&mut self.hub.lock().has_ended);
+        self.has_reader &= !core::mem::take(&mut self.shared.lock().has_ended);
     }
 
-    /// The next chunk, if a scout has finished with it, or with `or_open` if none has taken it.
-    pub fn next_at_hand(&mut self, or_open: bool) -> Option<Scouted<T>> {
-        let state = self.hub.lock();
+    /// The next chunk, if a guesser has finished with it, or with `or_open` if none has taken it.
+    pub fn next_at_hand(&mut self, or_open: bool) -> Option<Guessed<T>> {
+        let state = self.shared.lock();
         match state.queue.front()?.1 {
-            Stage::Done(_) => self.hub.pop(state),
-            Stage::Open if or_open => self.hub.pop(state),
+            Stage::Done(_) => self.shared.pop(state),
+            Stage::Open if or_open => self.shared.pop(state),
             _ => None,
         }
     }
 
-    /// Has the next free thread run `errand`, before any new guess.
-    pub fn delegate<R: Send + 'static>(
-        &self,
-        errand: impl FnOnce() -> R + Send + 'static,
-    ) -> Pledge<R> {
+    /// Has the next free thread run `task`, before any new guess.
+    pub fn submit<R: Send + 'static>(&self, task: impl FnOnce() -> R + Send + 'static) -> Task<R> {
         let (sender, receiver) = channel();
-        let errand = Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(errand)))));
-        self.hub.change(|state| state.errands.push_back(errand));
-        Pledge(receiver, None)
+        let task = Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(task)))));
+        self.shared.change(|state| state.tasks.push_back(task));
+        Task(receiver, None)
     }
 
-    /// Runs errands until this one is done.
-    pub fn redeem<R>(&self, mut pledge: Pledge<R>) -> R {
-        while !pledge.is_met() && !self.threads.always_guesses && self.hub.run_errand() {}
-        let result = pledge.1.or_else(|| pledge.0.recv().ok());
-        let result = result.expect("no errand is dropped while its crew lives");
+    /// Runs tasks until this one is done.
+    pub fn join<R>(&self, mut task: Task<R>) -> R {
+        while !task.is_done() && !self.threads.always_guesses && self.shared.run_task() {}
+        let result = task.1.or_else(|| task.0.recv().ok());
+        let result = result.expect("no task is dropped while its pipeline lives");
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 
-fn lock<T: ?Sized>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The reader is not waited for: it may be blocked on a pipe, and ends when that read does.
-impl<T> Drop for Crew<T> {
+impl<T> Drop for Pipeline<T> {
     fn drop(&mut self) {
-        self.hub.change(|state| state.is_closed = true);
-        self.scouts.drain(..).for_each(|scout| drop(scout.join()));
-        let mut state = self.hub.lock();
-        let unused = (core::mem::take(&mut state.queue), core::mem::take(&mut state.errands));
+        self.shared.change(|state| state.is_closed = true);
+        self.guessers.drain(..).for_each(|guesser| drop(guesser.join()));
+        let mut state = self.shared.lock();
+        let unused = (core::mem::take(&mut state.queue), core::mem::take(&mut state.tasks));
         // Leases go home as they are dropped, and that takes the lock.
         drop(state);
         drop(unused);

@@ -1,7 +1,5 @@
 //! Bounds the work that a search throws away on false starts, so that its time is linear in the input.
 
-use relflate_spec::{Reason, Violation};
-
 /// How much work each byte of input pays for. The unit is the decoding of one byte of input.
 const RATE: i64 = 32;
 
@@ -11,13 +9,16 @@ const RESERVE: i64 = 8 << 20;
 /// So many bytes of output take as long as one of input.
 const OUTPUT_PER_UNIT: u64 = 16;
 
-const FALSE_STARTS: Reason = Reason::new(
-    "false-starts",
-    "a block that would take long is not tried, after many false starts",
-);
-
-/// How much more work may be thrown away.
-#[doc(hidden)] // For relflate-formats; no part of the stable interface.
+/// How much more work a search may throw away. It starts with as much as decoding 8 MiB takes, and
+/// earns 32 bytes' worth for each byte of input that it passes.
+///
+/// ```
+/// let mut budget = relflate_engine::Budget::default();
+/// budget.spend(8 << 20, 0);
+/// assert!(budget.is_spent());
+/// budget.earn(1000);
+/// assert!(!budget.is_spent());
+/// ```
 #[derive(Debug)]
 pub struct Budget {
     credit: i64,
@@ -50,14 +51,10 @@ impl Budget {
         self.credit <= 0
     }
 
-    /// Whether to risk `work` on a part of `len` bytes. The allowed ratio falls with the credit, so
-    /// false starts shut out only parts that are as dear as themselves.
-    pub fn affords(&self, work: u64, len: u64) -> bool {
-        work <= len.saturating_mul((RATE + self.credit.max(0) / 128) as u64)
-    }
-
-    /// The cause of a loss that is due to the budget.
-    pub fn refusal(bit: u64) -> Violation {
-        Violation::from(FALSE_STARTS).offset_by(bit)
+    /// How much work to risk on each byte of a part. It falls with the credit, so false starts shut
+    /// out only parts that are as dear as themselves.
+    #[cfg(feature = "format")]
+    pub(crate) fn ratio(&self) -> u64 {
+        (RATE + self.credit.max(0) / 128) as u64
     }
 }

@@ -1,4 +1,4 @@
-//! Pieces of input, and the counted buffers that bound a crew's memory.
+//! Pieces of input, and the counted buffers that bound a pipeline's memory.
 
 use alloc::sync::{Arc, Weak};
 use alloc::{vec, vec::Vec};
@@ -12,7 +12,7 @@ pub struct Chunk {
     pub(super) buffer: Lease,
     pub(super) len: usize,
     pub(super) next: OnceLock<Arc<Chunk>>,
-    /// Where one scout starts, and so where the one before it stops. Whoever asks first searches.
+    /// Where one guesser starts, and so where the one before it stops. Whoever asks first searches.
     pub(crate) entry: OnceLock<Option<Entry>>,
 }
 

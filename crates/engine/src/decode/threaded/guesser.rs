@@ -6,30 +6,31 @@ use core::sync::atomic::{AtomicBool, Ordering};
 use relflate_spec::block::{BlockFormat, Sought};
 
 use super::Notes;
-use super::guess::{Buffer, Guess, Leg};
-use crate::crew::{Chunk, Lease};
+use super::guess::{Buffer, Guess, Section};
 use crate::decode::cell::Cell;
-use crate::decode::entry::{Entry, Finder, Stretch, trailer_bytes};
+use crate::decode::entry::{Entry, Finder, trailer_bytes};
 use crate::decode::machine::Pause;
 use crate::decode::marks::{self, Key};
 use crate::decode::window::Window;
+use crate::pipeline::{Chunk, Lease};
+use crate::stretch::Stretch;
 use crate::{DecodeOptions, Decoder, Event};
 
-/// After so much input, it looks whether the marks are gone, and runs errands. A log makes fifteen
+/// After so much input, it looks whether the marks are gone, and runs tasks. A log makes fifteen
 /// times as much output, and the decoder may be waiting.
 const STRIDE_BYTES: usize = 8 << 10;
 
 /// How far it looks for a member, in preference to a block. BGZF's are at most half as long.
 const MEMBER_SEARCH_BYTES: u64 = 128 << 10;
 
-pub(super) struct Scout<F, N> {
+pub(super) struct Guesser<F, N> {
     decoder: Decoder<F>,
     finder: Finder<F>,
     window: u32,
     blank_notes: N,
     /// Whether the file has had members of late.
     expects_members: Arc<AtomicBool>,
-    /// Whether every chunk will get a scout.
+    /// Whether every chunk will get a guesser.
     has_all_chunks: bool,
 }
 
@@ -37,7 +38,7 @@ fn stretch(chunk: &Chunk) -> Stretch<'_> {
     Stretch { bytes: chunk.bytes(), origin: chunk.origin() }
 }
 
-impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
+impl<F: BlockFormat, N: Notes<F::Header>> Guesser<F, N> {
     pub fn new(
         options: &DecodeOptions<F>,
         window: u32,
@@ -70,42 +71,42 @@ impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
     ) -> Option<Guess<N>> {
         let entry = self.entry(chunk)?;
         self.decoder.window = Window::in_buffer(core::mem::take(&mut buffer.bytes));
-        let mut legs = VecDeque::from([self.leg(chunk, entry, pause)]);
+        let mut sections = VecDeque::from([self.section(chunk, entry, pause)]);
         if matches!(self.decoder.outcome, Ok(Pause::Done))
             && !self.decoder.machine.options.single_member
         {
             // The decoder from the start checks the trailer in between.
             let start = self.decoder.total_in() + trailer_bytes(&self.finder.format);
             let member = self.finder.member(stretch(chunk), start..start + 1);
-            legs.extend(member.map(|entry| self.leg(chunk, entry, pause)));
+            sections.extend(member.map(|entry| self.section(chunk, entry, pause)));
         }
         buffer.bytes = core::mem::take(&mut self.decoder.window).bytes;
-        Some(Guess { legs, histories: Default::default(), buffer: Buffer::AsDecoded(buffer) })
+        Some(Guess { sections, histories: Default::default(), buffer: Buffer::AsDecoded(buffer) })
     }
 
-    /// The input up to where the next chunk's scout has started, if it has one.
+    /// The input up to where the next chunk's guesser has started, if it has one.
     fn overrun<'a>(&mut self, chunk: &'a Chunk) -> Option<&'a [u8]> {
         let next = chunk.onwards().nth(1)?;
         let entry = if self.has_all_chunks { self.entry(next) } else { *next.entry.get()? };
         Some(next.part(0..entry?.bytes()))
     }
 
-    fn leg(&mut self, chunk: &Chunk, entry: Entry, pause: &dyn Fn()) -> Leg<N> {
+    fn section(&mut self, chunk: &Chunk, entry: Entry, pause: &dyn Fn()) -> Section<N> {
         self.decoder.enter(entry, chunk.part(entry.bit() / 8..u64::MAX)[0], self.window);
         let start = self.decoder.window.filled;
         let (mut notes, mut marked, mut plain_start) =
             (self.blank_notes.clone(), start..start, start);
-        let mut decode = |scout: &mut Self, input: &[u8]| {
+        let mut decode = |guesser: &mut Self, input: &[u8]| {
             input.chunks(STRIDE_BYTES).all(|piece| {
                 pause();
                 let mut observer = |event: Event<'_, F::Header>| notes.note(&event);
-                scout.decoder.feed_observed(piece, N::WANTS_EVENTS.then_some(&mut observer));
-                if scout.decoder.machine.cell == Cell::Marked {
-                    marked.end = scout.decoder.window.filled;
-                    scout.drop_marks();
-                    plain_start = scout.decoder.window.filled;
+                guesser.decoder.feed_observed(piece, N::WANTS_EVENTS.then_some(&mut observer));
+                if guesser.decoder.machine.cell == Cell::Marked {
+                    marked.end = guesser.decoder.window.filled;
+                    guesser.drop_marks();
+                    plain_start = guesser.decoder.window.filled;
                 }
-                matches!(scout.decoder.outcome, Ok(Pause::Starved(_)))
+                matches!(guesser.decoder.outcome, Ok(Pause::Starved(_)))
             })
         };
         if decode(self, chunk.part(entry.bytes()..u64::MAX))
@@ -117,7 +118,7 @@ impl<F: BlockFormat, N: Notes<F::Header>> Scout<F, N> {
         // A match's first cell is its farthest, and only one in the first window can pass the entry.
         let first = start..marked.end.min(start + 2 * self.window as usize);
         let (farthest, plain) = (marks::farthest(&bytes[first]), plain_start..*filled);
-        Leg { entry, end: self.decoder.standing(), marked, plain, farthest, notes }
+        Section { entry, end: self.decoder.standing(), marked, plain, farthest, notes }
     }
 
     /// Goes on with bytes, if a whole window has no mark.

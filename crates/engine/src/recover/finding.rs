@@ -37,14 +37,6 @@ pub struct Loss {
     pub output_offset: u64,
 }
 
-impl Loss {
-    /// A range that was passed over.
-    #[doc(hidden)] // For relflate-formats; no part of the stable interface.
-    pub fn skipping(input: Range<u64>, cause: Violation, output_offset: u64) -> Self {
-        Self { cause, earliest: input.start, input, is_skipped: true, zeros: None, output_offset }
-    }
-}
-
 impl fmt::Display for Loss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { cause, input: Range { start, end }, is_skipped, earliest, zeros, output_offset } =

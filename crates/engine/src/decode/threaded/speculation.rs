@@ -1,18 +1,19 @@
-//! Leads a decoder through a file, and over the stretches that scouts have decoded for it.
+//! Leads a decoder through a file, and over the stretches that guessers have decoded for it.
 
 use alloc::{collections::VecDeque, sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering};
 use std::io::{self, Read};
 
+use relflate_spec::backref::Reach;
 use relflate_spec::block::BlockFormat;
 
 use super::Notes;
-use super::guess::{Buffer, Guess, History};
-use super::scout::Scout;
-use crate::crew::{Chunk, Crew, Prospect, Scouted, Sizes, Threads};
+use super::guess::{Buffer, Guess, History, Resolution, Section};
+use super::guesser::Guesser;
 use crate::decode::entry::Entry;
 use crate::decode::machine::{Pause, State};
+use crate::pipeline::{Chunk, Expectation, Guessed, Pipeline, Sizes, Threads};
 use crate::{DecodeOptions, Decoder, Event};
 
 /// Threads start after so much input or output, for a smaller file is done too soon to repay them.
@@ -37,12 +38,12 @@ const AHEAD_BYTES: usize = 2 << 20;
 const AHEAD_STRIDE_BYTES: u64 = 16 << 10;
 
 /// What the decoder is to do next.
-pub enum Step<'a, N> {
+pub enum Next<'a, N> {
     /// Take this input, which is empty at the file's end.
     Input(&'a [u8]),
-    /// It has leapt over a stretch with these notes. Take the relay's pending output, and then feed
+    /// It has adopted a stretch with these notes. Take the speculation's pending output, and then feed
     /// the decoder nothing.
-    Leap(N),
+    Adopted(N),
 }
 
 /// A count of the decoder's, and where in the input it was last seen to have grown.
@@ -62,15 +63,15 @@ impl Sighting {
 }
 
 /// The input of one decoder, and the threads that work ahead of it.
-pub struct Relay<N> {
+pub struct Speculation<N> {
     chunks: VecDeque<Arc<Chunk>>,
     guesses: VecDeque<Guess<N>>,
     /// The bit at which the latest guess that is being resolved ends, and the history there.
     frontier: Option<(u64, History)>,
-    /// The latest leap's input, and what is left of its output in the first guess.
-    leapt: Range<u64>,
+    /// The latest adopted section's input, and what is left of its output in the first guess.
+    adopted: Range<u64>,
     pending: [Range<usize>; 2],
-    leapt_bytes: u64,
+    adopted_bytes: u64,
     members: Sighting,
     coded_blocks: Sighting,
     expects_members: Arc<AtomicBool>,
@@ -80,11 +81,11 @@ pub struct Relay<N> {
     ahead_bytes: usize,
     has_run_ahead: bool,
     threads: Threads,
-    crew: Crew<Guess<N>>,
+    pipeline: Pipeline<Guess<N>>,
 }
 
-impl<N: Send + 'static> Relay<N> {
-    /// For a decoder with these options. Each leap's notes start as `blank_notes`.
+impl<N: Send + 'static> Speculation<N> {
+    /// For a decoder with these options. Each adopted section's notes start as `blank_notes`.
     pub fn new<F: BlockFormat>(
         source: impl Read + Send + 'static,
         options: &DecodeOptions<F>,
@@ -100,9 +101,9 @@ impl<N: Send + 'static> Relay<N> {
             chunks: VecDeque::new(),
             guesses: VecDeque::new(),
             frontier: None,
-            leapt: 0..0,
+            adopted: 0..0,
             pending: [0..0, 0..0],
-            leapt_bytes: 0,
+            adopted_bytes: 0,
             members: Sighting::default(),
             coded_blocks: Sighting::default(),
             expects_members: Arc::default(),
@@ -111,11 +112,11 @@ impl<N: Send + 'static> Relay<N> {
             ahead_bytes: AHEAD_BYTES.min(guess),
             has_run_ahead: false,
             threads,
-            crew: Crew::new(source, threads, Sizes { guess, ..SIZES }),
+            pipeline: Pipeline::new(source, threads, Sizes { guess, ..SIZES }),
         }
     }
 
-    /// Some output of the latest leap. It comes before the decoder's own.
+    /// Some output of the latest adopted section. It comes before the decoder's own.
     pub fn pending(&self) -> &[u8] {
         let part = self.pending.iter().find(|part| !part.is_empty());
         part.map_or(&[], |part| &self.guesses[0].bytes()[part.clone()])
@@ -133,16 +134,16 @@ impl<N: Send + 'static> Relay<N> {
         }
     }
 
-    /// The input of the latest leap.
-    pub fn leapt_input(&self) -> impl Iterator<Item = &[u8]> {
+    /// The input of the latest adopted section.
+    pub fn adopted_input(&self) -> impl Iterator<Item = &[u8]> {
         let later = self.chunks.back().into_iter().flat_map(|chunk| chunk.onwards().skip(1));
         let chunks = self.chunks.iter().map(|chunk| &**chunk).chain(later);
-        chunks.map(|chunk| chunk.part(self.leapt.clone()))
+        chunks.map(|chunk| chunk.part(self.adopted.clone()))
     }
 
-    /// How much of the input has been leapt over.
-    pub fn leapt_bytes(&self) -> u64 {
-        self.leapt_bytes
+    /// How much of the input has been adopted.
+    pub fn adopted_bytes(&self) -> u64 {
+        self.adopted_bytes
     }
 
     /// Whether the file goes on after this offset. The decoder cannot, after that.
@@ -150,19 +151,19 @@ impl<N: Send + 'static> Relay<N> {
         while self.chunks.back().is_none_or(|chunk| chunk.end() <= offset) {
             self.chunks.clear();
             self.guesses.clear();
-            let Some(scouted) = self.crew.next_chunk()? else { return Ok(false) };
-            self.add(scouted);
+            let Some(guessed) = self.pipeline.next_chunk()? else { return Ok(false) };
+            self.add(guessed);
         }
         Ok(true)
     }
 
     /// Has it ask the source again, though that has ended once.
     pub fn expect_more(&mut self) {
-        self.crew.expect_more();
+        self.pipeline.expect_more();
     }
 
     /// For a decoder that needs input, and has handed out all its output.
-    pub fn step<F>(&mut self, decoder: &mut Decoder<F>) -> io::Result<Step<'_, N>>
+    pub fn next<F>(&mut self, decoder: &mut Decoder<F>) -> io::Result<Next<'_, N>>
     where
         F: BlockFormat + Send + 'static,
         N: Notes<F::Header>,
@@ -176,44 +177,44 @@ impl<N: Send + 'static> Relay<N> {
             while self.chunks.pop_front_if(|chunk| chunk.end() <= at).is_some() {}
             let entry = self.next_entry(at);
             if entry.is_some_and(|entry| entry.bytes() == at) {
-                match self.leap(decoder) {
-                    Some(notes) => return Ok(Step::Leap(notes)),
+                match self.adopt(decoder) {
+                    Some(notes) => return Ok(Next::Adopted(notes)),
                     None => continue,
                 }
             }
             if !self.chunks.is_empty() {
-                return Ok(Step::Input(
+                return Ok(Next::Input(
                     self.chunks[0].part(at..entry.map_or(u64::MAX, Entry::bytes)),
                 ));
             }
             if entry.is_some() {
-                // It lies in a chunk that is still the crew's, and that wants its buffers back.
+                // It lies in a chunk that is still the pipeline's, and that wants its buffers back.
                 self.guesses.clear();
             }
             self.steer(decoder);
-            let Some(scouted) = self.crew.next_chunk()? else { return Ok(Step::Input(&[])) };
-            self.add(scouted);
+            let Some(guessed) = self.pipeline.next_chunk()? else { return Ok(Next::Input(&[])) };
+            self.add(guessed);
         }
     }
 
-    fn add(&mut self, (chunk, guess): Scouted<Guess<N>>) {
+    fn add(&mut self, (chunk, guess): Guessed<Guess<N>>) {
         self.chunks.push_back(chunk);
         self.guesses.extend(guess);
     }
 
-    /// Drops the legs that the decoder has passed.
+    /// Drops the sections that the decoder has passed.
     fn next_entry(&mut self, at: u64) -> Option<Entry> {
         loop {
-            let legs = &mut self.guesses.front_mut()?.legs;
-            match legs.front() {
-                Some(leg) if leg.entry.bytes() >= at => return Some(leg.entry),
-                Some(_) => drop(legs.pop_front()),
+            let sections = &mut self.guesses.front_mut()?.sections;
+            match sections.front() {
+                Some(section) if section.entry.bytes() >= at => return Some(section.entry),
+                Some(_) => drop(sections.pop_front()),
                 None => drop(self.guesses.pop_front()),
             }
         }
     }
 
-    /// Has the crew guess only while the decoder comes by places that a scout could find.
+    /// Has the pipeline guess only while the decoder comes by places that a guesser could find.
     fn steer<F>(&mut self, decoder: &Decoder<F>)
     where
         F: BlockFormat + Send + 'static,
@@ -225,25 +226,25 @@ impl<N: Send + 'static> Relay<N> {
         let is_between = matches!(machine.state, State::Tail(_) | State::Done);
         let has_members = self.members.is_recent(machine.members - u64::from(is_between), at);
         let has_blocks = self.coded_blocks.is_recent(machine.coded_blocks, at) || is_forced;
-        let prospect = match (has_members, has_blocks) {
-            (true, _) => Prospect::Members,
-            (false, true) => Prospect::Blocks,
-            (false, false) => Prospect::Nothing,
+        let expectation = match (has_members, has_blocks) {
+            (true, _) => Expectation::Members,
+            (false, true) => Expectation::Blocks,
+            (false, false) => Expectation::Nothing,
         };
         self.expects_members.store(has_members, Ordering::Relaxed);
         let is_long = at >= LEAD_IN_BYTES || machine.output_len >= LEAD_IN_OUTPUT || is_forced;
-        if prospect != Prospect::Nothing && is_long && machine.header.is_some() {
-            self.crew.start(|| {
+        if expectation != Expectation::Nothing && is_long && machine.header.is_some() {
+            self.pipeline.start(|| {
                 let (notes, expects_members) =
                     (self.blank_notes.clone(), self.expects_members.clone());
                 let (window, has_all_chunks) =
                     (machine.reach.window(), self.threads.always_guesses);
-                let mut scout =
-                    Scout::new(&machine.options, window, notes, expects_members, has_all_chunks);
-                move |chunk: &Chunk, buffer, pause: &dyn Fn()| scout.guess(chunk, buffer, pause)
+                let mut guesser =
+                    Guesser::new(&machine.options, window, notes, expects_members, has_all_chunks);
+                move |chunk: &Chunk, buffer, pause: &dyn Fn()| guesser.guess(chunk, buffer, pause)
             });
         }
-        self.crew.advise(at, machine.output_len, prospect);
+        self.pipeline.advise(at, machine.output_len, expectation);
     }
 
     /// The input at hand from this offset on.
@@ -252,55 +253,74 @@ impl<N: Send + 'static> Relay<N> {
         chunk.map_or(&[], |chunk| chunk.part(at..u64::MAX))
     }
 
-    /// Uses up the first leg, and leaps over it if that is what the decoder would have done.
-    fn leap<F: BlockFormat>(&mut self, decoder: &mut Decoder<F>) -> Option<N>
+    /// Uses up the first section, and adopts it if that is what the decoder would have made.
+    fn adopt<F: BlockFormat>(&mut self, decoder: &mut Decoder<F>) -> Option<N>
     where
         N: Notes<F::Header>,
     {
-        let (leg, at) = (&self.guesses[0].legs[0], decoder.total_in());
+        let at = decoder.total_in();
+        let (mut section, reach, mut task) = self.confirm(decoder)?;
+        let guess = &mut self.guesses[0];
+        let digest = match section.entry {
+            Entry::Block(_) => {
+                decoder.take_over(section.entry, section.end, reach, &guess.histories[1])
+            }
+            Entry::Member(_) => {
+                guess.join(task.take(), &self.pipeline);
+                let start = section.plain.end.saturating_sub(decoder.machine.history_bytes());
+                let latest = &guess.bytes()[start.max(section.plain.start)..section.plain.end];
+                decoder.take_over(section.entry, section.end, reach, latest)
+            }
+        };
+        self.adopted_bytes += decoder.total_in() - at;
+        if let Some(task) = task.as_mut().filter(|_| !self.threads.always_guesses) {
+            self.run_ahead(decoder, &mut section.notes, || !task.is_done());
+        }
+        let resolved = self.guesses[0].join(task, &self.pipeline);
+        if let Some(mut digest) = digest {
+            resolved.inspect(|resolved| digest.append(resolved));
+            decoder.settle(digest);
+        }
+        self.adopted = at..decoder.total_in();
+        self.make_pending([0..section.marked.len() / 2, section.plain]);
+        Some(section.notes)
+    }
+
+    /// Takes the first section, and gives it if the decoder stands at its entry with the history that
+    /// it assumed. With it come the reach after it, and the task that resolves its marks.
+    fn confirm<F: BlockFormat>(
+        &mut self,
+        decoder: &Decoder<F>,
+    ) -> Option<(Section<N>, Reach, Option<Resolution>)> {
+        let (section, at) = (&self.guesses[0].sections[0], decoder.total_in());
         let reach = decoder
-            .stands_at(leg.entry, self.input_at(at))
-            .then(|| decoder.reach_at(leg.entry, &leg.end, leg.farthest))
+            .stands_at(section.entry, self.input_at(at))
+            .then(|| decoder.reach_at(section.entry, &section.end, section.farthest))
             .flatten();
         if reach.is_some() {
             self.resolve_ahead(decoder);
         }
         let guess = &mut self.guesses[0];
-        let (mut leg, reach) = (guess.legs.pop_front()?, reach?);
-        let mut pledge = guess.take_pledge();
-        let [assumed, after] = &guess.histories;
+        let (section, reach) = (guess.sections.pop_front()?, reach?);
+        let (task, assumed) = (guess.take_task(), &guess.histories[0]);
         // The history may have come from other guesses, and then it is a guess too.
         let own = decoder.machine.reach;
         let reachable = own.available().min(own.window().into()) as usize;
         let needed = assumed.len().checked_sub(reachable).map(|start| &assumed[start..]);
         let is_right = needed.is_some_and(|needed| decoder.window.history().ends_with(needed));
-        if !is_right && matches!(leg.entry, Entry::Block(_)) {
-            guess.redeem(pledge, &self.crew);
+        if !is_right && matches!(section.entry, Entry::Block(_)) {
+            guess.join(task, &self.pipeline);
             return None;
         }
-        let digest = match leg.entry {
-            Entry::Block(_) => decoder.take_over(leg.entry, leg.end, reach, after),
-            Entry::Member(_) => {
-                guess.redeem(pledge.take(), &self.crew);
-                let start = leg.plain.end.saturating_sub(decoder.machine.history_bytes());
-                let latest = &guess.bytes()[start.max(leg.plain.start)..leg.plain.end];
-                decoder.take_over(leg.entry, leg.end, reach, latest)
-            }
-        };
-        self.leapt_bytes += decoder.total_in() - at;
-        if let Some(pledge) = pledge.as_mut().filter(|_| !self.threads.always_guesses) {
-            self.run_ahead(decoder, &mut leg.notes, || !pledge.is_met());
-        }
-        let resolved = self.guesses[0].redeem(pledge, &self.crew);
-        if let Some(mut digest) = digest {
-            resolved.inspect(|resolved| digest.append(resolved));
-            decoder.settle(digest);
-        }
-        (self.pending, self.leapt) = ([0..leg.marked.len() / 2, leg.plain], at..decoder.total_in());
+        Some((section, reach, task))
+    }
+
+    /// The very last byte is the decoder's to hand out, for its checksum may be due.
+    fn make_pending(&mut self, parts: [Range<usize>; 2]) {
+        self.pending = parts;
         if let Some(last) = self.pending.iter_mut().rfind(|part| part.start < part.end) {
             last.end -= 1;
         }
-        Some(leg.notes)
     }
 
     /// Decodes on, up to the next entry, for as long as `should`. The output stays pending.
@@ -315,12 +335,15 @@ impl<N: Send + 'static> Relay<N> {
         while should() {
             let at = decoder.total_in();
             if self.input_at(at).is_empty() {
-                let Some(scouted) = self.crew.next_at_hand(true) else { return };
-                self.add(scouted);
+                let Some(guessed) = self.pipeline.next_at_hand(true) else { return };
+                self.add(guessed);
                 continue;
             }
-            let mut entries =
-                self.guesses.iter().flat_map(|guess| &guess.legs).map(|leg| leg.entry.bytes());
+            let mut entries = self
+                .guesses
+                .iter()
+                .flat_map(|guess| &guess.sections)
+                .map(|section| section.entry.bytes());
             let count = entries.find(|&entry| entry >= at).map_or(u64::MAX, |entry| entry - at);
             if count == 0 {
                 return;
@@ -343,8 +366,8 @@ impl<N: Send + 'static> Relay<N> {
 
     /// Hands each guess its history, as far as each starts where the one before it ends.
     fn resolve_ahead<F: BlockFormat>(&mut self, decoder: &Decoder<F>) {
-        while let Some(scouted) = self.crew.next_at_hand(false) {
-            self.add(scouted);
+        while let Some(guessed) = self.pipeline.next_at_hand(false) {
+            self.add(guessed);
         }
         let machine = &decoder.machine;
         let window = machine.reach.window() as usize;
@@ -356,12 +379,13 @@ impl<N: Send + 'static> Relay<N> {
         }
         for guess in &mut self.guesses {
             if matches!(guess.buffer, Buffer::AsDecoded(_)) {
-                let (entry, end) = (guess.legs[0].entry, guess.legs[guess.legs.len() - 1].end.bit);
+                let (entry, end) =
+                    (guess.sections[0].entry, guess.sections[guess.sections.len() - 1].end.bit);
                 let Some((_, history)) = self.frontier.take_if(|(bit, _)| *bit == entry.bit())
                 else {
                     return;
                 };
-                self.frontier = Some((end, guess.resolve(history, setting, &self.crew)));
+                self.frontier = Some((end, guess.resolve(history, setting, &self.pipeline)));
             }
         }
     }

@@ -39,8 +39,7 @@ impl Threads {
     }
 
     /// Whether threads start even where they do not pay.
-    #[doc(hidden)] // For relflate-formats; no part of the stable interface.
-    pub fn are_forced(self) -> bool {
+    pub(crate) fn are_forced(self) -> bool {
         self.always_guesses || self.chunk_bytes.is_some()
     }
 }

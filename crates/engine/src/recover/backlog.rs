@@ -3,15 +3,15 @@
 use alloc::vec::Vec;
 use std::io::{self, Read};
 
-use crate::decode::entry::Stretch;
+use crate::stretch::Stretch;
 
 const READ_BYTES: usize = 64 << 10;
 
 /// So many bytes are kept before the hindmost place. An entry may start in the last of them, and the
 /// search looks at the trailer before a member.
-pub(super) const LOOK_BACK_BYTES: u64 = 8;
+pub(crate) const LOOK_BACK_BYTES: u64 = 8;
 
-pub(super) struct Backlog<R> {
+pub(crate) struct Backlog<R> {
     source: R,
     /// Its first `filled` bytes are those of the file from `origin` on.
     buffer: Vec<u8>,
@@ -27,6 +27,12 @@ impl<R> Backlog<R> {
 
     pub fn stretch(&self) -> Stretch<'_> {
         Stretch { bytes: &self.buffer[..self.filled], origin: self.origin }
+    }
+
+    /// The first byte that it holds.
+    #[cfg(feature = "format")]
+    pub fn start(&self) -> u64 {
+        self.origin
     }
 
     pub fn end(&self) -> u64 {

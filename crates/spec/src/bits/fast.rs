@@ -1,0 +1,184 @@
+//! The bit reader of the fast path.
+
+use super::{BitOrder, Cursor, WORD_BITS, mirror};
+use crate::Stop;
+
+/// In the inner loop, an item that is read by field starts with so many bytes in sight.
+const TIGHT_BYTES: usize = 32;
+
+/// How a [`FastCursor`] gets at its bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Access {
+    /// Each field is loaded where it stands. In a format of whole bytes, the compiler then knows every
+    /// shift.
+    ByField,
+    /// Fields are taken from a word, which is loaded once for each item.
+    ByWord,
+}
+
+/// Reads bits, and gives `None` where a [`Cursor`] would have to say why. It also gives up in the last
+/// bytes of its input, so whoever gets `None` reads again with a cursor.
+///
+/// It is fast only where all that uses it is inlined into a loop that knows its packing and access.
+#[derive(Clone, Copy, Debug)]
+pub struct FastCursor<'a> {
+    /// The input from the first byte of the word on.
+    rest: &'a [u8],
+    word: u64,
+    /// How many bits of the word are left.
+    unread: u32,
+    packing: BitOrder,
+    access: Access,
+    /// The stream position at which `rest` ends.
+    end: u64,
+    /// Whether it is known to have moved since its item started. Mostly the compiler knows too.
+    has_moved: bool,
+    /// Whether it is in the inner loop, which gives up on all that takes a loop or a call.
+    pub(crate) is_tight: bool,
+}
+
+impl<'a> FastCursor<'a> {
+    /// At the same bit as `input`.
+    #[inline(always)]
+    pub(crate) fn at(input: &Cursor<'a>, packing: BitOrder, access: Access) -> Self {
+        let (rest, skew) = input.whole_bytes_on();
+        let end = input.position().wrapping_sub(skew.into()).wrapping_add(8 * rest.len() as u64);
+        Self {
+            rest,
+            word: 0,
+            unread: 64 - skew,
+            packing,
+            access,
+            end,
+            has_moved: false,
+            is_tight: false,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn position(&self) -> u64 {
+        self.end.wrapping_sub(8 * self.rest.len() as u64).wrapping_add(self.used().into())
+    }
+
+    #[inline(always)]
+    pub(crate) fn packing(&self) -> BitOrder {
+        self.packing
+    }
+
+    #[inline(always)]
+    fn used(&self) -> u32 {
+        64 - self.unread
+    }
+
+    /// Gets ready for an item, of which at least 57 bits are then there. By field, that has to start at a
+    /// byte boundary.
+    #[inline(always)]
+    pub(crate) fn start_item(&mut self) -> Option<()> {
+        self.has_moved = false;
+        match self.access {
+            Access::ByField if self.unread == 64 => {
+                self.unread = 64;
+                // The compiler then drops the checks of the item's first fields.
+                (self.rest.len() >= if self.is_tight { TIGHT_BYTES } else { 8 }).then_some(())
+            }
+            Access::ByField => None,
+            Access::ByWord => self.refill(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_moved(&self) -> bool {
+        self.has_moved
+    }
+
+    #[inline(always)]
+    fn load(&mut self) -> Option<()> {
+        let chunk = *self.rest.first_chunk()?;
+        self.word = match self.packing {
+            BitOrder::LsbFirst => u64::from_le_bytes(chunk),
+            BitOrder::MsbFirst => u64::from_be_bytes(chunk),
+        };
+        Some(())
+    }
+
+    /// Leaves the whole bytes behind that have been read.
+    #[inline(always)]
+    fn drop_bytes(&mut self) -> Option<()> {
+        self.rest = self.rest.get(self.used() as usize / 8..)?;
+        self.unread = 64 - self.used() % 8;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn refill(&mut self) -> Option<()> {
+        let (rest, unread) = (self.rest.get(self.used() as usize / 8..)?, 64 - self.used() % 8);
+        rest.first_chunk::<8>()?;
+        (self.rest, self.unread) = (rest, unread);
+        self.load()
+    }
+
+    #[inline(always)]
+    pub(crate) fn aligned_bytes(&self) -> Option<&'a [u8]> {
+        self.rest.get(self.used() as usize / 8..).filter(|_| self.unread.is_multiple_of(8))
+    }
+
+    /// Goes on at `rest`, which is an end of its input, after `skew` bits.
+    #[inline(always)]
+    pub(crate) fn move_to(&mut self, rest: &'a [u8], skew: u32) -> Option<()> {
+        (self.rest, self.unread) = (rest, 64 - skew);
+        if self.access == Access::ByWord { self.load() } else { Some(()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn note_move(&mut self, has_moved: bool) {
+        self.has_moved |= has_moved;
+    }
+
+    /// Whether it is sure that a further bit follows.
+    #[inline(always)]
+    pub(crate) fn has_more(&self) -> bool {
+        // By word, a field always leaves a bit unread.
+        self.access == Access::ByWord || self.rest.len() >= 8
+    }
+
+    /// See [`Cursor::read_bits`].
+    #[inline(always)]
+    pub(crate) fn read_bits(&mut self, width: u32, order: BitOrder) -> Option<u64> {
+        match self.access {
+            Access::ByField if width <= WORD_BITS => self.load()?,
+            Access::ByField => return None,
+            Access::ByWord if width < self.unread => {}
+            Access::ByWord if self.is_tight => return None,
+            Access::ByWord => self.refill().filter(|()| width <= WORD_BITS)?,
+        }
+        let used = self.used();
+        self.unread -= width;
+        self.has_moved |= width > 0;
+        let shift = if self.packing == BitOrder::LsbFirst { used } else { self.unread };
+        let number = self.word.wrapping_shr(shift) & !u64::MAX.wrapping_shl(width);
+        if self.access == Access::ByField {
+            self.drop_bytes()?;
+        }
+        Some(if order == self.packing { number } else { mirror(number, width) })
+    }
+
+    #[inline(always)]
+    pub(crate) fn cursor(&self) -> Cursor<'a> {
+        Cursor::new(self.rest, self.packing)
+            .skipped(self.used().into())
+            .starting_at(self.position())
+    }
+
+    /// For a relation with no fast path of its own.
+    #[inline(always)]
+    pub(crate) fn by_cursor<T>(
+        &mut self,
+        read: impl FnOnce(&mut Cursor<'a>) -> Result<T, Stop>,
+    ) -> Option<T> {
+        let mut cursor = self.cursor();
+        let value = read(&mut cursor).ok()?;
+        self.has_moved |= cursor.position() != self.position();
+        let (rest, skew) = cursor.whole_bytes_on();
+        self.move_to(rest, skew).map(|()| value)
+    }
+}

@@ -1,0 +1,186 @@
+//! The fast reading: the same rules on registers, with no positions, no violations and no journal.
+//! Whatever it cannot do at once gives `None`, and the careful reading takes that item over.
+
+use super::output::Output;
+use crate::backref::copy::{self, CHUNK};
+use crate::backref::window::Split;
+use crate::bits::FastCursor;
+
+/// Compiles a loop for the instructions that a machine has. `relflate_engine` has one that asks the
+/// CPU, which takes `unsafe`.
+pub trait Cpu: Copy + Send + Sync + 'static {
+    /// Calls `work`, in a function of its own.
+    fn run<T>(self, work: impl FnOnce() -> T) -> T;
+}
+
+/// The [`Cpu`] with only the instructions of the build's target.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Portable;
+
+impl Cpu for Portable {
+    #[inline(never)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
+
+pub struct Fast<'a, 'b> {
+    pub(super) input: FastCursor<'a>,
+    pub(super) output: FastOutput<'b>,
+}
+
+impl Fast<'_, '_> {
+    #[inline(always)]
+    pub(super) fn start_item(&mut self, is_tight: bool) -> Option<()> {
+        (self.input.is_tight, self.output.is_tight, self.output.has_grown) =
+            (is_tight, is_tight, false);
+        self.input.start_item()
+    }
+}
+
+/// It may write past `at`, up to the end of `bytes`. Nothing in it calls a function, for a call anywhere
+/// in a loop pushes the loop's variables out of their registers.
+pub struct FastOutput<'a> {
+    bytes: &'a mut [u8],
+    pub(super) at: usize,
+    /// The last index at which a whole chunk fits.
+    last: usize,
+    older: &'a [u8],
+    max_distance: usize,
+    /// How much output there is for a rule to see, less `at`. It may wrap.
+    before: u64,
+    /// Whether it is known to have grown since its item started.
+    pub(super) has_grown: bool,
+    is_tight: bool,
+}
+
+/// Short runs are copied in pieces of so many bytes. Wider loads would more often wait for stores.
+const SHORT: usize = 16;
+const WORD: usize = 8;
+
+impl<'a> FastOutput<'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        Split { bytes, at, older, max_distance }: Split<'a>,
+        before: u64,
+    ) -> Option<Self> {
+        let last = bytes.len().checked_sub(CHUNK)?;
+        Some(Self {
+            bytes,
+            at,
+            last,
+            older,
+            max_distance,
+            before,
+            has_grown: false,
+            is_tight: false,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn view(&self) -> Output {
+        Output { len: self.before.wrapping_add(self.at as u64) }
+    }
+
+    /// Appends the first `count` bytes of `source`. What follows them there makes it faster.
+    #[inline(always)]
+    pub(super) fn bytes(&mut self, source: &[u8], count: usize) -> Option<()> {
+        if self.at > self.last {
+            return None;
+        }
+        let room = &mut self.bytes[self.at..];
+        if self.is_tight {
+            room[..SHORT].copy_from_slice(source.first_chunk::<SHORT>()?);
+            if count > SHORT {
+                return None;
+            }
+        } else {
+            match (room.first_chunk_mut::<{ 2 * CHUNK }>(), source.first_chunk()) {
+                (Some(room), Some(&chunk)) if count <= 2 * CHUNK => *room = chunk,
+                _ => room.get_mut(..count)?.copy_from_slice(source.get(..count)?),
+            }
+        }
+        self.advance(count)
+    }
+
+    #[inline(always)]
+    pub(super) fn run(&mut self, byte: u8, count: usize) -> Option<()> {
+        self.bytes.get_mut(self.at..)?.get_mut(..count)?.fill(byte);
+        self.advance(count)
+    }
+
+    #[inline(always)]
+    pub(super) fn copy(&mut self, length: usize, distance: usize) -> Option<()> {
+        let at = self.at;
+        if at > self.last || length == 0 {
+            return None;
+        }
+        if distance > self.max_distance {
+            return None;
+        }
+        let from = at.checked_sub(distance);
+        if self.is_tight {
+            let from = from?;
+            if distance >= SHORT {
+                copy_twice::<SHORT>(self.bytes, from, at);
+                if length > CHUNK {
+                    return None;
+                }
+            } else {
+                core::hint::cold_path();
+                if distance < WORD || length > 2 * WORD {
+                    return None;
+                }
+                copy_twice::<WORD>(self.bytes, from, at);
+            }
+        } else {
+            match from {
+                Some(from) if length <= SHORT && distance >= length => {
+                    copy_twice::<SHORT>(self.bytes, from, at)
+                }
+                Some(_) if distance > 0 && length <= self.last - at => {
+                    copy::long(self.bytes, at, length, distance)
+                }
+                _ => rare_copy(self.bytes, self.older, at, length, distance)?,
+            }
+        }
+        self.advance(length)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, count: usize) -> Option<()> {
+        self.at += count;
+        self.has_grown |= count > 0;
+        Some(())
+    }
+}
+
+/// Copies `N` bytes, and then the next `N`, which may be some of those just written.
+#[inline(always)]
+fn copy_twice<const N: usize>(bytes: &mut [u8], from: usize, to: usize) {
+    for offset in [0, N] {
+        let mut piece = [0; N];
+        piece.copy_from_slice(&bytes[from..][..CHUNK][offset..][..N]);
+        bytes[to..][..CHUNK][offset..][..N].copy_from_slice(&piece);
+    }
+}
+
+/// A match that starts before `bytes`, or ends near their end.
+#[cold]
+#[inline(never)]
+fn rare_copy(
+    bytes: &mut [u8],
+    older: &[u8],
+    at: usize,
+    length: usize,
+    distance: usize,
+) -> Option<()> {
+    let room = bytes.get_mut(at..).filter(|_| distance > 0)?.get_mut(..length)?;
+    let older = &older[older.len().checked_sub(distance.saturating_sub(at))?..];
+    let count = length.min(older.len());
+    room[..count].copy_from_slice(&older[..count]);
+    if count < length {
+        copy::exactly(bytes, at + count, length - count, distance);
+    }
+    Some(())
+}

@@ -1,0 +1,43 @@
+#![doc = include_str!("../format.md")]
+
+mod ahead;
+mod driver;
+mod entry;
+mod event;
+mod fast;
+mod gathered;
+mod journal;
+mod literals;
+mod many;
+mod output;
+mod passage;
+mod piece;
+mod producer;
+mod reading;
+mod sampling;
+mod scoped;
+mod settings;
+mod stated;
+#[doc(hidden)] // For the macro; no part of the stable interface.
+pub mod support;
+mod whole;
+mod writing;
+
+pub use ahead::{Ahead, ahead, more};
+pub use driver::{Driver, Need};
+pub use entry::{EntryPoint, entry_point};
+pub use event::{Event, Origin};
+pub use fast::{Cpu, Portable};
+pub use gathered::{Gathered, gathered};
+pub use journal::Keep;
+pub use literals::{Literals, literals, rest_literals, skipped};
+pub use many::{Many, many, many_with};
+pub use output::Output;
+pub use passage::{Arrival, Passage};
+pub use piece::{Checked, NewWindow, Piece, chunks, effort, excerpt, run, window};
+pub use producer::Producer;
+pub use settings::{DEFAULT_MAX_WINDOW, Settings};
+pub use whole::{Resolved, Sample, Syntax, WholeFile};
+
+#[doc(no_inline)]
+pub use crate::{backref::BackRef, block::Profile, notation::*};
