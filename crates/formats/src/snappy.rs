@@ -109,7 +109,9 @@ fn sampled_raw() -> impl Producer<Value = Raw, Meaning = ()> {
 
 /// Snappy without framing, as databases and Parquet hold it.
 pub fn raw() -> Format {
-    Format::new("snappy-raw", BitOrder::LsbFirst, |_| sampled_raw()).parts(&["elements"])
+    Format::new("snappy-raw", BitOrder::LsbFirst, |_| sampled_raw())
+        .about("Snappy without framing")
+        .parts(&["elements"])
 }
 
 const IDENTIFIER: &[u8] = b"\xff\x06\0\0sNaPpY";
@@ -193,6 +195,7 @@ impl Hasher for MaskedCrc {
 /// Snappy's framing format.
 pub fn framed() -> Format {
     Format::new("snappy", BitOrder::LsbFirst, |_| framed_text())
+        .about("Snappy in its framing")
         .signature(IDENTIFIER)
         .suffix(".sz")
         .parts(&["chunk"])

@@ -28,6 +28,12 @@ pub(super) struct Fault {
 }
 
 impl DecodeError {
+    /// The fault of a format that has no members and blocks to count, after so much output.
+    #[inline]
+    pub fn new(violation: Violation, output_len: u64) -> Self {
+        Self(Box::new(Fault { violation, member: 0, block: None, output_len }))
+    }
+
     /// The violation, with its bit offset from the start of the file.
     pub fn violation(&self) -> &Violation {
         &self.0.violation

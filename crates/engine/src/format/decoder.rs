@@ -14,10 +14,6 @@ use crate::decode::interface::{self, Decode, Progress, Status, Trust};
 pub struct Decoder(pub(super) Driver<'static>);
 
 impl Decoder {
-    pub(super) fn new(driver: Driver<'static>) -> Self {
-        Self(driver)
-    }
-
     /// Decodes from `input` into `output` until one of them ends. An error comes only once all output
     /// before it has been handed out, and then on every call.
     pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, Violation> {

@@ -3,10 +3,10 @@
 use alloc::{string::String, sync::Arc, vec::Vec};
 use core::fmt;
 
-use relflate_spec::format::{Driver, Producer, Settings};
-use relflate_spec::{BitOrder, Reason, Rng, Violation};
+use relflate_spec::format::{FileRules, Producer, Settings};
+use relflate_spec::{BitOrder, Reason, Violation};
 
-use super::text::{Rules, Text};
+use super::native::whole_file;
 use super::{Decoder, EntryPoints};
 
 /// What the first bytes of a file say of its format.
@@ -33,13 +33,16 @@ pub struct Suffix {
     pub plain: &'static str,
 }
 
+type Rules = dyn Fn(&Settings) -> Result<FileRules, Violation> + Send + Sync;
+
 /// The rules for a whole file, and their description. It is cheap to clone. See [the module](super).
 #[derive(Clone)]
 pub struct Format {
     /// Its own, and then its aliases.
     names: Vec<&'static str>,
     pub(super) packing: BitOrder,
-    text: Arc<dyn Text>,
+    about: &'static str,
+    rules: Arc<Rules>,
     signatures: Vec<&'static [u8]>,
     recognise: Option<fn(&[u8]) -> Sign>,
     suffixes: Vec<Suffix>,
@@ -48,6 +51,7 @@ pub struct Format {
     hint: Option<fn(&Violation) -> Option<String>>,
     tolerated: &'static [Reason],
     is_joinable: bool,
+    zip_methods: Vec<u16>,
 }
 
 /// Describing it. All but the rules may be left out.
@@ -71,7 +75,10 @@ impl Format {
         Self {
             names: alloc::vec![name],
             packing,
-            text: Arc::new(Rules { rules, packing }),
+            about: "",
+            rules: Arc::new(move |settings| {
+                Ok(whole_file(rules(settings)?, packing, settings).into())
+            }),
             signatures: Vec::new(),
             recognise: None,
             suffixes: Vec::new(),
@@ -80,6 +87,7 @@ impl Format {
             hint: None,
             tolerated: &[],
             is_joinable: false,
+            zip_methods: Vec::new(),
         }
     }
 
@@ -87,6 +95,19 @@ impl Format {
     #[must_use]
     pub fn alias(mut self, name: &'static str) -> Self {
         self.names.push(name);
+        self
+    }
+
+    /// Gives it a line for a command's help.
+    #[must_use]
+    pub fn about(self, about: &'static str) -> Self {
+        Self { about, ..self }
+    }
+
+    /// Adds a number by which ZIP archives name it as an entry's method.
+    #[must_use]
+    pub fn zip_method(mut self, method: u16) -> Self {
+        self.zip_methods.push(method);
         self
     }
 
@@ -153,7 +174,7 @@ impl Format {
 impl Format {
     /// Decodes a whole file. For input that you do not trust, set a limit on the output.
     pub fn decompress(&self, file: &[u8], settings: &Settings) -> Result<Vec<u8>, Violation> {
-        let mut driver = self.driver(settings)?.keeping_all();
+        let mut driver = self.rules(settings)?.driver().keeping_all();
         driver.decode_all(file).map(|()| driver.into_output())
     }
 
@@ -165,40 +186,18 @@ impl Format {
         output: &mut [u8],
         settings: &Settings,
     ) -> Result<usize, Violation> {
-        let mut driver = self.driver(settings)?.afresh_in(output);
+        let mut driver = self.rules(settings)?.driver().afresh_in(output);
         driver.decode_all(file).map(|()| driver.total_out() as usize)
     }
 
     /// A decoder that takes its input in pieces.
     pub fn decoder(&self, settings: &Settings) -> Result<Decoder, Violation> {
-        self.driver(settings).map(Decoder::new)
+        Ok(Decoder(self.rules(settings)?.driver()))
     }
 
-    /// What that decoder is made of, for tools that watch it read.
-    pub fn driver(&self, settings: &Settings) -> Result<Driver<'static>, Violation> {
-        self.text.driver(settings)
-    }
-}
-
-/// The reading with a tree, for tests. Its memory grows with the file.
-impl Format {
-    /// The output of `file`, and any fault that follows it. Every decoder has to give the same.
-    pub fn resolve(
-        &self,
-        file: &[u8],
-        settings: &Settings,
-    ) -> Result<(Vec<u8>, Option<Violation>), Violation> {
-        self.text.resolve(file, settings)
-    }
-
-    /// Reads `file` into its tree, and writes that out. It is the same file if the tree is lossless.
-    pub fn emit_again(&self, file: &[u8], settings: &Settings) -> Result<Vec<u8>, Violation> {
-        self.text.emit_again(file, settings)
-    }
-
-    /// Draws a valid file, and gives it and its output.
-    pub fn sample(&self, rng: &mut Rng, settings: &Settings) -> Option<(Vec<u8>, Vec<u8>)> {
-        self.text.sample(rng, settings)
+    /// Its rules under these settings, for the law kit and for tools that watch them read.
+    pub fn rules(&self, settings: &Settings) -> Result<FileRules, Violation> {
+        (self.rules)(settings)
     }
 }
 
@@ -212,6 +211,16 @@ impl Format {
     /// Its other names.
     pub fn aliases(&self) -> &[&'static str] {
         &self.names[1..]
+    }
+
+    /// What [`about`](Self::about) has said.
+    pub fn description(&self) -> &'static str {
+        self.about
+    }
+
+    /// Whether this is one of its [methods in ZIP](Self::zip_method).
+    pub fn is_zip_method(&self, method: u16) -> bool {
+        self.zip_methods.contains(&method)
     }
 
     /// What these first bytes of a file say.

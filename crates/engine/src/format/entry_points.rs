@@ -6,7 +6,7 @@ use core::fmt;
 use relflate_spec::BitOrder;
 use relflate_spec::format::{Arrival, Driver, Producer, Settings};
 
-use super::text::whole_file;
+use super::native::whole_file;
 
 type Resume = dyn Fn(&Settings, Option<&Arrival>, BitOrder) -> Driver<'static> + Send + Sync;
 

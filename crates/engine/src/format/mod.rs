@@ -39,11 +39,11 @@ mod description;
 mod entry_points;
 #[cfg(feature = "std")]
 mod io;
+mod native;
 #[cfg(feature = "std")]
 mod parallel;
 #[cfg(feature = "std")]
 mod recovery;
-mod text;
 
 pub use decoder::Decoder;
 pub use description::{Format, Sign, Suffix};

@@ -72,7 +72,7 @@ impl Format {
             latest: Arc::default(),
         });
         let codec = Threaded {
-            driver: self.driver(settings)?.reporting_entries(),
+            driver: self.rules(settings)?.driver().reporting_entries(),
             chunk: None,
             guesses: VecDeque::new(),
             guesser,

@@ -36,7 +36,7 @@ impl Format {
             entry_points: self.entry_points.clone(),
             settings: settings.clone(),
             packing: self.packing,
-            attempt: Attempt::new(self.driver(settings)?.reporting_entries(), 0),
+            attempt: Attempt::new(self.rules(settings)?.driver().reporting_entries(), 0),
             latest: None,
             base: 0,
             vouched: 0,

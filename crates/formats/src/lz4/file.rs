@@ -30,6 +30,7 @@ const SIZE_OF_ONE_BLOCK: Ahead =
 pub fn format() -> Format {
     const SIGNATURES: [&[u8]; 2] = [&DATA_MAGIC.to_le_bytes(), &LEGACY_MAGIC.to_le_bytes()];
     Format::new("lz4", BitOrder::LsbFirst, file)
+        .about("LZ4 frames")
         .signature(SIGNATURES[0])
         .signature(SIGNATURES[1])
         .recognised_by(skippable::sign)

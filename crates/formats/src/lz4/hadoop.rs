@@ -43,6 +43,7 @@ pub fn hadoop() -> Format {
     let file =
         |settings: &Settings| many(block(settings.clone()).sampled_by(some_chunks)).at_least_once();
     Format::new("lz4-hadoop", BitOrder::LsbFirst, file)
+        .about("LZ4 as Hadoop frames it")
         .suffix(".lz4")
         .parts(&["block", "chunk"])
         .joinable()

@@ -24,6 +24,7 @@ relation! {
 /// Mozilla's `mozLz40` files, as a format.
 pub fn mozilla() -> Format {
     Format::new("mozlz4", BitOrder::LsbFirst, |settings| file(settings.profile))
+        .about("LZ4 as Firefox frames it")
         .signature(MAGIC)
         .suffix_for(".jsonlz4", ".json")
         .suffix(".mozlz4")

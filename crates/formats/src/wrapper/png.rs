@@ -10,7 +10,7 @@ use relflate_spec::reason::{TRAILING_GARBAGE, TRUNCATED};
 use relflate_spec::{ReadError, Reader};
 
 use super::reason::*;
-use super::{Content, Decoded, Entry, Walk, ahead, pass, split};
+use crate::wrapper::walk::{Content, Decoded, Entry, Walk, ahead, pass, split};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 

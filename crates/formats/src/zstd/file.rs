@@ -55,6 +55,9 @@ fn described(
     Format::try_new("zstd", BitOrder::LsbFirst, move |settings| {
         first_setting(settings).map(sampled_file)
     })
+    .about("Zstandard")
+    .zip_method(93)
+    .zip_method(20)
     .alias("zstandard")
     .alias("zst")
     .signature(SIGNATURE)

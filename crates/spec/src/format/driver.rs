@@ -33,13 +33,13 @@ const REREADS: u64 = 8;
 const FREE_REREAD_BYTES: u64 = 1 << 20;
 
 /// Rules of any type.
-trait Rules: Send + Sync {
+pub(super) trait Rules: Send + Sync {
     fn read(&self, reading: &mut Reading<'_, '_>) -> Result<(), Halt>;
 }
 
-impl<P: Producer + Send + Sync, C: Cpu> Rules for (P, C) {
+impl<P: Producer + Send + Sync, C: Cpu> Rules for WholeFile<P, C> {
     fn read(&self, reading: &mut Reading<'_, '_>) -> Result<(), Halt> {
-        self.0.read(reading, self.1).map(drop)
+        self.rules.read(reading, self.cpu).map(drop)
     }
 }
 
@@ -115,12 +115,13 @@ impl<P: Producer + Send + Sync + 'static, C: Cpu> WholeFile<P, C> {
     /// A decoder for it.
     pub fn driver(self) -> Driver<'static> {
         let output = Outlet::new(Buffer::Own(Vec::new()), self.max_output, self.max_window);
-        Driver::new(Arc::new((self.rules, self.cpu)), self.packing, output)
+        let packing = self.packing;
+        Driver::new(Arc::new(self), packing, output)
     }
 }
 
 impl<'w> Driver<'w> {
-    fn new(rules: Arc<dyn Rules>, packing: BitOrder, output: Outlet<'w>) -> Self {
+    pub(super) fn new(rules: Arc<dyn Rules>, packing: BitOrder, output: Outlet<'w>) -> Self {
         Self {
             rules,
             packing,

@@ -17,8 +17,7 @@ use crate::combinator::{Idle, TRIES};
 use crate::reason::{NO_ENCODING, NO_PROGRESS};
 use crate::{BitOrder, Rng, Violation, ensure};
 
-/// Where the tight loop gets through fewer items than this, it is not tried for the next so many.
-const LEAST_TIGHT_ITEMS: usize = 2;
+/// Where the tight loop makes no output, it is not tried for the next so many items.
 const LOOSE_ITEMS: usize = 16;
 
 /// Items up to the end of the region, or else of the file. Its methods give it other ends.

@@ -3,6 +3,7 @@
 mod ahead;
 mod driver;
 mod entry;
+mod erased;
 mod event;
 mod fast;
 mod gathered;
@@ -26,6 +27,7 @@ mod writing;
 pub use ahead::{Ahead, ahead, more};
 pub use driver::{Driver, Need};
 pub use entry::{EntryPoint, entry_point};
+pub use erased::FileRules;
 pub use event::{Event, Origin};
 pub use fast::{Cpu, Portable};
 pub use gathered::{Gathered, gathered};

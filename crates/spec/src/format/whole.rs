@@ -82,7 +82,11 @@ impl<P: Producer, C: Cpu> WholeFile<P, C> {
 
     /// Reads `file` with a tree, item by item. This is the reading that every decoder has to agree with.
     pub fn resolve(&self, file: &[u8]) -> Resolved<P::Value> {
-        let mut run = Run::new(self.outlet(u64::MAX), true);
+        self.resolve_up_to(file, u64::MAX)
+    }
+
+    pub(super) fn resolve_up_to(&self, file: &[u8], max_output: u64) -> Resolved<P::Value> {
+        let mut run = Run::new(self.outlet(max_output), true);
         let input = Cursor::new(file, self.packing);
         let mut reading = Reading { input, run: &mut run, scope: Scope::new(true, false) };
         let answer = self.rules.read(&mut reading, self.cpu).map_err(Halt::into_stop);

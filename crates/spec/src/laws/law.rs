@@ -48,6 +48,9 @@ pub enum Law {
     Equivalence,
     /// Each guard that chance tries is passed by some value. Otherwise what is behind it is untested.
     Reach,
+    /// However the input is cut, a format's decoder gives the output and the violation of the reading
+    /// with a tree. Otherwise the format means one thing to `explain`, and another to `decompress`.
+    Streaming,
 }
 
 impl fmt::Display for Law {
@@ -67,6 +70,7 @@ impl fmt::Display for Law {
             Self::RightIdentity => "m.bind(unit) differs from m",
             Self::Associativity => "bind is not associative",
             Self::Reach => "a part of the relation was never reached",
+            Self::Streaming => "the decoder differs from the reading with a tree",
             Self::Equivalence => "the two relations differ",
         })
     }

@@ -38,6 +38,7 @@
 //! ```
 
 mod decidable;
+mod files;
 mod law;
 mod monad;
 mod reach;
@@ -54,7 +55,9 @@ use quickcheck::{Arbitrary, Gen};
 pub use reach::{Survey, Unreached};
 pub use unique::{is_inextensible, is_left_unique, is_strongly_unique};
 
+use crate::format::FileRules;
 use crate::{BitOrder, Relation};
+use files::Files;
 use reach::Tally;
 use subject::{Checked, Frame, Subject};
 use sweep::Sweep;
@@ -190,6 +193,29 @@ impl LawKit {
         R: Relation<Value: PartialEq + Debug>,
     {
         self.explore(relation, &[])
+    }
+
+    /// Checks a format's rules on sampled files, and on those cut, extended and damaged. A sample has to
+    /// be valid, and to be written again from its tree. On every input the decoder has to keep
+    /// [its law](Law::Streaming): whole and in pieces, with little room, and under an output limit.
+    ///
+    /// ```
+    /// use relflate_spec::{format::*, laws::LawKit};
+    ///
+    /// let pairs = WholeFile::new(many(literals(2)), BitOrder::LsbFirst);
+    /// LawKit::new().samples(20).check_format(&pairs.into())?;
+    /// # Ok::<(), relflate_spec::laws::Counterexample>(())
+    /// ```
+    pub fn check_format(&self, rules: &FileRules) -> Result<Coverage, Counterexample> {
+        let mut files = Files::new(rules, self.seed);
+        files.samples(self.unaligned(false).sample_sizes(), self.may_be_empty)?;
+        Ok(Coverage { encodings: files.valid, decisions: files.readings, unreached: 0 })
+    }
+
+    /// Checks the decoder's law on one file, which may be invalid, as suits a fuzzer. It holds all the
+    /// output that `rules` allow.
+    pub fn check_file(&self, rules: &FileRules, file: &[u8]) -> Result<(), Counterexample> {
+        Files::new(rules, self.seed).file(rules, file).map(drop)
     }
 
     fn run<V: PartialEq + Debug>(

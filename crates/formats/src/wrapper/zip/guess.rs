@@ -8,7 +8,7 @@ use relflate_spec::{Cursor, Decide, Violation};
 use super::descriptor;
 use super::records::{ELSEWHERE, Local, Sizes, central_header, end_of_directory, starts_record};
 use crate::deflate64;
-use crate::wrapper::Content;
+use crate::wrapper::walk::Content;
 
 /// How much of the file is looked at for one guess.
 pub const LOOK_AHEAD: usize = 4 << 20;

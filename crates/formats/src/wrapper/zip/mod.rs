@@ -18,7 +18,7 @@ use relflate_spec::reason::TRUNCATED;
 use relflate_spec::{ReadError, Reader};
 
 use super::reason::BAD_MAGIC;
-use super::{Content, Decoded, Entry, Walk, ahead, pass, split};
+use crate::wrapper::walk::{Content, Decoded, Entry, Walk, ahead, pass, split};
 use directory::{Directory, Seen, Standing};
 use guess::Evidence;
 use open::Open;
@@ -112,7 +112,7 @@ impl<R: Read> Zip<R> {
             let is_read = !is_shared || guide.spare > 0;
             let mut entry = self.enter(listed.offset, &local, Some(listed.sizes));
             if !is_read {
-                self.open = None;
+                (self.open, entry.method) = (None, None);
                 entry.content = Content::Other("too many entries overlap".to_owned());
             }
             return Ok(Some(Entry { overlaps: is_shared || is_in_directory, ..entry }));
@@ -205,7 +205,10 @@ impl<R: Read> Zip<R> {
         self.directory.enter(Seen::of(offset, local, Standing::Entered));
         self.start = self.offset();
         self.open = Some(Open::new(local, offset, self.start, listed));
-        Entry::new(local.name(), self.start, local.content())
+        Entry {
+            method: local.other_method(),
+            ..Entry::new(local.name(), self.start, local.content())
+        }
     }
 
     /// Reads a record of the directory or of its end, and gives what has to be told of it.

@@ -11,7 +11,7 @@ use relflate_spec::{ReadError, Reader, Rule, ensure};
 use super::descriptor::{self, Known, LOOK_AHEAD};
 use super::guess;
 use super::records::{ELSEWHERE, Local, Sizes, sizes};
-use crate::wrapper::{Content, Decoded, ahead, pass};
+use crate::wrapper::walk::{Content, Decoded, ahead, pass};
 
 /// Offsets are in bytes.
 pub struct Open {

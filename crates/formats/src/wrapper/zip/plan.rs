@@ -6,7 +6,7 @@ use std::ops::Range;
 use relflate_spec::{Decide, ReadError, Reader};
 
 use super::records::*;
-use crate::wrapper::{ahead, split};
+use crate::wrapper::walk::{ahead, split};
 
 /// The end record without its comment, the ZIP64 locator, and the ZIP64 end record's fixed part.
 const END_BYTES: u64 = 22;

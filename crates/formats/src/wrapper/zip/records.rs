@@ -4,8 +4,8 @@ use relflate_spec::container::{Container, Digest};
 use relflate_spec::notation::*;
 use relflate_spec::{Cursor, Decide};
 
-use crate::wrapper::Content;
 use crate::wrapper::reason::*;
+use crate::wrapper::walk::Content;
 
 pub const LOCAL: &[u8] = b"PK\x03\x04";
 pub const CENTRAL: &[u8] = b"PK\x01\x02";
@@ -189,9 +189,19 @@ impl Local {
         digest.checksum()
     }
 
+    fn is_encrypted(&self) -> bool {
+        self.common.flags & 1 != 0
+    }
+
+    /// Its method, if another decoder than Deflate's could take its bytes.
+    pub fn other_method(&self) -> Option<u16> {
+        let is_other = matches!(self.content(), Content::Other(_)) && !self.is_encrypted();
+        is_other.then_some(self.common.method)
+    }
+
     pub fn content(&self) -> Content {
         let name = match self.common.method {
-            _ if self.common.flags & 1 != 0 => return Content::Other("encrypted".to_owned()),
+            _ if self.is_encrypted() => return Content::Other("encrypted".to_owned()),
             0 => return Content::Stored,
             8 => return Content::Deflate,
             9 => return Content::Deflate64,
