@@ -7,7 +7,7 @@
     Backref.v, which hold only definitions. *)
 
 From Coq Require Import QArith.
-From Relflate Require Import Region Decoder Encodable Pieces Folded Codebook.
+From Relflate Require Import Region Decoder Encodable Pieces Bounds Folded Codebook.
 Open Scope N_scope.
 
 (** ** 1. Relations
@@ -126,7 +126,7 @@ Proof.
   - intros F. destruct (all_data_has_a_member F data Bytes) as (t & s & H). eexists. now apply (last_member F 0 t data s 0).
 Qed.
 
-(** ** 4. The window, and input in pieces *)
+(** ** 4. The window *)
 
 (** Every match of a stream lies within the window, and within what came before it. *)
 Theorem streams_are_in_reach profile n w p t tokens s : holds (stream profile n w) p t tokens s -> in_reach w n tokens.
@@ -138,14 +138,66 @@ Theorem a_window_is_enough w dictionary tokens :
   in_reach w (len dictionary) tokens -> resolve_in_window w dictionary tokens = resolve dictionary tokens.
 Proof. apply window_suffices. Qed.
 
-(** A decoder that gets its input in pieces, and drops each part that it has read (Pieces.v), can
-    always come to an answer, and that is the answer for the whole input. *)
-Theorem any_pieces A (R : rel A) p pieces :
-  (exists result, Streams R p [] pieces result) /\
-  (forall result, Streams R p [] pieces result -> result = decide R p (concat pieces)).
-Proof. split; [apply streams_to_an_answer|apply pieces_do_not_matter]. Qed.
+(** ** 5. The driver, and input in pieces
 
-(** ** 5. The derivation, for any codings [B] with any alphabets and window
+    Rules.v has the rules that produce output, and [read], their reading with a tree. Driver.v has
+    the decoder that builds none. Each of the [calls] offers a piece of any size, and pauses the
+    driver after any number of steps, even within a match. *)
+Section Driver.
+  Context {Z : Type} (r : rules Z) (p : N) (h : history) (calls : list call).
+  Let state := feed (start r p h) calls.
+
+  (** However the input is cut, the driver comes to the output, and to the meaning or the violation
+      and its bit, of the reading with a tree. *)
+  Theorem drivers_law : comes_to state (without_tree (read r p (input_of calls) (after_history h))).
+  Proof. apply the_law. Qed.
+
+  (** Whatever input follows, the output so far is kept, and a verdict that it has come to stands. *)
+  Theorem nothing_is_taken_back later :
+    let final := without_tree (read r p (input_of calls ++ later) (after_history h)) in
+    (exists more, snd final = bytes_of (made (fst state)) ++ more) /\
+    (forall v, verdict_of (fst state) = Some v -> final = v).
+  Proof. cbv zeta. rewrite <- start_destiny, <- feed_keeps. split; [apply output_is_kept|apply verdict_is_destiny]. Qed.
+
+  (** It holds at most the start of one field. That is not because it leaves the input with its
+      caller: it gives back no bit that it held, and with enough steps it takes all, or ends. *)
+  Theorem driver_holds_one_field :
+    holds_one_field (fst state) /\
+    (forall is_last input, exists taken, input = taken ++ snd (advance is_last (fst state, input))) /\
+    (exists steps, let (d, given_back) := work false steps state in given_back = [] \/ verdict_of d <> None).
+  Proof.
+    split; [apply feed_holds_one_field|]. split; [intros; apply advance_gives_back, feed_holds_one_field|].
+    destruct (takes_all state) as [n ?]. exists n. now destruct work.
+  Qed.
+End Driver.
+
+(** In the reading, the first fault wins: what comes after it is not read, and the output stays. *)
+Theorem the_first_fault_wins A B (first : rules A) (next : A -> rules B) p i o id q o' :
+  read first p i o = Fault id q o' ->
+  read (Then first next) p i o = Fault id q o' /\ exists more, bytes_of o' = bytes_of o ++ more.
+Proof. intros E. pose proof (read_moves_on first p i o) as M. cbn [read]. now rewrite E in *. Qed.
+
+(** For raw Snappy (Snappy.v) the law holds with fewer than 5 bytes held. For an LZ4 block (Lz4.v),
+    in which a length is one field, it holds with fewer than 16,843,012. *)
+Theorem snappy_and_lz4_in_any_pieces max_output p h calls :
+  let is_lawful (r : rules unit) bytes := let state := feed (start r p h) calls in
+    comes_to state (without_tree (read r p (input_of calls) (after_history h))) /\ len (held (fst state)) < 8 * bytes in
+  is_lawful raw_snappy 5 /\ is_lawful (lz4_block max_output) 16843012.
+Proof. split; (split; [apply the_law|apply held_is_short; [easy|]]); [apply snappy_fields_fit|apply lz4_fields_fit]. Qed.
+
+(** With Deflate's rules (Machine.v), the driver holds fewer than 4,554 bits, and comes to the
+    relation's answer for the whole input. Its output starts with the dictionary. *)
+Theorem any_pieces profile w dictionary p calls :
+  let state := feed (start (deflate_rules profile w) p (rev dictionary)) calls in
+  len (held (fst state)) < 4554 /\
+  match decide (stream profile (len dictionary) w) p (input_of calls) with
+  | Yes _ tokens q _ => comes_to state (Accepted tt q, dictionary ++ resolve dictionary tokens)
+  | No id q => exists output, comes_to state (Rejected id q, output)
+  | Incomplete => exists output, comes_to state (Rejected "truncated" (p + len (input_of calls)), output)
+  end.
+Proof. split; [apply held_is_short; [easy|apply deflate_fields_fit]|apply driver_follows_stream]. Qed.
+
+(** ** 6. The derivation, for any codings [B] with any alphabets and window
 
     [word] is the engine's bit buffer: the next bits of the input, and anything after its end. *)
 
@@ -205,6 +257,11 @@ Print Assumptions one_meaning.
 Print Assumptions all_data_is_encodable.
 Print Assumptions streams_are_in_reach.
 Print Assumptions a_window_is_enough.
+Print Assumptions drivers_law.
+Print Assumptions nothing_is_taken_back.
+Print Assumptions driver_holds_one_field.
+Print Assumptions the_first_fault_wins.
+Print Assumptions snappy_and_lz4_in_any_pieces.
 Print Assumptions any_pieces.
 Print Assumptions what_is_token_means.
 Print Assumptions tables_are_right.
