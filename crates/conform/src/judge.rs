@@ -101,7 +101,7 @@ impl Judge {
             report: Report::default(),
             trailer: None,
             flush: LatestFlush(None),
-            crc32: extent.is_embedded.then(|| Digest::new(Container::Gzip)),
+            crc32: extent.digest(),
         };
         Self {
             pump: Pump::new(Self::options(format, extent, backend)),

@@ -1,4 +1,5 @@
-//! Tells the author of a Deflate, zlib or gzip encoder or decoder what is wrong, and where.
+//! Tells the author of an encoder or a decoder what is wrong, and where: for Deflate, zlib and gzip,
+//! and for any [`Format`](relflate_engine::Format).
 //!
 //! It has no parser of its own: every verdict is that of the relation in [`relflate_spec`].
 //!
@@ -19,7 +20,7 @@
 //! |---|---|
 //! | judge a file, find its [`Hazard`]s, and compare it with its original | [`Checker`] |
 //! | show a file as a listing, a table, JSON or a web page | [`Explainer`] |
-//! | turn a listing into bytes | [`Assembler`] |
+//! | turn a listing of Deflate into bytes | [`Assembler`] |
 //! | try an encoder or a decoder, as a closure or as a command, in any format | [`trial`] |
 
 #![forbid(unsafe_code)]
@@ -29,15 +30,17 @@ mod check;
 mod error;
 mod explain;
 mod extent;
+mod grammar;
 mod hazard;
 mod judge;
 mod mismatch;
 mod pump;
+mod report;
 mod text;
 pub mod trial;
 
 pub use assemble::{AssembleError, Assembler, ListingError, Problem};
-pub use check::{Checker, Report};
+pub use check::Checker;
 pub use error::IoError;
 pub use explain::{Explainer, View};
 pub use extent::Extent;
@@ -47,3 +50,4 @@ pub use relflate_engine::DecodeError;
 pub use relflate_spec as spec;
 pub use relflate_spec::block::Profile;
 pub use relflate_spec::container::{Container, FileFormat};
+pub use report::Report;

@@ -1,21 +1,23 @@
-//! Shows a file part by part. `walk` decodes it once, and each view writes one kind of output.
+//! Shows a file part by part. `deflate` and `rules` each decode it once, for one of four views.
 
-mod fields;
-mod html;
-mod json;
-mod listing;
-mod summary;
-mod tally;
-mod walk;
+mod deflate;
+mod json_text;
+mod page;
+mod request;
+mod rules;
+mod table;
 
 use std::io::{BufRead, BufWriter, Write};
 
-use relflate_engine::DecodeError;
+use relflate_engine::format::Settings;
+use relflate_engine::{DecodeError, Format};
+use relflate_spec::Violation;
 use relflate_spec::container::FileFormat;
 
-use crate::text::one_line;
+use crate::grammar::{Described, Grammar};
 use crate::{Extent, IoError, Report};
-use walk::walk;
+use request::Request;
+pub use request::View;
 
 /// Shows what a file is made of, in memory that does not grow with it.
 ///
@@ -31,90 +33,74 @@ use walk::walk;
 /// # Ok::<(), relflate_conform::IoError>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Explainer {
-    format: FileFormat,
-    variant: Option<String>,
-    title: String,
-    page_start: u64,
-    extent: Extent,
-    /// Its name and its offset in a larger file.
-    entry: Option<(Option<String>, u64)>,
-}
-
-/// The ways to show a file. The method of the same name describes each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum View {
-    /// [`Explainer::listing`]
-    Listing,
-    /// [`Explainer::summary`]
-    Summary,
-    /// [`Explainer::json`]
-    Json,
-    /// [`Explainer::html`]
-    Html,
-}
-
-fn heading(name: Option<&str>, offset: u64) -> String {
-    format!("{} at byte {offset}", name.map_or("stream".to_owned(), one_line))
-}
+pub struct Explainer(Request<Grammar>);
 
 type Verdict = Result<Option<DecodeError>, IoError>;
 
 impl Explainer {
-    /// An explainer for this format, under its profile and with its dictionary.
+    /// An explainer for raw Deflate, zlib or gzip, under its profile and with its dictionary.
     pub fn new(format: FileFormat) -> Self {
-        let (title, extent) = ("Deflate stream".to_owned(), Extent::default());
-        Self { format, variant: None, title, page_start: 0, extent, entry: None }
+        let name = format.container().name();
+        Self(Request::new(Grammar::Deflate(format.into()), name, "Deflate stream"))
+    }
+
+    /// An explainer for any other format, which shows its rules and fields by their names. It fails if
+    /// the rules refuse the settings.
+    pub fn of(format: &Format, settings: &Settings) -> Result<Self, Violation> {
+        let (grammar, name) =
+            (Grammar::Rules(Described::new(format, settings)?.into()), format.name());
+        Ok(Self(Request::new(grammar, name, &format!("{name} file"))))
     }
 
     /// Sets where the stream may end.
     #[must_use]
     pub fn extent(self, extent: Extent) -> Self {
-        Self { extent, ..self }
+        Self(Request { extent, ..self.0 })
     }
 
     /// Has the views say where the stream lies in a larger file, and under which name.
     #[must_use]
     pub fn entry(self, name: Option<&str>, offset: u64) -> Self {
-        Self { entry: Some((name.map(str::to_owned), offset)), ..self }
+        Self(Request { entry: Some((name.map(str::to_owned), offset)), ..self.0 })
     }
 
     /// Names the format's variant of Deflate. To assemble the listing, give
     /// [`Assembler::variant`](crate::Assembler::variant) the same name: letters, digits and `-`.
     #[must_use]
     pub fn variant(self, name: &str) -> Self {
-        Self { variant: Some(name.to_owned()), ..self }
+        Self(Request { variant: Some(name.to_owned()), ..self.0 })
     }
 
     /// Sets the title of the web page.
     #[must_use]
     pub fn title(self, title: &str) -> Self {
-        Self { title: title.to_owned(), ..self }
+        Self(Request { title: title.to_owned(), ..self.0 })
     }
 
     /// Sets the offset in the output from which the web page shows 64 KiB.
     #[must_use]
     pub fn page_start(self, offset: u64) -> Self {
-        Self { page_start: offset, ..self }
+        Self(Request { page_start: offset, ..self.0 })
     }
 
-    /// Writes the listing. It assembles to the very bytes of `file`, even if that is broken.
+    /// Writes the listing. One of Deflate assembles to the very bytes of `file`, even if that is broken.
+    /// Those of other formats are for reading.
     pub fn listing(&self, file: impl BufRead, out: impl Write) -> Verdict {
         Ok(self.show(View::Listing, file, out)?.fault)
     }
 
-    /// Writes a table of the blocks, with the bits that each loses against an optimal coding.
+    /// Writes a table of the [parts](Format::parts). For Deflate those are the blocks, with the bits that
+    /// each loses against an optimal coding.
     pub fn summary(&self, file: impl BufRead, out: impl Write) -> Verdict {
         Ok(self.show(View::Summary, file, out)?.fault)
     }
 
-    /// Writes members, blocks and tokens as one JSON object on one line.
+    /// Writes what the listing has as one JSON object on one line.
     pub fn json(&self, file: impl BufRead, out: impl Write) -> Verdict {
         Ok(self.show(View::Json, file, out)?.fault)
     }
 
-    /// Writes a self-contained web page: a map of all blocks, and part of the output in detail.
+    /// Writes a self-contained web page: a map of all parts, and some of the output in detail.
     pub fn html(&self, file: impl BufRead, out: impl Write) -> Verdict {
         Ok(self.show(View::Html, file, out)?.fault)
     }
@@ -122,15 +108,13 @@ impl Explainer {
     /// Writes any of those views, and gives all that a [`Checker`](crate::Checker) would.
     pub fn show(&self, view: View, file: impl BufRead, out: impl Write) -> Result<Report, IoError> {
         let out = BufWriter::new(out);
-        match view {
-            View::Listing => walk(self, file, listing::Listing::new(self, out)),
-            View::Summary => walk(self, file, summary::Summary::new(self, out)),
-            View::Json => walk(self, file, json::Json::new(self, out)),
-            View::Html => walk(self, file, html::Page::new(self, out)),
+        match &self.0.format {
+            Grammar::Deflate(format) => {
+                deflate::show(&self.0.of(FileFormat::clone(format)), view, file, out)
+            }
+            Grammar::Rules(described) => {
+                rules::show(&self.0.of(Described::clone(described)), view, file, out)
+            }
         }
-    }
-
-    fn format_name(&self) -> &str {
-        self.variant.as_deref().unwrap_or(self.format.container().name())
     }
 }

@@ -4,7 +4,12 @@ use std::sync::Arc;
 
 use relflate_engine::Profile;
 use relflate_spec::combinator::Content;
+use relflate_spec::format::Settings;
 use relflate_spec::{BitOrder, Cursor, Decide, Reason, Relation, Rng, Violation};
+
+pub(super) const LARGEST_SAMPLE: usize = 20_000;
+
+const NO_SUFFIX: &str = ".compressed";
 
 type Sample = dyn Fn(&mut Rng) -> Option<Vec<u8>> + Send + Sync;
 type Decode = dyn Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync;
@@ -42,8 +47,8 @@ impl Format {
             }),
             decode_strictly: None,
             joins: false,
-            size: super::streams::LARGEST_SAMPLE,
-            suffix: ".compressed",
+            size: LARGEST_SAMPLE,
+            suffix: NO_SUFFIX,
             tolerated: Vec::new(),
         }
     }
@@ -93,6 +98,31 @@ impl Format {
     #[must_use]
     pub fn tolerating(self, reasons: &[Reason]) -> Self {
         Self { tolerated: reasons.to_vec(), ..self }
+    }
+}
+
+/// All that a trial needs follows from a format's rules and its description.
+impl From<&relflate_engine::Format> for Format {
+    fn from(format: &relflate_engine::Format) -> Self {
+        // The output limit bounds memory here, so a large window is no fault.
+        let settings =
+            |profile| Settings::default().with_profile(profile).with_max_window(u64::MAX);
+        let judge = |profile| -> Arc<Decode> {
+            let (format, settings) = (format.clone(), settings(profile));
+            Arc::new(move |file, max_output| {
+                format.decompress(file, &settings.clone().with_max_output(max_output))
+            })
+        };
+        let rules = format.rules(&settings(Profile::Compat)).ok();
+        Self {
+            sample: Arc::new(move |rng| Some(rules.as_ref()?.sample(rng)?.file)),
+            decode: judge(Profile::Compat),
+            decode_strictly: Some(judge(Profile::Strict)),
+            joins: format.is_joinable(),
+            size: LARGEST_SAMPLE,
+            suffix: format.suffixes().first().map_or(NO_SUFFIX, |suffix| suffix.compressed),
+            tolerated: format.tolerated().to_vec(),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use relflate_spec::{Reason, Rng};
 
 use super::Format;
 use super::streams::{self, Stream};
-use crate::check::describe_fault;
+use crate::report::describe_fault;
 use crate::{Checker, Hazards, Mismatch};
 
 /// A file of another format is not judged if it stands for more than this.

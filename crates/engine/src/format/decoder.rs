@@ -1,7 +1,7 @@
 //! The decoder of any format, without I/O.
 
 use relflate_spec::Violation;
-use relflate_spec::format::{Driver, Need};
+use relflate_spec::format::{Driver, FileRules, Need};
 
 use crate::decode::interface::{self, Decode, Progress, Status, Trust};
 
@@ -12,6 +12,12 @@ use crate::decode::interface::{self, Decode, Progress, Status, Trust};
 /// input of one field or region.
 #[derive(Clone, Debug)]
 pub struct Decoder(pub(super) Driver<'static>);
+
+impl From<&FileRules> for Decoder {
+    fn from(rules: &FileRules) -> Self {
+        Self(rules.driver())
+    }
+}
 
 impl Decoder {
     /// Decodes from `input` into `output` until one of them ends. An error comes only once all output

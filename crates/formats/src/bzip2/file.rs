@@ -35,6 +35,7 @@ pub fn format() -> Format {
     };
     let entry_points = EntryPoints::at_bits(BLOCK_MARKER, MARKER_BITS, from_a_block);
     Format::new("bzip2", BitOrder::MsbFirst, file)
+        .about("bzip2")
         .zip_method(12)
         .alias("bz2")
         .recognised_by(sign)

@@ -74,6 +74,7 @@ impl<'a, Size, S: Copy + Ord, const N: usize> BackwardStreams<'a, Size, S, N> {
                 let Some(word) = word_below(bytes, tops[lane]) else { break 'groups };
                 words[lane] = word;
             }
+            #[allow(clippy::needless_range_loop)] // It indexes each lane in turn.
             for place in 0..PER_LOAD {
                 for lane in 0..N {
                     let (symbol, length) = index[slot(words[lane])];

@@ -10,6 +10,7 @@ use relflate_spec::container::{Container, Digest, FileFormat, GzipHeader, Header
 use relflate_spec::{BitOrder, Relation, Rng, block::Profile};
 
 use super::draw::spread;
+use super::format::LARGEST_SAMPLE;
 use super::target::Target;
 use crate::Checker;
 use crate::pump::{Pump, Watcher};
@@ -23,8 +24,6 @@ struct Vector {
 }
 
 static VECTORS: &[Vector] = include!(concat!(env!("OUT_DIR"), "/vectors.rs"));
-
-pub(super) const LARGEST_SAMPLE: usize = 20_000;
 
 #[derive(Clone)]
 pub(super) struct Stream {

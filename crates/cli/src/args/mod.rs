@@ -1,0 +1,7 @@
+//! Arguments that several commands share.
+
+pub mod extent;
+pub mod files;
+pub mod inputs;
+pub mod options;
+pub mod read;

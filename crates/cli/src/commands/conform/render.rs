@@ -1,0 +1,120 @@
+//! A verdict as text, JSON and JUnit XML.
+
+use relflate_conform::Profile;
+use relflate_conform::trial::{Case, Feature, Finding, Usage, Verdict};
+use serde_json::{Map, Value, json};
+
+use super::{args::Args, evidence::Saved};
+use crate::process::failure::printable;
+
+fn saved_for<'a>(saved: &'a [Saved<'a>], finding: &Finding) -> Option<&'a Saved<'a>> {
+    saved.iter().find(|saved| std::ptr::eq(saved.finding, finding))
+}
+
+fn files(saved: &Saved<'_>) -> String {
+    let paths =
+        [Some(&saved.input), saved.output.as_ref(), saved.listing.as_ref(), saved.stderr.as_ref()];
+    paths.into_iter().flatten().map(|path| printable(path)).collect::<Vec<_>>().join(", ")
+}
+
+/// It says how to reproduce the gravest failure. The JSON says so for all that are saved.
+pub fn text(verdict: &Verdict, saved: &[Saved<'_>], hint: Option<String>) -> String {
+    let mut text = verdict.to_string();
+    if let Some(first) = verdict.groups().iter().find_map(|group| saved_for(saved, group[0].1)) {
+        let (case, files, line) = (first.case, files(first), &first.reproduce);
+        text += &format!("\n\n{case} is saved as {files}. To reproduce it:\n  {line}");
+    }
+    if let more @ 1.. = saved.len().saturating_sub(1) {
+        text += &format!("\n{more} more beside it; --json gives the line for each.");
+    }
+    text.extend(hint.map(|hint| format!("\nhint: {hint}")));
+    text
+}
+
+pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>], hint: Option<String>) -> Value {
+    let entry = |(case, finding): (&Case, &Finding)| {
+        let saved = saved_for(saved, finding);
+        json!({
+            "case": case.name,
+            "kind": finding.kind.id(),
+            "reason": finding.reason,
+            "message": finding.message,
+            "input_bytes": finding.evidence.as_ref().map_or(case.input_len, |evidence| evidence.input.len()),
+            "input": saved.map(|saved| saved.input.to_string_lossy()),
+            "output": saved.and_then(|saved| Some(saved.output.as_ref()?.to_string_lossy())),
+            "listing": saved.and_then(|saved| Some(saved.listing.as_ref()?.to_string_lossy())),
+            "stderr": saved.and_then(|saved| Some(saved.stderr.as_ref()?.to_string_lossy())),
+            "plan": finding.evidence.as_ref().and_then(|evidence| evidence.plan.as_ref()).map(|plan| {
+                Map::from_iter(plan.variables().map(|(name, value)| (name.to_owned(), value.into())))
+            }),
+            "reproduce": saved.map(|saved| &saved.reproduce),
+        })
+    };
+    let (failures, warnings): (Vec<_>, Vec<_>) =
+        verdict.groups().into_iter().flatten().partition(|(_, finding)| finding.is_failure);
+    json!({
+        "role": args.role_name(),
+        "format": args.format,
+        "profile": args.profile().map(Profile::name),
+        "command": Vec::from_iter(args.command.iter().map(|word| word.to_string_lossy())),
+        "seed": args.seed,
+        "passed": verdict.passed(),
+        "cases": verdict.cases.len(),
+        "skipped": verdict.skipped,
+        "failures": Vec::from_iter(failures.into_iter().map(entry)),
+        "warnings": Vec::from_iter(warnings.into_iter().map(entry)),
+        "hint": hint,
+        "usage": verdict.usage.as_ref().map(usage_json),
+    })
+}
+
+fn usage_json(usage: &Usage) -> Value {
+    let ids = |is_used| {
+        Vec::from_iter(
+            usage.features().filter(|&feature| usage.uses(feature) == is_used).map(Feature::id),
+        )
+    };
+    json!({
+        "features": ids(true), "unused_features": ids(false),
+        "longest_match": usage.longest_match, "farthest_match": usage.farthest_match,
+        "input_bytes": usage.input_len, "output_bytes": usage.output_len, "ratio": usage.ratio(),
+    })
+}
+
+pub fn junit(args: &Args, verdict: &Verdict, saved: &[Saved<'_>]) -> String {
+    let suite = format!("relflate.conform.{}.{}", args.role_name(), args.format);
+    let (mut body, mut failures) = (String::new(), 0);
+    for case in &verdict.cases {
+        body += &format!("    <testcase classname=\"{suite}\" name=\"{}\">", xml(&case.name));
+        let messages: Vec<_> =
+            case.findings.iter().map(|finding| finding.message.as_str()).collect();
+        let messages = xml(&messages.join("; "));
+        if let Some(failure) = case.findings.iter().find(|finding| finding.is_failure) {
+            let line =
+                saved_for(saved, failure).map(|saved| xml(&saved.reproduce)).unwrap_or_default();
+            body += &format!(
+                "<failure type=\"{}\" message=\"{messages}\">{line}</failure>",
+                failure.kind.id()
+            );
+            failures += 1;
+        } else if !messages.is_empty() {
+            body += &format!("<system-out>warning: {messages}</system-out>");
+        }
+        body += "</testcase>\n";
+    }
+    let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"0\"", verdict.cases.len());
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  \
+         <testsuite name=\"{suite}\" {counts}>\n{body}  </testsuite>\n</testsuites>\n"
+    )
+}
+
+fn xml(text: &str) -> String {
+    let escaped = |next: char| match next {
+        '<' | '>' | '&' | '"' => format!("&#{};", u32::from(next)),
+        // XML cannot hold these even as references.
+        '\0'..' ' | '\u{fffe}' | '\u{ffff}' => next.escape_default().to_string(),
+        _ => next.to_string(),
+    };
+    text.chars().map(escaped).collect()
+}
