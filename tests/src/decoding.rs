@@ -96,8 +96,8 @@ pub fn assert_threads_agree<F: BlockFormat + Send + 'static>(
     decoder.total_in_on_other_threads()
 }
 
-/// Threads that leave every chunk of this size to a scout.
-pub fn scouts(count: usize, chunk_bytes: usize) -> Threads {
+/// Threads that leave every chunk of this size to a guesser.
+pub fn guessers(count: usize, chunk_bytes: usize) -> Threads {
     Threads::from(count).with_chunks_of(chunk_bytes).always_guessing(true)
 }
 

@@ -62,7 +62,7 @@ fn drain(decoder: &mut dyn BufRead, mut plain: &[u8], compares: bool) -> Result<
     Ok([0, 1].map(|index| seconds(clocks[index]) - starts[index]))
 }
 
-/// With every chunk left to a scout, the caller's thread does only what has to be done in order.
+/// With every chunk left to a guesser, the caller's thread does only what has to be done in order.
 fn costs(file: &Path, plain: &[u8], rules: Rules) -> Result {
     let options = DecodeOptions::new(Container::Gzip);
     let (mut alone, mut guessing, mut share) = (f64::MAX, [f64::MAX; 2], 0.0);

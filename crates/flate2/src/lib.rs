@@ -27,6 +27,7 @@
 
 mod adapter;
 pub mod bufread;
+mod builder;
 mod codec;
 mod compress;
 mod crc;
@@ -37,9 +38,10 @@ mod memory;
 pub mod read;
 pub mod write;
 
+pub use builder::GzBuilder;
 pub use compress::{Compress, Compression, FlushCompress};
 pub use crc::{Crc, CrcReader, CrcWriter};
 pub use decompress::{Decompress, FlushDecompress};
 pub use error::{CompressError, DecompressError};
-pub use gzip::{GzBuilder, GzHeader};
+pub use gzip::GzHeader;
 pub use memory::Status;

@@ -28,7 +28,8 @@ pub(crate) fn frame_start(content: u32, unknown: Reason) -> impl Lawful<Value = 
 relation! {
     #[named("magic")]
     fn magic_number(content: u32, unknown: Reason) -> Start {
-        magic <- le::<u32>() = if let Start::Skippable(kind) = *it { SKIPPABLE_MAGIC + u32::from(kind) } else { content };
+        magic <- le::<u32>() = if let Start::Skippable(kind)
+            = *it { SKIPPABLE_MAGIC + u32::from(kind) } else { content };
         match magic.wrapping_sub(SKIPPABLE_MAGIC) {
             kind if kind < 16 => { let kind = kind as u8; => Start::Skippable(kind) }
             _ if magic == content => Start::Content,
@@ -39,7 +40,8 @@ relation! {
     /// A skippable frame after its magic number.
     #[unnamed]
     pub(crate) yield fn user_data() -> Vec<u8> {
-        skippable_size: le::<u32>().sampled_by(|rng| rng.up_to(rng.size() as u64 / 4) as u32) = user_data.len();
+        skippable_size: le::<u32>().sampled_by(|rng| rng.up_to(rng.size() as u64 / 4) as u32)
+            = user_data.len();
         user_data: yield skipped(skippable_size.into());
         => user_data
     }

@@ -39,7 +39,8 @@ relation! {
         yield window(length);
         let start = output.len();
         elements: yield many(element()).at_most(length, CONTENT_SIZE_MISMATCH);
-        require output.len() - start == length else CONTENT_SIZE_MISMATCH.with("size", output.len() - start).with("announced", length);
+        require output.len() - start == length
+            else CONTENT_SIZE_MISMATCH.with("size", output.len() - start).with("announced", length);
         => (preamble, elements)
     }
 
@@ -47,7 +48,8 @@ relation! {
     fn preamble() -> Vec<u8> means u64 {
         let add = |(length, shift, has_ended): &mut (u64, u32, bool), &byte: &u8| {
             ensure(*shift < 28 || byte < 16, || OUT_OF_RANGE.with("maximum", u32::MAX))?;
-            (*length, *shift, *has_ended) = (*length | u64::from(byte & 0x7f) << *shift, *shift + 7, byte < 0x80);
+            *length |= u64::from(byte & 0x7f) << *shift;
+            (*shift, *has_ended) = (*shift + 7, byte < 0x80);
             Ok(())
         };
         bytes, (length, ..) <- scan((0, 0, false), byte(), add, |&(.., has_ended)| has_ended);
@@ -59,7 +61,8 @@ relation! {
         match kind {
             0 => {
                 length: {
-                    upper <- lsb::<u8>(6) = if extra == 0 { bytes.len().checked_sub(1)? } else { 59 + usize::from(extra) };
+                    upper <- lsb::<u8>(6)
+                        = if extra == 0 { bytes.len().checked_sub(1)? } else { 59 + usize::from(extra) };
                     let extra = upper.saturating_sub(59);
                     excess <- literal_excess(upper) = bytes.len().checked_sub(1)?;
                 }
@@ -89,7 +92,10 @@ relation! {
     /// Kind 1 has only 3 bits of length in its tag, and then the top 3 of its distance.
     fn copy(kind: u8) -> BackRef {
         let low_bits = 8 << (kind - 1);
-        upper <- lsb::<u32>(6) = if kind == 1 { length.checked_sub(4)? | (distance >> 8).checked_mul(8)? } else { length.checked_sub(1)? };
+        upper <- lsb::<u32>(6) = match kind {
+            1 => length.checked_sub(4)? | (distance >> 8).checked_mul(8)?,
+            _ => length.checked_sub(1)?,
+        };
         offset: lsb::<u32>(low_bits) = u64::from(distance) % (1 << low_bits);
         let (length, high) = select_unpredictable(kind == 1, (4 + upper % 8, upper / 8), (1 + upper, 0));
         let distance = high << 8 | offset;

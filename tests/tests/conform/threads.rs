@@ -5,13 +5,13 @@ use std::io::Cursor;
 use relflate_conform::{Checker, Container, Extent, FileFormat, Report};
 use relflate_spec::{Relation, Rng};
 use relflate_tests::data::{self, in_blocks};
-use relflate_tests::decoding::scouts;
+use relflate_tests::decoding::guessers;
 use relflate_tests::vectors;
 
 #[track_caller]
 fn agreed(checker: &Checker, file: &[u8], original: &[u8], round: usize) -> Report {
     let expected = checker.compare(file, original).unwrap();
-    let threads = scouts(2 + round % 2, 900 + 211 * (round % 16)).always_guessing(round % 5 < 3);
+    let threads = guessers(2 + round % 2, 900 + 211 * (round % 16)).always_guessing(round % 5 < 3);
     let report =
         checker.check_in_parallel(Cursor::new(file.to_vec()), Some(&mut { original }), threads);
     assert_eq!(report.unwrap(), expected);

@@ -119,7 +119,7 @@ fn a_reader_goes_on_when_its_file_has_grown() {
                 (Growing::default(), (plain.clone(), file.len().div_ceil(piece)));
             let decoder = read::Decoder::with_options(source.clone(), options.clone());
             assert!(source.follow(decoder, &file, piece) == expected);
-            let threads = relflate_tests::decoding::scouts(2, 500);
+            let threads = relflate_tests::decoding::guessers(2, 500);
             let decoder = read::ParallelDecoder::new(source.clone(), options.clone(), threads);
             assert!(source.follow(decoder, &file, piece) == expected);
         }

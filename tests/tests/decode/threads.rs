@@ -10,7 +10,7 @@ use relflate_formats::deflate64;
 use relflate_spec::container::{Digest, FileFormat};
 use relflate_spec::{Relation, Rng};
 use relflate_tests::data::{self, in_blocks};
-use relflate_tests::decoding::{assert_threads_agree, scouts};
+use relflate_tests::decoding::{assert_threads_agree, guessers};
 use relflate_tests::flaky::{Flaky, read_all};
 use relflate_tests::peers::flate2_compress;
 use relflate_tests::shapes;
@@ -24,22 +24,22 @@ fn members(plain: &[u8], size: usize) -> Vec<u8> {
     plain.chunks(size).flat_map(|piece| in_blocks(piece, Container::Gzip, 3000)).collect()
 }
 
-/// Returns how many bytes scouts have decoded.
+/// Returns how many bytes guessers have decoded.
 fn assert_agree_on(vectors: Vec<Vector>) -> u64 {
-    let mut leapt = 0;
+    let mut adopted = 0;
     for (index, vector) in vectors.iter().enumerate() {
         // Twice, for the first chunk is always the caller's.
         let file = vector.bytes.repeat(if vector.container == Container::Gzip { 2 } else { 1 });
         for (profile, chunk) in PROFILES.into_iter().zip([24, 150]) {
             let options = DecodeOptions::new(vector.container).profile(profile);
-            leapt += assert_threads_agree(
+            adopted += assert_threads_agree(
                 &options,
                 &file,
-                scouts(2 + index % 3, chunk + file.len() / 50),
+                guessers(2 + index % 3, chunk + file.len() / 50),
             );
         }
     }
-    leapt
+    adopted
 }
 
 #[test]
@@ -55,41 +55,42 @@ fn they_agree_on_the_public_vectors() {
 
 #[test]
 fn they_agree_on_samples() {
-    let mut leapt = 0;
+    let mut adopted = 0;
     for seed in 0..150 {
         let format = match seed % 4 {
             3 => deflate64::file_format(),
             index => FileFormat::new(CONTAINERS[index]).profile(PROFILES[seed / 4 % 2]),
         };
         let (_, bits) = format.member().sample(&mut Rng::new(seed as u64).with_size(3000)).unwrap();
-        leapt += assert_threads_agree(&format.into(), &bits.into_vec(), scouts(2, 150 + 3 * seed));
+        adopted +=
+            assert_threads_agree(&format.into(), &bits.into_vec(), guessers(2, 150 + 3 * seed));
     }
-    assert!(leapt > 10_000, "{leapt}");
+    assert!(adopted > 10_000, "{adopted}");
 }
 
 #[test]
 fn scouts_decode_most_of_every_shape_and_need_no_checksum_to_be_right() {
-    let (mut leapt, mut total) = (0, 0);
+    let (mut adopted, mut total) = (0, 0);
     for (index, (_, plain)) in shapes::all(3, 160_000).enumerate() {
         let container = CONTAINERS[index % 3];
         let file = in_blocks(&plain, container, 25_000);
-        let threads = scouts(2 + index % 4, 300 + file.len() / 4);
-        leapt += assert_threads_agree(&DecodeOptions::new(container), &file, threads);
+        let threads = guessers(2 + index % 4, 300 + file.len() / 4);
+        adopted += assert_threads_agree(&DecodeOptions::new(container), &file, threads);
         total += file.len() as u64;
     }
-    assert!(2 * leapt > total, "{leapt} of {total}");
+    assert!(2 * adopted > total, "{adopted} of {total}");
 }
 
 #[test]
 fn they_agree_however_the_work_falls() {
     let plain = [data::text(1, 600_000), data::mixed(2, 600_000)].concat();
     let files = [in_blocks(&plain, Container::Gzip, 5000), members(&plain, 50_000)];
-    let mut leapt = 0;
+    let mut adopted = 0;
     for (round, file) in (0..24).zip(files.iter().cycle()) {
         let threads = Threads::from(1 + round % 5).with_chunks_of(2000 + 700 * round);
-        leapt += assert_threads_agree(&gzip(), file, threads);
+        adopted += assert_threads_agree(&gzip(), file, threads);
     }
-    assert!(leapt > 0);
+    assert!(adopted > 0);
 }
 
 #[test]
@@ -97,13 +98,13 @@ fn members_go_to_threads_whether_they_are_short_or_long() {
     let plain = data::text(1, 400_000);
     for size in [100, 5000, 40_000] {
         let file = members(&plain[..plain.len().min(300 * size)], size);
-        let leapt = assert_threads_agree(&gzip(), &file, scouts(3, 4000));
+        let adopted = assert_threads_agree(&gzip(), &file, guessers(3, 4000));
         assert!(
-            10 * leapt > 7 * file.len() as u64,
-            "{leapt} of {} in members of {size}",
+            10 * adopted > 7 * file.len() as u64,
+            "{adopted} of {} in members of {size}",
             file.len()
         );
-        assert_threads_agree(&gzip().single_member(true), &file, scouts(3, 1000));
+        assert_threads_agree(&gzip().single_member(true), &file, guessers(3, 1000));
     }
 }
 
@@ -125,7 +126,7 @@ fn they_agree_on_damaged_and_cut_streams_and_at_any_limit() {
                     .extend(vec![0; rng.below(3000)].into_iter().chain((round > 20).then_some(1))),
                 _ => file[at] ^= 1 << rng.below(8),
             }
-            assert_threads_agree(&options, &file, scouts(2 + round % 2, 1000 + rng.below(4000)));
+            assert_threads_agree(&options, &file, guessers(2 + round % 2, 1000 + rng.below(4000)));
         }
     }
 }
@@ -137,12 +138,12 @@ fn a_stored_block_that_passes_the_limit_is_refused_whole_though_a_scout_began_it
         Vec::from(CONTAINERS.map(|container| (container, in_blocks(&pieces, container, 3000))));
     files.push((Container::Gzip, members(&pieces, 4000)));
     for (container, file) in files {
-        let mut leapt = 0;
+        let mut adopted = 0;
         for limit in (0..pieces.len()).step_by(700) {
             let options = DecodeOptions::new(container).max_output(limit as u64);
-            leapt += assert_threads_agree(&options, &file, scouts(2, 500 + limit % 900));
+            adopted += assert_threads_agree(&options, &file, guessers(2, 500 + limit % 900));
         }
-        assert!(leapt > 0);
+        assert!(adopted > 0);
     }
 }
 
@@ -165,7 +166,7 @@ fn a_match_that_reaches_before_the_start_is_refused_though_a_scout_took_it() {
     assert_eq!(options.decompress(&file).unwrap_err().reason().id(), "distance-too-far");
     (300..900)
         .step_by(50)
-        .for_each(|chunk| _ = assert_threads_agree(&options, &file, scouts(2, chunk)));
+        .for_each(|chunk| _ = assert_threads_agree(&options, &file, guessers(2, chunk)));
 }
 
 #[test]
@@ -173,7 +174,7 @@ fn the_blocks_and_members_of_a_stored_gzip_file_are_false_starts() {
     let plain = data::text(1, 300_000);
     for inner in [in_blocks(&plain, Container::Gzip, 3000), members(&plain, 4000)] {
         let file = [members(b"first", 2), flate2_compress(&inner, Container::Gzip, 0)].concat();
-        assert_eq!(assert_threads_agree(&gzip(), &file, scouts(3, 3000)), 0);
+        assert_eq!(assert_threads_agree(&gzip(), &file, guessers(3, 3000)), 0);
     }
 }
 
@@ -181,8 +182,9 @@ fn the_blocks_and_members_of_a_stored_gzip_file_are_false_starts() {
 fn a_scout_stops_when_its_buffer_is_full() {
     let plain = [data::text(1, 500), vec![7; 20_000]].concat().repeat(200);
     let file = in_blocks(&plain, Container::Zlib, 300_000);
-    let leapt = assert_threads_agree(&DecodeOptions::new(Container::Zlib), &file, scouts(2, 500));
-    assert!((1..file.len() as u64 / 2).contains(&leapt), "{leapt} of {}", file.len());
+    let adopted =
+        assert_threads_agree(&DecodeOptions::new(Container::Zlib), &file, guessers(2, 500));
+    assert!((1..file.len() as u64 / 2).contains(&adopted), "{adopted} of {}", file.len());
 }
 
 #[test]
@@ -212,7 +214,7 @@ fn short_reads_and_passing_errors_lose_nothing() {
     let plain = data::text(1, 200_000);
     let file = in_blocks(&plain, Container::Gzip, 1000);
     for seed in 0..6 {
-        let (input, threads) = (Flaky::new(seed, Cursor::new(file.clone())), scouts(2, 5000));
+        let (input, threads) = (Flaky::new(seed, Cursor::new(file.clone())), guessers(2, 5000));
         let decoder = ParallelDecoder::new(input, gzip(), threads.always_guessing(seed % 2 == 0));
         assert!(read_all(decoder).unwrap() == plain);
     }
@@ -248,7 +250,7 @@ fn a_caller_who_knows_the_length_gets_the_checksums_verdict() {
     let plain = data::text(1, 100_000);
     let mut file = flate2_compress(&plain, Container::Gzip, 6).repeat(3);
     *file.last_mut().unwrap() ^= 1;
-    let mut decoder = ParallelDecoder::new(Cursor::new(file), gzip(), scouts(2, 60_000));
+    let mut decoder = ParallelDecoder::new(Cursor::new(file), gzip(), guessers(2, 60_000));
     assert!(decoder.read_exact(&mut vec![0; 3 * plain.len()]).is_err());
     assert!(decoder.total_in_on_other_threads() > 0);
 }
@@ -263,7 +265,7 @@ fn a_panic_of_the_reader_reaches_the_caller() {
         }
     }
     let input = Cursor::new(members(&data::text(1, 20_000), 1000)).chain(Panics);
-    drop(read_all(ParallelDecoder::new(input, gzip(), scouts(2, 500))));
+    drop(read_all(ParallelDecoder::new(input, gzip(), guessers(2, 500))));
 }
 
 #[test]

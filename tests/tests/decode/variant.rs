@@ -4,7 +4,7 @@ use relflate_spec::block::{BlockFormat, Body, Codings, Data};
 use relflate_spec::container::{Container, FileFormat};
 use relflate_spec::deflate::{self, DISTANCE_SYMBOLS, Deflate, LITLEN_SYMBOLS, with_rows};
 use relflate_spec::{coding::random_lengths, prelude::*};
-use relflate_tests::decoding::{agreed, assert_threads_agree, scouts};
+use relflate_tests::decoding::{agreed, assert_threads_agree, guessers};
 
 /// Lengths from 1, overlapping ranges and holes; two literals swapped; the last symbols in use.
 static LITLEN: Alphabet = Deflate::LITLEN.with_symbols(
@@ -40,7 +40,7 @@ static DISTANCE: Alphabet = Deflate::DISTANCE.with_symbols(
 fn assert_follows_its_relation<F: BlockFormat + Send + 'static>(
     format: &FileFormat<F>,
 ) -> Vec<Vec<u8>> {
-    let (mut files, mut long_blocks, mut leapt) = (Vec::new(), 0, 0);
+    let (mut files, mut long_blocks, mut adopted) = (Vec::new(), 0, 0);
     for seed in 0..120 {
         let mut rng = Rng::new(seed).with_size(20_000);
         let (member, bits) = format.member().sample(&mut rng).unwrap();
@@ -49,7 +49,7 @@ fn assert_follows_its_relation<F: BlockFormat + Send + 'static>(
         let mut file = bits.into_vec();
         assert!(agreed(format, &file, &[1, 5000]).unwrap() == format.resolve(&member).unwrap());
         if seed < 30 {
-            leapt += assert_threads_agree(&format.clone().into(), &file, scouts(2, 700));
+            adopted += assert_threads_agree(&format.clone().into(), &file, guessers(2, 700));
         }
         files.push(file.clone());
         let at = rng.below(file.len());
@@ -57,7 +57,7 @@ fn assert_follows_its_relation<F: BlockFormat + Send + 'static>(
         drop(agreed(format, &file, &[13]));
     }
     assert!(long_blocks > 10, "too few blocks are long enough for the folded table");
-    assert!(leapt > 0, "no thread has entered a sample");
+    assert!(adopted > 0, "no thread has entered a sample");
     files
 }
 

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use relflate_engine::{Finding, Threads};
 use relflate_formats::bzip2::{Decoder, ParallelDecoder, Recovery, Stream, decompress, syntax};
 use relflate_spec::prelude::*;
-use relflate_tests::decoding::scouts;
+use relflate_tests::decoding::guessers;
 use relflate_tests::{data, peers};
 
 use crate::support::with_a_bit_flipped;
@@ -53,9 +53,9 @@ fn recover(file: &[u8]) -> (Vec<u8>, Vec<std::ops::Range<u64>>) {
 fn threads_agree_on_samples_on_damage_and_at_any_limit() {
     let (mut rng, file) = (Rng::new(1), joined(&samples(25)));
     let len = decompress(&file, u64::MAX).unwrap().len();
-    assert!(assert_threads_agree(&file, u64::MAX, scouts(3, 1500)) > 10);
+    assert!(assert_threads_agree(&file, u64::MAX, guessers(3, 1500)) > 10);
     for round in 0..30 {
-        let threads = scouts(2 + round % 3, 20 + rng.below(3000)).always_guessing(round % 4 > 0);
+        let threads = guessers(2 + round % 3, 20 + rng.below(3000)).always_guessing(round % 4 > 0);
         match round % 3 {
             0 => assert_threads_agree(&with_a_bit_flipped(&file, &mut rng), u64::MAX, threads),
             1 => assert_threads_agree(&file[..rng.below(file.len())], u64::MAX, threads),
@@ -165,11 +165,11 @@ fn a_failing_reader_is_not_taken_for_damage() {
 fn real_blocks_go_to_threads_unless_they_exceed_their_level_or_a_buffer() {
     let plain = [data::mixed(1, 900_000), vec![0; 12 << 20], data::text(2, 900_000)].concat();
     assert!(
-        assert_threads_agree(&peers::filter("bzip2 -1", &plain), u64::MAX, scouts(3, 60_000)) > 8
+        assert_threads_agree(&peers::filter("bzip2 -1", &plain), u64::MAX, guessers(3, 60_000)) > 8
     );
     let mut file = peers::filter("bzip2 -2", &data::text(3, 500_000));
     file[3] = b'1';
     let file = [peers::filter("bzip2 -1", &data::noise(1, 90_000)), file].concat();
     assert!(decompress(&file, u64::MAX).is_err());
-    assert_threads_agree(&file, u64::MAX, scouts(2, 60_000));
+    assert_threads_agree(&file, u64::MAX, guessers(2, 60_000));
 }

@@ -1,5 +1,6 @@
 //! The command, run as a user would.
 
+mod archives;
 #[cfg(unix)]
 mod as_gzip;
 mod check;

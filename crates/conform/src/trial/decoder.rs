@@ -6,7 +6,8 @@ use relflate_spec::Rng;
 use relflate_spec::block::Profile;
 
 use super::draw::rng_of;
-use super::streams::{Generator, Stream};
+use super::generator::Generator;
+use super::streams::Stream;
 use super::subject::{Answer, Ask, Question, Subject, drop_idle_plan};
 use super::target::{Ruling, Target};
 use super::{Case, Finding, FindingKind, Plan, Trial, Verdict};

@@ -24,6 +24,7 @@ mod decoder;
 mod draw;
 mod encoder;
 mod format;
+mod generator;
 mod inputs;
 mod plan;
 mod program;
@@ -140,7 +141,6 @@ impl Trial {
     }
 
     /// The ids of the rules that the vectors of Deflate, zlib and gzip break.
-    #[doc(hidden)] // For the command; no part of the stable interface.
     pub fn deflate_rules() -> std::collections::BTreeSet<&'static str> {
         let broken = |target: Target| {
             let rule = |vector: streams::Stream| {

@@ -36,9 +36,9 @@ pub(super) struct Shape {
 /// is not folded takes no bits, and has an [`Entry`] in its second half.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(8))]
-pub(super) struct Step([u8; 8]);
+pub(super) struct FoldedEntry([u8; 8]);
 
-/// The fields of a [`Step`] as summands: a step of several tokens is the sum of their parts.
+/// The fields of a [`FoldedEntry`] as summands: a step of several tokens is the sum of their parts.
 mod field {
     pub const TOTAL_BITS: u64 = 1;
     /// All bits but the distance's extra bits.
@@ -60,7 +60,7 @@ mod field {
     }
 }
 
-impl Step {
+impl FoldedEntry {
     #[inline(always)]
     fn new(fields: u64) -> Self {
         Self(fields.to_le_bytes())
@@ -130,7 +130,7 @@ impl Pieces {
 
 #[derive(Clone)]
 pub(super) struct Folded {
-    steps: Box<[Step; SIZE]>,
+    steps: Box<[FoldedEntry; SIZE]>,
     /// The total bits of each step again. A look-up waits for the one before it only through these,
     /// and unlike the steps they are few enough to stay in the first-level cache.
     totals: Box<[u8; SIZE]>,
@@ -164,7 +164,7 @@ impl Folded {
 
     /// How many bits the step that starts `bits` takes, or 0 if it is not folded, and the step.
     #[inline(always)]
-    pub fn lookup<'a>(&'a self) -> impl Fn(u64) -> (u32, &'a Step) + Copy {
+    pub fn lookup<'a>(&'a self) -> impl Fn(u64) -> (u32, &'a FoldedEntry) + Copy {
         let (totals, steps) = (&*self.totals, &*self.steps);
         #[inline(always)]
         move |bits| (totals[bits as usize % SIZE].into(), &steps[bits as usize % SIZE])
@@ -179,7 +179,7 @@ impl Folded {
         }
         self.lengths.iter_mut().for_each(Vec::clear);
         (self.shape, self.max_tail_bits) = (shape, 0);
-        self.steps[0] = Step::plain(Entry::LONG);
+        self.steps[0] = FoldedEntry::plain(Entry::LONG);
         for bits in 1..FOLD_BITS + 1 {
             self.steps.copy_within(..1 << (bits - 1), 1 << (bits - 1));
             self.add_litlens(tables, bits);
@@ -220,12 +220,12 @@ impl Folded {
                 let fields = field::taking(bits)
                     + field::LITERAL_COUNT
                     + entry.base() as u64 * field::LITERALS;
-                self.steps[usize::from(code) % SIZE] = Step::new(fields + idle);
+                self.steps[usize::from(code) % SIZE] = FoldedEntry::new(fields + idle);
                 self.literals.all.push(Piece { code, fields });
                 self.new_tails.push(Piece { code, fields: field::after_a_literal(fields) + idle });
                 continue;
             }
-            self.steps[usize::from(code) % SIZE] = Step::plain(entry);
+            self.steps[usize::from(code) % SIZE] = FoldedEntry::plain(entry);
             let total = entry.total_bits();
             if !entry.is_special() && total < FOLD_BITS {
                 let lengths = (0..1 << (total - bits)).zip(entry.base()..longest + 1);
@@ -271,7 +271,7 @@ impl Folded {
                 #[inline(always)]
                 |piece| {
                     // One copy cannot resolve a match that reads its own output.
-                    let step = Step::new(piece.fields);
+                    let step = FoldedEntry::new(piece.fields);
                     if may_overlap || piece.fields / field::DISTANCE_BASE >= step.length() as u64 {
                         steps[usize::from(piece.code) % SIZE] = step;
                         if is_tail {
@@ -295,8 +295,8 @@ impl Folded {
                 self.tails.of(bits - head),
                 #[inline(always)]
                 |Piece { code, fields }| {
-                    steps[usize::from(code) % SIZE] = Step::new(fields);
-                    if is_tail && Step::new(fields).literal_count() < 4 {
+                    steps[usize::from(code) % SIZE] = FoldedEntry::new(fields);
+                    if is_tail && FoldedEntry::new(fields).literal_count() < 4 {
                         longer.push(Piece { code, fields: field::after_a_literal(fields) });
                     }
                 },

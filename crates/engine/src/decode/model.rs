@@ -9,7 +9,7 @@ use relflate_spec::combinator::{Alphabet, Symbol};
 use relflate_tests::oracle::{Oracle, assert_same_words, bit_string, block_codes, list, octets};
 
 use super::derivation::{COPYINGS, compiled};
-use super::folded::{FOLD_BITS, Folded, Step};
+use super::folded::{FOLD_BITS, Folded, FoldedEntry};
 use super::forecast::Copying;
 use super::tables::{Alphabets, Entry, Tables};
 
@@ -24,7 +24,7 @@ fn shown(entry: Entry) -> String {
     }
 }
 
-fn shown_step((total, step): (u32, &Step)) -> String {
+fn shown_step((total, step): (u32, &FoldedEntry)) -> String {
     let literals = octets(&step.literals()[..step.literal_count()]);
     match (total, step.length()) {
         (0, _) => shown(step.entry()),

@@ -55,7 +55,7 @@ impl Settings {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ending {
     /// After any block, or before the first. The rest of the text waits for more.
-    Step,
+    Paused,
     /// At a byte boundary.
     Aligned,
     /// With an empty stored block, which receivers of flushed messages look for.
@@ -116,8 +116,8 @@ impl Compressor {
             }
         }
         let horizon = match ending {
-            Ending::Step if chunk.can_slide() => Horizon::Sliding,
-            Ending::Step => Horizon::Open,
+            Ending::Paused if chunk.can_slide() => Horizon::Sliding,
+            Ending::Paused => Horizon::Open,
             _ => Horizon::Closed,
         };
         let text = chunk.text.text(self.settings.window, horizon);
@@ -177,7 +177,7 @@ impl Compressor {
         match ending {
             Ending::Marker => self.out.stored(&[], false)?,
             Ending::Partial => self.out.coded(Kind::Fixed, false, &[])?,
-            Ending::Step | Ending::Aligned | Ending::Last => {}
+            Ending::Paused | Ending::Aligned | Ending::Last => {}
         }
         Ok(end)
     }

@@ -252,7 +252,7 @@ impl Encoder {
             let budget = this.options.chunk.budget();
             match (this.chunk.room(budget), budget.step_bytes) {
                 (0, None) => this.close_chunk()?,
-                (0, Some(_)) => this.compress_here(Ending::Step)?,
+                (0, Some(_)) => this.compress_here(Ending::Paused)?,
                 _ => {}
             }
             let taken = &input[..input.len().min(this.chunk.room(budget))];

@@ -12,42 +12,18 @@ use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::panic::AssertUnwindSafe;
 use std::io::{self, Read};
 use std::panic::{catch_unwind, resume_unwind};
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, channel};
-use std::sync::{Mutex, PoisonError};
 use std::thread::{Builder, JoinHandle};
 
 use chunk::CACHE_LINE;
 pub use chunk::{Chunk, Lease};
+pub use shared::{Expectation, Guessed, Sizes, lock};
 use shared::{Shared, Stage};
 pub use threads::Threads;
 
 /// Without a thread for it, so much is read at once: it stays in the second-level cache.
 const ALONE_BYTES: usize = 128 << 10;
-
-/// How large a format wants its chunks and guesses.
-#[derive(Clone, Copy, Debug)]
-pub struct Sizes {
-    pub least_chunk: usize,
-    pub chunk: usize,
-    /// What a chunk should decode to.
-    pub chunk_output: usize,
-    /// The buffer of a guess.
-    pub guess: usize,
-    /// How many further chunks a guesser needs.
-    pub lookahead: usize,
-}
-
-/// What guessers may hope to find.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Expectation {
-    Nothing,
-    /// A guess costs more time or memory than decoding does, so the last buffer is held back.
-    Blocks,
-    Members,
-}
-
-/// A chunk, and what a guesser has made of it.
-pub type Guessed<T> = (Arc<Chunk>, Option<T>);
 
 /// The result of a task.
 pub struct Task<T>(Receiver<std::thread::Result<T>>, Option<std::thread::Result<T>>);
@@ -206,10 +182,6 @@ impl<T: Send + 'static> Pipeline<T> {
         let result = result.expect("no task is dropped while its pipeline lives");
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
-}
-
-pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The reader is not waited for: it may be blocked on a pipe, and ends when that read does.

@@ -8,8 +8,37 @@ use core::any::Any;
 use std::io::{self, Read};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::Threads;
 use super::chunk::{CACHE_LINE, Chunk, Home, Lease, Pool, Purpose};
-use super::{Expectation, Guessed, Sizes, Threads};
+
+/// How large a format wants its chunks and guesses.
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    pub least_chunk: usize,
+    pub chunk: usize,
+    /// What a chunk should decode to.
+    pub chunk_output: usize,
+    /// The buffer of a guess.
+    pub guess: usize,
+    /// How many further chunks a guesser needs.
+    pub lookahead: usize,
+}
+
+/// What guessers may hope to find.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expectation {
+    Nothing,
+    /// A guess costs more time or memory than decoding does, so the last buffer is held back.
+    Blocks,
+    Members,
+}
+
+/// A chunk, and what a guesser has made of it.
+pub type Guessed<T> = (Arc<Chunk>, Option<T>);
+
+pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 pub(super) enum Stage<T> {
     Open,

@@ -31,7 +31,6 @@ impl<R: Read> Recovery<R> {
     }
 
     /// How many bytes it has parsed or sorted so far, in vain or not.
-    #[doc(hidden)] // For tests; no part of the stable interface.
     pub fn work(&self) -> u64 {
         self.0.work()
     }

@@ -67,7 +67,8 @@ relation! {
     /// It means their combined CRC.
     #[unnamed]
     pub(super) yield fn blocks(setting: Setting) -> Vec<Block> means u32 {
-        blocks, combined <- yield many_with(0, |so_far| next_block(so_far, setting)).while_next(NO_END_MARKER);
+        blocks, combined <- yield many_with(0, |so_far| next_block(so_far, setting))
+            .while_next(NO_END_MARKER);
         => blocks means combined
     }
 
@@ -104,17 +105,21 @@ relation! {
             origin: msb(24);
             used <- byte_map();
             coding_count: msb::<u8>(3) = codings.len();
-            require (2..=6).contains(&coding_count) else reason::BAD_CODING_COUNT.with("found", coding_count);
+            require (2..=6).contains(&coding_count)
+                else reason::BAD_CODING_COUNT.with("found", coding_count);
             selectors <- selectors(coding_count);
-            let lengths = code_lengths(used.symbol_count()).sampled_by(|rng| random_walk(rng, used.symbol_count()));
+            let lengths = code_lengths(used.symbol_count())
+                .sampled_by(|rng| random_walk(rng, used.symbol_count()));
             codings <- count(coding_count.into(), lengths);
             _, groups <- groups(selectors, codings);
             symbols, all <- yield symbols(&groups);
         }
-        let sorted = setting.resolves.then_some(Sorted { crc, is_randomised: randomised, origin, used, symbols: &all });
+        let sorted =
+            setting.resolves.then_some(Sorted { crc, is_randomised: randomised, origin, used, symbols: &all });
         yield sorted.map(|sorted| effort(sorted.len()));
         yield window(0);
-        yield sorted.map(|sorted| sorted.checked(setting.level)).transpose()?.map(|output| chunks(output.len, output));
+        yield sorted.map(|sorted| sorted.checked(setting.level))
+            .transpose()?.map(|output| chunks(output.len, output));
         yield Checked;
         => Block { crc, is_randomised: randomised, origin, used, selectors, codings, symbols } means crc
     }
@@ -123,7 +128,8 @@ relation! {
     fn byte_map() -> ByteMap {
         {
             flags <- count(16, bit()) = rows.map(|row| row.is_some());
-            given <- count(flags.iter().filter(|&&flag| flag).count(), msb::<u16>(16)) = Vec::from_iter(rows.into_iter().flatten());
+            given <- count(flags.iter().filter(|&&flag| flag).count(), msb::<u16>(16))
+                = Vec::from_iter(rows.into_iter().flatten());
         }
         require given.iter().any(|&row| row != 0) else reason::NO_BYTES_USED;
         let mut given = given.iter().copied();
@@ -132,7 +138,8 @@ relation! {
     }
 
     fn selectors(codings: u8) -> Vec<u8> {
-        n <- msb::<u16>(15).sampled_by(|rng| 1 + rng.up_to(rng.size().min(32_766) as u64 / 8) as u16) = ranks.len();
+        n <- msb::<u16>(15).sampled_by(|rng| 1 + rng.up_to(rng.size().min(32_766) as u64 / 8) as u16)
+            = ranks.len();
         require n > 0 else reason::TOO_FEW_SELECTORS.with("selectors", n);
         // A rank is in unary, 0, 10, 110 and so on: the canonical coding of the lengths 1, 2, 3 and so on.
         let unary = fixed_code((1..=codings).collect()).on_unassigned(reason::BAD_SELECTOR);
@@ -146,8 +153,10 @@ relation! {
         let () = check_length(start)?;
         let step = fixed_code(vec![1, 2, 2]).map(|symbol| STEPS[symbol], |&step| step as usize);
         let walk = |(length, taken, steps): &mut (u8, usize, usize), &step: &Step| {
-            (*length, *taken, *steps) = (step.applied_to(*length), *taken + usize::from(step == Step::Take), *steps + 1);
-            ensure(*steps <= MAX_STEPS, || FIELD_TOO_LONG.with("limit", MAX_STEPS)).and_then(|()| check_length(*length))
+            (*length, *taken, *steps)
+                = (step.applied_to(*length), *taken + usize::from(step == Step::Take), *steps + 1);
+            ensure(*steps <= MAX_STEPS, || FIELD_TOO_LONG.with("limit", MAX_STEPS))
+                .and_then(|()| check_length(*length))
         };
         steps <- scan((start, 0, 0), step, walk, |&(_, taken, _)| taken == symbol_count);
         => Lengths { start, steps }
@@ -173,7 +182,8 @@ relation! {
         };
         let step = |(index, has_ended): &mut (usize, bool), &symbol: &u16| {
             (*index, *has_ended) = (*index + 1, symbol == end);
-            ensure(*has_ended || *index < coding_of.len() * GROUP_SYMBOLS, || reason::TOO_FEW_SELECTORS.with("selectors", coding_of.len()))
+            let has_selector = *has_ended || *index < coding_of.len() * GROUP_SYMBOLS;
+            ensure(has_selector, || reason::TOO_FEW_SELECTORS.with("selectors", coding_of.len()))
         };
         symbols, all <- yield gathered(unfold((0, false), symbol, step, |&(_, has_ended)| has_ended));
         => symbols means all

@@ -82,14 +82,17 @@ relation! {
     yield fn bare_block(size: u64, window: NewWindow, room: u64) -> Vec<Sequence> {
         _ <- unit(size) = size_of(sequences);
         yield window.clone();
-        sequences <- yield block(Profile::Compat).at_most(room, OUTPUT_LIMIT).mended_by(|all| fitted(all, size));
+        sequences <- yield block(Profile::Compat)
+            .at_most(room, OUTPUT_LIMIT)
+            .mended_by(|all| fitted(all, size));
         => sequences
     }
 
     /// Sequences up to the end of the region.
     #[unnamed]
     pub(super) yield fn block(profile: Profile) -> Vec<Sequence> {
-        sequences <- yield many_with(Progress::default(), |so_far| sequence(so_far.last_match, profile)).until(|so_far| so_far.has_ended);
+        sequences <- yield many_with(Progress::default(), |so_far| sequence(so_far.last_match, profile))
+            .until(|so_far| so_far.has_ended);
         => sequences
     }
 
@@ -109,13 +112,17 @@ relation! {
         if has_match {
             reference <- back_ref(spare);
             yield reference;
-            => Sequence { literals, ending: Ending::Match(reference) } means Progress { last_match: reference.length, has_ended: false }
+            => Sequence { literals, ending: Ending::Match(reference) }
+                means Progress { last_match: reference.length, has_ended: false }
         } else {
             let is_free = profile == Profile::Compat || last_match == 0;
             let after_last_match = u64::from(last_match) + u64::from(count);
-            require is_free || count >= FINAL_LITERALS else reason::TOO_FEW_FINAL_LITERALS.with("found", count);
-            require is_free || after_last_match >= AFTER_LAST_MATCH else reason::LAST_MATCH_TOO_LATE.with("found", after_last_match);
-            => Sequence { literals, ending: Ending::Last { spare } } means Progress { last_match, has_ended: true }
+            require is_free || count >= FINAL_LITERALS
+                else reason::TOO_FEW_FINAL_LITERALS.with("found", count);
+            require is_free || after_last_match >= AFTER_LAST_MATCH
+                else reason::LAST_MATCH_TOO_LATE.with("found", after_last_match);
+            => Sequence { literals, ending: Ending::Last { spare } }
+                means Progress { last_match, has_ended: true }
         }
     }
 

@@ -87,11 +87,13 @@ relation! {
     /// frame. After either, what is no block is not damage.
     #[unnamed]
     yield fn block_or_garbage(profile: Profile) -> Vec<Sequence> {
-        may_be_size <- peek SIZE_OF_ONE_BLOCK = it.iter().map(Sequence::size).sum::<u64>() == LEGACY_BLOCK_OUTPUT.into();
+        may_be_size <- peek SIZE_OF_ONE_BLOCK
+            = it.iter().map(Sequence::size).sum::<u64>() == LEGACY_BLOCK_OUTPUT.into();
         let (so_far, full) = (output.len(), u64::from(LEGACY_BLOCK_OUTPUT));
         let may_have_ended = !so_far.is_multiple_of(full) || may_be_size && so_far == full;
         sequences <- yield legacy_block(profile).blamed(|fault, start| {
-            let is_a_block = [OUTPUT_LIMIT, TOO_FEW_FINAL_LITERALS, LAST_MATCH_TOO_LATE].contains(&fault.reason());
+            let is_a_block =
+                [OUTPUT_LIMIT, TOO_FEW_FINAL_LITERALS, LAST_MATCH_TOO_LATE].contains(&fault.reason());
             if may_have_ended && !is_a_block { Violation::from(TRAILING_GARBAGE).offset_by(start) } else { fault }
         });
         => sequences
@@ -100,7 +102,9 @@ relation! {
     yield fn legacy_block(profile: Profile) -> Vec<Sequence> {
         size: le::<u32>() = size_of(sequences);
         yield window(WINDOW.into());
-        sequences <- yield block(profile).mended_by(closed_with_literals).at_most(LEGACY_BLOCK_OUTPUT.into(), reason::BLOCK_TOO_LARGE);
+        sequences <- yield block(profile)
+            .mended_by(closed_with_literals)
+            .at_most(LEGACY_BLOCK_OUTPUT.into(), reason::BLOCK_TOO_LARGE);
         => sequences
     }
 }

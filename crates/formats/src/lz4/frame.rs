@@ -131,7 +131,14 @@ relation! {
         }
         content_size <- when(has_size, le().named("content-size"));
         dictionary_id <- when(has_id, le().named("dictionary-id"));
-        => Descriptor { independent_blocks, block_checksums, content_checksum, block_size_code, content_size, dictionary_id }
+        => Descriptor {
+            independent_blocks,
+            block_checksums,
+            content_checksum,
+            block_size_code,
+            content_size,
+            dictionary_id,
+        }
     }
 
     yield fn block(descriptor: Descriptor, settings: &Settings) -> Block {

@@ -14,14 +14,19 @@ relation! {
     yield fn block(settings: Settings) -> Vec<Chunk> {
         content_size: be::<u32>() = chunks.iter().flatten().map(Sequence::output_len).sum::<u64>();
         let is_full = |&length: &u64| length == content_size.into();
-        chunks <- yield many_with(0, |length| chunk(length, settings)).until(is_full).at_most(content_size.into(), CONTENT_SIZE_MISMATCH);
+        chunks <- yield many_with(0, |length| chunk(length, settings))
+            .until(is_full)
+            .at_most(content_size.into(), CONTENT_SIZE_MISMATCH);
         => chunks
     }
 
     /// It means the length of its block's content so far.
     yield fn chunk(length: u64, settings: &Settings) -> Chunk means u64 {
         // A decoder holds the chunk whole, so it counts against the limit on memory.
-        let fits = |&size: &u32| ensure(u64::from(size) <= settings.max_window, || WINDOW_TOO_LARGE.with("window", size).with("limit", settings.max_window));
+        let limit = settings.max_window;
+        let fits = |&size: &u32| {
+            ensure(u64::from(size) <= limit, || WINDOW_TOO_LARGE.with("window", size).with("limit", limit))
+        };
         size: be::<u32>().guard(fits) = size_of(sequences);
         yield window(WINDOW.into());
         let start = output.len();

@@ -48,7 +48,8 @@ relation! {
         length: be::<u32>();
         require length <= i32::MAX as u32 else BAD_CHUNK.with("length", length);
         kind: be::<u32>();
-        require kind.to_be_bytes().iter().all(u8::is_ascii_alphabetic) else Violation::from(BAD_CHUNK).with_hex("type", kind);
+        require kind.to_be_bytes().iter().all(u8::is_ascii_alphabetic)
+            else Violation::from(BAD_CHUNK).with_hex("type", kind);
         => (length, kind)
     }
 

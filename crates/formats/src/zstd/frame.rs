@@ -82,7 +82,10 @@ impl Context {
 
 relation! {
     pub(super) yield fn frame(setting: Setting) -> Frame {
-        start <- frame_start(MAGIC, reason::BAD_MAGIC) = if let Frame::Skippable { kind, .. } = *it { Start::Skippable(kind) } else { Start::Content };
+        start <- frame_start(MAGIC, reason::BAD_MAGIC) = match *it {
+            Frame::Skippable { kind, .. } => Start::Skippable(kind),
+            _ => Start::Content,
+        };
         match start {
             Start::Content => {
                 header <- frame_header(setting).sampled_by(|rng| generate::header(rng, setting.given.id()));
@@ -92,12 +95,16 @@ relation! {
                     _ => (false, u64::MAX),
                 };
                 require header.window() <= limit
-                    else reason::WINDOW_TOO_LARGE.with("window", header.window()).with("limit", limit).inside("frame-header");
+                    else reason::WINDOW_TOO_LARGE.with("window", header.window())
+                        .with("limit", limit)
+                        .inside("frame-header");
                 yield window(header.window()).after_all_of(dictionary.shared_content());
 
-                let (size, is_summed) = (header.content_size.filter(|_| checks_content), header.has_checksum && checks_content);
+                let (size, is_summed) =
+                    (header.content_size.filter(|_| checks_content), header.has_checksum && checks_content);
                 let next = |context| block(context, size).withheld();
-                blocks, (_, content) <- yield many_with(Context::new(&header, dictionary, setting.judging), next)
+                blocks, (_, content) <-
+                    yield many_with(Context::new(&header, dictionary, setting.judging), next)
                     .until(|context| context.has_ended)
                     .hashed_if(is_summed, XxHash64::with_seed(0));
                 checksum <- when(header.has_checksum, le().named(("content-checksum", "RFC 8878 3.1.1")));
@@ -126,7 +133,15 @@ relation! {
         dictionary_id: lsb::<u32>([0, 8, 16, 32][usize::from(dictionary_id_flag)]);
         let _ = setting.dictionary(dictionary_id)?;
         content_size <- when(is_single_segment || content_size_flag > 0, content_size(content_size_flag));
-        => Header { dictionary_id_flag, has_checksum, unused_bit, content_size_flag, window_descriptor, dictionary_id, content_size }
+        => Header {
+            dictionary_id_flag,
+            has_checksum,
+            unused_bit,
+            content_size_flag,
+            window_descriptor,
+            dictionary_id,
+            content_size,
+        }
     }
 
     fn content_size(flag: u8) -> u64 {
@@ -164,7 +179,8 @@ relation! {
             }
             2 => {
                 _ <- block_size(context.max_size) = size_of(sections);
-                sections, after <- yield compressed_block(context).at_most(context.max_output.into(), reason::BLOCK_TOO_LARGE);
+                sections, after <- yield compressed_block(context)
+                    .at_most(context.max_output.into(), reason::BLOCK_TOO_LARGE);
                 => BlockContent::Compressed(sections) means after
             }
             _ => fail reason::RESERVED_BLOCK_TYPE,

@@ -1,15 +1,48 @@
 //! Finite State Entropy: the description of a table, and the table that it means. RFC 8878 4.1.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use relflate_spec::notation::*;
 
 use super::reason;
-use super::tables::Alphabet;
 use super::tree::{Distribution, Probability};
 
 const MAX_STATES: usize = 1 << 9;
 const MAX_SYMBOLS: usize = 64;
+
+/// What the symbols of an FSE table stand for.
+#[derive(Debug)]
+pub(super) struct Alphabet {
+    pub name: &'static str,
+    pub max_accuracy_log: u32,
+    /// The least value of the first symbol. Each further one starts where the one before ends.
+    pub first: u32,
+    /// By symbol.
+    pub extra_bits: &'static [u8],
+    /// The accuracy log and the probabilities of the predefined table, with -1 for "less than 1".
+    pub default: (u32, &'static [i8]),
+    pub predefined: OnceLock<Arc<Table>>,
+}
+
+impl Alphabet {
+    /// The least value and the number of extra bits of each symbol.
+    pub fn ranges(&self) -> impl Iterator<Item = (u32, u8)> {
+        let starts = |next: &mut u32, &bits: &u8| {
+            Some((std::mem::replace(next, next.wrapping_add(1 << bits)), bits))
+        };
+        self.extra_bits.iter().scan(self.first, starts)
+    }
+
+    pub fn predefined(&self) -> Arc<Table> {
+        let (accuracy_log, points) = self.default;
+        let probabilities = points
+            .iter()
+            .map(|&points| points.try_into().map_or(Probability::BelowOne, Probability::Points));
+        self.predefined
+            .get_or_init(|| Table::new(self, accuracy_log, &Vec::from_iter(probabilities)))
+            .clone()
+    }
+}
 
 relation! {
     #[named(alphabet.name)]
@@ -20,9 +53,11 @@ relation! {
             (*left, *symbols) = (*left - probability.states(), *symbols + probability.symbols());
             ensure(*symbols <= alphabet.extra_bits.len(), || reason::BAD_SYMBOL.with("symbol", *symbols - 1))
         };
-        probabilities <- unfold((1 << accuracy_log, 0), |&(left, _)| probability(left), share_out, |&(left, _)| left == 0);
+        probabilities <-
+            unfold((1 << accuracy_log, 0), |&(left, _)| probability(left), share_out, |&(left, _)| left == 0);
         padding <- padding();
-        => Distribution { accuracy_log, probabilities, padding } means Table::new(alphabet, accuracy_log, probabilities)
+        => Distribution { accuracy_log, probabilities, padding }
+            means Table::new(alphabet, accuracy_log, probabilities)
     }
 
     fn probability(left: u32) -> Probability {

@@ -3,9 +3,8 @@
 use relflate_spec::coding::random_lengths;
 use relflate_spec::{BitString, Rng};
 
-use super::fse::Table;
-use super::literals::MAX_CODE_LENGTH;
-use super::tables::{Alphabet, WEIGHTS};
+use super::fse::{Alphabet, Table};
+use super::tables::{MAX_CODE_LENGTH, WEIGHTS};
 use super::tree::{Distribution, FseWeights, Header, HuffmanTree, Probability, SequenceCount};
 
 /// A window of up to 8 MiB, which every decoder should take. A content size is mended later.

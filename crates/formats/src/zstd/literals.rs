@@ -3,7 +3,7 @@
 use relflate_spec::notation::*;
 
 use super::fse::{Table, distribution, within};
-use super::tables::WEIGHTS;
+use super::tables::{MAX_CODE_LENGTH, WEIGHTS};
 use super::tree::{
     CodedLiterals, Distribution, FseWeights, HuffmanTree, Literals, SizeFormat, Streams,
 };
@@ -11,7 +11,6 @@ use super::{generate, reason};
 
 pub(super) type Code = ExplicitCode<u8>;
 
-pub(super) const MAX_CODE_LENGTH: u32 = 11;
 const MAX_WEIGHTS: usize = 255;
 const MIN_FOR_FOUR_STREAMS: u32 = 6;
 
@@ -38,7 +37,8 @@ relation! {
                 size_format: lsb::<u8>(2);
                 let width = [10, 10, 14, 18][usize::from(size_format)];
                 size <- regenerated_size(width, limit) = it.len();
-                require size_format == 0 || size >= MIN_FOR_FOUR_STREAMS else reason::TOO_FEW_LITERALS.with("literals", size);
+                require size_format == 0 || size >= MIN_FOR_FOUR_STREAMS
+                    else reason::TOO_FEW_LITERALS.with("literals", size);
                 compressed_size: lsb::<u32>(width) = size_of(coded);
                 let reused = previous.as_ref().filter(|_| literals_type == 3);
                 coded, code <- coded_literals(reused, size_format > 0, size as usize);
@@ -65,7 +65,8 @@ relation! {
     }
 
     #[unnamed]
-    fn coded_literals(reused: Option<&Code>, is_split: bool, count: usize) -> Open<CodedLiterals> means Code {
+    fn coded_literals(reused: Option<&Code>, is_split: bool, count: usize) -> Open<CodedLiterals>
+        means Code {
         match reused {
             Some(code) => {
                 streams <- streams(code, is_split, count);
@@ -133,7 +134,9 @@ relation! {
             ensure(*count <= MAX_WEIGHTS, || reason::TOO_MANY_WEIGHTS)
         };
         later <- while_they_fit(([one, other], 2), |&([due, _], _)| within(table.row(due).next()), take_turns);
-        let weights = [one, other].into_iter().chain(later.0.iter().copied()).map(|state| table.row(state).value().base as u8);
+        let weights = [one, other].into_iter()
+            .chain(later.0.iter().copied())
+            .map(|state| table.row(state).value().base as u8);
         => FseWeights { first: [one, other], later } means weights.collect()
     }
 }

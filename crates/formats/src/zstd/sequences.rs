@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use relflate_spec::format::*;
 
-use super::fse::{Row, Table, distribution, within};
-use super::tables::{Alphabet, LITERAL_LENGTHS, MATCH_LENGTHS, OFFSETS};
+use super::fse::{Alphabet, Row, Table, distribution, within};
+use super::tables::{LITERAL_LENGTHS, MATCH_LENGTHS, OFFSETS};
 use super::tree::{CodedSequences, Sequence, SequenceCount, Sequences, TableMode};
 use super::{generate, reason};
 
@@ -49,9 +49,19 @@ relation! {
             => Sequences { count, coded: None } means history.clone()
         } else {
             modes, tables <- compression_modes(history.tables.as_ref());
-            let lent = Each { literal_length: &*tables.literal_length, offset: &*tables.offset, match_length: &*tables.match_length };
-            let rows = Each { literal_length: lent.literal_length.start, offset: lent.offset.start, match_length: lent.match_length.start };
-            let start = Progress { rows, repeat_offsets: history.repeat_offsets, left: count.count, literals_used: 0 };
+            let lent = Each {
+                literal_length: &*tables.literal_length,
+                offset: &*tables.offset,
+                match_length: &*tables.match_length,
+            };
+            let rows = Each {
+                literal_length: lent.literal_length.start,
+                offset: lent.offset.start,
+                match_length: lent.match_length.start,
+            };
+            let start = Progress {
+                rows, repeat_offsets: history.repeat_offsets, left: count.count, literals_used: 0,
+            };
             let total = count.count;
             list, end <- yield many_with(start, move |at| sequence(at, at.left == total, lent, literals))
                 .until(|at| at.left == 0)
@@ -87,24 +97,29 @@ relation! {
             offsets_mode <- lsb::<u8>(2) = offsets.number();
             literal_lengths_mode <- lsb::<u8>(2) = literal_lengths.number();
         }
-        literal_lengths, literal_length <- table(literal_lengths_mode, &LITERAL_LENGTHS, previous.map(|it| &it.literal_length));
+        literal_lengths, literal_length <-
+            table(literal_lengths_mode, &LITERAL_LENGTHS, previous.map(|it| &it.literal_length));
         offsets, offset <- table(offsets_mode, &OFFSETS, previous.map(|it| &it.offset));
-        match_lengths, match_length <- table(match_lengths_mode, &MATCH_LENGTHS, previous.map(|it| &it.match_length));
+        match_lengths, match_length <-
+            table(match_lengths_mode, &MATCH_LENGTHS, previous.map(|it| &it.match_length));
         => [literal_lengths, offsets, match_lengths] means Tables { literal_length, offset, match_length }
     }
 
     #[unnamed]
     #[inline(never)]
-    fn table(mode: u8, alphabet: &'static Alphabet, previous: Option<&Arc<Table>>) -> TableMode means Arc<Table> {
+    fn table(mode: u8, alphabet: &'static Alphabet, previous: Option<&Arc<Table>>) -> TableMode
+        means Arc<Table> {
         match (mode, previous) {
             (0, _) => TableMode::Predefined means alphabet.predefined(),
             (1, _) => {
-                symbol <- ranged(8, 0, alphabet.extra_bits.len() as u32 - 1, reason::BAD_SYMBOL).named(alphabet.name) = only;
+                let greatest = alphabet.extra_bits.len() as u32 - 1;
+                symbol <- ranged(8, 0, greatest, reason::BAD_SYMBOL).named(alphabet.name) = only;
                 let only = symbol as u8;
                 => TableMode::Rle(only) means Table::only(alphabet, only)
             }
             (2, _) => {
-                described, table <- distribution(alphabet).sampled_by(|rng| generate::distribution(rng, alphabet));
+                described, table <- distribution(alphabet)
+                    .sampled_by(|rng| generate::distribution(rng, alphabet));
                 => TableMode::Fse(described) means table
             }
             (_, Some(table)) => TableMode::Repeat means table.clone(),
@@ -112,7 +127,8 @@ relation! {
         }
     }
 
-    yield fn sequence(at: Progress, is_first: bool, tables: Each<&Table>, literals: &[u8]) -> Sequence means Progress {
+    yield fn sequence(at: Progress, is_first: bool, tables: Each<&Table>, literals: &[u8]) -> Sequence
+        means Progress {
         {
             states <- states(at.rows, is_first);
             let [literal_length_state, offset_state, match_length_state] = states;
@@ -127,7 +143,8 @@ relation! {
         }
         let literals_used = at.literals_used + literal_length as usize;
         require literals_used <= literals.len()
-            else reason::LITERALS_EXHAUSTED.with("literals", literal_length).with("left", literals.len() - at.literals_used);
+            else reason::LITERALS_EXHAUSTED.with("literals", literal_length)
+                .with("left", literals.len() - at.literals_used);
         yield excerpt(literals, at.literals_used, literal_length as usize);
 
         let repeat_offsets = after(at.repeat_offsets, offset_value, literal_length);

@@ -1,23 +1,10 @@
-//! The three alphabets of the sequences, RFC 8878 3.1.1.3.2.
+//! The numbers that RFC 8878 fixes: above all the three alphabets of the sequences, 3.1.1.3.2.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use super::fse::Table;
-use super::tree::Probability;
+use super::fse::Alphabet;
 
-/// What the symbols of an FSE table stand for.
-#[derive(Debug)]
-pub(super) struct Alphabet {
-    pub name: &'static str,
-    pub max_accuracy_log: u32,
-    /// The least value of the first symbol. Each further one starts where the one before ends.
-    first: u32,
-    /// By symbol.
-    pub extra_bits: &'static [u8],
-    /// The accuracy log and the probabilities of the predefined table, with -1 for "less than 1".
-    default: (u32, &'static [i8]),
-    predefined: OnceLock<Arc<Table>>,
-}
+pub(super) const MAX_CODE_LENGTH: u32 = 11;
 
 #[rustfmt::skip]
 pub(super) static LITERAL_LENGTHS: Alphabet = Alphabet {
@@ -78,23 +65,3 @@ pub(super) static WEIGHTS: Alphabet = Alphabet {
     default: (0, &[1]),
     predefined: OnceLock::new(),
 };
-
-impl Alphabet {
-    /// The least value and the number of extra bits of each symbol.
-    pub fn ranges(&self) -> impl Iterator<Item = (u32, u8)> {
-        let starts = |next: &mut u32, &bits: &u8| {
-            Some((std::mem::replace(next, next.wrapping_add(1 << bits)), bits))
-        };
-        self.extra_bits.iter().scan(self.first, starts)
-    }
-
-    pub fn predefined(&self) -> Arc<Table> {
-        let (accuracy_log, points) = self.default;
-        let probabilities = points
-            .iter()
-            .map(|&points| points.try_into().map_or(Probability::BelowOne, Probability::Points));
-        self.predefined
-            .get_or_init(|| Table::new(self, accuracy_log, &Vec::from_iter(probabilities)))
-            .clone()
-    }
-}

@@ -19,24 +19,25 @@ type Progress = (Reach, bool);
 
 relation! {
     #[unnamed]
-    pub fn stream<F: BlockFormat>(format: F, h: Reach) -> Stream<F::Header> {
-        blocks <- chained((h, false), |&(h, _): &Progress| block(format, h), |&(_, bfinal)| bfinal);
+    pub fn stream<F: BlockFormat>(format: F, history: Reach) -> Stream<F::Header> {
+        let next = |&(history, _): &Progress| block(format, history);
+        blocks <- chained((history, false), next, |&(_, bfinal)| bfinal);
         align <- padding();
         => Stream { blocks, padding: align }
     }
 
     #[unnamed]
-    fn block<F: BlockFormat>(format: &F, h: Reach) -> Block<F::Header> means Progress {
+    fn block<F: BlockFormat>(format: &F, history: Reach) -> Block<F::Header> means Progress {
         header <- format.header();
         let bfinal = format.is_last(header);
         match format.body(header) {
             Body::Raw(len) => {
-                raw, h <- stored_bytes::<F>(len, h);
-                => Block { header, data: Data::Raw(raw) } means (h, bfinal)
+                raw, history <- stored_bytes::<F>(len, history);
+                => Block { header, data: Data::Raw(raw) } means (history, bfinal)
             }
             Body::Tokens(codings) | Body::FixedTokens(codings) => {
-                all, h <- tokens(Tokens::new(format, codings), h);
-                => Block { header, data: Data::Tokens(all) } means (h, bfinal)
+                all, history <- tokens(Tokens::new(format, codings), history);
+                => Block { header, data: Data::Tokens(all) } means (history, bfinal)
             }
         }
     }
@@ -63,23 +64,24 @@ relation! {
     }
 
     #[named(F::RAW)]
-    pub fn stored_bytes<F: BlockFormat>(len: u32, h: Reach) -> Vec<u8> means Reach {
-        let h = h.after(len.into())?;
+    pub fn stored_bytes<F: BlockFormat>(len: u32, history: Reach) -> Vec<u8> means Reach {
+        let history = history.after(len.into())?;
         raw <- bytes(len as usize);
-        => raw means h
+        => raw means history
     }
 
     #[unnamed]
-    pub fn tokens(codes: Tokens, h: Reach) -> Vec<Token> means Reach {
-        all, (h, _) <- chained((h, false), |&(h, _): &Progress| token(codes, h), |&(_, end)| end);
-        => all means h
+    pub fn tokens(codes: Tokens, history: Reach) -> Vec<Token> means Reach {
+        let next = |&(history, _): &Progress| token(codes, history);
+        all, (history, _) <- chained((history, false), next, |&(_, end)| end);
+        => all means history
     }
 
     #[named(codes.rule)]
-    pub fn token(codes: &Tokens, h: Reach) -> Token means Progress {
+    pub fn token(codes: &Tokens, history: Reach) -> Token means Progress {
         token <- symbols(codes);
-        let h = token.resolved_on(h)?;
-        => token means (h, matches!(token, Token::End))
+        let history = token.resolved_on(history)?;
+        => token means (history, matches!(token, Token::End))
     }
 
     #[unnamed]
@@ -107,25 +109,25 @@ relation! {
         => Fields { hlit, hdist, clens, runs } means Codes { clen, codings }
     }
 
-    fn clen_code(n: u32) -> Vec<u8> means Coding {
-        clens <- count(n as usize, lsb::<u8>(CLEN_BITS).named("clen"));
-        let c = coding(&in_symbol_order(clens), OVERSUBSCRIBED_CLEN_CODE)?;
-        => clens means c
+    fn clen_code(hclen: u32) -> Vec<u8> means Coding {
+        clens <- count(hclen as usize, lsb::<u8>(CLEN_BITS).named("clen"));
+        let clen = coding(&in_symbol_order(clens), OVERSUBSCRIBED_CLEN_CODE)?;
+        => clens means clen
     }
 
-    fn code_lengths(c: &Coding, m: usize, n: usize) -> Vec<Coded> means Codings {
-        let append = |l: &mut RunList<MAX_LENGTHS, REPEAT_PREVIOUS>, &run: &Coded| {
-            let (k, left) = (l.count_of(run), m + n - l.len());
-            ensure(l.len() > 0 || run.symbol != REPEAT_PREVIOUS, || REPEAT_WITHOUT_PREVIOUS)?;
-            ensure(k <= left, || REPEAT_OVERRUN.with("count", k).with("left", left))?;
-            Ok(l.append(run))
+    fn code_lengths(clen: &Coding, hlit: usize, hdist: usize) -> Vec<Coded> means Codings {
+        let append = |lengths: &mut RunList<MAX_LENGTHS, REPEAT_PREVIOUS>, &run: &Coded| {
+            let (count, left) = (lengths.count_of(run), hlit + hdist - lengths.len());
+            ensure(lengths.len() > 0 || run.symbol != REPEAT_PREVIOUS, || REPEAT_WITHOUT_PREVIOUS)?;
+            ensure(count <= left, || REPEAT_OVERRUN.with("count", count).with("left", left))?;
+            Ok(lengths.append(run))
         };
-        let run = coded(c, &CLEN).named("run");
-        runs, l <- scan(RunList::new(), run, append, |l| l.len() == m + n);
-        let (a, b) = l.items().split_at(m);
-        require a[END_OF_BLOCK] != 0 else MISSING_END_OF_BLOCK_CODE;
-        let litlen = coding(a, OVERSUBSCRIBED_LITLEN_CODE)?;
-        let distance = coding(b, OVERSUBSCRIBED_DISTANCE_CODE)?;
+        let run = coded(clen, &CLEN).named("run");
+        runs, lengths <- scan(RunList::new(), run, append, |lengths| lengths.len() == hlit + hdist);
+        let (litlen_lengths, distance_lengths) = lengths.items().split_at(hlit);
+        require litlen_lengths[END_OF_BLOCK] != 0 else MISSING_END_OF_BLOCK_CODE;
+        let litlen = coding(litlen_lengths, OVERSUBSCRIBED_LITLEN_CODE)?;
+        let distance = coding(distance_lengths, OVERSUBSCRIBED_DISTANCE_CODE)?;
         => runs means Codings { litlen, distance }
     }
 }

@@ -3,10 +3,10 @@
 use relflate_spec::Rng;
 use relflate_spec::container::{Container, GzipHeader, Header, ZlibHeader};
 
+use super::book::{Book, any_tokens, scripted};
 use super::codes::Codes;
-use super::crafted::{Book, any_tokens, scripted};
+use super::member::usual_header;
 use super::script::Sort;
-use super::usual_header;
 use crate::trial::checksums::{CORNERS, data_with};
 use crate::trial::draw::Draw;
 

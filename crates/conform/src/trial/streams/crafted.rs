@@ -1,97 +1,23 @@
 //! Streams that are aimed at a kind of fault which chance would seldom meet.
 
-use relflate_spec::Rng;
-use relflate_spec::container::{Container, Header};
+use relflate_spec::container::Container;
 
+use super::book::{Book, LONG, Recipe, any_match, any_tokens};
 use super::codes::Codes;
 use super::containers::containers;
 use super::script::{Script, Sort};
-use super::{member, usual_header};
-use crate::trial::draw::{Draw, Maker, Placing, boundaries};
+use crate::trial::draw::{Draw, Placing, boundaries};
 
 const WINDOW: usize = 32_768;
 
-/// From this size on, a stream is made only once, however many cases there are.
-const LONG: usize = 250_000;
-
-pub(super) struct Recipe {
-    pub name: String,
-    /// About how many bytes it has, or stands for.
-    size: usize,
-    make: Maker,
-}
-
-impl Recipe {
-    pub fn make(&self, rng: &mut Rng) -> Vec<u8> {
-        (self.make)(rng)
-    }
-
-    pub fn is_long(&self) -> bool {
-        self.size >= LONG
-    }
-}
-
-pub(super) struct Book {
-    pub container: Container,
-    recipes: Vec<Recipe>,
-}
-
 /// Smallest first.
-pub(super) fn all(container: Container) -> Vec<Recipe> {
+pub(in crate::trial) fn all(container: Container) -> Vec<Recipe> {
     let mut book = Book { container, recipes: Vec::new() };
     for kind in [tables, blocks, matches, at_boundaries, at_ends, stale_window, long, containers] {
         kind(&mut book);
     }
     book.recipes.sort_by_key(|recipe| recipe.size);
     book.recipes
-}
-
-pub(super) fn scripted(
-    rng: &mut Rng,
-    header: &Header,
-    write: impl FnOnce(&mut Script<'_>),
-) -> Vec<u8> {
-    let mut script = Script::new(rng);
-    write(&mut script);
-    let (raw, output) = script.finish();
-    member(header, &raw, Some(&output))
-}
-
-impl Book {
-    pub fn file(
-        &mut self,
-        name: String,
-        size: usize,
-        make: impl Fn(&mut Rng) -> Vec<u8> + Sync + 'static,
-    ) {
-        self.recipes.push(Recipe { name, size, make: Box::new(make) });
-    }
-
-    pub fn add(
-        &mut self,
-        name: impl Into<String>,
-        size: usize,
-        write: impl Fn(&mut Script<'_>) + Sync + 'static,
-    ) {
-        let header = usual_header(self.container);
-        self.file(name.into(), size, move |rng| scripted(rng, &header, &write));
-    }
-
-    fn several(&mut self, name: &str, copies: usize, size: usize, write: fn(&mut Script<'_>)) {
-        (0..copies).for_each(|copy| self.add(format!("{name}-{copy}"), size, write));
-    }
-}
-
-fn any_match(script: &mut Script<'_>) {
-    let (length, distance) =
-        (script.rng.toward_ends(3..=258), script.rng.toward_ends(1..=script.reach().max(1)));
-    script.copy(length, distance);
-}
-
-pub(super) fn any_tokens(script: &mut Script<'_>, count: usize) {
-    for _ in 0..count {
-        if script.rng.one_in(2) { script.literals(1, 256) } else { any_match(script) }
-    }
 }
 
 /// The extremes of the tables, and of the bits that one token takes.

@@ -1,4 +1,4 @@
-//! The loops that take a [`Step`](crate::decode::folded::Step) at a time.
+//! The loops that take a [`FoldedEntry`](crate::decode::folded::FoldedEntry) at a time.
 
 use core::hint::cold_path;
 

@@ -117,7 +117,6 @@ impl<R: Read, F: BlockFormat> Recovery<R, F> {
     }
 
     /// How many bytes of input it has decoded ahead so far, in vain or not.
-    #[doc(hidden)] // For tests; no part of the stable interface.
     pub fn work(&self) -> u64 {
         self.0.method.probe.work
     }

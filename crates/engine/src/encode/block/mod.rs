@@ -6,6 +6,6 @@ mod plan;
 mod split;
 mod writer;
 
-pub(super) use plan::{Effort, Kind, Plan, choose_kind};
+pub(super) use plan::{Effort, Plan, choose_kind};
 pub(super) use split::{Part, Splitter};
-pub(super) use writer::BlockWriter;
+pub(super) use writer::{BlockWriter, Kind};

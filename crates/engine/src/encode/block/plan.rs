@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 
 use relflate_spec::Violation;
 use relflate_spec::coding::optimal_lengths;
-use relflate_spec::deflate::{HeaderDraft, MAX_CODE_LENGTH, fixed_codings};
+use relflate_spec::deflate::{MAX_CODE_LENGTH, fixed_codings};
 use relflate_spec::reason::NO_ENCODING;
 
 use super::header::{LengthsHeader, smoothed};
-use super::{BlockWriter, Part};
+use super::{BlockWriter, Kind, Part};
 use crate::cpu::Cpu;
 use crate::encode::histogram::{Histogram, LITLENS};
 
@@ -30,12 +30,6 @@ pub(in crate::encode) enum Effort {
     Quick,
     /// Also codings that are a little worse, but shorter to write down.
     Thorough,
-}
-
-/// How a block of tokens is coded.
-pub(in crate::encode) enum Kind {
-    Fixed,
-    Dynamic(HeaderDraft),
 }
 
 /// The cheapest kind for a block, or `None` for stored.

@@ -4,13 +4,18 @@ use alloc::{boxed::Box, vec::Vec};
 
 use once_cell::race::OnceBox;
 use relflate_spec::block::{BlockFormat, Profile};
-use relflate_spec::deflate::{BlockHeader, BlockKind, Deflate, fixed_codings};
+use relflate_spec::deflate::{BlockHeader, BlockKind, Deflate, HeaderDraft, fixed_codings};
 use relflate_spec::{BitOrder, Relation, Violation, Writer};
 
-use super::Kind;
 use super::codebook::{BATCH, Bits, Codebook, Staging};
 use crate::cpu::Cpu;
 use crate::encode::token::Packed;
+
+/// How a block of tokens is coded.
+pub(in crate::encode) enum Kind {
+    Fixed,
+    Dynamic(HeaderDraft),
+}
 
 pub(super) const FORMAT: Deflate = Deflate::new(Profile::Strict);
 

@@ -7,13 +7,8 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Text;
+use super::text::{BATCH, GROUP};
 use crate::cpu::Cpu;
-
-/// How many positions are worked on at a time: their arrays all fit in the first-level cache.
-pub(super) const BATCH: usize = 2048;
-
-/// Positions may be left out, or not, this many together.
-pub(super) const GROUP: usize = 8;
 
 /// For each indexed position of a batch, the distance to a candidate match. It is within the window
 /// and the text, but only comparing the bytes tells whether they match.

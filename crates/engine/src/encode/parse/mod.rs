@@ -1,14 +1,14 @@
 //! Choosing tokens.
 //!
-//! Levels 1 to 9 are a `relay` of the `lazy` parser and the `sweep`, which both search with `index`
+//! Levels 1 to 9 are `adaptive`: the `lazy` parser or the `sweep`, which both search with `index`
 //! and `chains`. Above them is `optimal`.
 
+mod adaptive;
 mod chains;
 mod gate;
 mod index;
 mod lazy;
 mod optimal;
-mod relay;
 mod simple;
 mod sweep;
 mod text;
@@ -23,14 +23,14 @@ use super::budget::TableBits;
 use super::token::TokenList;
 use super::{Level, Strategy};
 use crate::cpu::Cpu;
+use adaptive::Adaptive;
 use optimal::{Optimal, Passes};
-use relay::Relay;
 
 #[derive(Clone)]
 pub(super) enum Parser {
     Literals,
     Runs,
-    Relay(Box<Relay>),
+    Adaptive(Box<Adaptive>),
     Optimal(Box<Optimal>),
 }
 
@@ -53,7 +53,7 @@ impl Parser {
         let parser = match (level.get(), strategy) {
             (0, _) | (_, Strategy::Huffman) => Self::Literals,
             (_, Strategy::Rle) => Self::Runs,
-            (level @ 1..=9, _) => Self::Relay(Box::new(Relay::new(level, is_fixed, bits))),
+            (level @ 1..=9, _) => Self::Adaptive(Box::new(Adaptive::new(level, is_fixed, bits))),
             (10, _) => optimal(48, 1, 2),
             (11, _) => optimal(128, 2, 2),
             (12.., _) => optimal(512, 2, 6),
@@ -75,7 +75,7 @@ impl Parser {
     /// Forgets the last chunk. The next will have at most `text_len` bytes, with its window.
     pub fn begin(&mut self, text_len: usize) {
         match self {
-            Self::Relay(relay) => relay.begin(text_len),
+            Self::Adaptive(adaptive) => adaptive.begin(text_len),
             Self::Optimal(optimal) => optimal.begin(),
             Self::Literals | Self::Runs => {}
         }
@@ -84,7 +84,7 @@ impl Parser {
     /// Takes note that this many bytes are gone from the start of the text.
     pub fn slide(&mut self, bytes: usize) {
         match self {
-            Self::Relay(relay) => relay.slide(bytes),
+            Self::Adaptive(adaptive) => adaptive.slide(bytes),
             Self::Optimal(optimal) => optimal.slide(bytes),
             Self::Literals | Self::Runs => {}
         }
@@ -104,8 +104,8 @@ impl Parser {
             _ if at >= text.limit() => at,
             Self::Literals => simple::literals(text, at, tokens),
             Self::Runs => simple::runs(text, at, tokens),
-            Self::Relay(relay) => {
-                let part = relay.parse(cpu, text, at, tokens);
+            Self::Adaptive(adaptive) => {
+                let part = adaptive.parse(cpu, text, at, tokens);
                 at + parts.push_mut(part).bytes
             }
             Self::Optimal(optimal) => optimal.parse(cpu, text, at, tokens, parts)?,

@@ -3,10 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::index::{BATCH, GROUP};
 use crate::cpu::{LANES, equal_bytes};
 use crate::encode::WindowSize;
 use crate::encode::token::{MAX_MATCH, WINDOW};
+
+/// How many positions are worked on at a time: their arrays all fit in the first-level cache.
+pub(super) const BATCH: usize = 2048;
+
+/// Positions may be left out, or not, this many together.
+pub(super) const GROUP: usize = 8;
 
 /// Zeros after the end let every load be a whole word, and every comparison run its full length.
 const PADDING: usize = MAX_MATCH + 2 * LANES;

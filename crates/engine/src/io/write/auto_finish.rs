@@ -24,11 +24,14 @@ pub struct AutoFinish<W: Write, P = Custom>(Option<Encoder<W, P>>);
 
 const IS_THERE: &str = "only `finish` takes the encoder";
 
-impl<W: Write, P> AutoFinish<W, P> {
-    pub(super) fn new(encoder: Encoder<W, P>) -> Self {
-        Self(Some(encoder))
+impl<W: Write, P> Encoder<W, P> {
+    /// The same encoder, but one that ends the stream when it is dropped.
+    pub fn auto_finish(self) -> AutoFinish<W, P> {
+        AutoFinish(Some(self))
     }
+}
 
+impl<W: Write, P> AutoFinish<W, P> {
     /// See [`Encoder::finish`].
     pub fn finish(mut self) -> io::Result<W> {
         self.0.take().expect(IS_THERE).finish()

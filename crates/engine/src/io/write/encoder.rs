@@ -1,7 +1,7 @@
 use core::marker::PhantomData;
 use std::io::{self, Write};
 
-use super::{AutoFinish, write_some};
+use super::write_some;
 use crate::io::preset::{self, Custom, Preset};
 use crate::{EncodeOptions, Flush, Level};
 
@@ -67,11 +67,6 @@ impl<W: Write, P> Encoder<W, P> {
     /// [`try_finish`](Self::try_finish), and then returns the inner writer.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish().map(|()| self.inner)
-    }
-
-    /// The same encoder, but one that ends the stream when it is dropped.
-    pub fn auto_finish(self) -> AutoFinish<W, P> {
-        AutoFinish::new(self)
     }
 
     /// Finishes this stream, starts another on `inner`, and returns the old writer.

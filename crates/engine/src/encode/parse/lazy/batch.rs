@@ -2,17 +2,15 @@
 
 use core::ops::Range;
 
-use super::outlook::{NEAR, Outlook};
+use super::outlook::{NEAR, Outlook, SHORTEST_CHAINED};
 use super::repeats::MIN_GAIN;
 use crate::cpu::LANES;
 use crate::encode::histogram::Tally;
 use crate::encode::parse::chains::{Links, Match, Walk};
-use crate::encode::parse::index::{BATCH, Heads};
+use crate::encode::parse::index::Heads;
+use crate::encode::parse::text::BATCH;
 use crate::encode::parse::text::Frame;
 use crate::encode::token::{MIN_MATCH, Packed};
-
-/// Positions are chained by at least this many bytes.
-pub(super) const SHORTEST_CHAINED: usize = 4;
 
 /// What a literal before a match takes from its [`worth`].
 const LATE_BITS: u32 = 7;

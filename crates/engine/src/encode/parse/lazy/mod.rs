@@ -13,8 +13,9 @@ use crate::encode::block::Part;
 use crate::encode::budget::TableBits;
 use crate::encode::histogram::Tally;
 use crate::encode::token::{MIN_MATCH, TokenList};
-use batch::{Batch, Finds, SHORTEST_CHAINED, triple_finder};
+use batch::{Batch, Finds, triple_finder};
 use outlook::Outlook;
+use outlook::SHORTEST_CHAINED;
 use repeats::Repeats;
 
 /// A segment of long matches ends here, for the outlook to keep up and a race to be short.

@@ -5,12 +5,14 @@
 
 use core::ops::Range;
 
-use super::batch::SHORTEST_CHAINED;
 use crate::cpu::Cpu;
 use crate::encode::costs::{BIT, surprise};
 use crate::encode::histogram::{Histogram, log2};
 use crate::encode::parse::chains::Match;
 use crate::encode::token::{HEAD_SYMBOLS, MIN_MATCH, Packed};
+
+/// Positions are chained by at least this many bytes.
+pub(super) const SHORTEST_CHAINED: usize = 4;
 
 /// What a match takes beyond the logarithm of its distance.
 const MATCH_BITS: u8 = 8;

@@ -6,8 +6,9 @@ use core::ops::Range;
 use super::row::{Row, WORD};
 use crate::cpu::Cpu;
 use crate::encode::parse::chains::{Links, Match, Walk};
-use crate::encode::parse::index::{BATCH, Distances, GROUP};
+use crate::encode::parse::index::Distances;
 use crate::encode::parse::text::Frame;
+use crate::encode::parse::text::{BATCH, GROUP};
 
 /// What is known of the long matches of the latest batch.
 #[derive(Clone)]

@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::row::Row;
 use crate::cpu::Cpu;
 use crate::encode::costs::Costs;
-use crate::encode::parse::index::BATCH;
+use crate::encode::parse::text::BATCH;
 use crate::encode::token::{MAX_MATCH, MIN_MATCH, Packed, TokenList, WINDOW, distance_symbol};
 use crate::heap::zeroed;
 

@@ -5,8 +5,9 @@ use core::ops::Range;
 
 use crate::cpu::Cpu;
 use crate::encode::parse::chains::Match;
-use crate::encode::parse::index::{BATCH, Distances, GROUP};
+use crate::encode::parse::index::Distances;
 use crate::encode::parse::text::Frame;
+use crate::encode::parse::text::{BATCH, GROUP};
 use crate::encode::token::{MAX_MATCH, MIN_MATCH};
 
 /// What one comparison covers.

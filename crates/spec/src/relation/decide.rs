@@ -1,4 +1,4 @@
-//! The relation traits, and the markers that carry the paper's two properties.
+//! The half of a relation that reads.
 
 use alloc::vec::Vec;
 
@@ -9,10 +9,7 @@ use crate::combinator::{
 };
 use crate::pull::{Supply, pull_whole};
 use crate::trace::{Event, traced};
-use crate::{
-    BitOrder, BitStr, BitString, Cursor, Decision, Reason, Rng, Rule, Span, Stop, Violation,
-    Writer, ensure, reason,
-};
+use crate::{Cursor, Decision, Lawful, Reason, Rng, Rule, Span, Stop, Violation, ensure, reason};
 
 /// The half of a relation that reads, and the combinators that are written as methods.
 ///
@@ -479,126 +476,3 @@ pub trait Decide {
         Boxed::new(self)
     }
 }
-
-/// A relation between values and bit strings that runs both ways.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a relation that can be emitted",
-    label = "expected a relation that runs both ways",
-    note = "a function such as `byte` must be called, a plain value becomes a relation with `unit(value)`, and a tuple has 2 to 12 parts",
-    note = "a relation with `bind_forget` in it only decodes; use `bind` or `bind_with`"
-)]
-pub trait Relation: Decide {
-    /// Appends the encoding of `value`. After an error the writer holds part of it.
-    ///
-    /// A new primitive implements this; callers usually want [`emit`](Self::emit).
-    fn write(&self, value: &Self::Value, out: &mut Writer) -> Result<(), Violation>;
-
-    /// Appends the encodings of all `values`, if that is faster than one by one and each takes a bit.
-    /// With `None`, the writer holds part of them.
-    #[doc(hidden)]
-    #[inline(always)]
-    fn write_many(&self, values: &[Self::Value], out: &mut Writer) -> Option<()> {
-        let _ = (values, out);
-        None
-    }
-
-    /// Draws a value and appends its encoding, or gives up.
-    ///
-    /// A new primitive implements this; callers usually want [`sample`](Self::sample).
-    fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value>;
-
-    /// The encoding of `value` at the start of a stream that is packed LSB-first. For 64 MiB or more
-    /// on a 32-bit machine, use [`emit_bytes`](Self::emit_bytes).
-    fn emit(&self, value: &Self::Value) -> Result<BitString, Violation> {
-        let mut out = Writer::default();
-        self.write(value, &mut out)?;
-        out.try_into_bits()
-    }
-
-    /// The encoding of `value` as bytes, the last one filled up with zero bits.
-    ///
-    /// ```
-    /// # use relflate_spec::prelude::*;
-    /// assert_eq!(msb::<u8>(3).emit_bytes(&0b110, BitOrder::MsbFirst)?, [0b1100_0000]);
-    /// # Ok::<(), Violation>(())
-    /// ```
-    #[inline(never)] // So that crates share one copy.
-    fn emit_bytes(&self, value: &Self::Value, packing: BitOrder) -> Result<Vec<u8>, Violation> {
-        let mut out = Writer::new(packing);
-        self.write(value, &mut out)?;
-        Ok(out.into_bytes())
-    }
-
-    /// The relation itself: whether `bits`, all of them, encode `value`. It does not use `decide`.
-    fn holds(&self, value: &Self::Value, bits: &BitStr) -> bool {
-        self.emit(value).is_ok_and(|emitted| emitted == bits)
-    }
-
-    /// Draws a related pair that is packed LSB-first, rare corners included. `None` if it finds none.
-    ///
-    /// ```
-    /// # use relflate_spec::prelude::*;
-    /// let pair = (bit(), lsb::<u8>(5));
-    /// let (value, bits) = pair.sample(&mut Rng::new(7)).unwrap();
-    /// assert!(pair.holds(&value, &bits));
-    /// ```
-    fn sample(&self, rng: &mut Rng) -> Option<(Self::Value, BitString)> {
-        let mut out = Writer::default();
-        let value = rng.sample(&mut out, |rng, out| self.draw(rng, out))?;
-        Some((value, out.try_into_bits().ok()?))
-    }
-
-    /// [`sample`](Self::sample) as bytes in either packing, the last one filled up with zero bits.
-    ///
-    /// ```
-    /// # use relflate_spec::prelude::*;
-    /// let (value, bytes) = msb::<u8>(4).sample_bytes(&mut Rng::new(7), BitOrder::MsbFirst).unwrap();
-    /// assert_eq!(bytes, [value << 4]);
-    /// ```
-    fn sample_bytes(&self, rng: &mut Rng, packing: BitOrder) -> Option<(Self::Value, Vec<u8>)> {
-        let mut out = Writer::new(packing);
-        let value = rng.sample(&mut out, |rng, out| self.draw(rng, out))?;
-        Some((value, out.into_bytes()))
-    }
-}
-
-/// Claims strong uniqueness: no encoding is a prefix of another, so a stream splits in one way only.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not known to be strongly unique",
-    label = "expected a lawful relation",
-    note = "if an earlier error says that this is not a relation, mend that one first",
-    note = "return `impl Lawful<Value = …>`, not `impl Relation`, from functions that build relations",
-    note = "for a nom parser or a primitive of your own, run the law kit and then add `.claim_lawful()`"
-)]
-pub trait StrongUnique: Decide {}
-
-/// Claims strong decidability: `decide` finds an encoding at the start of the input exactly when
-/// there is one, whatever follows it.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not known to be strongly decidable",
-    label = "expected a lawful relation",
-    note = "this has the same cause, and the same cure, as not being strongly unique"
-)]
-pub trait StrongDec: Decide {}
-
-/// A [`Relation`] that is [`StrongUnique`] and [`StrongDec`]. Every combinator preserves this, so
-/// `impl Lawful<Value = T>` is the usual return type for a part of a format.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a lawful relation that runs both ways",
-    label = "expected a lawful relation",
-    note = "a relation with `bind_forget` in it only decodes; use `bind` or `bind_with`, or return `impl Decide`"
-)]
-pub trait Lawful: Relation + StrongUnique + StrongDec {}
-
-impl<R: Relation + StrongUnique + StrongDec + ?Sized> Lawful for R {}
-
-/// States that a combinator has each of the two properties whenever the listed parts have it.
-macro_rules! preserves_laws {
-    ([$($generics:tt)*] $combinator:ty $(: $($part:ty),+)?) => {
-        impl<$($generics)*> $crate::StrongUnique for $combinator
-        where $($($part: $crate::StrongUnique),+)? {}
-        impl<$($generics)*> $crate::StrongDec for $combinator
-        where $($($part: $crate::StrongDec),+)? {}
-    };
-}
-pub(crate) use preserves_laws;

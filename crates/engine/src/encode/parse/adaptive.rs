@@ -15,11 +15,11 @@ use crate::encode::block::Part;
 use crate::encode::budget::TableBits;
 use crate::encode::token::TokenList;
 
-/// The first race of a piece comes after this many bytes.
-const FIRST_LEG: usize = 8 << 10;
+/// The first comparison of a piece comes after this many bytes.
+const FIRST_INTERVAL: usize = 8 << 10;
 
-/// With less text at hand, a race waits for more, or chance would decide it.
-const MIN_RACE_BYTES: usize = 12 << 10;
+/// With less text at hand, a comparison waits for more, or chance would decide it.
+const MIN_COMPARED_BYTES: usize = 12 << 10;
 
 /// With fewer matches than this there is nothing to choose, or the sweep's costs have gone astray.
 const MAX_TOKENS_PER_MATCH: usize = 32;
@@ -31,13 +31,13 @@ struct Terms {
     min_bytes: usize,
     /// The share of the bits that it must save for each unit of the lazy parser's [`lead`].
     min_saving: f32,
-    /// Each leg is this many times as long as the one before, up to the longest.
+    /// Each interval is this many times as long as the one before, up to the longest.
     growth: usize,
-    longest_leg: usize,
+    longest_interval: usize,
 }
 
 #[derive(Clone)]
-pub(in crate::encode) struct Relay {
+pub(in crate::encode) struct Adaptive {
     level: u8,
     is_fixed: bool,
     bits: TableBits,
@@ -46,14 +46,14 @@ pub(in crate::encode) struct Relay {
     /// Made when it is first needed, which for short pieces is never.
     sweep: Option<Box<Sweep>>,
     is_sweeping: bool,
-    /// The length of this leg, and how much of it is left.
-    leg: usize,
+    /// The bytes from the latest comparison to the next, and how many are left.
+    interval: usize,
     left: usize,
     /// How many bytes it has parsed since the latest flush.
     parsed: usize,
 }
 
-impl Relay {
+impl Adaptive {
     pub fn new(level: u8, is_fixed: bool, bits: TableBits) -> Self {
         Self {
             level,
@@ -63,8 +63,8 @@ impl Relay {
             lazy: Lazy::new(level, bits),
             sweep: None,
             is_sweeping: false,
-            leg: FIRST_LEG,
-            left: FIRST_LEG,
+            interval: FIRST_INTERVAL,
+            left: FIRST_INTERVAL,
             parsed: 0,
         }
     }
@@ -76,7 +76,8 @@ impl Relay {
     }
 
     fn start_piece(&mut self) {
-        (self.is_sweeping, self.leg, self.left, self.parsed) = (false, FIRST_LEG, FIRST_LEG, 0);
+        (self.is_sweeping, self.interval, self.left, self.parsed) =
+            (false, FIRST_INTERVAL, FIRST_INTERVAL, 0);
     }
 
     pub fn slide(&mut self, bytes: usize) {
@@ -92,13 +93,13 @@ impl Relay {
                 min_bytes: 48 << 10,
                 min_saving: 0.012,
                 growth: 8,
-                longest_leg: 384 << 10,
+                longest_interval: 384 << 10,
             }),
             7.. => Some(Terms {
                 min_bytes: 4 << 10,
                 min_saving: 0.0,
                 growth: 4,
-                longest_leg: 256 << 10,
+                longest_interval: 256 << 10,
             }),
         }
     }
@@ -107,10 +108,10 @@ impl Relay {
     pub fn parse(&mut self, cpu: Cpu, text: Text<'_>, at: usize, tokens: &mut TokenList) -> Part {
         // A piece whose end is not in sight is taken to go on for as long again.
         let ahead = (text.len() - at).max(if text.goes_on() { self.parsed } else { 0 });
-        let is_due = self.left == 0 && (!text.goes_on() || text.limit() - at >= MIN_RACE_BYTES);
+        let is_due = self.left == 0 && (!text.goes_on() || text.limit() - at >= MIN_COMPARED_BYTES);
         let terms = self.terms().filter(|terms| is_due && ahead >= terms.min_bytes);
         let part = match (terms, &mut self.sweep) {
-            (Some(terms), _) => self.race(cpu, text, at, tokens, terms),
+            (Some(terms), _) => self.compare(cpu, text, at, tokens, terms),
             (None, Some(sweep)) if self.is_sweeping => {
                 sweep.parse(cpu, (text, &mut self.chains), at, tokens)
             }
@@ -119,7 +120,7 @@ impl Relay {
         self.left = self.left.saturating_sub(part.bytes);
         self.parsed = self.parsed.saturating_add(part.bytes);
         if self.is_sweeping && self.left == 0 {
-            // It should start the race knowing the data as it is now.
+            // It should start the comparison knowing the data as it is now.
             self.lazy.learn(cpu, &part);
         }
         self.is_sweeping &=
@@ -130,7 +131,7 @@ impl Relay {
         part
     }
 
-    fn race(
+    fn compare(
         &mut self,
         cpu: Cpu,
         text: Text<'_>,
@@ -149,8 +150,8 @@ impl Relay {
         let [lazy_bits, swept_bits] =
             [&lazy, &swept].map(|part| part.histogram.bits(cpu, self.is_fixed));
         self.is_sweeping = swept_bits < lazy_bits * (1.0 - terms.min_saving * lead(cpu, &lazy));
-        self.leg = terms.longest_leg.min(terms.growth * self.leg);
-        self.left = self.leg;
+        self.interval = terms.longest_interval.min(terms.growth * self.interval);
+        self.left = self.interval;
         if swept_bits >= lazy_bits {
             tokens.remove(swept.tokens);
             return lazy;
