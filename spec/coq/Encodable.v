@@ -19,8 +19,14 @@ Proof.
   exists L, D. split.
   - apply spells_here. intro. do 2 (eapply spells_last; [apply spells_ret|]). apply spells_ret.
   - intros a A. unfold codeword. rewrite <- length_zero_iff_nil, <- length_word, S.
-    assert (I : In a (map N.of_nat (seq 0 257))) by (rewrite <- (N2Nat.id a); apply in_map, in_seq; lia).
-    clear - I. revert a I. apply Forall_forall. destruct profile; repeat (constructor; [now vm_compute|]); constructor.
+    split.
+    + assert (F : Forall (fun k => k <> O) l).
+      { unfold l. repeat (apply Forall_app; split); apply Forall_forall; intros k ->%repeat_spec; discriminate. }
+      apply (proj1 (Forall_nth _ _) F). change (length l) with 288%nat. lia.
+    + unfold row_of. replace (rows _) with (literals 256 ++ End :: length_rows profile) by now destruct profile.
+      destruct (N.eqb_spec a 256) as [->|]; [easy|]. rewrite app_nth1 by (change (length _) with 256%nat; lia).
+      apply nth_error_nth. unfold literals. rewrite <- (N2Nat.id a) at 2. apply (map_nth_error (fun b => Literal (N.of_nat b))).
+      now rewrite (nth_error_nth' _ O), seq_nth by (rewrite ?seq_length; lia).
 Qed.
 
 Section Rounds.

@@ -30,6 +30,13 @@ Section Doubling.
   Lemma nth_set e d table : forall i j, nth i (set j e table) d = nth i table d \/ i = j /\ nth i (set j e table) d = e.
   Proof. induction table; intros [|i] [|j]; cbn; auto. destruct (IHtable i j) as [|[]]; auto. Qed.
 
+  Lemma nth_doubled (half : list E) v x other : length half = N.to_nat (pow2 (length v)) ->
+    nth (slot (v ++ [x])) (half ++ half) other = nth (slot v) half other.
+  Proof.
+    intros L. pose proof (value_bound v). unfold slot. rewrite value_app.
+    destruct x; [change (value [true]) with 1; rewrite app_nth2 by lia|change (value [false]) with 0; rewrite app_nth1 by lia]; f_equal; lia.
+  Qed.
+
   (** A slot holds [other], or what was written for a prefix of its index. *)
   Lemma fill_spec other of_width width :
     (forall k code e, In (code, e) (of_width k) -> length code = k) ->
@@ -42,12 +49,8 @@ Section Doubling.
     generalize (incl_refl (of_width (S k))). generalize (of_width (S k)) at 1 3 4 5.
     induction l as [|[code e] writes Earlier] using rev_ind; intros Sub.
     - cbn [fold_left]. split; [rewrite app_length; cbn [pow2]; lia|].
-      intros index (v & x & -> & Lv)%snoc_of_length. pose proof (value_bound v) as B. rewrite Lv in B.
-      replace (nth _ (half ++ half) other) with (nth (slot v) half other).
-      { destruct (IH v Lv) as [|(code & ? & ?)]; [now left|right]. exists code. auto using prefix_app. }
-      unfold slot. rewrite value_app, Lv. destruct x; [change (value [true]) with 1|change (value [false]) with 0].
-      + rewrite app_nth2 by lia. f_equal. lia.
-      + rewrite app_nth1 by lia. f_equal. lia.
+      intros index (v & x & -> & Lv)%snoc_of_length. rewrite nth_doubled by now rewrite Lv.
+      destruct (IH v Lv) as [|(code & ? & ?)]; [now left|right]. exists code. auto using prefix_app.
     - apply incl_app_inv in Sub as [[L' Good]%Earlier I]. specialize (I _ (or_introl eq_refl)).
       rewrite fold_left_app. cbn [fold_left]. rewrite set_length. split; [easy|]. intros index Li.
       edestruct nth_set as [->|[Same ->]]; [auto|]. pose proof (Widths _ _ _ I) as Lc.

@@ -185,16 +185,15 @@ Proof.
   rewrite fold_left_app. cbn [fold_left]. edestruct resolve_token_adds as (more & -> & _). rewrite rev_app_distr, IH, <- app_assoc. eauto.
 Qed.
 
-Lemma driver_follows_stream profile w dictionary p calls :
-  let state := feed (start (deflate_rules profile w) p (rev dictionary)) calls in
-  match decide (stream profile (len dictionary) w) p (input_of calls) with
+Lemma reading_follows_stream profile w dictionary p i state :
+  comes_to state (without_tree (read (deflate_rules profile w) p i (after_history (rev dictionary)))) ->
+  match decide (stream profile (len dictionary) w) p i with
   | Yes _ tokens q _ => comes_to state (Accepted tt q, dictionary ++ resolve dictionary tokens)
   | No id q => exists output, comes_to state (Rejected id q, output)
-  | Incomplete => exists output, comes_to state (Rejected "truncated" (p + len (input_of calls)), output)
+  | Incomplete => exists output, comes_to state (Rejected "truncated" (p + len i), output)
   end.
 Proof.
-  pose proof (the_law (deflate_rules profile w) p (rev dictionary) calls) as Law.
-  pose proof (rules_follow_stream profile w (rev dictionary) p (input_of calls)) as F. unfold leads in F.
+  intros Law. pose proof (rules_follow_stream profile w (rev dictionary) p i) as F. unfold leads in F.
   replace (len (rev dictionary)) with (len dictionary) in F by (unfold len; now rewrite rev_length).
   destruct decide; destruct F as [? E]; rewrite E in Law; [|eexists; exact Law..].
   rewrite <- resolve_after, <- (app_nil_r (fold_left _ _ _)). exact Law.

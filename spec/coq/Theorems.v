@@ -7,7 +7,7 @@
     Backref.v, which hold only definitions. *)
 
 From Coq Require Import QArith.
-From Relflate Require Import Region Decoder Encodable Pieces Bounds Folded Codebook.
+From Relflate Require Import Region Decoder Encodable Pieces Bounds Fitting Adoption.
 Open Scope N_scope.
 
 (** ** 1. Relations
@@ -195,7 +195,7 @@ Theorem any_pieces profile w dictionary p calls :
   | No id q => exists output, comes_to state (Rejected id q, output)
   | Incomplete => exists output, comes_to state (Rejected "truncated" (p + len (input_of calls)), output)
   end.
-Proof. split; [apply held_is_short; [easy|apply deflate_fields_fit]|apply driver_follows_stream]. Qed.
+Proof. split; [apply held_is_short; [easy|apply deflate_fields_fit]|apply reading_follows_stream, the_law]. Qed.
 
 (** ** 6. The derivation, for any codings [B] with any alphabets and window
 
@@ -213,6 +213,11 @@ Theorem tables_are_right B word t n : (52 <= length word)%nat ->
   by_tables B word = Some (t, n) -> is_token B t (firstn n word).
 Proof. apply by_tables_is_right. Qed.
 
+(** They do not defer at will: they settle each token whose rows fit an entry ([is_plain], in Settled.v). *)
+Theorem tables_settle B t s word : is_plain B t s -> prefix s word -> (52 <= length word)%nat ->
+  by_tables B word = Some (t, length s).
+Proof. apply by_tables_settles. Qed.
+
 (** A folded step is the relation's next tokens, and its match is of the kind asked for. Any other slot
     defers, or holds the entry of the codeword that comes next. *)
 Theorem folded_steps_are_right B longest may_overlap word : (12 <= length word)%nat ->
@@ -226,6 +231,12 @@ Theorem folded_steps_are_right B longest may_overlap word : (12 <= length word)%
   end.
 Proof. apply step_is_right. Qed.
 
+(** Literals and matches of the kind asked for ([is_foldable]) are folded if their codes fit 12 bits. *)
+Theorem steps_fold B longest may_overlap s word :
+  is_foldable B longest may_overlap s -> (length s <= 12)%nat -> prefix s word -> (12 <= length word)%nat ->
+  exists k literals c, step_for B longest may_overlap word = Folded k literals c /\ (length s <= k)%nat.
+Proof. apply step_folds. Qed.
+
 (** What the encoder's tables write for a literal, a length or a distance, [coded] reads back. *)
 Theorem encoder_tables_are_right C A is_literal v a :
   is_well_formed A -> symbol_for A is_literal v = Some a -> codeword C a <> [] ->
@@ -236,6 +247,58 @@ Theorem encoder_tables_are_right C A is_literal v a :
 Proof.
   intros. split; [|intros -> ?]; refine (spells_decide _ _ _ _); eauto using head_code_is_right, distance_bits_are_right.
 Qed.
+
+(** ** 7. The tables, for Deflate *)
+
+(** Its alphabets are what [encoder_tables_are_right] asks for. *)
+Theorem deflate_alphabets_are_well_formed profile :
+  is_well_formed (litlen_alphabet profile) /\ is_well_formed distance_alphabet /\ is_well_formed clen_alphabet.
+Proof. apply alphabets_are_well_formed. Qed.
+
+(** So are its values: each byte, length and distance has a symbol, and a distance takes at most 28
+    bits if no codeword has more than 15. *)
+Theorem deflate_values_have_symbols profile v :
+  ((v <= 255 -> exists a, symbol_for (litlen_alphabet profile) true v = Some a) /\
+   (3 <= v <= 258 -> exists a, symbol_for (litlen_alphabet profile) false v = Some a) /\
+   (1 <= v <= 32768 -> exists a, symbol_for distance_alphabet false v = Some a)) /\
+  (forall D a, has_at_most 15 D -> (snd (distance_bits D distance_alphabet a v) <= 28)%nat).
+Proof. auto using all_values_have_symbols, distance_bits_are_few. Qed.
+
+(** After any block header, and under any window that a container can name, the tables settle every
+    token. The one exception is a length from 227 to 257 under [Strict], whose extra bits need a check. *)
+Theorem deflate_tables_settle profile w p tree L D is_final header t s word :
+  holds block_header p tree (InTokens L D is_final) header -> In w windows ->
+  let B := deflate_codes profile w L D in
+  is_token B t s -> prefix s word -> (52 <= length word)%nat ->
+  by_tables B word = Some (t, length s) \/ has_symbol_284_strictly profile t.
+Proof.
+  intros Header%decides_exactly Window B Token Next Enough. pose proof (needs_block_header p header) as Short.
+  rewrite Header in Short. destruct Short as (_ & ShortL & ShortD).
+  destruct (deflate_token_is_plain profile w L D Window ShortL ShortD t s Token); auto using by_tables_settles.
+Qed.
+
+(** ** 8. Threads
+
+    Threads.v says when the driver may adopt a guess: a part from an entry point, or some items of a
+    Deflate stream with marks for the unknown window. It has to stand at the bit at which the guess
+    starts, before the same rule, and the marks have to lie within its history. *)
+
+(** Wherever threads guess, and whichever such guesses it adopts between its own steps, the driver
+    comes to the output and the verdict of the reading from the start. Its output so far is kept. *)
+Theorem guesses_change_nothing Z (r : rules Z) h file d rest : gets_to r h file d rest ->
+  let alone := without_tree (read r 0 file (after_history h)) in
+  comes_to (d, rest) alone /\ exists more, snd alone = bytes_of (made d) ++ more.
+Proof. intros [_ <-]%threads_keep_the_destiny. split; [apply (comes_to_destiny (d, rest))|apply output_is_kept]. Qed.
+
+(** For a Deflate stream, that is the answer of the relation. *)
+Theorem deflate_on_threads profile w dictionary file d rest :
+  gets_to (deflate_rules profile w) (rev dictionary) file d rest ->
+  match decide (stream profile (len dictionary) w) 0 file with
+  | Yes _ tokens q _ => comes_to (d, rest) (Accepted tt q, dictionary ++ resolve dictionary tokens)
+  | No id q => exists output, comes_to (d, rest) (Rejected id q, output)
+  | Incomplete => exists output, comes_to (d, rest) (Rejected "truncated" (len file), output)
+  end.
+Proof. intros [Law _]%guesses_change_nothing. exact (reading_follows_stream _ _ _ _ _ _ Law). Qed.
 
 (** Each of these prints "Closed under the global context": there is no axiom. *)
 Print Assumptions what_holds.
@@ -265,5 +328,12 @@ Print Assumptions snappy_and_lz4_in_any_pieces.
 Print Assumptions any_pieces.
 Print Assumptions what_is_token_means.
 Print Assumptions tables_are_right.
+Print Assumptions tables_settle.
 Print Assumptions folded_steps_are_right.
+Print Assumptions steps_fold.
 Print Assumptions encoder_tables_are_right.
+Print Assumptions deflate_alphabets_are_well_formed.
+Print Assumptions deflate_values_have_symbols.
+Print Assumptions deflate_tables_settle.
+Print Assumptions guesses_change_nothing.
+Print Assumptions deflate_on_threads.
