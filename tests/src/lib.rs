@@ -6,6 +6,7 @@
 pub mod data;
 pub mod decoding;
 pub mod flaky;
+pub mod formats;
 pub mod oracle;
 pub mod peers;
 pub mod shapes;

@@ -1,6 +1,7 @@
 //! The conformance kit as a library.
 
 mod any_format;
+mod browser;
 mod check;
 mod decoders;
 mod encoders;
@@ -8,6 +9,7 @@ mod faulty_decoders;
 mod faulty_encoders;
 mod language;
 mod listings;
+mod rules;
 mod threads;
 mod toy;
 mod views;

@@ -1,10 +1,14 @@
-//! Deflate64, bzip2, LZ4 and Zstandard, and the parts of the library that embedders need beyond Deflate's.
+//! The formats beside Deflate, and the parts of the library that embedders need for theirs.
 
 mod bzip2;
 mod bzip2_midstream;
 mod deflate64;
+mod driver;
 mod embedding;
+mod entry_points;
+mod framings;
 mod lz4;
+mod snappy;
 mod support;
 mod with_nom;
 mod zstd;

@@ -7,6 +7,12 @@ pub fn crc32(bytes: &[u8]) -> u32 {
     Digest::of(Container::Gzip, bytes).checksum()
 }
 
+/// A Zstandard frame of one raw block, without a checksum.
+pub fn stored_zstd(plain: &[u8]) -> Vec<u8> {
+    let block_header = ((plain.len() as u32) << 3 | 1).to_le_bytes();
+    [b"\x28\xb5\x2f\xfd\x00\x38", &block_header[..3], plain].concat()
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Style {
     Plain,
@@ -24,7 +30,7 @@ pub const STYLES: [Style; 6] = [
     Style::Descriptor(false, 8),
 ];
 
-/// Each entry is a name, flags, a method and its data. Only method 8 is really compressed.
+/// Each entry is a name, flags, a method and its data. Only methods 8 and 93 are really applied.
 pub fn zip(entries: &[(&[u8], u16, u16, &[u8])], style: Style) -> Vec<u8> {
     zip_among(entries, style, [&[]; 3])
 }
@@ -39,10 +45,10 @@ pub fn zip_among(
     let le = |number: usize, width: usize| (number as u64).to_le_bytes()[..width].to_vec();
     for &(name, flags, method, plain) in entries {
         file.extend(others[usize::from(!directory.is_empty())]);
-        let stream = if method == 8 {
-            compress(plain, Container::Raw, Level::DEFAULT).unwrap()
-        } else {
-            plain.to_vec()
+        let stream = match method {
+            8 => compress(plain, Container::Raw, Level::DEFAULT).unwrap(),
+            93 => stored_zstd(plain),
+            _ => plain.to_vec(),
         };
         let sizes = |width| {
             [crc32(plain).to_le_bytes().to_vec(), le(stream.len(), width), le(plain.len(), width)]

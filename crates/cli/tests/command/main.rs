@@ -9,6 +9,7 @@ mod conform;
 mod decompress;
 mod extent;
 mod files;
+mod formats;
 mod habits;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -62,7 +62,7 @@ fn a_fault_leaves_no_file_and_garbage_after_the_data_does() {
         assert_eq!(folder.names(), [&cut, "long", &long]);
         assert!(folder.read("long") == plain);
         folder.pipe("-d --max-output 100", &file).fails(1, &["output-limit", "--max-output"]);
-        folder.pipe("explain", &file).fails(1, &["only Deflate"]);
+        assert!(folder.pipe("explain", &file).ok().starts_with(b"for-reading"));
     }
 }
 

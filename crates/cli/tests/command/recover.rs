@@ -61,9 +61,8 @@ fn nothing_recovered_and_a_limit_leave_no_file() {
 
 #[test]
 fn a_format_that_cannot_be_entered_keeps_what_precedes_the_damage() {
-    // A frame of one raw block, and then a frame that is cut.
-    let frame = b"\x28\xb5\x2f\xfd\x20\x02\x11\x00\x00hi";
-    let folder = Folder::with(&[("a.zst", &[frame, &frame[..8]].concat())]);
-    folder.run("-d --recover a.zst").fails(1, &["zstd cannot be recovered past a fault"]);
+    let file = relflate_tests::formats::framed_snappy(b"hi");
+    let folder = Folder::with(&[("a.sz", &[&file[..], &file[..13]].concat())]);
+    folder.run("-d --recover a.sz").fails(1, &["snappy cannot be recovered past a fault"]);
     assert_eq!(folder.read("a"), b"hi");
 }

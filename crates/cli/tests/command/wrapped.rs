@@ -35,7 +35,7 @@ fn each_entry_of_a_zip_file_gets_its_verdict_in_every_style() {
                 (b"a.txt", 0, 8, &plain),
                 (b"caf\x82.zip", 0, 0, &inner),
                 (b"secret", 1, 8, b"hidden"),
-                (b"b.bz2", 0, 12, b"other"),
+                (b"b.ppmd", 0, 98, b"other"),
                 ("\u{e9}mpty".as_bytes(), 1 << 11, 8, b""),
             ],
             style,
@@ -43,13 +43,13 @@ fn each_entry_of_a_zip_file_gets_its_verdict_in_every_style() {
         let reports = check(&file, 0);
         assert_eq!(
             column(&reports, "entry"),
-            json!(["a.txt", "caf\u{e9}.zip", "secret", "b.bz2", "\u{e9}mpty"]),
+            json!(["a.txt", "caf\u{e9}.zip", "secret", "b.ppmd", "\u{e9}mpty"]),
             "{style:?}"
         );
         assert_eq!(column(&reports, "valid"), json!([true, true, null, null, true]));
         assert_eq!(
             column(&reports, "skipped"),
-            json!([null, null, "encrypted", "method 12 (bzip2)", null])
+            json!([null, null, "encrypted", "method 98 (PPMd)", null])
         );
         let stream = compress(&plain, Container::Raw, Level::DEFAULT).unwrap();
         assert_eq!(reports[0]["offset"], find(&file, &stream));
