@@ -23,7 +23,7 @@ pub fn shown(format: &Format, view: View, file: &[u8], piece: usize) -> String {
 fn a_listing_has_each_field_and_what_it_makes() {
     let listing = shown(&snappy::raw(), View::Listing, BANANA, 99);
     assert!(listing.contains("for-reading snappy-raw"), "{listing}");
-    for words in ["-> literal \"ban\"", "-> match 7 2", "! bit 40, 16 bits"] {
+    for words in ["-> literal \"ban\"", "-> match 7 2", "! bit 40, 2 bits"] {
         assert!(listing.contains(words), "no {words} in {listing}");
     }
 }

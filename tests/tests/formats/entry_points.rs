@@ -87,8 +87,8 @@ fn assert_threads_and_recovery(format: &Format, pack: impl Fn(&[u8]) -> Vec<u8>)
             _ => {}
         }
     }
-    let bit = |part: usize| 8 * parts[..part].concat().len() as u64;
-    assert_eq!(losses, [(bit(30)..bit(31), plains[..30].concat().len() as u64)]);
+    let byte = |part: usize| parts[..part].concat().len() as u64;
+    assert_eq!(losses, [(byte(30)..byte(31), plains[..30].concat().len() as u64)]);
     plains.remove(30);
     assert!(output == plains.concat());
 }

@@ -14,7 +14,7 @@ fn every_format_is_decompressed_checked_and_explained() {
         let report =
             lines(&folder.run(&format!("check --json --format {name} file")).ok()).remove(0);
         assert_eq!((&report["valid"], &report["format"]), (&true.into(), &name.into()));
-        for view in ["", "--summary", "--json", "--html"] {
+        for view in ["", "--summary", "--json", "--html -"] {
             assert!(!folder.run(&format!("explain {view} --format {name} file")).ok().is_empty());
         }
         let listing = folder.run(&format!("explain --format {name} file")).ok();
@@ -49,7 +49,7 @@ fn an_entry_is_decompressed_and_its_name_makes_no_path() {
     for (name, plain) in [("../a", "first"), ("b", "second"), ("c", "third")] {
         assert_eq!(folder.run(&format!("decompress --entry {name} x.zip")).ok(), plain.as_bytes());
     }
-    assert!(folder.run("decompress --entry d x.zip").fails(2, &["`d`"]).is_empty());
+    assert!(folder.run("decompress --entry d x.zip").fails(2, &["no entry d"]).is_empty());
     assert_eq!(folder.names(), ["x.zip"]);
 }
 

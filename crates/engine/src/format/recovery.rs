@@ -153,11 +153,15 @@ impl AtEntryPoints {
         input.drop_before((driver.position() / 8).saturating_sub(lag));
         self.budget.earn(at);
         driver.limit_effort(self.budget.ratio());
+        let position = driver.position();
         match driver.need() {
             Ok(Need::Nothing) => return Ok(Ok(true)),
             Ok(Need::Input) if at >= end || !input.reach(at + 1)? => driver.finish(),
             Ok(_) => _ = driver.feed(input.part(at, end.min(at + PIECE_BYTES)), usize::MAX),
             Err(fault) => return Ok(Err(fault)),
+        }
+        if self.entry_points.is_none() && driver.checked_len() > self.vouched {
+            (self.vouched, self.attempt.good_until) = (driver.checked_len(), position);
         }
         for passage in self.attempt.driver.take_passages() {
             if passage.is_checked() && passage.output().start == self.vouched

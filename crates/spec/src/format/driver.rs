@@ -290,6 +290,11 @@ impl<'w> Driver<'w> {
         }
     }
 
+    /// The length of the output when a checksum last passed.
+    pub fn checked_len(&self) -> u64 {
+        self.run.output.marks.checked
+    }
+
     /// Whether a checksum over the latest byte of output may be the next thing that it reads.
     pub fn may_be_closing(&self) -> bool {
         matches!(self.state, State::Paused) || self.run.output.marks.summed == self.run.output.len()

@@ -150,7 +150,13 @@ impl Salvage {
                     .iter()
                     .any(|it| it.id() == cause.reason().id())
             })
-            .and_then(|cause| reading.hint(&cause, source.head()));
+            .and_then(|cause| reading.hint(&cause, source.head()))
+            .or_else(|| match &reading.decoding {
+                Decoding::Rules(format, _) if format.entries().is_none() => {
+                    Some(format!("{} cannot be recovered past a fault", reading.name()))
+                }
+                _ => None,
+            });
         let message = match fault {
             None if losses == 0 => {
                 let sizes = Sizes { compressed: source.bytes_read(), plain: written };
