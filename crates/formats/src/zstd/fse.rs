@@ -109,32 +109,34 @@ pub(super) struct Range {
     pub bits: u8,
 }
 
-/// What one state stands for, and what may follow it. It is one word, so that it takes one register.
+/// What one state stands for, and what may follow it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Row(u64);
+#[repr(align(8))]
+pub(super) struct Row {
+    value_base: u32,
+    next_base: u16,
+    value_bits: u8,
+    next_bits: u8,
+}
 
+// The masks change nothing, but tell the compiler that no shift overflows.
 impl Row {
-    fn new(value: Range, next: Range) -> Self {
-        let bits = u64::from(value.bits) << 8 | u64::from(next.bits);
-        Self(u64::from(value.base) << 32 | u64::from(next.base) << 16 | bits)
+    #[inline(always)]
+    pub fn value(&self) -> Range {
+        Range { base: self.value_base, bits: self.value_bits & 63 }
     }
 
     #[inline(always)]
-    pub fn value(self) -> Range {
-        Range { base: (self.0 >> 32) as u32, bits: (self.0 >> 8) as u8 }
-    }
-
-    #[inline(always)]
-    pub fn next(self) -> Range {
-        Range { base: self.0 as u32 >> 16, bits: self.0 as u8 }
+    pub fn next(&self) -> Range {
+        Range { base: self.next_base.into(), bits: self.next_bits & 63 }
     }
 }
 
 #[derive(Debug)]
 pub(super) struct Table {
     rows: [Row; MAX_STATES],
-    /// Any state may follow this row.
-    pub start: Row,
+    /// What the first state may be.
+    pub start: Range,
 }
 
 impl Table {
@@ -163,7 +165,7 @@ impl Table {
             symbol += probability.symbols();
         }
         for (value, (base, bits)) in values[..symbol].iter_mut().zip(alphabet.ranges()) {
-            *value = Row::new(Range { base, bits }, Range { base: 0, bits: 0 });
+            (value.value_base, value.value_bits) = (base, bits);
         }
 
         // The places that are taken from the end are passed over: their symbols are put back below.
@@ -175,8 +177,7 @@ impl Table {
         }
         symbols[free..size].copy_from_slice(&rare[free..size]);
 
-        let start =
-            Row::new(Range { base: 0, bits: 0 }, Range { base: 0, bits: accuracy_log as u8 });
+        let start = Range { base: 0, bits: accuracy_log as u8 };
         let mut table = Arc::new(Self { rows: [Row::default(); MAX_STATES], start });
         let rows = &mut Arc::get_mut(&mut table).expect("it is new").rows;
         for (row, &symbol) in rows.iter_mut().zip(&symbols[..size]) {
@@ -184,9 +185,8 @@ impl Table {
             let number = numbers[symbol];
             numbers[symbol] += 1;
             let bits = accuracy_log - (number | 1).ilog2();
-            *row = Row(values[symbol].0
-                | u64::from((number << bits) - size as u32) << 16
-                | u64::from(bits));
+            let next_base = ((number << bits) - size as u32) as u16;
+*row = Row { next_base, next_bits: bits as u8, ..values[symbol] };
         }
         table
     }
@@ -199,7 +199,7 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn row(&self, state: u32) -> Row {
-        self.rows[state as usize % MAX_STATES]
+    pub fn row(&self, state: u32) -> &Row {
+        &self.rows[state as usize % MAX_STATES]
     }
 }

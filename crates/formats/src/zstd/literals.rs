@@ -127,8 +127,8 @@ relation! {
     /// The states go on for as long as the bits last.
     #[section("RFC 8878 4.2.1.2")]
     fn weight_states(table: &Table) -> Open<FseWeights> means Vec<u8> {
-        one <- within(table.start.next());
-        other <- within(table.start.next());
+        one <- within(table.start);
+        other <- within(table.start);
         let take_turns = |(states, count): &mut ([u32; 2], usize), &next: &u32| {
             (*states, *count) = ([states[1], next], *count + 1);
             ensure(*count <= MAX_WEIGHTS, || reason::TOO_MANY_WEIGHTS)

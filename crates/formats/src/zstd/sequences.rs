@@ -29,11 +29,24 @@ pub(super) struct History {
     pub repeat_offsets: RepeatOffsets,
 }
 
+/// Of the literal length, the offset and the match length.
+type States = [u32; 3];
+
+/// A sequence as the bits have it: with the states of the one after it, and not with its own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct InBitOrder {
+    literal_length: u32,
+    offset_value: u32,
+    match_length: u32,
+    distance: u32,
+    next_states: Option<States>,
+}
+
 /// Where a block's sequences stand.
 #[derive(Clone, Copy)]
 struct Progress {
-    /// Those of the latest states.
-    rows: Each<Row>,
+    /// Those of the next sequence.
+    states: States,
     repeat_offsets: RepeatOffsets,
     left: u32,
     literals_used: usize,
@@ -54,17 +67,8 @@ relation! {
                 offset: &*tables.offset,
                 match_length: &*tables.match_length,
             };
-            let rows = Each {
-                literal_length: lent.literal_length.start,
-                offset: lent.offset.start,
-                match_length: lent.match_length.start,
-            };
-            let start = Progress {
-                rows, repeat_offsets: history.repeat_offsets, left: count.count, literals_used: 0,
-            };
-            let total = count.count;
-            list, end <- yield many_with(start, move |at| sequence(at, at.left == total, lent, literals))
-                .until(|at| at.left == 0)
+            list, end <- yield bitstream(count.count, lent, history.repeat_offsets, literals)
+                .map(with_own_states, |list| in_bit_order(list))
                 .backward();
             yield &literals[end.literals_used..];
             => Sequences { count, coded: Some(CodedSequences { modes, list }) }
@@ -127,19 +131,28 @@ relation! {
         }
     }
 
-    yield fn sequence(at: Progress, is_first: bool, tables: Each<&Table>, literals: &[u8]) -> Sequence
-        means Progress {
+    #[unnamed]
+    yield fn bitstream(count: u32, tables: Each<&Table>, repeat_offsets: RepeatOffsets, literals: &[u8])
+        -> (States, Vec<InBitOrder>) means Progress {
+        states <- initial_states(tables);
+        let start = Progress { states, repeat_offsets, left: count, literals_used: 0 };
+        items, end <- yield many_with(start, move |at| sequence(at, tables, literals))
+            .until(|at| at.left == 0);
+        => (states, items) means end
+    }
+
+    yield fn sequence(at: Progress, tables: Each<&Table>, literals: &[u8]) -> InBitOrder means Progress {
+        let [literal_length_state, offset_state, match_length_state] = at.states;
+        let rows = Each {
+            literal_length: tables.literal_length.row(literal_length_state),
+            offset: tables.offset.row(offset_state),
+            match_length: tables.match_length.row(match_length_state),
+        };
         {
-            states <- states(at.rows, is_first);
-            let [literal_length_state, offset_state, match_length_state] = states;
-            let rows = Each {
-                literal_length: tables.literal_length.row(literal_length_state),
-                offset: tables.offset.row(offset_state),
-                match_length: tables.match_length.row(match_length_state),
-            };
             offset_value: within(rows.offset.value());
             match_length: within(rows.match_length.value());
             literal_length: within(rows.literal_length.value());
+            next_states <- when(at.left > 1, states(rows));
         }
         let literals_used = at.literals_used + literal_length as usize;
         require literals_used <= literals.len()
@@ -152,23 +165,44 @@ relation! {
         require distance > 0 else reason::ZERO_OFFSET;
         yield BackRef { length: match_length, distance };
 
-        => Sequence { states, literal_length, offset_value, match_length, distance }
-            means Progress { rows, repeat_offsets, left: at.left - 1, literals_used }
+        let states = next_states.unwrap_or_default();
+        => InBitOrder { literal_length, offset_value, match_length, distance, next_states }
+            means Progress { states, repeat_offsets, left: at.left - 1, literals_used }
     }
 
-    /// The first states come in another order than the later ones.
-    fn states(previous: Each<Row>, is_first: bool) -> [u32; 3] {
-        literal_length <- within(previous.literal_length.next());
-        if is_first {
-            offset <- within(previous.offset.next());
-            match_length <- within(previous.match_length.next());
-            => [literal_length, offset, match_length]
-        } else {
-            match_length <- within(previous.match_length.next());
-            offset <- within(previous.offset.next());
-            => [literal_length, offset, match_length]
-        }
+    fn initial_states(tables: Each<&Table>) -> States {
+        literal_length <- within(tables.literal_length.start);
+        offset <- within(tables.offset.start);
+        match_length <- within(tables.match_length.start);
+        => [literal_length, offset, match_length]
     }
+
+    /// They come in another order than the initial ones.
+    fn states(rows: Each<&Row>) -> States {
+        literal_length <- within(rows.literal_length.next());
+        match_length <- within(rows.match_length.next());
+        offset <- within(rows.offset.next());
+        => [literal_length, offset, match_length]
+    }
+}
+
+fn in_bit_order(list: &[Sequence]) -> (States, Vec<InBitOrder>) {
+    let later = list.iter().skip(1).map(|next| Some(next.states)).chain([None]);
+    let item = |(sequence, next_states): (&Sequence, _)| {
+        let Sequence { literal_length, offset_value, match_length, distance, .. } = *sequence;
+        InBitOrder { literal_length, offset_value, match_length, distance, next_states }
+    };
+    let initial = list.first().map(|first| first.states).unwrap_or_default();
+    (initial, list.iter().zip(later).map(item).collect())
+}
+
+fn with_own_states((initial, items): (States, Vec<InBitOrder>)) -> Vec<Sequence> {
+    let own = [initial].into_iter().chain(items.iter().filter_map(|item| item.next_states));
+    let sequence = |(item, states): (&InBitOrder, _)| {
+        let InBitOrder { literal_length, offset_value, match_length, distance, .. } = *item;
+        Sequence { states, literal_length, offset_value, match_length, distance }
+    };
+    items.iter().zip(own).map(sequence).collect()
 }
 
 /// The repeat offsets after a sequence, whose own is the first.

@@ -25,7 +25,7 @@ pub struct FastCursor<'a> {
     /// The input from the first byte of the word on.
     rest: &'a [u8],
     word: u64,
-    /// How many bits of the word are left.
+    /// How many bits of the word are left. In the inner loop it may wrap: see [`Self::is_sound`].
     unread: u32,
     packing: BitOrder,
     access: Access,
@@ -67,7 +67,7 @@ impl<'a> FastCursor<'a> {
 
     #[inline(always)]
     fn used(&self) -> u32 {
-        64 - self.unread
+        64_u32.wrapping_sub(self.unread)
     }
 
     /// Gets ready for an item, of which at least 57 bits are then there. By field, that has to start at a
@@ -84,6 +84,13 @@ impl<'a> FastCursor<'a> {
             Access::ByField => None,
             Access::ByWord => self.refill(),
         }
+    }
+
+    /// Whether the word has held all fields so far. The inner loop asks once for each item, and not for
+    /// each field. Until then a field may be wrong, but only as other input could make it.
+    #[inline(always)]
+    pub(crate) fn is_sound(&self) -> bool {
+        self.access == Access::ByField || !self.is_tight || self.unread.cast_signed() > 0
     }
 
     #[inline(always)]
@@ -119,7 +126,7 @@ impl<'a> FastCursor<'a> {
 
     #[inline(always)]
     pub(crate) fn aligned_bytes(&self) -> Option<&'a [u8]> {
-        self.rest.get(self.used() as usize / 8..).filter(|_| self.unread.is_multiple_of(8))
+        self.rest.get(self.used() as usize / 8..).filter(|_| self.is_sound() && self.unread.is_multiple_of(8))
     }
 
     /// Goes on at `rest`, which is an end of its input, after `skew` bits.
@@ -147,12 +154,11 @@ impl<'a> FastCursor<'a> {
         match self.access {
             Access::ByField if width <= WORD_BITS => self.load()?,
             Access::ByField => return None,
-            Access::ByWord if width < self.unread => {}
-            Access::ByWord if self.is_tight => return None,
+            Access::ByWord if self.is_tight || width < self.unread => {}
             Access::ByWord => self.refill().filter(|()| width <= WORD_BITS)?,
         }
         let used = self.used();
-        self.unread -= width;
+        self.unread = self.unread.wrapping_sub(width);
         self.has_moved |= width > 0;
         let shift = if self.packing == BitOrder::LsbFirst { used } else { self.unread };
         let number = self.word.wrapping_shr(shift) & !u64::MAX.wrapping_shl(width);
@@ -175,7 +181,7 @@ impl<'a> FastCursor<'a> {
         &mut self,
         read: impl FnOnce(&mut Cursor<'a>) -> Result<T, Stop>,
     ) -> Option<T> {
-        let mut cursor = self.cursor();
+        let mut cursor = self.is_sound().then(|| self.cursor())?;
         let value = read(&mut cursor).ok()?;
         self.has_moved |= cursor.position() != self.position();
         let (rest, skew) = cursor.whole_bytes_on();

@@ -57,6 +57,8 @@ pub struct FastOutput<'a> {
 /// Short runs are copied in pieces of so many bytes. Wider loads would more often wait for stores.
 const SHORT: usize = 16;
 const WORD: usize = 8;
+/// Longer runs are worth a call.
+const LONG: usize = 16 * CHUNK;
 
 impl<'a> FastOutput<'a> {
     #[inline(always)]
@@ -92,7 +94,13 @@ impl<'a> FastOutput<'a> {
         if self.is_tight {
             room[..SHORT].copy_from_slice(source.first_chunk::<SHORT>()?);
             if count > SHORT {
-                return None;
+                core::hint::cold_path();
+                let mut done = SHORT;
+                while done < count {
+                    let chunk: [u8; CHUNK] = *source.get(done..)?.first_chunk().filter(|_| count <= LONG)?;
+                    *room.get_mut(done..)?.first_chunk_mut()? = chunk;
+                    done += CHUNK;
+                }
             }
         } else {
             match (room.first_chunk_mut::<{ 2 * CHUNK }>(), source.first_chunk()) {
@@ -124,7 +132,16 @@ impl<'a> FastOutput<'a> {
             if distance >= SHORT {
                 copy_twice::<SHORT>(self.bytes, from, at);
                 if length > CHUNK {
-                    return None;
+                    core::hint::cold_path();
+                    if length > LONG || distance < CHUNK {
+                        return None;
+                    }
+                    let mut done = CHUNK;
+                    while done < length {
+                        let chunk: [u8; CHUNK] = *self.bytes.get(from + done..)?.first_chunk()?;
+                        *self.bytes.get_mut(at + done..)?.first_chunk_mut()? = chunk;
+                        done += CHUNK;
+                    }
                 }
             } else {
                 core::hint::cold_path();

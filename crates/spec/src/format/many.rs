@@ -211,6 +211,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
                 #[inline(always)]
                 |item| item.read_fast(fast),
             )
+            && fast.input.is_sound()
             // An item that gets nowhere has to be counted or refused, which the careful reading does.
             && (End::BY_STATE && fast.output.has_grown || fast.input.has_moved())
         {

@@ -10,6 +10,7 @@ mod gathered;
 mod journal;
 mod literals;
 mod many;
+mod mapped;
 mod output;
 mod passage;
 mod piece;

@@ -4,6 +4,7 @@ use core::hash::Hasher;
 
 use super::fast::{Cpu, Fast};
 use super::journal::Keep;
+use super::mapped::Mapped;
 use super::reading::{Halt, Reading};
 use super::sampling::{Mended, Proposed};
 use super::scoped::{AtMost, Backward, Blamed, InputHashed, Named, OutputHashed, Scoped, Withheld};
@@ -50,6 +51,16 @@ pub trait Producer: Sized {
     /// Names this part of the format in violations and listings.
     fn named(self, rule: impl Into<Rule>) -> Scoped<Self, Named> {
         Scoped(self, Named(rule.into()))
+    }
+
+    /// Converts the value with a function and its inverse. `to` also gets the value of a reading
+    /// without a tree, whose lists are empty.
+    fn map<New: Keep, To, Back>(self, to: To, back: Back) -> Mapped<Self, To, Back>
+    where
+        To: Fn(Self::Value) -> New,
+        Back: Fn(&New) -> Self::Value,
+    {
+        Mapped { inner: self, to, back }
     }
 
     /// Allows it `bytes` bytes of output. The piece that would pass them is a violation for `reason`.
