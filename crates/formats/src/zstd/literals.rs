@@ -166,10 +166,16 @@ fn code_of(mut weights: Vec<u8>) -> Result<Code, Violation> {
     let mut starts = [0; MAX_CODE_LENGTH as usize + 2];
     weights.iter().for_each(|&weight| starts[usize::from(weight) + 1] += share(weight));
     (1..starts.len()).for_each(|weight| starts[weight] += starts[weight - 1]);
-    let codeword = |(symbol, weight): (u8, u8)| {
+    let codeword = |&symbol: &u8| {
+        let weight = weights[usize::from(symbol)];
         starts[usize::from(weight)] += share(weight);
-        (symbol, starts[usize::from(weight)] / share(weight) - 1, depth + 1 - u32::from(weight))
+        (symbol, (starts[usize::from(weight)] >> (weight - 1)) - 1, depth + 1 - u32::from(weight))
     };
-    let used = (0..=u8::MAX).zip(weights).filter(|&(_, weight)| weight > 0);
-    explicit_code(used.map(codeword)).map_err(|_| reason::BAD_HUFFMAN_WEIGHTS.into())
+    // Without a branch, for absent symbols follow no pattern.
+    let (mut used, mut count) = ([0; MAX_WEIGHTS + 2], 0);
+    for (symbol, &weight) in weights.iter().enumerate() {
+        used[count] = symbol as u8;
+        count += usize::from(weight > 0);
+    }
+    explicit_code(used[..count].iter().map(codeword)).map_err(|_| reason::BAD_HUFFMAN_WEIGHTS.into())
 }

@@ -16,8 +16,8 @@ pub enum Access {
     ByWord,
 }
 
-/// Reads bits, and gives `None` where a [`Cursor`] would have to say why. It also gives up in the last
-/// bytes of its input, so whoever gets `None` reads again with a cursor.
+/// Reads bits, and gives `None` where a [`Cursor`] would have to say why. The inner loop also gives up in
+/// the last bytes of its input, so whoever gets `None` reads again with a cursor.
 ///
 /// It is fast only where all that uses it is inlined into a loop that knows its packing and access.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +79,7 @@ impl<'a> FastCursor<'a> {
             Access::ByField if self.unread == 64 => {
                 self.unread = 64;
                 // The compiler then drops the checks of the item's first fields.
-                (self.rest.len() >= if self.is_tight { TIGHT_BYTES } else { 8 }).then_some(())
+                (!self.is_tight || self.rest.len() >= TIGHT_BYTES).then_some(())
             }
             Access::ByField => None,
             Access::ByWord => self.refill(),
@@ -100,7 +100,11 @@ impl<'a> FastCursor<'a> {
 
     #[inline(always)]
     fn load(&mut self) -> Option<()> {
-        let chunk = *self.rest.first_chunk()?;
+        let chunk = match self.rest.first_chunk() {
+            Some(&chunk) => chunk,
+            None if self.is_tight => return None,
+            None => padded(self.rest),
+        };
         self.word = match self.packing {
             BitOrder::LsbFirst => u64::from_le_bytes(chunk),
             BitOrder::MsbFirst => u64::from_be_bytes(chunk),
@@ -119,7 +123,6 @@ impl<'a> FastCursor<'a> {
     #[inline(always)]
     fn refill(&mut self) -> Option<()> {
         let (rest, unread) = (self.rest.get(self.used() as usize / 8..)?, 64 - self.used() % 8);
-        rest.first_chunk::<8>()?;
         (self.rest, self.unread) = (rest, unread);
         self.load()
     }
@@ -144,8 +147,12 @@ impl<'a> FastCursor<'a> {
     /// Whether it is sure that a further bit follows.
     #[inline(always)]
     pub(crate) fn has_more(&self) -> bool {
-        // By word, a field always leaves a bit unread.
-        self.access == Access::ByWord || self.rest.len() >= 8
+        match self.access {
+            _ if !self.is_tight => self.rest.len() > self.used() as usize / 8,
+            // A field always leaves a bit of the word unread.
+            Access::ByWord => true,
+            Access::ByField => self.rest.len() >= 8,
+        }
     }
 
     /// See [`Cursor::read_bits`].
@@ -159,6 +166,9 @@ impl<'a> FastCursor<'a> {
         }
         let used = self.used();
         self.unread = self.unread.wrapping_sub(width);
+        if !self.is_tight && self.rest.len() < self.used().div_ceil(8) as usize {
+            return None;
+        }
         self.has_moved |= width > 0;
         let shift = if self.packing == BitOrder::LsbFirst { used } else { self.unread };
         let number = self.word.wrapping_shr(shift) & !u64::MAX.wrapping_shl(width);
@@ -187,4 +197,11 @@ impl<'a> FastCursor<'a> {
         let (rest, skew) = cursor.whole_bytes_on();
         self.move_to(rest, skew).map(|()| value)
     }
+}
+
+/// The last bytes of the input, and then zeros.
+#[inline(always)]
+fn padded(rest: &[u8]) -> [u8; 8] {
+    core::hint::cold_path();
+    rest.iter().rev().fold(0, |word: u64, &byte| word << 8 | u64::from(byte)).to_le_bytes()
 }

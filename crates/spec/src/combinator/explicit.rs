@@ -15,11 +15,14 @@ use crate::{
 };
 
 /// Codewords up to this long are found in one look-up, and five of them in one load.
-const INDEX_BITS: u32 = 11;
+pub(super) const INDEX_BITS: u32 = 11;
 pub(super) const PER_LOAD: usize = 5;
 
 /// In the index: no short codeword starts here.
 const OTHER: u8 = u8::MAX;
+
+/// The symbol and the length of the codeword that some bits start with.
+pub(super) type Index<S> = [(S, u8); 1 << INDEX_BITS];
 
 /// Relates each symbol to its codeword, which is given as `(symbol, bits, length)` with the first
 /// bit as the most significant. Other bits are the violation `unassigned-code`. A lone symbol may
@@ -39,36 +42,55 @@ const OTHER: u8 = u8::MAX;
 pub fn explicit_code<S: Copy + Ord>(
     codewords: impl IntoIterator<Item = (S, u32, u32)>,
 ) -> Result<ExplicitCode<S>, CodewordError> {
-    let checked = |(index, (symbol, bits, length))| match length <= MAX_CODE_LENGTH
-        && u64::from(bits) <= low_mask(length)
-    {
-        true => Ok(Entry { symbol, bits, length, index }),
-        false => Err(CodewordError::TooLong(index)),
-    };
-    let mut by_bits: Vec<Entry<S>> =
-        codewords.into_iter().enumerate().map(checked).collect::<Result<_, _>>()?;
-    let mut by_symbol = by_bits.clone();
+    let entry = |(index, (symbol, bits, length))| Entry { symbol, bits, length, index };
+    let mut by_symbol = Vec::from_iter(codewords.into_iter().enumerate().map(entry));
+    let fits = |it: &Entry<S>| it.length <= MAX_CODE_LENGTH && u64::from(it.bits) <= low_mask(it.length);
+    if let Some(index) = by_symbol.iter().position(|entry| !fits(entry)) {
+        return Err(CodewordError::TooLong(index));
+    }
+    let tiled = tiling(&by_symbol);
+    let is_all_indexed = by_symbol.len() > 1 && tiled.is_some();
+    let by_bits = tiled.unwrap_or_else(|| {
+        let mut sorted = by_symbol.clone();
+        sorted.sort_unstable_by_key(|entry| (*entry.words().start(), entry.length));
+        sorted
+    });
     by_symbol.sort_unstable_by_key(|entry| entry.symbol);
-    by_bits.sort_unstable_by_key(|entry| (*entry.words().start(), entry.length));
     if let Some([a, b]) = by_symbol.array_windows().find(|[a, b]| a.symbol == b.symbol) {
         return Err(CodewordError::SameSymbol(a.index, b.index));
     }
     if let Some([a, b]) =
-        by_bits.array_windows().find(|[a, b]| a.words().end() >= b.words().start())
+        by_bits.array_windows().take_while(|_| !is_all_indexed).find(|[a, b]| a.words().end() >= b.words().start())
     {
         return Err(CodewordError::Prefix(a.index, b.index));
     }
     let index = by_bits.first().map(|any| {
-        let mut index: Box<[(S, u8); 1 << INDEX_BITS]> = Box::new([(any.symbol, OTHER); _]);
+        let mut index: Box<Index<S>> = Box::new([(any.symbol, OTHER); _]);
         for entry in by_bits.iter().filter(|entry| entry.length <= INDEX_BITS) {
             let [first, last] = [*entry.words().start(), *entry.words().end()].map(slot);
             index[first..=last].fill((entry.symbol, entry.length as u8));
         }
         index
     });
-    let is_all_indexed =
-        index.iter().all(|index| index.iter().all(|&(_, length)| length != OTHER && length != 0));
     Ok(ExplicitCode(Arc::new(Code { by_bits, by_symbol, index, is_all_indexed })))
+}
+
+/// The codewords in the order of their bits, if they cover the index with no gap and no overlap. That
+/// is usual, and takes no sorting.
+fn tiling<S: Copy>(entries: &[Entry<S>]) -> Option<Vec<Entry<S>>> {
+    (entries.len() <= 1 << INDEX_BITS).then_some(())?;
+    let mut starting_at = [u16::MAX; 1 << INDEX_BITS];
+    for entry in entries {
+        let first = entry.bits << INDEX_BITS.checked_sub(entry.length)?;
+        starting_at[first as usize] = entry.index as u16;
+    }
+    let (mut sorted, mut slot) = (Vec::with_capacity(entries.len()), 0);
+    while let Some(&index) = starting_at.get(slot) {
+        let entry = entries.get(usize::from(index))?;
+        sorted.push(*entry);
+        slot += 1 << (INDEX_BITS - entry.length);
+    }
+    (sorted.len() == entries.len()).then_some(sorted)
 }
 
 /// Why some codewords are no code. The numbers are their places in the list.
@@ -108,7 +130,7 @@ struct Code<S> {
     by_bits: Vec<Entry<S>>,
     by_symbol: Vec<Entry<S>>,
     /// The symbol and its length, by the next bits.
-    index: Option<Box<[(S, u8); 1 << INDEX_BITS]>>,
+    index: Option<Box<Index<S>>>,
     is_all_indexed: bool,
 }
 
@@ -139,7 +161,7 @@ impl<S> Entry<S> {
 impl<S: Copy> ExplicitCode<S> {
     /// The index, if every entry of it is a symbol that takes some bits.
     #[inline(always)]
-    pub(super) fn complete_index(&self) -> Option<&[(S, u8); 1 << INDEX_BITS]> {
+    pub(super) fn complete_index(&self) -> Option<&Index<S>> {
         self.0.index.as_deref().filter(|_| self.0.is_all_indexed)
     }
 

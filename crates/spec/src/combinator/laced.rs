@@ -59,15 +59,15 @@ impl Decide for Laced {
 
     #[inline(always)]
     fn read_fast(&self, input: &mut FastCursor<'_>) -> Option<u32> {
-        if input.is_tight {
-            return None;
-        }
         let mut sum = 0_u32;
         loop {
             let part = input.read_bits(self.width, input.packing())?;
             sum = sum.checked_add(part as u32).filter(|&sum| sum <= self.max)?;
             if part < low_mask(self.width) {
                 return Some(sum);
+            }
+            if input.is_tight {
+                return None;
             }
         }
     }

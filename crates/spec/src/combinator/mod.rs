@@ -82,6 +82,7 @@ mod coded;
 mod constant;
 mod explicit;
 mod laced;
+mod lanes;
 mod map;
 mod number;
 mod prefix;

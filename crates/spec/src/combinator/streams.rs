@@ -1,8 +1,7 @@
 //! Several backward streams under one code, which a decoder reads side by side.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
-use super::explicit::{PER_LOAD, slot};
 use super::region::{open, read_region, write_region};
 use super::{
     Backward, ByteCount, Content, Count, ExplicitCode, Open, Repeat, TRIES, backward, count,
@@ -44,73 +43,6 @@ impl<'a, Size, S: Copy + Ord, const N: usize> BackwardStreams<'a, Size, S, N> {
     fn stream(&self, index: usize) -> Backward<Repeat<Count<&'a ExplicitCode<S>>>> {
         backward(count(self.counts[index], self.code)).into_relation()
     }
-
-    /// The streams, if they are plainly valid. Otherwise they are read one by one.
-    #[inline(never)]
-    fn side_by_side(&self, sizes: [u64; N], bytes: &[u8]) -> Option<[Vec<S>; N]> {
-        let index = self.code.complete_index()?;
-        // Each stream is read downwards, from the bit below its mark to the bit at which it starts.
-        let (mut starts, mut tops, mut start) = ([0; N], [0; N], 0_usize);
-        for lane in 0..N {
-            let end = if lane + 1 < N {
-                start.checked_add(sizes[lane].try_into().ok()?)?
-            } else {
-                bytes.len()
-            };
-            let mark = bytes.get(start..end)?.last()?.checked_ilog2()?;
-            (starts[lane], tops[lane]) =
-                (start.checked_mul(8)?, (end - 1).checked_mul(8)? + mark as usize);
-            (self.counts[lane] <= tops[lane] - starts[lane]).then_some(())?;
-            start = end;
-        }
-        let mut streams = self.counts.map(|count| vec![index[0].0; count]);
-        let groups = self.counts.iter().min()? / PER_LOAD;
-        let lanes =
-            streams.each_mut().map(|stream| &mut stream.as_chunks_mut::<PER_LOAD>().0[..groups]);
-        let mut done = 0;
-        'groups: while done < groups {
-            let mut words = [0; N];
-            for lane in 0..N {
-                let Some(word) = word_below(bytes, tops[lane]) else { break 'groups };
-                words[lane] = word;
-            }
-            #[allow(clippy::needless_range_loop)] // It indexes each lane in turn.
-            for place in 0..PER_LOAD {
-                for lane in 0..N {
-                    let (symbol, length) = index[slot(words[lane])];
-                    lanes[lane][done][place] = symbol;
-                    words[lane] = words[lane].wrapping_shl(length.into());
-                }
-            }
-            for lane in 0..N {
-                tops[lane] = tops[lane].next_multiple_of(8) - words[lane].trailing_zeros() as usize;
-            }
-            done += 1;
-        }
-        for lane in 0..N {
-            for symbol in &mut streams[lane][PER_LOAD * done..] {
-                let (top, length) = (tops[lane], &mut 0);
-                (*symbol, *length) =
-                    index[slot(word_below(bytes, top).unwrap_or_else(|| first_bits(bytes, top)))];
-                tops[lane] = top.checked_sub((*length).into())?;
-            }
-        }
-        (tops == starts).then_some(streams)
-    }
-}
-
-/// The bits below `top`, highest first. A 1 after them shows how far the word has been shifted.
-#[inline(always)]
-fn word_below(bytes: &[u8], top: usize) -> Option<u64> {
-    let chunk = bytes.get(..top.div_ceil(8))?.last_chunk()?;
-    Some((u64::from_le_bytes(*chunk) | 1) << (top.wrapping_neg() % 8))
-}
-
-/// The same within the first eight bytes.
-#[inline]
-fn first_bits(bytes: &[u8], top: usize) -> u64 {
-    let word = bytes.iter().take(8).rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    word.unbounded_shl(64 - top as u32)
 }
 
 impl<Size: Decide<Value: ByteCount>, S: Copy + Ord, const N: usize> Decide
@@ -124,7 +56,8 @@ impl<Size: Decide<Value: ByteCount>, S: Copy + Ord, const N: usize> Decide
             *size = self.size.read(input)?.into();
         }
         if let Some(bytes) = input.aligned_bytes().filter(|_| input.trace().is_none())
-            && let Some(streams) = self.side_by_side(sizes, bytes)
+            && let Some(index) = self.code.complete_index()
+            && let Some(streams) = super::lanes::read(index, (sizes, self.counts), bytes)
         {
             return input.advance(8 * bytes.len() as u64).map(|()| streams);
         }

@@ -87,10 +87,10 @@ impl<'a> FastOutput<'a> {
     /// Appends the first `count` bytes of `source`. What follows them there makes it faster.
     #[inline(always)]
     pub(super) fn bytes(&mut self, source: &[u8], count: usize) -> Option<()> {
-        if self.at > self.last {
+        if self.is_tight && self.at > self.last {
             return None;
         }
-        let room = &mut self.bytes[self.at..];
+        let room = self.bytes.get_mut(self.at..)?;
         if self.is_tight {
             room[..SHORT].copy_from_slice(source.first_chunk::<SHORT>()?);
             if count > SHORT {
@@ -120,7 +120,7 @@ impl<'a> FastOutput<'a> {
     #[inline(always)]
     pub(super) fn copy(&mut self, length: usize, distance: usize) -> Option<()> {
         let at = self.at;
-        if at > self.last || length == 0 {
+        if self.is_tight && at > self.last || length == 0 {
             return None;
         }
         if distance > self.max_distance {
@@ -151,7 +151,7 @@ impl<'a> FastOutput<'a> {
                 copy_twice::<WORD>(self.bytes, from, at);
             }
         } else {
-            match from {
+            match from.filter(|_| at <= self.last) {
                 Some(from) if length <= SHORT && distance >= length => {
                     copy_twice::<SHORT>(self.bytes, from, at)
                 }

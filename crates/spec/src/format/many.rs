@@ -245,9 +245,6 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         reading: &mut Reading<'_, '_>,
         cpu: impl Cpu,
     ) -> bool {
-        if reading.input.remaining() < 64 {
-            return false;
-        }
         let (first, goal) = (reading.input.position(), reading.goal());
         let Reading { input, run, .. } = reading;
         let (len, seen) = (run.output.len(), run.output.view().len());
