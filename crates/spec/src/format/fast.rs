@@ -59,6 +59,8 @@ const SHORT: usize = 16;
 const WORD: usize = 8;
 /// Longer runs are worth a call.
 const LONG: usize = 16 * CHUNK;
+/// So often a short period is stored as it stands, rather than widened first.
+const FEW_PERIODS: usize = 8;
 
 impl<'a> FastOutput<'a> {
     #[inline(always)]
@@ -128,28 +130,7 @@ impl<'a> FastOutput<'a> {
         }
         let from = at.checked_sub(distance);
         if self.is_tight {
-            let from = from?;
-            if distance >= SHORT {
-                copy_twice::<SHORT>(self.bytes, from, at);
-                if length > CHUNK {
-                    core::hint::cold_path();
-                    if length > LONG || distance < CHUNK {
-                        return None;
-                    }
-                    let mut done = CHUNK;
-                    while done < length {
-                        let chunk: [u8; CHUNK] = *self.bytes.get(from + done..)?.first_chunk()?;
-                        *self.bytes.get_mut(at + done..)?.first_chunk_mut()? = chunk;
-                        done += CHUNK;
-                    }
-                }
-            } else {
-                core::hint::cold_path();
-                if distance < WORD || length > 2 * WORD {
-                    return None;
-                }
-                copy_twice::<WORD>(self.bytes, from, at);
-            }
+            self.copy_without_call(from?, length, distance)?;
         } else {
             match from.filter(|_| at <= self.last) {
                 Some(from) if length <= SHORT && distance >= length => {
@@ -162,6 +143,36 @@ impl<'a> FastOutput<'a> {
             }
         }
         self.advance(length)
+    }
+
+    #[inline(always)]
+    fn copy_without_call(&mut self, from: usize, length: usize, distance: usize) -> Option<()> {
+        let at = self.at;
+        if distance >= SHORT {
+            copy_twice::<SHORT>(self.bytes, from, at);
+            if length > CHUNK {
+                core::hint::cold_path();
+                (length <= LONG && length <= self.last - at).then_some(())?;
+                let mut done = CHUNK;
+                while done < length {
+                    copy_twice::<SHORT>(self.bytes, from + done, at + done);
+                    done += CHUNK;
+                }
+            }
+            return Some(());
+        }
+        core::hint::cold_path();
+        if distance >= WORD && length <= 2 * WORD {
+            copy_twice::<WORD>(self.bytes, from, at);
+            return Some(());
+        }
+        (length <= FEW_PERIODS * distance).then_some(())?;
+        let (period, mut done): ([u8; SHORT], _) = (*self.bytes[from..].first_chunk()?, 0);
+        while done < length {
+            *self.bytes.get_mut(at + done..)?.first_chunk_mut()? = period;
+            done += distance;
+        }
+        Some(())
     }
 
     #[inline(always)]
