@@ -24,7 +24,14 @@ struct Lane<'a, S> {
 struct Pair<S> {
     symbols: [S; 2],
     length: u8,
-    has_second: bool,
+    count: Count,
+}
+
+/// The compiler knows the range of this, and so that a group has room.
+#[derive(Clone, Copy)]
+enum Count {
+ One = 1,
+ Two = 2,
 }
 
 /// The symbols of streams with these sizes, of which the last takes the rest. `None` if any is invalid.
@@ -55,7 +62,7 @@ pub(super) fn read<S: Copy, const N: usize>(
         read_all_groups(&mut lanes, bytes, |word, group, at| {
             let pair = &pairs[slot(word)];
             group[at..at + 2].copy_from_slice(&pair.symbols);
-            (pair.length, 1 + usize::from(pair.has_second))
+            (pair.length, pair.count as usize)
         });
     } else {
         read_all_groups(&mut lanes, bytes, |word, group, at| {
@@ -80,7 +87,8 @@ fn pairs<S: Copy>(index: &Index<S>) -> Option<Box<[Pair<S>; 1 << INDEX_BITS]>> {
     let pair = |(bits, &(first, length)): (usize, &(S, u8))| {
         let (second, more) = index[bits.wrapping_shl(length.into()) % index.len()];
         let has_second = u32::from(length + more) <= INDEX_BITS;
-        Pair { symbols: [first, second], length: length + u8::from(has_second) * more, has_second }
+        let count = if has_second { Count::Two } else { Count::One };
+        Pair { symbols: [first, second], length: length + u8::from(has_second) * more, count }
     };
     Vec::from_iter(index.iter().enumerate().map(pair)).try_into().ok()
 }
@@ -105,15 +113,14 @@ fn read_groups<S, const N: usize>(
     bytes: &[u8],
     look_up: impl Fn(u64, &mut Group<S>, usize) -> (u8, usize),
 ) {
-    loop {
-        let (mut words, mut filled) = ([0; N], [0; N]);
-        for (word, lane) in words.iter_mut().zip(&*lanes) {
-            match word_below(bytes, lane.top) {
-                Some(below) if lane.room.len() >= 2 * PER_LOAD => *word = below,
-                _ => return,
-            }
-        }
-        let groups = lanes.each_mut().map(|lane| lane.room.first_chunk_mut().expect("see above"));
+    let Some(last) = bytes.len().checked_sub(8) else { return };
+    // Where each lane's word starts, and how many of its high bits have been read. The first may wrap.
+    let mut places = lanes.each_ref().map(|lane| (lane.top.div_ceil(8).wrapping_sub(8), lane.top.wrapping_neg() % 8));
+    let mut rooms = lanes.each_mut().map(|lane| core::mem::take(&mut lane.room));
+    while (0..N).all(|lane| places[lane].0 <= last && rooms[lane].len() >= 2 * PER_LOAD) {
+        let mut words = places.map(|(at, used)| marked(*bytes[at..].first_chunk().expect("it is before the last"), used));
+        let groups = rooms.each_mut().map(|room| room.first_chunk_mut().expect("there is room"));
+        let mut filled = [0; N];
         for _ in 0..PER_LOAD {
             for lane in 0..N {
                 let (length, count) = look_up(words[lane], groups[lane], filled[lane]);
@@ -121,18 +128,27 @@ fn read_groups<S, const N: usize>(
                 filled[lane] += count;
             }
         }
-        for (index, lane) in lanes.iter_mut().enumerate() {
-            lane.top = lane.top.next_multiple_of(8) - words[index].trailing_zeros() as usize;
-            lane.room = &mut core::mem::take(&mut lane.room)[filled[index]..];
+        for lane in 0..N {
+            let used = words[lane].trailing_zeros() as usize;
+            places[lane] = (places[lane].0.wrapping_sub(used / 8), used % 8);
+            rooms[lane] = &mut core::mem::take(&mut rooms[lane])[filled[lane]..];
         }
+    }
+    for ((lane, room), (at, used)) in lanes.iter_mut().zip(rooms).zip(places) {
+        *lane = Lane { top: 8 * at.wrapping_add(8) - used, room };
     }
 }
 
-/// The bits below `top`, from the highest on, and after them a 1 that counts how many get shifted out.
+/// The unread bits of a word, and after them a 1 that counts how many get shifted out.
+#[inline(always)]
+fn marked(word: [u8; 8], used: usize) -> u64 {
+    (u64::from_le_bytes(word) | 1) << used
+}
+
+/// The bits below `top`, highest first.
 #[inline(always)]
 fn word_below(bytes: &[u8], top: usize) -> Option<u64> {
-    let chunk = bytes.get(..top.div_ceil(8))?.last_chunk()?;
-    Some((u64::from_le_bytes(*chunk) | 1) << (top.wrapping_neg() % 8))
+    Some(marked(*bytes.get(..top.div_ceil(8))?.last_chunk()?, top.wrapping_neg() % 8))
 }
 
 /// The same where there are too few for a word.

@@ -94,7 +94,12 @@ impl<'a> FastOutput<'a> {
         }
         let room = self.bytes.get_mut(self.at..)?;
         if self.is_tight {
-            room[..SHORT].copy_from_slice(source.first_chunk::<SHORT>()?);
+            let Some(piece) = source.first_chunk::<SHORT>() else {
+                // A source may be all but used up long before its last item.
+                core::hint::cold_path();
+                return (count == 0).then_some(());
+            };
+            room[..SHORT].copy_from_slice(piece);
             if count > SHORT {
                 core::hint::cold_path();
                 let mut done = SHORT;
