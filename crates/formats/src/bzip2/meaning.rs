@@ -1,5 +1,6 @@
 //! What a tree stands for. Each stage undoes one of the encoder's.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use crc::{CRC_32_BZIP2, Crc, Table};
@@ -80,8 +81,8 @@ impl Sorted<'_> {
         let (mut len, mut place) = (0, 0);
         for &symbol in self.symbols.split_last().map_or(&[][..], |(_end, rest)| rest) {
             let is_digit = symbol < 2;
-            len += if is_digit { (u64::from(symbol) + 1) << place } else { 1 };
-            place = if is_digit { place + 1 } else { 0 };
+            len += select_unpredictable(is_digit, (u64::from(symbol) + 1) << place, 1);
+            place = select_unpredictable(is_digit, place + 1, 0);
             if len >= limit {
                 return limit;
             }
@@ -169,6 +170,8 @@ fn undo_move_to_front(block: Sorted<'_>, level: u8) -> Result<Vec<u8>, Violation
             // The length of a run of rank 0 is in base 2, with the digits 1 and 2.
             let size = column.len() + ((usize::from(symbol) + 1) << place);
             ensure(size <= limit, || reason::BLOCK_TOO_LARGE.with("limit", limit))?;
+            // Most runs are short, and then this is faster than a call.
+            column.extend_from_slice(&[recent[0]; 16]);
             column.resize(size, recent[0]);
             place += 1;
         } else {
