@@ -109,3 +109,18 @@ fn so_does_a_file_of_zstandard_frames() {
 fn so_does_a_file_of_lz4_frames() {
     assert_threads_and_recovery(&lz4::format(), |plain| peers::filter("lz4 -c", plain));
 }
+
+#[test]
+fn input_whose_output_was_kept_is_not_said_to_be_skipped() {
+    // Raw Snappy that announces five bytes, and has a match from too far back after three.
+    let file = b"\x05\x08abc\x01\x09";
+    let mut recovery =
+        relflate_formats::snappy::raw().recovery(&file[..], &Settings::default()).unwrap();
+    let mut losses = Vec::new();
+    while let Some(finding) = recovery.next_finding().unwrap() {
+        if let Finding::Loss(loss) = finding {
+            losses.push((loss.output_offset, loss.is_skipped));
+        }
+    }
+    assert_eq!(losses, [(3, false)]);
+}

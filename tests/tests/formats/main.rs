@@ -6,6 +6,7 @@ mod deflate64;
 mod driver;
 mod embedding;
 mod entry_points;
+mod fast_reading;
 mod framings;
 mod lz4;
 mod snappy;

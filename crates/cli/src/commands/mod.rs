@@ -74,8 +74,8 @@ fn command_line(Identity { name, version, about }: Identity, table: &Table) -> c
 
 /// Has `--format` take these rows, by any name and in any letter case, and give their own names.
 fn with_formats<'t>(arg: Arg, rows: impl Iterator<Item = &'t Row>, has_auto: bool) -> Arg {
-    let auto =
-        PossibleValue::new(AUTO).help("By the first bytes, then by the suffix, and else raw");
+    let auto = PossibleValue::new(AUTO)
+        .help("By the first bytes, then by the suffix, and else a format with no signature");
     let mut values = Vec::from_iter(has_auto.then_some(auto));
     for row in rows {
         let value = PossibleValue::new(row.name).aliases(row.aliases.iter().copied());

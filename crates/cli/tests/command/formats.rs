@@ -18,7 +18,7 @@ fn every_format_is_decompressed_checked_and_explained() {
             assert!(!folder.run(&format!("explain {view} --format {name} file")).ok().is_empty());
         }
         let listing = folder.run(&format!("explain --format {name} file")).ok();
-        folder.pipe("assemble", &listing).fails(2, &["for reading"]);
+        folder.pipe("assemble", &listing).fails(1, &["for reading"]);
     }
 }
 

@@ -5,7 +5,7 @@ use core::fmt;
 use std::io::{self, Read};
 
 use relflate_spec::format::{Arrival, Driver, Need, Settings};
-use relflate_spec::reason::{OUTPUT_LIMIT, TRAILING_GARBAGE};
+use relflate_spec::reason::{OUTPUT_LIMIT, TRAILING_GARBAGE, TRUNCATED};
 use relflate_spec::{BitOrder, Violation};
 
 use super::{EntryPoints, Format};
@@ -110,6 +110,8 @@ struct Damage {
     /// The first bit that is lost, and the first that may be damaged.
     lost_from: u64,
     suspect: u64,
+    /// Whether output of the part that failed has been handed out.
+    has_output: bool,
 }
 
 struct AtEntryPoints {
@@ -252,16 +254,15 @@ impl Method for AtEntryPoints {
             Err(fault) if fault.reason() == OUTPUT_LIMIT => Plan::Fail(fault),
             Err(cause) => {
                 let Attempt { driver, good_until, good_output, .. } = &self.attempt;
+                let has_output = driver.total_out() > *good_output;
                 let (lost_from, suspect) = match cause.reason() {
                     TRAILING_GARBAGE => (cause.bit(), cause.bit()),
-                    _ if driver.total_out() > *good_output => {
-                        (cause.bit().min(driver.position()), *good_until)
-                    }
+                    _ if has_output => (cause.bit().min(driver.position()), *good_until),
                     _ => (*good_until, *good_until),
                 };
                 let from = self.give_up(&cause);
                 self.attempt.is_taken = false;
-                Plan::Search(Damage { cause, lost_from, suspect }, from)
+                Plan::Search(Damage { cause, lost_from, suspect, has_output }, from)
             }
         })
     }
@@ -309,7 +310,11 @@ impl Method for AtEntryPoints {
         let end = entry.map_or(input.end(), |bit| bit.div_ceil(8));
         let (start, cause) = ((damage.lost_from / 8).min(end), damage.cause);
         let earliest = start.min(damage.suspect / 8);
-        Loss { cause, input: start..end, is_skipped: true, earliest, zeros: None, output_offset }
+        // A fault may name a field, such as a size, that lies before bytes whose output has been kept.
+        let is_skipped = !damage.has_output
+            || start == end
+            || [TRUNCATED, TRAILING_GARBAGE].contains(&cause.reason());
+        Loss { cause, input: start..end, is_skipped, earliest, zeros: None, output_offset }
     }
 
     fn vouched_until(&self) -> u64 {

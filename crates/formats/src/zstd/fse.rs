@@ -186,7 +186,7 @@ impl Table {
             numbers[symbol] += 1;
             let bits = accuracy_log - (number | 1).ilog2();
             let next_base = ((number << bits) - size as u32) as u16;
-*row = Row { next_base, next_bits: bits as u8, ..values[symbol] };
+            *row = Row { next_base, next_bits: bits as u8, ..values[symbol] };
         }
         table
     }

@@ -1,9 +1,11 @@
 //! Proposals to the sampler, where chance would be refused too often. The relation checks each.
 
+use std::ops::RangeInclusive;
+
 use relflate_spec::coding::random_lengths;
 use relflate_spec::{BitString, Rng};
 
-use super::fse::{Alphabet, Table};
+use super::fse::{Alphabet, Range, Table};
 use super::tables::{MAX_CODE_LENGTH, WEIGHTS};
 use super::tree::{Distribution, FseWeights, Header, HuffmanTree, Probability, SequenceCount};
 
@@ -34,7 +36,7 @@ pub(super) fn size(rng: &mut Rng, limit: u32) -> u32 {
 
 /// Never 0 in two bytes, which `zstd` refuses before version 1.5.6.
 pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
-    let count = rng.up_to(4 + rng.size() as u64 / 16) as u32;
+    let count = rng.up_to(8 + rng.size() as u64 / 8) as u32;
     let bytes = match count {
         1..128 if rng.one_in(8) => 2,
         0..128 => 1,
@@ -42,6 +44,28 @@ pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
         _ => 3,
     };
     SequenceCount { count, bytes }
+}
+
+/// Few blocks have a Huffman code to use again, so those that have mostly do.
+pub(super) fn literals_type(rng: &mut Rng, has_code: bool) -> u8 {
+    if has_code && rng.one_in(2) { 3 } else { rng.below(3) as u8 }
+}
+
+/// A state in `range`, and mostly one whose symbol starts at a `wanted` value.
+pub(super) fn state(
+    rng: &mut Rng,
+    range: Range,
+    table: &Table,
+    wanted: RangeInclusive<u64>,
+) -> u32 {
+    let mut state = range.base;
+    for _ in 0..if rng.one_in(16) { 1 } else { 32 } {
+        state = range.base + rng.below(1 << range.bits) as u32;
+        if wanted.contains(&table.row(state).value().base.into()) {
+            break;
+        }
+    }
+    state
 }
 
 /// Mostly of the small symbols, which a small block can use.

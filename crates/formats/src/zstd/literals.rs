@@ -18,7 +18,8 @@ relation! {
     /// It means the Huffman code that a later block may use again.
     #[section("RFC 8878 3.1.1.3.1")]
     pub(super) fn literals_section(previous: &Option<Code>, limit: u32) -> Literals means Option<Code> {
-        literals_type: lsb::<u8>(2) = if coded.tree.is_some() { 2 } else { 3 };
+        literals_type: lsb::<u8>(2).sampled_by(|rng| generate::literals_type(rng, previous.is_some()))
+            = if coded.tree.is_some() { 2 } else { 3 };
         match literals_type {
             0 => {
                 format <- size_format();
@@ -177,5 +178,6 @@ fn code_of(mut weights: Vec<u8>) -> Result<Code, Violation> {
         used[count] = symbol as u8;
         count += usize::from(weight > 0);
     }
-    explicit_code(used[..count].iter().map(codeword)).map_err(|_| reason::BAD_HUFFMAN_WEIGHTS.into())
+    explicit_code(used[..count].iter().map(codeword))
+        .map_err(|_| reason::BAD_HUFFMAN_WEIGHTS.into())
 }

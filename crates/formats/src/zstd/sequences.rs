@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use relflate_spec::format::*;
 
-use super::fse::{Alphabet, Row, Table, distribution, within};
+use super::fse::{Alphabet, Range, Row, Table, distribution, within};
 use super::tables::{LITERAL_LENGTHS, MATCH_LENGTHS, OFFSETS};
 use super::tree::{CodedSequences, Sequence, SequenceCount, Sequences, TableMode};
 use super::{generate, reason};
@@ -15,6 +15,17 @@ pub(super) struct Each<T> {
     pub literal_length: T,
     pub offset: T,
     pub match_length: T,
+}
+
+impl<T> Each<T> {
+    fn map<U>(self, convert: impl Fn(T) -> U) -> Each<U> {
+        let Self { literal_length, offset, match_length } = self;
+        Each {
+            literal_length: convert(literal_length),
+            offset: convert(offset),
+            match_length: convert(match_length),
+        }
+    }
 }
 
 pub(super) type Tables = Each<Arc<Table>>;
@@ -134,7 +145,9 @@ relation! {
     #[unnamed]
     yield fn bitstream(count: u32, tables: Each<&Table>, repeat_offsets: RepeatOffsets, literals: &[u8])
         -> (States, Vec<InBitOrder>) means Progress {
-        states <- initial_states(tables);
+        let room = Room { literals: literals.len(), sequences: count, output: output.len() };
+        let starts = tables.map(|table| table.start);
+        states <- initial_states(starts).sampled_by(move |rng| usable(rng, starts, tables, room));
         let start = Progress { states, repeat_offsets, left: count, literals_used: 0 };
         items, end <- yield many_with(start, move |at| sequence(at, tables, literals))
             .until(|at| at.left == 0);
@@ -152,7 +165,10 @@ relation! {
             offset_value: within(rows.offset.value());
             match_length: within(rows.match_length.value());
             literal_length: within(rows.literal_length.value());
-            next_states <- when(at.left > 1, states(rows));
+            let literals_left = (literals.len() - at.literals_used).saturating_sub(literal_length as usize);
+            let room = Room { literals: literals_left, sequences: at.left - 1, output: output.len() };
+            let propose = move |rng: &mut Rng| usable(rng, rows.map(Row::next), tables, room);
+            next_states <- when(at.left > 1, states(rows).sampled_by(propose));
         }
         let literals_used = at.literals_used + literal_length as usize;
         require literals_used <= literals.len()
@@ -170,10 +186,10 @@ relation! {
             means Progress { states, repeat_offsets, left: at.left - 1, literals_used }
     }
 
-    fn initial_states(tables: Each<&Table>) -> States {
-        literal_length <- within(tables.literal_length.start);
-        offset <- within(tables.offset.start);
-        match_length <- within(tables.match_length.start);
+    fn initial_states(ranges: Each<Range>) -> States {
+        literal_length <- within(ranges.literal_length);
+        offset <- within(ranges.offset);
+        match_length <- within(ranges.match_length);
         => [literal_length, offset, match_length]
     }
 
@@ -184,6 +200,25 @@ relation! {
         offset <- within(rows.offset.next());
         => [literal_length, offset, match_length]
     }
+}
+
+/// What the sequences that are left can draw on.
+#[derive(Clone, Copy)]
+struct Room {
+    literals: usize,
+    sequences: u32,
+    output: u64,
+}
+
+/// The sampler cannot take states back once their sequence turns out to have no room.
+fn usable(rng: &mut Rng, ranges: Each<Range>, tables: Each<&Table>, room: Room) -> States {
+    let share = (room.literals as u64).div_ceil(room.sequences.max(1).into());
+    let least = u64::from(room.output == 0);
+    [
+        generate::state(rng, ranges.literal_length, tables.literal_length, least..=share),
+        generate::state(rng, ranges.offset, tables.offset, 0..=room.output + 3),
+        generate::state(rng, ranges.match_length, tables.match_length, 0..=1 << 10),
+    ]
 }
 
 fn in_bit_order(list: &[Sequence]) -> (States, Vec<InBitOrder>) {

@@ -129,7 +129,9 @@ impl<'a> FastCursor<'a> {
 
     #[inline(always)]
     pub(crate) fn aligned_bytes(&self) -> Option<&'a [u8]> {
-        self.rest.get(self.used() as usize / 8..).filter(|_| self.is_sound() && self.unread.is_multiple_of(8))
+        self.rest
+            .get(self.used() as usize / 8..)
+            .filter(|_| self.is_sound() && self.unread.is_multiple_of(8))
     }
 
     /// Goes on at `rest`, which is an end of its input, after `skew` bits.

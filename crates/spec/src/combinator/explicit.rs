@@ -44,7 +44,8 @@ pub fn explicit_code<S: Copy + Ord>(
 ) -> Result<ExplicitCode<S>, CodewordError> {
     let entry = |(index, (symbol, bits, length))| Entry { symbol, bits, length, index };
     let mut by_symbol = Vec::from_iter(codewords.into_iter().enumerate().map(entry));
-    let fits = |it: &Entry<S>| it.length <= MAX_CODE_LENGTH && u64::from(it.bits) <= low_mask(it.length);
+    let fits =
+        |it: &Entry<S>| it.length <= MAX_CODE_LENGTH && u64::from(it.bits) <= low_mask(it.length);
     if let Some(index) = by_symbol.iter().position(|entry| !fits(entry)) {
         return Err(CodewordError::TooLong(index));
     }
@@ -59,8 +60,10 @@ pub fn explicit_code<S: Copy + Ord>(
     if let Some([a, b]) = by_symbol.array_windows().find(|[a, b]| a.symbol == b.symbol) {
         return Err(CodewordError::SameSymbol(a.index, b.index));
     }
-    if let Some([a, b]) =
-        by_bits.array_windows().take_while(|_| !is_all_indexed).find(|[a, b]| a.words().end() >= b.words().start())
+    if let Some([a, b]) = by_bits
+        .array_windows()
+        .take_while(|_| !is_all_indexed)
+        .find(|[a, b]| a.words().end() >= b.words().start())
     {
         return Err(CodewordError::Prefix(a.index, b.index));
     }

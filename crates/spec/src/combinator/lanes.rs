@@ -30,8 +30,8 @@ struct Pair<S> {
 /// The compiler knows the range of this, and so that a group has room.
 #[derive(Clone, Copy)]
 enum Count {
- One = 1,
- Two = 2,
+    One = 1,
+    Two = 2,
 }
 
 /// The symbols of streams with these sizes, of which the last takes the rest. `None` if any is invalid.
@@ -115,10 +115,14 @@ fn read_groups<S, const N: usize>(
 ) {
     let Some(last) = bytes.len().checked_sub(8) else { return };
     // Where each lane's word starts, and how many of its high bits have been read. The first may wrap.
-    let mut places = lanes.each_ref().map(|lane| (lane.top.div_ceil(8).wrapping_sub(8), lane.top.wrapping_neg() % 8));
+    let mut places = lanes
+        .each_ref()
+        .map(|lane| (lane.top.div_ceil(8).wrapping_sub(8), lane.top.wrapping_neg() % 8));
     let mut rooms = lanes.each_mut().map(|lane| core::mem::take(&mut lane.room));
     while (0..N).all(|lane| places[lane].0 <= last && rooms[lane].len() >= 2 * PER_LOAD) {
-        let mut words = places.map(|(at, used)| marked(*bytes[at..].first_chunk().expect("it is before the last"), used));
+        let mut words = places.map(|(at, used)| {
+            marked(*bytes[at..].first_chunk().expect("it is before the last"), used)
+        });
         let groups = rooms.each_mut().map(|room| room.first_chunk_mut().expect("there is room"));
         let mut filled = [0; N];
         for _ in 0..PER_LOAD {

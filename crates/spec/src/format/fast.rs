@@ -104,7 +104,8 @@ impl<'a> FastOutput<'a> {
                 core::hint::cold_path();
                 let mut done = SHORT;
                 while done < count {
-                    let chunk: [u8; CHUNK] = *source.get(done..)?.first_chunk().filter(|_| count <= LONG)?;
+                    let chunk: [u8; CHUNK] =
+                        *source.get(done..)?.first_chunk().filter(|_| count <= LONG)?;
                     *room.get_mut(done..)?.first_chunk_mut()? = chunk;
                     done += CHUNK;
                 }

@@ -148,7 +148,7 @@ pub fn no_encoding(bit: u64, path: &[Rule]) -> Violation {
 #[diagnostic::on_unimplemented(
     message = "this field's value, a `{Self}`, is not kept, so it could not be written",
     label = "the rule's result does not hold this",
-    note = "put it in the result after `=>`, or say how it follows from that: `name: relation = expression;`",
+    note = "put it in the result after `=>`, or say how it follows from that: `name: relation = expression;`, where `it` is the result",
     note = "if it chooses a branch, `match` on it with a constant: `256 if condition => …`"
 )]
 pub trait Forgettable {
