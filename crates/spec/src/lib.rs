@@ -71,7 +71,6 @@ mod relation;
 mod rng;
 mod stack;
 mod trace;
-#[cfg(any(doc, doctest))]
 #[doc = include_str!("tutorial.md")]
 pub mod tutorial {}
 mod violation;

@@ -13,7 +13,7 @@ use crate::{Cursor, Decision, Lawful, Reason, Rng, Rule, Span, Stop, Violation, 
 
 /// The half of a relation that reads, and the combinators that are written as methods.
 ///
-/// Almost everything that implements it is a whole [`Relation`]. The exception is
+/// Almost everything that implements it is a whole [`Relation`](crate::Relation). The exception is
 /// [`bind_forget`](Self::bind_forget), which cannot run backwards.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a relation",
@@ -437,7 +437,8 @@ pub trait Decide {
         MendedBy::new(self, mend)
     }
 
-    /// Claims [`StrongUnique`] and [`StrongDec`] for a relation that was not built from combinators.
+    /// Claims [`StrongUnique`](crate::StrongUnique) and [`StrongDec`](crate::StrongDec) for a relation
+    /// that was not built from combinators.
     /// The compiler takes your word; have the law kit test it.
     ///
     /// ```
