@@ -7,7 +7,7 @@ use crc::{CRC_32_BZIP2, Crc, Table};
 use relflate_spec::backref::Reach;
 use relflate_spec::{Violation, ensure};
 
-use super::sorting::undo_sorting;
+use super::sorting::{SLACK, undo_sorting};
 use super::tree::{Block, ByteMap, Stream};
 use super::{randomised, reason};
 
@@ -164,7 +164,8 @@ fn undo_move_to_front(block: Sorted<'_>, level: u8) -> Result<Vec<u8>, Violation
     let limit = usize::from(level.min(MAX_LEVEL)) * BYTES_PER_LEVEL;
     let mut recent = [0; 256];
     recent.iter_mut().zip(block.used.bytes()).for_each(|(slot, byte)| *slot = byte);
-    let (mut column, mut place) = (Vec::with_capacity(limit.min(4 * block.symbols.len())), 0);
+    let (mut column, mut place) =
+        (Vec::with_capacity(limit.min(4 * block.symbols.len()) + SLACK), 0);
     for &symbol in block.symbols.split_last().map_or(&[][..], |(_end, rest)| rest) {
         if symbol < 2 {
             // The length of a run of rank 0 is in base 2, with the digits 1 and 2.

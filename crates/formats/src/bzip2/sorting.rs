@@ -4,6 +4,8 @@ use std::ops::Range;
 
 /// The path through the rows is cut at one in so many, and so many stretches are walked at once.
 const STRIDE: usize = 1024;
+/// A column with so much room to spare is seldom moved.
+pub(super) const SLACK: usize = 64 * STRIDE;
 const WALKERS: usize = 16;
 
 /// Turns the last column into the bytes, in place. `origin` is one of its rows.
@@ -22,20 +24,22 @@ pub(super) fn undo_sorting(column: &mut Vec<u8>, origin: usize) {
     }
 
     // Each row gets its first byte, and above that the row of the rotation that starts one later.
-    let (mut links, mut scratch) =
-        (vec![0; column.len()], Vec::with_capacity(column.len() + 64 * STRIDE));
+    let (len, mut links) = (column.len(), vec![0; column.len()]);
     for (row, &byte) in (0_u32..).zip(&*column) {
         let slot = &mut next_row[usize::from(byte)];
         links[*slot as usize] = row << 8 | u32::from(byte);
         *slot += 1;
     }
 
+    // The column's room serves the walk, and the links are gone before the result takes its own.
+    let mut scratch = std::mem::take(column);
     let (stretches, mut index) = (walk(&links, origin % STRIDE, &mut scratch), origin / STRIDE);
-    column.clear();
-    while column.len() < links.len() {
+    drop(links);
+    column.reserve_exact(len);
+    while column.len() < len {
         for part in &stretches[index].parts {
             let part = &scratch[part.clone()];
-            column.extend_from_slice(&part[..part.len().min(links.len() - column.len())]);
+            column.extend_from_slice(&part[..part.len().min(len - column.len())]);
         }
         index = stretches[index].next;
     }

@@ -1,6 +1,6 @@
 //! What a rule can put into the output, with `yield piece;`.
 
-use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
 
 use super::event::Origin;
 use super::fast::FastOutput;
@@ -62,7 +62,8 @@ pub struct Pending {
 enum Source {
     Match(BackRef),
     Run(u8),
-    Chunks(Box<dyn ChunkSource>),
+    /// With what is left of the latest chunk.
+    Chunks(Box<dyn ChunkSource>, vec::IntoIter<u8>),
 }
 
 trait ChunkSource: Iterator<Item = Vec<u8>> + Send + Sync {
@@ -103,13 +104,22 @@ impl Pending {
                 output.window.push_run(*byte, count as usize);
                 Origin::Run
             }
-            Source::Chunks(chunks) => {
-                let left = self.left + count;
-                let chunk = chunks.next();
-                let bytes =
-                    chunk.as_deref().map(|bytes| &bytes[..left.min(bytes.len() as u64) as usize]);
-                output.window.push_bytes(bytes.unwrap_or_default());
-                self.left = bytes.map_or(0, |bytes| left - bytes.len() as u64);
+            Source::Chunks(chunks, rest) => {
+                if rest.len() == 0 {
+                    let Some(chunk) = chunks.next() else {
+                        self.left = 0;
+                        return Origin::Computed;
+                    };
+                    *rest = chunk.into_iter();
+                }
+                let taken = rest.len().min(count as usize);
+                output.window.push_bytes(&rest.as_slice()[..taken]);
+                if taken == rest.len() {
+                    *rest = Vec::new().into_iter();
+                } else if taken > 0 {
+                    rest.nth(taken - 1);
+                }
+                self.left += count - taken as u64;
                 Origin::Computed
             }
         }
@@ -227,7 +237,11 @@ pub struct Chunks<I> {
 
 impl<I: Iterator<Item = Vec<u8>> + Keep> Piece for Chunks<I> {
     fn put(self, to: Target<'_, '_>) -> Result<Option<Pending>, Violation> {
-        Pending::of(self.len, Source::Chunks(Box::new(self.chunks)), to.output)
+        Pending::of(
+            self.len,
+            Source::Chunks(Box::new(self.chunks), Vec::new().into_iter()),
+            to.output,
+        )
     }
 }
 

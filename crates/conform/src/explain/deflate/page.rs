@@ -54,7 +54,7 @@ impl<'a, W: Write> Page<'a, W> {
     }
 
     /// The symbols of a token, with their codewords, and its extra bits.
-    fn fields_of(&mut self, token: block::Token, bits: u64) -> Vec<usize> {
+    fn fields_of(&self, token: block::Token, bits: u64) -> Vec<String> {
         let body = self.header.as_ref().map(|header| self.request.format.blocks().body(header));
         let Some(Body::Tokens(codings) | Body::FixedTokens(codings)) = body else {
             return Vec::new();
@@ -71,10 +71,9 @@ impl<'a, W: Write> Page<'a, W> {
         for (name, coding, symbol) in symbols {
             let Some(codeword) = coding.codeword(symbol.into()) else { continue };
             extra_bits -= u64::from(codeword.length());
-            fields.push(self.excerpt.field(format!("{name} symbol {symbol}, codeword {codeword}")));
+            fields.push(format!("{name} symbol {symbol}, codeword {codeword}"));
         }
-        fields
-            .extend((extra_bits > 0).then(|| self.excerpt.field(counted(extra_bits, "extra bit"))));
+        fields.extend((extra_bits > 0).then(|| counted(extra_bits, "extra bit")));
         fields
     }
 
@@ -186,7 +185,8 @@ impl<W: Write> Viewer for Page<'_, W> {
                 Part::Token(token) => self.fields_of(token, bits),
                 _ => Vec::new(),
             };
-            let (cost, part) = (Some(bits as f64), self.total.blocks);
+            let (cost, part, fields) =
+                (Some(bits as f64), self.total.blocks, self.excerpt.fields(fields));
             self.excerpt.tokens.push(Token { kind, output, bit, cost, part, fields });
         }
         Ok(())

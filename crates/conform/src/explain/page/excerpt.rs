@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::markup::{Escaped, glyphs};
+use super::markup::{Escaped, Glyphs};
 use crate::text::counted;
 
 const SHOWN_BYTES: u64 = 64 << 10;
@@ -33,8 +33,8 @@ pub(crate) struct Token {
     pub cost: Option<f64>,
     /// The number of the part that holds it.
     pub part: u64,
-    /// The fields behind it, as [`Excerpt::field`] numbers them.
-    pub fields: Vec<usize>,
+    /// The fields behind it, from [`Excerpt::fields`].
+    pub fields: Range<u32>,
 }
 
 pub(crate) struct Excerpt {
@@ -43,13 +43,22 @@ pub(crate) struct Excerpt {
     output_len: u64,
     pub tokens: Vec<Token>,
     /// Tokens have many fields in common, so each is written once.
-    fields: HashMap<String, usize>,
+    fields: HashMap<String, u32>,
+    /// Their numbers, token after token.
+    token_fields: Vec<u32>,
 }
 
 impl Excerpt {
     pub fn new(start: u64) -> Self {
         let shown = start..start.saturating_add(SHOWN_BYTES);
-        Self { shown, text: Vec::new(), output_len: 0, tokens: Vec::new(), fields: HashMap::new() }
+        Self {
+            shown,
+            text: Vec::new(),
+            output_len: 0,
+            tokens: Vec::new(),
+            fields: HashMap::new(),
+            token_fields: Vec::new(),
+        }
     }
 
     /// Whether any of this output is in it.
@@ -81,10 +90,14 @@ impl Excerpt {
         self.output_len += bytes.len() as u64;
     }
 
-    /// The number for a field's words.
-    pub fn field(&mut self, text: String) -> usize {
-        let next = self.fields.len();
-        *self.fields.entry(text).or_insert(next)
+    /// Keeps the words for a token's fields.
+    pub fn fields(&mut self, texts: Vec<String>) -> Range<u32> {
+        let start = self.token_fields.len() as u32;
+        for text in texts {
+            let next = self.fields.len() as u32;
+            self.token_fields.push(*self.fields.entry(text).or_insert(next));
+        }
+        start..self.token_fields.len() as u32
     }
 
     /// `noun` is what a token's part is called.
@@ -103,9 +116,10 @@ impl Excerpt {
             write!(out, "<span class=\"step s{shade}\">{least}+</span>")?;
         }
         write!(out, "</p>\n<div id=\"text\" data-part=\"{noun}\">")?;
-        let glyphs = glyphs(&self.text);
+        let glyphs = Glyphs::new(&self.text);
         for token in &self.tokens {
-            write_token(out, token, &glyphs[self.clipped(&token.output)].concat())?;
+            let fields = &self.token_fields[token.fields.start as usize..token.fields.end as usize];
+            write_token(out, token, fields, glyphs.of(self.clipped(&token.output)))?;
         }
 
         let mut fields: Vec<_> = self.fields.iter().collect();
@@ -117,8 +131,13 @@ impl Excerpt {
 }
 
 /// `page.js` reads the attributes.
-fn write_token(out: &mut impl Write, token: &Token, markup: &str) -> io::Result<()> {
-    let Token { kind, output, bit, cost, part, fields } = token;
+fn write_token(
+    out: &mut impl Write,
+    token: &Token,
+    fields: &[u32],
+    markup: &str,
+) -> io::Result<()> {
+    let Token { kind, output, bit, cost, part, .. } = token;
     let length = output.end - output.start;
     let (kind, value) = match *kind {
         TokenKind::Literal(byte) => ('l', byte.into()),

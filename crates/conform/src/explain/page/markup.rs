@@ -1,6 +1,7 @@
 //! Bytes and words from a file, as HTML in which they stay text.
 
 use std::fmt::{self, Write as _};
+use std::ops::Range;
 
 use crate::text::is_visible;
 
@@ -21,21 +22,40 @@ impl fmt::Display for Escaped<'_> {
 
 /// The markup for each byte. A character of several bytes goes with its first. What is not UTF-8,
 /// or would be invisible or move other text, is shown in hexadecimal.
-pub(super) fn glyphs(text: &[u8]) -> Vec<String> {
-    let hex = |byte: u8| format!("<i>{byte:02x}</i>");
-    let mut glyphs = Vec::with_capacity(text.len());
-    for chunk in text.utf8_chunks() {
-        for next in chunk.valid().chars() {
-            let (bytes, end) = (next.to_string(), glyphs.len() + next.len_utf8());
-            match next {
-                '\n' => glyphs.push("<i>↵</i>\n".to_owned()),
-                ' '..='~' | '\t' => glyphs.push(Escaped(&bytes).to_string()),
-                _ if is_visible(next) => glyphs.push(bytes),
-                _ => glyphs.extend(bytes.bytes().map(hex)),
+pub(super) struct Glyphs {
+    markup: String,
+    /// Where that of each byte starts, and where the last ends.
+    bounds: Vec<usize>,
+}
+
+impl Glyphs {
+    pub fn new(text: &[u8]) -> Self {
+        let mut glyphs = Self { markup: String::new(), bounds: vec![0] };
+        for chunk in text.utf8_chunks() {
+            for next in chunk.valid().chars() {
+                let bytes = next.to_string();
+                match next {
+                    '\n' => glyphs.push("<i>↵</i>\n", 1),
+                    ' '..='~' | '\t' => glyphs.push(&Escaped(&bytes).to_string(), 1),
+                    _ if is_visible(next) => glyphs.push(&bytes, bytes.len()),
+                    _ => glyphs.push_hex(bytes.as_bytes()),
+                }
             }
-            glyphs.resize(end, String::new());
+            glyphs.push_hex(chunk.invalid());
         }
-        glyphs.extend(chunk.invalid().iter().copied().map(hex));
+        glyphs
     }
-    glyphs
+
+    pub fn of(&self, bytes: Range<usize>) -> &str {
+        &self.markup[self.bounds[bytes.start]..self.bounds[bytes.end]]
+    }
+
+    fn push(&mut self, markup: &str, bytes: usize) {
+        self.markup.push_str(markup);
+        self.bounds.extend(std::iter::repeat_n(self.markup.len(), bytes));
+    }
+
+    fn push_hex(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|byte| self.push(&format!("<i>{byte:02x}</i>"), 1));
+    }
 }

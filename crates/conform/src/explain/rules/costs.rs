@@ -60,7 +60,7 @@ impl Costs {
         *bytes += piece.len();
         item.copies += u64::from(piece.is_copy());
         if excerpt.shows(&piece.output) {
-            let (output, fields) = (piece.output.clone(), Vec::new());
+            let (output, fields) = (piece.output.clone(), 0..0);
             item.own_tokens.push(excerpt.tokens.len());
             excerpt.tokens.push(Token { kind, output, bit: 0, cost: None, part, fields });
         }
@@ -100,7 +100,7 @@ impl Costs {
     fn pop(&mut self, bit: u64, excerpt: &mut Excerpt) -> Option<Item> {
         let mut item = self.0.pop()?;
         if !item.own_tokens.is_empty() {
-            let fields: Vec<_> = item.fields.drain(..).map(|text| excerpt.field(text)).collect();
+            let fields = excerpt.fields(std::mem::take(&mut item.fields));
             for &index in &item.own_tokens {
                 let token = &mut excerpt.tokens[index];
                 (token.bit, token.fields) = (bit, fields.clone());
