@@ -35,15 +35,19 @@ fn a_bomb_takes_at_most_sixteen_mebibytes_for_each_thread() {
     let mixed = [data::text(1, 3 << 20), vec![0; 60 << 20], data::mixed(2, 2 << 20)].concat();
     let file = relflate_tests::peers::flate2_compress(&mixed, Container::Gzip, 6).repeat(8);
     let blocks = relflate_tests::peers::filter("bzip2", &mixed).repeat(2);
-    let folder = Folder::with(&[("a.gz", &file), ("a.bz2", &blocks)]);
-    for (name, threads) in [("a.gz", 2), ("a.gz", 5), ("a.bz2", 1), ("a.bz2", 2), ("a.bz2", 5)] {
+    let empty = relflate_tests::peers::flate2_compress(&[], Container::Gzip, 6);
+    let folder = Folder::with(&[("a.gz", &file), ("a.bz2", &blocks), ("empty.gz", &empty)]);
+    let peak_kib = |name: &str, threads: usize| -> usize {
         let script =
             format!("cat {name} | /usr/bin/time -f %M \"$0\" -d --threads {threads} >/dev/null");
         let run = folder.shell(&script);
-        let kib: usize = run.stderr.trim().parse().unwrap();
-        assert!(
-            run.status == 0 && kib < threads << 14,
-            "{kib} KiB for {name} on {threads} threads"
-        );
+        assert_eq!(run.status, 0);
+        run.stderr.trim().parse().unwrap()
+    };
+    // The limit is that of a release build, which starts in 4 MiB. A test build has more code.
+    let more_code = peak_kib("empty.gz", 1).saturating_sub(4 << 10);
+    for (name, threads) in [("a.gz", 2), ("a.gz", 5), ("a.bz2", 1), ("a.bz2", 2), ("a.bz2", 5)] {
+        let kib = peak_kib(name, threads) - more_code;
+        assert!(kib < threads << 14, "{kib} KiB for {name} on {threads} threads");
     }
 }
