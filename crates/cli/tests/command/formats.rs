@@ -78,6 +78,7 @@ fn a_damaged_bzip2_entry_fails_the_check() {
 
 #[test]
 #[ignore = "needs time"]
+#[cfg(unix)]
 fn nothing_is_allocated_for_a_size_that_is_only_announced() {
     let files: [(&str, &[u8]); 4] = [
         ("snappy-raw", b"\x80\x80\x80\x80\x04"),
