@@ -18,6 +18,8 @@ mod error;
 mod event;
 mod folded;
 mod forecast;
+// Without `std` there are only slices, which need little of it.
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
 pub(crate) mod interface;
 mod kernel;
 mod machine;
