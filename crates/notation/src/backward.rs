@@ -2,7 +2,7 @@
 //! the steps that lead to it.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
 use syn::{Error, Ident, Pat, PatIdent, Result};
@@ -11,7 +11,7 @@ use crate::names::{
     self, Path, held, hide, reveal, slot, statement, support, violation, yield_support,
 };
 use crate::outcome::spell;
-use crate::syntax::{Body, End, Field, Kind, Origin, Step, is_variable, output_in, variable};
+use crate::syntax::{Body, End, Field, Kind, Origin, Step, is_variable, looks_at_bytes, output_in, variable};
 
 pub fn inverse(body: &Body, is_open: bool, yields: bool) -> Result<TokenStream> {
     let attempts = routes(body).into_iter().map(|route| attempt(body, &route, is_open, yields));
@@ -149,9 +149,10 @@ impl Backward {
 
     /// Binds `output`, if these tokens mention it.
     fn look(&self, tokens: TokenStream) -> Option<TokenStream> {
-        let output = output_in(tokens).filter(|_| self.yields)?;
+        let output = output_in(&tokens).filter(|_| self.yields)?;
         let support = yield_support(output.span());
-        Some(quote!(let #output = #support::look(__out);))
+        let need = looks_at_bytes(&tokens).then(|| quote!(#support::need_bytes(__out)?;));
+        Some(quote!(#need let #output = #support::look(__out);))
     }
 
     fn steps(&mut self, steps: &[Step], body: &Body, route: &[usize]) -> Result<TokenStream> {
@@ -245,6 +246,7 @@ impl Backward {
                 field.checked_relation(size.is_some() || self.is_open && body.ends_with(field))
             }
             Kind::Producer => field.held_producer(&mut self.stated),
+            Kind::Decisions => field.relation.to_token_stream(),
             Kind::Peek => {
                 let (condition, support) = (&field.relation, yield_support(span));
                 quote_spanned!(span=> #support::Peeked(#condition))
@@ -261,6 +263,10 @@ impl Backward {
         let written = match size {
             None if field.kind == Kind::Producer => {
                 quote_spanned!(span=> ::relflate_spec::format::Producer::write(&__relation, #held, __out) #or_return)
+            }
+            None if field.kind == Kind::Decisions => {
+                let support = yield_support(span);
+                quote_spanned!(span=> #support::write_decisions(&__relation, #held, __out) #or_return)
             }
             None if field.kind == Kind::Peek => {
                 quote_spanned!(span=> __out.claim(__relation.0, *#held))
@@ -295,6 +301,7 @@ impl Backward {
         let typed = match field.kind {
             Kind::Relation => quote_spanned!(name.span()=> #support::typed),
             Kind::Producer => [yield_support(name.span()), quote!(::typed)].into_iter().collect(),
+            Kind::Decisions => [yield_support(name.span()), quote!(::decided)].into_iter().collect(),
             Kind::Peek => {
                 [yield_support(name.span()), quote!(::Peeked::typed)].into_iter().collect()
             }

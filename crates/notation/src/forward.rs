@@ -9,7 +9,7 @@ use crate::names::{
     Path, attempt, held, hide, inlined, reveal, rule_named, slot, statement, support, violation,
 };
 use crate::outcome::spell;
-use crate::syntax::{Arm, Body, End, Field, Kind, Origin, Step, output_in, variable};
+use crate::syntax::{Arm, Body, End, Field, Kind, Origin, Step, looks_at_bytes, output_in, variable};
 
 /// What is known at one point of a rule.
 #[derive(Clone, Default)]
@@ -78,7 +78,8 @@ impl Forward {
     /// `value`, worked out once from the output so far if it mentions that.
     fn looking(&self, value: TokenStream) -> Option<TokenStream> {
         let (output, inlined) = (output_in(&value).filter(|_| self.yields)?, inlined());
-        Some(quote!(__source.look(#inlined |#output| #value)?))
+        let need = looks_at_bytes(&value).then(|| quote!(__source.need_bytes()?;));
+        Some(quote!({ #need __source.look(#inlined |#output| #value)? }))
     }
 
     fn need_to_yield(&self, span: Span) -> Result<()> {
@@ -179,6 +180,11 @@ impl Forward {
                 let message =
                     "in a `yield fn`, only a field that yields has its size stated; use `sized`";
                 return Err(Error::new(span, message));
+            }
+            _ if field.kind == Kind::Decisions => {
+                let decisions = &field.relation;
+                self.need_to_yield(span)
+                    .map(|()| quote_spanned!(span=> __source.decide(#index, &#decisions)))?
             }
             _ if field.kind == Kind::Peek => {
                 let condition = &field.relation;

@@ -24,6 +24,7 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
     let is_large =
         inline.is_some_and(|it| it.parse_args::<Ident>().is_ok_and(|how| how == "never"));
     name_lifetimes(rule);
+    crate::shorthand::expand(&mut rule.body)?;
     let Rule { attributes, visibility, yields, signature, meaning, body } = &*rule;
     let (names, types): (Vec<_>, Vec<_>) =
         signature.inputs.iter().map(parameter).collect::<Result<_>>()?;

@@ -12,6 +12,8 @@ mod forward;
 mod item;
 mod names;
 mod outcome;
+mod parse;
+mod shorthand;
 mod syntax;
 
 use proc_macro::TokenStream;

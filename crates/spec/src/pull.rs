@@ -5,7 +5,7 @@
 //! read is read again.
 
 use crate::stack::StackBase;
-use crate::{Cursor, Incomplete, Stop};
+use crate::{Cursor, Incomplete, Stop, Writer};
 
 /// Input that can be made to grow.
 pub trait Supply {
@@ -62,5 +62,45 @@ pub(crate) fn read_or_pull<T>(
             input.move_to(cursor.position());
             answer
         }
+    }
+}
+
+/// A supply that hands each whole byte to `see` once it has been read. Bytes count from where it starts.
+pub(crate) struct Watched<'a> {
+    supply: &'a mut dyn Supply,
+    see: &'a mut dyn FnMut(&[u8]),
+    /// The bits of a byte that is not whole yet.
+    begun: Writer,
+}
+
+impl<'a> Watched<'a> {
+    #[inline]
+    pub fn new(supply: &'a mut dyn Supply, see: &'a mut dyn FnMut(&[u8])) -> Self {
+        Self { begun: Writer::new(supply.cursor().packing()), supply, see }
+    }
+}
+
+impl Supply for Watched<'_> {
+    #[inline]
+    fn cursor(&self) -> Cursor<'_> {
+        self.supply.cursor()
+    }
+
+    #[inline]
+    fn move_to(&mut self, position: u64) {
+        let unread = self.supply.cursor();
+        self.begun.write_rest(unread.limited(position - unread.position()));
+        (self.see)(&self.begun.take_bytes());
+        self.supply.move_to(position);
+    }
+
+    #[inline]
+    fn stack(&mut self) -> &mut StackBase {
+        self.supply.stack()
+    }
+
+    #[inline]
+    fn wait(&mut self, want: &mut Incomplete) -> bool {
+        self.supply.wait(want)
     }
 }

@@ -58,3 +58,14 @@ pub const FALSE_STARTS: Reason = Reason::new(
     "false-starts",
     "a block that would take long is not tried, after many false starts",
 );
+/// A rule looks at the bytes of the output, in a reading that only counts them.
+pub const OUTPUT_NOT_KEPT: Reason =
+    Reason::new("output-not-kept", "a rule looks at the output, which this reading does not make");
+/// A rule has decisions outside a range coder, or plain bits inside one.
+pub const WRONG_MEDIUM: Reason =
+    Reason::new("wrong-medium", "decisions belong inside a range coder, and bits outside");
+/// A range coder's bytes stand for no decisions, or leave a remainder where none is allowed.
+pub const BAD_RANGE_CODE: Reason =
+    Reason::new("bad-range-code", "the range coder's bytes are not those of any decisions");
+/// Padding does not have the bits that it must.
+pub const BAD_PADDING: Reason = Reason::new("bad-padding", "the padding has the wrong bits");

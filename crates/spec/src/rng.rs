@@ -239,6 +239,16 @@ impl Rng {
         drawn
     }
 
+    /// Draws into a writer of its own, when the sample has so many bytes already.
+    #[cfg(feature = "format")]
+    pub(crate) fn after<T>(&mut self, bytes: u64, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let (size, left) = (self.size, self.allowed_bytes().saturating_sub(bytes));
+        self.size = size.min(left.max(1) as usize);
+        let drawn = draw(self);
+        self.size = size;
+        drawn
+    }
+
     /// Draws with only a few retries to spare.
     pub(crate) fn briefly<T>(&mut self, draw: impl FnOnce(&mut Self) -> T) -> T {
         let retries = core::mem::replace(&mut self.retries, 32);

@@ -111,7 +111,61 @@ pub struct Split<'a> {
     pub max_distance: usize,
 }
 
+/// The output that matches can reach.
+#[derive(Clone, Copy, Debug)]
+pub struct Behind<'a> {
+    /// It ends at the index `at`.
+    pub bytes: &'a [u8],
+    pub at: usize,
+    /// What comes before `bytes`.
+    pub older: &'a [u8],
+    pub max_distance: usize,
+}
+
+impl Behind<'_> {
+    #[inline(always)]
+    pub fn byte(&self, distance: usize) -> Option<u8> {
+        if distance == 0 || distance > self.max_distance {
+            return None;
+        }
+        // An index that has wrapped is past the end.
+        self.bytes.get(self.at.wrapping_sub(distance)).copied().or_else(|| {
+            core::hint::cold_path();
+            self.older.get(self.older.len().wrapping_add(self.at).wrapping_sub(distance)).copied()
+        })
+    }
+}
+
 impl<'a> Window<'a> {
+    pub fn into_owned(self) -> Window<'static> {
+        let Self { buffer, origin, at, horizon, max_size } = self;
+        let buffer = match buffer {
+            Buffer::Own(bytes) => Buffer::Own(bytes),
+            Buffer::Lent(bytes) => Buffer::Own(bytes.to_vec()),
+            Buffer::Absent => Buffer::Absent,
+        };
+        Window { buffer, origin, at, horizon, max_size }
+    }
+
+    pub fn has_bytes(&self) -> bool {
+        !matches!(self.buffer, Buffer::Absent)
+    }
+
+    fn max_distance(&self) -> usize {
+        self.horizon.size.min(self.max_size).try_into().unwrap_or(usize::MAX)
+    }
+
+    pub fn behind(&self) -> Behind<'_> {
+        let (floor, (bytes, after)) =
+            (self.index(self.horizon.start), self.buffer.bytes().split_at(self.at));
+        let older = match self.horizon.older_end {
+            0 if self.horizon.start >= self.origin => self.horizon.dictionary(),
+            older_end => &after[..older_end.saturating_sub(self.at)],
+        };
+        let bytes = bytes.get(floor..).unwrap_or_default();
+        Behind { bytes, at: bytes.len(), older, max_distance: self.max_distance() }
+    }
+
     #[inline]
     pub fn new(buffer: Buffer<'a>, max_size: u64) -> Self {
         Self { buffer, origin: 0, at: 0, horizon: Horizon::unbounded(0), max_size }
@@ -273,7 +327,7 @@ impl<'a> Window<'a> {
     #[inline]
     pub fn split(&mut self, end: u64) -> Split<'_> {
         self.reserve(self.at.clamp(GROWTH.start, GROWTH.end) / 8);
-        let max_distance = self.horizon.size.min(self.max_size).try_into().unwrap_or(usize::MAX);
+        let max_distance = self.max_distance();
         let room =
             (end - self.len()).min(if self.horizon.older_end > 0 { LAP as u64 } else { u64::MAX });
         let (floor, bytes) = (self.index(self.horizon.start), self.buffer.bytes_mut());

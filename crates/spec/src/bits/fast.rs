@@ -98,6 +98,39 @@ impl<'a> FastCursor<'a> {
         self.has_moved
     }
 
+    /// Inside an item: loads the word again, unless more than `enough` of its bits are unread.
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    pub(crate) fn top_up(&mut self, enough: u32) -> Option<()> {
+        if self.access == Access::ByField || self.unread.cast_signed() > enough.cast_signed() {
+            return Some(());
+        }
+        self.is_sound().then_some(())?;
+        self.refill()
+    }
+
+    /// The next `width` bits or more, the first of them lowest. Those past the end are 0.
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    pub(crate) fn peek(&mut self, width: u32) -> Option<u64> {
+        match self.access {
+            Access::ByField => self.load()?,
+            Access::ByWord if self.is_tight || width < self.unread => {}
+            Access::ByWord => self.refill()?,
+        }
+        Some(match self.packing {
+            BitOrder::LsbFirst => self.word.wrapping_shr(self.used()),
+            BitOrder::MsbFirst => self.word.wrapping_shl(self.used()).reverse_bits(),
+        })
+    }
+
+    /// Says whether it has moved, and forgets that.
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    pub(crate) fn take_moved(&mut self) -> bool {
+        core::mem::take(&mut self.has_moved)
+    }
+
     #[inline(always)]
     fn load(&mut self) -> Option<()> {
         let chunk = match self.rest.first_chunk() {

@@ -52,3 +52,52 @@ impl Relation for Padding {
 }
 
 preserves_laws!([] Padding);
+
+/// [`padding`] whose bits have to be ones, as at the end of a JPEG scan. Others are the violation
+/// `bad-padding`.
+#[cfg(feature = "format")]
+pub fn padding_of_ones() -> FixedPadding {
+    FixedPadding(u8::MAX)
+}
+
+/// The same with zeros.
+#[cfg(feature = "format")]
+pub fn padding_of_zeros() -> FixedPadding {
+    FixedPadding(0)
+}
+
+/// See [`padding_of_ones`].
+#[cfg(feature = "format")]
+#[derive(Clone, Copy, Debug)]
+pub struct FixedPadding(u8);
+
+#[cfg(feature = "format")]
+impl FixedPadding {
+    fn at(self, position: u64, packing: BitOrder) -> impl Relation<Value = ()> {
+        let bits = self.0 & !(u8::MAX << (position.wrapping_neg() % 8));
+        rest_of_byte(position, packing).exactly(bits, crate::reason::BAD_PADDING)
+    }
+}
+
+#[cfg(feature = "format")]
+impl Decide for FixedPadding {
+    type Value = ();
+
+    fn read(&self, input: &mut Cursor<'_>) -> Result<(), Stop> {
+        self.at(input.position(), input.packing()).read(input)
+    }
+}
+
+#[cfg(feature = "format")]
+impl Relation for FixedPadding {
+    fn write(&self, (): &(), out: &mut Writer) -> Result<(), Violation> {
+        self.at(out.position(), out.packing()).write(&(), out)
+    }
+
+    fn draw(&self, _: &mut Rng, out: &mut Writer) -> Option<()> {
+        self.write(&(), out).ok()
+    }
+}
+
+#[cfg(feature = "format")]
+preserves_laws!([] FixedPadding);

@@ -95,6 +95,15 @@ mod streams;
 mod summed;
 mod view;
 mod wrap;
+#[cfg(feature = "format")]
+mod hashed;
+#[cfg(feature = "format")]
+mod prefix_tables;
+#[cfg(feature = "format")]
+mod translated;
+#[cfg(feature = "format")]
+mod universal;
+
 
 pub use align::{Padding, padding};
 pub use alphabet::{Alphabet, Coded, Symbol, SymbolKind};
@@ -113,18 +122,30 @@ pub use number::{Bit, Integer, Leb128, Number, Unsigned, be, bit, byte, le, leb1
 pub use prefix::{PrefixCode, prefix_code};
 pub use region::{Content, Open, RestBytes, rest_bytes};
 pub use repeat::{
-    Budget, Chained, Count, Each, EndedBy, Fill, Filling, Fitting, Items, Link, Repeat, Repetition,
+    Allowing, Budget, Chained, Count, Each, EndedBy, Fill, Filling, Fitting, Items, Link, Repeat, Repetition,
     Rest, RestOf, Scan, Unfold, Until, budget, chained, count, fill, fill_with, rest_of, rest_with,
     scan, unfold, until, while_they_fit,
 };
 #[cfg(feature = "format")]
-pub(crate) use repeat::{Idle, TwoWayPlan};
+pub(crate) use repeat::{Idle, MAX_EMPTY_ITEMS, TwoWayPlan};
+#[cfg(feature = "format")]
+pub use repeat::{Collected, Indexed, collected, indexed};
 pub use sequence::{Between, ThenIf};
 pub use signed::Signed;
 pub use sized::{ByteCount, WithSize, sized};
 pub use streams::{BackwardStreams, backward_streams};
 pub use summed::{Summed, summed};
 pub use view::{Checksummed, WithMeaning, Wrapped, checksummed, with_meaning, wrapped};
+#[cfg(feature = "format")]
+pub use hashed::{Hashed, hashed};
+#[cfg(feature = "format")]
+pub use prefix_tables::{PrefixTables, TabledCode};
+#[cfg(feature = "format")]
+pub use translated::{Translated, translated};
+#[cfg(feature = "format")]
+pub use universal::{Unary, rice, unary, utf8_number};
+#[cfg(feature = "format")]
+pub use align::{FixedPadding, padding_of_ones, padding_of_zeros};
 pub use wrap::{Claimed, MendedBy, Named, SampledBy};
 
 #[cfg(doc)]

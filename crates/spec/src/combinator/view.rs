@@ -2,7 +2,7 @@
 
 use super::bind::whole_bytes;
 use super::{TRIES, no_encoding, out_of_line};
-use crate::pull::Supply;
+use crate::pull::{Supply, Watched};
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Meaningful, Relation, Rng, Stop, Violation, Writer, ensure};
 
@@ -152,6 +152,15 @@ impl<R: Decide, S: Decide<Value = ()>, Sum: Fn(&R::Value, &[u8]) -> Option<S>> D
         let seen = whole_bytes(start.limited(input.position() - start.position()));
         if let Some(sum) = (self.sum)(&value, &seen) {
             sum.read(input)?;
+        }
+        Ok(value)
+    }
+
+    fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
+        let mut seen = alloc::vec::Vec::new();
+        let value = self.relation.pull(&mut Watched::new(input, &mut |bytes| seen.extend(bytes)))?;
+        if let Some(sum) = (self.sum)(&value, &seen) {
+            sum.pull(input)?;
         }
         Ok(value)
     }

@@ -1,20 +1,38 @@
-//! Conditions on the input that comes next.
+//! Conditions on what comes next.
 
+use super::fast::Fast;
 use crate::Cursor;
-use crate::bits::FastCursor;
 
-/// A condition on the next bits, which takes none of them. It serves [`peek`](super#steps) and
-/// [`while_next`](super::Many::while_next). The writer checks that what it wrote next agrees.
+/// A condition on what comes next, for `peek` and [`while_next`](super::Many::while_next). It takes no
+/// bits.
 #[derive(Clone, Copy, Debug)]
-pub struct Ahead {
-    bits: u32,
+pub struct Ahead(pub(super) Subject);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Subject {
+    Input(Bits),
+    Output,
+    Code,
+}
+
+/// A condition on the input.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bits {
+    count: u32,
+    /// `None` if they only have to be there.
     test: Option<fn(Cursor<'_>) -> bool>,
 }
 
-/// Holds unless the region, or else the file, ends here.
+/// That the region, or else the file, goes on.
 #[inline(always)]
 pub const fn more() -> Ahead {
-    Ahead { bits: 1, test: None }
+    more_bits(1)
+}
+
+/// That it has at least so many more bits.
+#[inline(always)]
+pub const fn more_bits(bits: u32) -> Ahead {
+    Ahead(Subject::Input(Bits { count: if bits == 0 { 1 } else { bits }, test: None }))
 }
 
 /// Holds if the input goes on, and its next `bits` bits pass `test`. That gets fewer only where the
@@ -26,29 +44,47 @@ pub const fn more() -> Ahead {
 /// ```
 #[inline(always)]
 pub const fn ahead(bits: u32, test: fn(Cursor<'_>) -> bool) -> Ahead {
-    Ahead { bits: if bits == 0 { 1 } else { bits }, test: Some(test) }
+    Ahead(Subject::Input(Bits { count: if bits == 0 { 1 } else { bits }, test: Some(test) }))
+}
+
+/// That the output is still short of what the innermost `length_of` has stated.
+#[inline(always)]
+pub const fn more_output() -> Ahead {
+    Ahead(Subject::Output)
+}
+
+/// That the range coder's `code` is not 0, so that a coder which [is flushed](super::RangeCoded::flushed)
+/// cannot end here.
+pub const fn more_code() -> Ahead {
+    Ahead(Subject::Code)
+}
+
+impl Bits {
+    pub fn count(self) -> u64 {
+        self.count.into()
+    }
+
+    /// `input` has to hold all the bits that it looks at, or all that there are.
+    #[inline]
+    pub fn holds(self, input: Cursor<'_>) -> bool {
+        match self.test {
+            None => input.remaining() >= self.count(),
+            Some(test) => input.remaining() > 0 && test(input.untraced().limited(self.count())),
+        }
+    }
 }
 
 impl Ahead {
-    pub(super) fn bits(self) -> u64 {
-        self.bits.into()
-    }
-
-    /// For input that has all its bits, or will get no more.
-    #[inline]
-    pub(super) fn holds(self, input: Cursor<'_>) -> bool {
-        input.remaining() > 0
-            && self.test.is_none_or(|test| test(input.untraced().limited(self.bits())))
-    }
-
     #[inline(always)]
-    pub(super) fn holds_fast(self, input: &FastCursor<'_>) -> Option<bool> {
-        match self.test {
-            None => input.has_more().then_some(true),
-            Some(_) => {
-                let input = input.cursor();
-                (input.remaining() >= self.bits()).then(|| self.holds(input))
+    pub(super) fn holds_fast(self, fast: &Fast<'_, '_>) -> Option<bool> {
+        match self.0 {
+            Subject::Input(Bits { count: 1, test: None }) => fast.input.has_more().then_some(true),
+            Subject::Input(bits) => {
+                let input = fast.input.is_sound().then(|| fast.input.cursor())?;
+                (input.remaining() >= bits.count()).then(|| bits.holds(input))
             }
+            Subject::Output => Some(fast.output.is_short()),
+            Subject::Code => fast.coder.as_ref().map(|coder| coder.code != 0),
         }
     }
 }

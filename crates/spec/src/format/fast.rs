@@ -2,13 +2,18 @@
 //! Whatever it cannot do at once gives `None`, and the careful reading takes that item over.
 
 use super::output::Output;
+use super::range::FastDecoder;
 use crate::backref::copy::{self, CHUNK};
-use crate::backref::window::Split;
+use crate::backref::window::{Behind, Split};
 use crate::bits::FastCursor;
 
 /// Compiles a loop for the instructions that a machine has. `relflate_engine` has one that asks the
 /// CPU, which takes `unsafe`.
 pub trait Cpu: Copy + Send + Sync + 'static {
+    /// Whether the loops that it compiles are inside a range coder.
+    #[doc(hidden)]
+    const IS_RANGE_CODED: bool = false;
+
     /// Calls `work`, in a function of its own.
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
 }
@@ -27,6 +32,8 @@ impl Cpu for Portable {
 pub struct Fast<'a, 'b> {
     pub(super) input: FastCursor<'a>,
     pub(super) output: FastOutput<'b>,
+    /// Inside a range coder, `input` is empty, and this has the bytes.
+    pub(super) coder: Option<FastDecoder<'a, 'b>>,
 }
 
 impl Fast<'_, '_> {
@@ -49,9 +56,18 @@ pub struct FastOutput<'a> {
     max_distance: usize,
     /// How much output there is for a rule to see, less `at`. It may wrap.
     before: u64,
+    /// The index at which a stated length is reached.
+    stated_end: usize,
     /// Whether it is known to have grown since its item started.
     pub(super) has_grown: bool,
     is_tight: bool,
+}
+
+/// How much output rules see, and how much more a `length_of` has stated.
+#[derive(Clone, Copy)]
+pub(super) struct Counts {
+    pub seen: u64,
+    pub due: u64,
 }
 
 /// Short runs are copied in pieces of so many bytes. Wider loads would more often wait for stores.
@@ -66,8 +82,10 @@ impl<'a> FastOutput<'a> {
     #[inline(always)]
     pub(super) fn new(
         Split { bytes, at, older, max_distance }: Split<'a>,
-        before: u64,
+        Counts { seen, due }: Counts,
     ) -> Option<Self> {
+        let before = seen.wrapping_sub(at as u64);
+        let stated_end = at.saturating_add(due.try_into().unwrap_or(usize::MAX));
         let last = bytes.len().checked_sub(CHUNK)?;
         Some(Self {
             bytes,
@@ -76,14 +94,30 @@ impl<'a> FastOutput<'a> {
             older,
             max_distance,
             before,
+            stated_end,
             has_grown: false,
             is_tight: false,
         })
     }
 
     #[inline(always)]
-    pub(super) fn view(&self) -> Output {
-        Output { len: self.before.wrapping_add(self.at as u64) }
+    pub(super) fn view(&self) -> Output<'_> {
+        let (at, older, max_distance) = (self.at, self.older, self.max_distance);
+        let behind = Behind { bytes: self.bytes, at, older, max_distance };
+        Output { len: self.before.wrapping_add(at as u64), behind }
+    }
+
+    /// A copy that a loop can keep in registers.
+    #[inline(always)]
+    pub(super) fn local(self) -> Self {
+        let Self { bytes, at, last, older, max_distance, before, stated_end, .. } = self;
+        Self { bytes, at, last, older, max_distance, before, stated_end, has_grown: false, is_tight: false }
+    }
+
+    /// Whether it is short of its stated length.
+    #[inline(always)]
+    pub(super) fn is_short(&self) -> bool {
+        self.at < self.stated_end
     }
 
     /// Appends the first `count` bytes of `source`. What follows them there makes it faster.
@@ -117,6 +151,12 @@ impl<'a> FastOutput<'a> {
             }
         }
         self.advance(count)
+    }
+
+    #[inline(always)]
+    pub(super) fn byte(&mut self, byte: u8) -> Option<()> {
+        *self.bytes.get_mut(self.at)? = byte;
+        self.advance(1)
     }
 
     #[inline(always)]

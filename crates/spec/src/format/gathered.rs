@@ -34,7 +34,7 @@ impl<P: TwoWayPlan<Item: Keep, State: Keep>> Producer for Gathered<P> {
         // A trace is passed on after so many items.
         const TRACED_ITEMS: usize = 1;
         reading.resumable(
-            |_| (Vec::new(), self.0.start(), Idle::default()),
+            |_| (Vec::new(), self.0.start(), Idle::up_to(self.0.max_empty_items())),
             |reading, (items, state, idle)| {
                 let most = if reading.scope.observer.is_some() { TRACED_ITEMS } else { usize::MAX };
                 loop {

@@ -70,6 +70,11 @@ impl Journal {
         self.passed = 0;
     }
 
+    /// Goes back to where it had come by `count` records.
+    pub fn rewind_to(&mut self, count: usize) {
+        self.passed = count;
+    }
+
     /// While the reading is on its way back to where it halted: the bit at which it stood then.
     #[inline]
     pub fn replayed_position(&self) -> Option<u64> {

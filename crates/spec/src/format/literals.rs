@@ -15,24 +15,37 @@ use crate::{Relation, Rng, Violation};
 /// allocated before they come.
 #[inline(always)]
 pub fn literals(count: u64) -> Literals {
-    Literals { count: Some(count), is_output: true }
+    Literals { count: Count::Exactly(count), is_output: true }
 }
 
 /// [`literals`] up to the end of the region, or else of the file.
 pub fn rest_literals() -> Literals {
-    Literals { count: None, is_output: true }
+    Literals { count: Count::ToEnd, is_output: true }
+}
+
+/// [`literals`] until the output has the length that the innermost `length_of` has stated.
+#[inline(always)]
+pub fn literals_to_length() -> Literals {
+    Literals { count: Count::ToLength, is_output: true }
 }
 
 /// `count` bytes that are no part of the output. Only a tree keeps them.
 pub fn skipped(count: u64) -> Literals {
-    Literals { count: Some(count), is_output: false }
+    Literals { count: Count::Exactly(count), is_output: false }
 }
 
 /// See [`literals`], [`rest_literals`] and [`skipped`].
 #[derive(Clone, Copy, Debug)]
 pub struct Literals {
-    count: Option<u64>,
+    count: Count,
     is_output: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Count {
+    Exactly(u64),
+    ToEnd,
+    ToLength,
 }
 
 #[derive(Clone, Default)]
@@ -44,13 +57,19 @@ struct Progress {
 }
 
 impl Literals {
+    #[inline(always)]
+    fn fixed(self) -> Option<u64> {
+        if let Count::Exactly(count) = self.count { Some(count) } else { None }
+    }
+
     fn read_on(self, reading: &mut Reading<'_, '_>, so_far: &mut Progress) -> Result<(), Halt> {
         loop {
             let arrived = reading.input.remaining() / 8;
             let left = match self.count {
-                Some(count) => count - so_far.done,
-                None if reading.scope.is_closed => arrived,
-                None => arrived + 1,
+                Count::Exactly(count) => count - so_far.done,
+                Count::ToEnd if reading.scope.is_closed => arrived,
+                Count::ToEnd => arrived + 1,
+                Count::ToLength => reading.run.output.stated_end - reading.run.output.len(),
             };
             if left == 0 {
                 return Ok(());
@@ -61,7 +80,7 @@ impl Literals {
             let (output_len, mut count) = (reading.run.output.len(), left.min(arrived));
             if self.is_output {
                 // A run is refused whole if its length is known, and else at the byte that is too many.
-                let admitted = reading.run.output.admit(self.count.map_or(1, |_| left));
+                let admitted = reading.run.output.admit(if let Count::ToEnd = self.count { 1 } else { left });
                 admitted.map_err(|fault| fault.offset_by(so_far.start))?;
                 count = count.min(reading.room()?).min(reading.run.output.end() - output_len);
             }
@@ -81,12 +100,14 @@ impl Literals {
     }
 
     fn put(self, run: &[u8], start: u64, out: &mut Writing) -> Result<(), Violation> {
-        if self.count.is_none() {
-            out.claim(super::more(), false);
-        }
         if self.is_output {
             out.output.admit(run.len() as u64).map_err(|fault| fault.offset_by(start))?;
             out.output.window.push_bytes(run);
+        }
+        match self.count {
+            Count::Exactly(_) => {}
+            Count::ToEnd => out.claim(super::more(), false),
+            Count::ToLength => out.claim(super::more_output(), false),
         }
         Ok(())
     }
@@ -113,7 +134,7 @@ impl Producer for Literals {
 
     #[inline(always)]
     fn read_fast(&self, fast: &mut Fast<'_, '_>) -> Option<Both<Self>> {
-        let (count, rest) = (usize::try_from(self.count?).ok()?, fast.input.aligned_bytes()?);
+        let (count, rest) = (usize::try_from(self.fixed()?).ok()?, fast.input.aligned_bytes()?);
         if self.is_output {
             fast.output.bytes(rest, count)?;
         }
@@ -122,14 +143,14 @@ impl Producer for Literals {
     }
 
     fn write(&self, run: &Vec<u8>, out: &mut Writing) -> Result<(), Violation> {
-        let (start, count) = (out.position(), self.count.unwrap_or(run.len() as u64));
+        let (start, count) = (out.position(), self.fixed().unwrap_or(run.len() as u64));
         bytes(count.try_into().unwrap_or(usize::MAX)).write(run, out)?;
         self.put(run, start, out)
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
         let start = out.position();
-        let run = match self.count {
+        let run = match self.fixed() {
             Some(count) => bytes(count.try_into().ok()?).draw(rng, out)?,
             None => rest_bytes().into_relation().draw(rng, out)?,
         };

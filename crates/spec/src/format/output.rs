@@ -1,7 +1,7 @@
 //! The output of a run: its window, its limits, and how much of it may be handed out.
 
-use crate::backref::window::{Buffer, Horizon, Window};
-use crate::reason::OUTPUT_LIMIT;
+use crate::backref::window::{Behind, Buffer, Horizon, Window};
+use crate::reason::{OUTPUT_LIMIT, OUTPUT_NOT_KEPT};
 use crate::{Reason, Violation, ensure};
 
 /// The offset that the output may not pass, and what to say if it would.
@@ -40,6 +40,8 @@ pub(super) struct Outlet<'w> {
     /// The tightest that the rules have set, and the caller's.
     scope: Limit,
     max_output: Limit,
+    /// Where the output of the innermost `length_of` has to end.
+    pub stated_end: u64,
 }
 
 /// Where an [`Outlet`] stood.
@@ -54,7 +56,19 @@ impl<'w> Outlet<'w> {
     pub fn new(buffer: Buffer<'w>, max_output: u64, max_window: u64) -> Self {
         let limit = |size| Limit { end: size, size, reason: OUTPUT_LIMIT };
         let (scope, max_output) = (limit(u64::MAX), limit(max_output));
-        Self { window: Window::new(buffer, max_window), marks: Marks::default(), scope, max_output }
+        let window = Window::new(buffer, max_window);
+        Self { window, marks: Marks::default(), scope, max_output, stated_end: u64::MAX }
+    }
+
+    /// The same, with a copy of any buffer that was lent.
+    pub fn into_owned(self) -> Outlet<'static> {
+        let Self { window, marks, scope, max_output, stated_end } = self;
+        Outlet { window: window.into_owned(), marks, scope, max_output, stated_end }
+    }
+
+    /// Whether a rule can be shown its bytes.
+    pub fn show_bytes(&self) -> Result<(), Violation> {
+        ensure(self.window.has_bytes(), || OUTPUT_NOT_KEPT)
     }
 
     #[inline]
@@ -112,8 +126,8 @@ impl<'w> Outlet<'w> {
         (self.marks.checked, self.marks.settled) = (self.len(), self.len());
     }
 
-    pub fn view(&self) -> Output {
-        Output { len: self.len() - self.marks.entry }
+    pub fn view(&self) -> Output<'_> {
+        Output { len: self.len() - self.marks.entry, behind: self.window.behind() }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
@@ -129,11 +143,19 @@ impl<'w> Outlet<'w> {
 
 /// What a rule sees as `output`, in a `let` or a `require`.
 #[derive(Clone, Copy, Debug)]
-pub struct Output {
+pub struct Output<'a> {
     pub(super) len: u64,
+    pub(super) behind: Behind<'a>,
 }
 
-impl Output {
+impl Output<'_> {
+    /// The byte that a match from this distance would start with: 1 gives the latest. `None` if no
+    /// match can reach so far.
+    #[inline(always)]
+    pub fn back(&self, distance: u32) -> Option<u8> {
+        self.behind.byte(distance as usize)
+    }
+
     /// How many bytes there are since an [entry point](super::entry_point)'s relation last started or
     /// ended, or else in all.
     #[inline(always)]

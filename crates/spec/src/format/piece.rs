@@ -158,7 +158,7 @@ impl Piece for u8 {
 
     #[inline(always)]
     fn put_fast(self, output: &mut FastOutput<'_>) -> Option<()> {
-        output.run(self, 1)
+        output.byte(self)
     }
 }
 

@@ -6,7 +6,11 @@ use super::fast::{Cpu, Fast};
 use super::journal::Keep;
 use super::mapped::Mapped;
 use super::reading::{Halt, Reading};
-use super::sampling::{Mended, Proposed};
+use super::measured::Measured;
+use super::range::Model;
+use super::range_coded::RangeCoded;
+use super::sampling::{Mend, Proposed, Revised};
+use super::transformed::{Transform, Transformed};
 use super::scoped::{AtMost, Backward, Blamed, InputHashed, Named, OutputHashed, Scoped, Withheld};
 use super::whole::Syntax;
 use super::writing::Writing;
@@ -32,6 +36,10 @@ pub trait Producer: Sized {
 
     #[doc(hidden)]
     const HAS_FAST_PATH: bool = false;
+
+    /// Whether it never asks where its region ends, so that it can start before all of that is there.
+    #[doc(hidden)]
+    const HAS_OWN_END: bool = false;
 
     #[doc(hidden)]
     fn read(&self, reading: &mut Reading<'_, '_>, cpu: impl Cpu) -> Result<Both<Self>, Halt>;
@@ -101,6 +109,23 @@ pub trait Producer: Sized {
         Scoped(self, InputHashed { is_on, hasher })
     }
 
+    /// Adds to its meaning how much input it takes and how much output it makes.
+    fn measured(self) -> Scoped<Self, Measured> {
+        Scoped(self, Measured)
+    }
+
+    /// Reads it through a range coder that starts with `model`, so that its fields are
+    /// [decisions](super#range-coders).
+    fn range_coded(self, model: Model) -> RangeCoded<Self> {
+        RangeCoded::new(self, model)
+    }
+
+    /// Passes its output through `transform`, if there is one. Its own matches and rules see the
+    /// output as it was before that. No later match reaches any of it.
+    fn transformed<T: Transform>(self, transform: Option<T>) -> Transformed<Self, T> {
+        Transformed::new(self, transform)
+    }
+
     /// Passes a violation in it through `blame`, which also gets the bit at which it starts.
     fn blamed<F: Fn(Violation, u64) -> Violation>(self, blame: F) -> Scoped<Self, Blamed<F>> {
         Scoped(self, Blamed(blame))
@@ -112,12 +137,21 @@ pub trait Producer: Sized {
     }
 
     /// See [`Decide::mended_by`](crate::Decide::mended_by).
-    fn mended_by<F: Fn(Self::Value) -> Option<Self::Value>>(self, mend: F) -> Mended<Self, F> {
-        Mended(self, mend)
+    fn mended_by<F: Fn(Self::Value) -> Option<Self::Value>>(self, mend: F) -> Revised<Self, Mend<F>> {
+        Revised(self, Mend(mend))
+    }
+
+    /// [`mended_by`](Self::mended_by) for a tree that follows from its own meaning, such as a header with
+    /// a size that is [measured](Self::measured).
+    fn revised_by<F>(self, revise: F) -> Revised<Self, F>
+    where
+        F: Fn(Self::Value, &Self::Meaning, &mut Rng) -> Option<Self::Value>,
+    {
+        Revised(self, revise)
     }
 
     /// The plain relation between its tree and its bits. The output is counted and not made, so no
-    /// hasher sees any. If it has an end of its own, [`claim_lawful`](crate::Decide::claim_lawful)
+    /// hasher sees any, and to look at its bytes is the violation `output-not-kept`. If it has an end of its own, [`claim_lawful`](crate::Decide::claim_lawful)
     /// makes it a part for other relations.
     fn syntax(self) -> Syntax<Self> {
         Syntax(self)

@@ -3,11 +3,13 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::ahead::Ahead;
+use super::ahead::{Ahead, Subject};
 use super::event::{Event, Origin};
 use super::journal::{Erased, Journal, Keep};
 use super::output::Outlet;
 use super::passage::{Arrival, Passage};
+use super::range::Decoder;
+use crate::reason::WRONG_MEDIUM;
 use crate::{Cursor, Incomplete, Meaningful, Rule, Span, Stop, Violation, trace};
 
 /// Why a reading returns early.
@@ -66,6 +68,8 @@ pub(super) struct Run<'w> {
     /// `None` unless someone wants to know of entry points.
     pub entries: Option<Entries>,
     pub effort: Effort,
+    /// The range coder that the reading is in. Between calls, the journal has it.
+    pub coder: Option<Decoder>,
 }
 
 #[derive(Clone, Default)]
@@ -89,7 +93,7 @@ pub(super) struct Effort {
 impl<'w> Run<'w> {
     pub fn new(output: Outlet<'w>, keeps_tree: bool) -> Self {
         let (journal, effort) = (Journal::default(), Effort { spent: 0, max_ratio: u64::MAX });
-        Self { journal, output, keeps_tree, goal: u64::MAX, entries: None, effort }
+        Self { journal, output, keeps_tree, goal: u64::MAX, entries: None, effort, coder: None }
     }
 }
 
@@ -105,13 +109,16 @@ pub(super) struct Scope<'a> {
     /// In a backward stream: the bit of the file from which positions count down.
     pub top: Option<u64>,
     pub observer: Option<&'a dyn Fn(Event<'_>)>,
+    /// Whether the output has yet to be transformed, so that the observer does not get it.
+    pub is_transformed: bool,
     /// What another decoder has made of the entry point at which the reading has paused.
     pub adopted: Option<(&'a Passage, &'a [u8])>,
 }
 
 impl Scope<'_> {
     pub fn new(is_closed: bool, can_resume: bool) -> Self {
-        Self { is_closed, can_resume, needs_input: false, top: None, observer: None, adopted: None }
+        let (needs_input, is_transformed) = (false, false);
+        Self { is_closed, can_resume, needs_input, top: None, observer: None, is_transformed, adopted: None }
     }
 }
 
@@ -191,10 +198,23 @@ impl Reading<'_, '_> {
     }
 
     pub(super) fn sees(&self, ahead: Ahead) -> Result<bool, Halt> {
-        match self.scope.is_closed || self.input.remaining() >= ahead.bits() {
-            true => Ok(ahead.holds(self.input)),
-            false => Err(Halt::NeedsInput(self.input.wanting(ahead.bits()))),
+        match (ahead.0, &self.run.coder) {
+            (Subject::Input(bits), None) => {
+                match self.scope.is_closed || self.input.remaining() >= bits.count() {
+                    true => Ok(bits.holds(self.input)),
+                    false => Err(Halt::NeedsInput(self.input.wanting(bits.count()))),
+                }
+            }
+            (Subject::Output, _) => Ok(self.run.output.len() < self.run.output.stated_end),
+            (Subject::Code, Some(coder)) => Ok(coder.code() != 0),
+            _ => Err(Violation::from(WRONG_MEDIUM).offset_by(self.input.position()).into()),
         }
+    }
+
+    /// A count that grows with every bit or decision that is read.
+    #[inline]
+    pub(super) fn progress(&self) -> u64 {
+        self.input.position() + self.run.coder.as_ref().map_or(0, Decoder::decisions)
     }
 
     /// The offset in the output at which it has to pause.
@@ -243,8 +263,16 @@ impl Reading<'_, '_> {
     /// Shows the output from this offset on.
     #[inline]
     pub(super) fn show_output(&self, offset: u64, origin: Origin) {
-        if offset < self.run.output.len() {
+        if offset < self.run.output.len() && !self.scope.is_transformed {
             self.show(|| Event::Output(self.run.output.since(offset), origin));
+        }
+    }
+
+    /// The same for output that comes while a halted rule waits in the journal.
+    pub(super) fn show_late_output(&self, offset: u64, origin: Origin) {
+        let is_shown = offset < self.run.output.len() && !self.scope.is_transformed;
+        if let Some(observer) = self.scope.observer.filter(|_| is_shown) {
+            observer(Event::Output(self.run.output.since(offset), origin));
         }
     }
 

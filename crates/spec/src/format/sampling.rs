@@ -14,6 +14,7 @@ macro_rules! all_but_drawing {
         type Meaning = P::Meaning;
 
         const HAS_FAST_PATH: bool = P::HAS_FAST_PATH;
+        const HAS_OWN_END: bool = P::HAS_OWN_END;
 
         fn read(&self, reading: &mut Reading<'_, '_>, cpu: impl Cpu) -> Result<Both<P>, Halt> {
             self.0.read(reading, cpu)
@@ -45,17 +46,37 @@ impl<P: Producer, F: Fn(&mut Rng) -> Option<P::Value>> Producer for Proposed<P, 
     }
 }
 
-/// See [`Producer::mended_by`].
+/// See [`Producer::mended_by`] and [`Producer::revised_by`].
 #[derive(Clone, Copy, Debug)]
-pub struct Mended<P, F>(pub(super) P, pub(super) F);
+pub struct Revised<P, F>(pub(super) P, pub(super) F);
 
-impl<P: Producer, F: Fn(P::Value) -> Option<P::Value>> Producer for Mended<P, F> {
+pub trait Revision<V, M> {
+    fn revise(&self, value: V, meaning: &M, rng: &mut Rng) -> Option<V>;
+}
+
+impl<V, M, F: Fn(V, &M, &mut Rng) -> Option<V>> Revision<V, M> for F {
+    fn revise(&self, value: V, meaning: &M, rng: &mut Rng) -> Option<V> {
+        self(value, meaning, rng)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Mend<F>(pub(super) F);
+
+impl<V, M, F: Fn(V) -> Option<V>> Revision<V, M> for Mend<F> {
+    fn revise(&self, value: V, _: &M, _: &mut Rng) -> Option<V> {
+        self.0(value)
+    }
+}
+
+impl<P: Producer, F: Revision<P::Value, P::Meaning>> Producer for Revised<P, F> {
     all_but_drawing!();
 
     fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<P>> {
         let start = out.bookmark();
         out.retry(TRIES, rng, |rng, out| {
-            let value = self.1(self.0.draw(rng, out)?.0)?;
+            let (value, meaning) = self.0.draw(rng, out)?;
+            let value = self.1.revise(value, &meaning, rng)?;
             out.go_back(&start);
             self.0.write(&value, out).ok().map(|meaning| (value, meaning))
         })

@@ -17,6 +17,7 @@ pub trait Around<M> {
 
     /// For one that only the careful reading has to know of.
     const UNCHANGED: Option<fn(M) -> Self::Meaning> = None;
+    const TAKES_THE_REST: bool = false;
 
     fn read<V>(
         &self,
@@ -45,6 +46,7 @@ impl<P: Producer, A: Around<P::Meaning>> Producer for Scoped<P, A> {
     type Meaning = A::Meaning;
 
     const HAS_FAST_PATH: bool = P::HAS_FAST_PATH && A::UNCHANGED.is_some();
+    const HAS_OWN_END: bool = P::HAS_OWN_END && !A::TAKES_THE_REST;
 
     fn read(&self, reading: &mut Reading<'_, '_>, cpu: impl Cpu) -> Result<Both<Self>, Halt> {
         self.1.read(reading, |reading| self.0.read(reading, cpu))
@@ -173,6 +175,8 @@ pub struct Backward;
 
 impl<M: Keep> Around<M> for Backward {
     type Meaning = M;
+
+    const TAKES_THE_REST: bool = true;
 
     fn read<V>(
         &self,

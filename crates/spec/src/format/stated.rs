@@ -29,6 +29,20 @@ pub struct Stated<R, Kind> {
     place: usize,
 }
 
+/// A statement, around the field that it is about.
+pub struct Held<'a, R, Kind> {
+    stated: &'a Stated<R, Kind>,
+    has_own_end: bool,
+}
+
+impl<R, Kind> core::ops::Deref for Held<'_, R, Kind> {
+    type Target = Stated<R, Kind>;
+
+    fn deref(&self) -> &Stated<R, Kind> {
+        self.stated
+    }
+}
+
 impl<R: Relation<Value: ByteCount>, Kind> Stated<R, Kind> {
     pub(super) fn read(relation: R, kind: Kind, value: u64, start: u64) -> Self {
         Self { relation, kind, value, start, place: 0 }
@@ -40,8 +54,8 @@ impl<R: Relation<Value: ByteCount>, Kind> Stated<R, Kind> {
     }
 
     /// The later field, held to this.
-    pub fn of<P: Producer>(&self, later: P) -> Scoped<P, &Self> {
-        Scoped(later, self)
+    pub fn of<P: Producer>(&self, later: P) -> Scoped<P, Held<'_, R, Kind>> {
+        Scoped(later, Held { stated: self, has_own_end: P::HAS_OWN_END })
     }
 
     fn fill(&self, value: u64, out: &mut Writing) -> Result<(), Violation> {
@@ -51,7 +65,7 @@ impl<R: Relation<Value: ByteCount>, Kind> Stated<R, Kind> {
     }
 }
 
-impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for &Stated<R, SizeOf> {
+impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for Held<'_, R, SizeOf> {
     type Meaning = M;
 
     fn read<V>(
@@ -64,14 +78,14 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for &Stated<R, SizeOf> {
             |reading| reading.input.position().saturating_add(size.saturating_mul(8)),
             |reading, &mut end| {
                 let bits = end - reading.input.position();
-                if bits > reading.input.remaining() {
+                let is_closed = bits <= reading.input.remaining();
+                if !is_closed && !self.has_own_end {
                     return Err(Halt::NeedsInput(reading.input.wanting(bits)));
                 }
                 // With all its input here, only a pause could halt it.
-                let is_withheld = reading.run.output.marks.withheld.is_some();
-                let can_resume = reading.scope.can_resume && !is_withheld;
-                let scope =
-                    Scope { is_closed: true, needs_input: true, can_resume, ..reading.scope };
+                let cannot_halt = !self.has_own_end && reading.run.output.marks.withheld.is_some();
+                let can_resume = reading.scope.can_resume && !cannot_halt;
+                let scope = Scope { is_closed, needs_input: true, can_resume, ..reading.scope };
                 let mut inside =
                     Reading { input: reading.input.limited(bits), run: reading.run, scope };
                 let result = inner(&mut inside);
@@ -81,7 +95,7 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for &Stated<R, SizeOf> {
                         .with("size", size)
                         .offset_by(reading.input.position())
                         .into()),
-                    Err(Halt::NeedsInput(want)) => Err(overrun(want.into(), size).into()),
+                    Err(Halt::NeedsInput(want)) if is_closed => Err(overrun(want.into(), size).into()),
                     result => result,
                 }
             },
@@ -100,7 +114,7 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for &Stated<R, SizeOf> {
     }
 }
 
-impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for &Stated<R, LengthOf> {
+impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for Held<'_, R, LengthOf> {
     type Meaning = M;
 
     fn read<V>(
@@ -112,7 +126,11 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for &Stated<R, LengthOf> 
             |reading| reading.run.output.len(),
             |reading, &mut start| {
                 let at_most = AtMost { bytes: self.value, reason: CONTENT_SIZE_MISMATCH };
-                let both = at_most.read(reading, inner)?;
+                let end = start.saturating_add(self.value);
+                let outer = core::mem::replace(&mut reading.run.output.stated_end, end);
+                let both = at_most.read(reading, inner);
+                reading.run.output.stated_end = outer;
+                let both = both?;
                 let size = reading.run.output.len() - start;
                 ensure(size == self.value, || {
                     let fault = CONTENT_SIZE_MISMATCH.with("size", size);
@@ -128,7 +146,7 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for &Stated<R, LengthOf> 
         out: &mut Writing,
         inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
-        let (start, both) = (out.output.len(), inner(out)?);
+        let (start, both) = (out.output.len(), out.to_length(inner)?);
         self.fill(out.output.len() - start, out).map(|()| both)
     }
 }
@@ -140,7 +158,7 @@ impl<R, H: Hasher + Keep> Stated<R, ChecksumOf<H>> {
 }
 
 impl<M: Keep, R: Relation<Value: ByteCount>, H: Hasher + Keep> Around<M>
-    for &Stated<R, ChecksumOf<H>>
+    for Held<'_, R, ChecksumOf<H>>
 {
     type Meaning = M;
 

@@ -1,12 +1,14 @@
 //! What the code that `relation!` writes for a `yield fn` calls.
 
-use super::ahead::Ahead;
+use super::ahead::{Ahead, Subject};
 use super::event::Origin;
 use super::fast::{Cpu, Fast};
 use super::journal::Keep;
 use super::output::Output;
 use super::piece::{Pending, Piece, Target};
 use super::producer::{Both, Producer};
+use super::range::Decisions;
+pub use super::range_coded::write_decisions;
 use super::reading::{Halt, Reading};
 use super::scoped::{Around, Named};
 pub use super::stated::{ChecksumOf, LengthOf, SizeOf, Stated};
@@ -66,7 +68,10 @@ pub trait YieldSource {
 
     fn part<P: Producer>(&mut self, step: u64, part: &P) -> Result<Both<P>, Self::Error>;
     fn peek(&mut self, ahead: Ahead) -> Result<(bool, ()), Self::Error>;
-    fn look<T: Keep>(&mut self, look: impl FnOnce(Output) -> T) -> Result<T, Self::Error>;
+    fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, Self::Error>;
+    /// Fails unless `look` can show the output's bytes.
+    fn need_bytes(&mut self) -> Result<(), Self::Error>;
+    fn decide<D: Decisions>(&mut self, step: u64, field: &D) -> Result<(D::Value, ()), Self::Error>;
 
     /// A violation lies at `bit`.
     fn put<T: Piece>(
@@ -123,8 +128,20 @@ impl<C: Cpu> YieldSource for Careful<'_, '_, '_, C> {
         self.0.once(|reading| Ok((reading.sees(ahead)?, ())))
     }
 
-    fn look<T: Keep>(&mut self, look: impl FnOnce(Output) -> T) -> Result<T, Halt> {
+    fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, Halt> {
         self.0.once(|reading| Ok(look(reading.run.output.view())))
+    }
+
+    fn need_bytes(&mut self) -> Result<(), Halt> {
+        Ok(self.0.run.output.show_bytes().map_err(|fault| fault.offset_by(self.position()))?)
+    }
+
+    fn decide<D: Decisions>(&mut self, _: u64, field: &D) -> Result<(D::Value, ()), Halt> {
+        self.0.once(|reading| {
+            let bits = reading.decisions(field.width(), &|node, depth| field.context(node, depth))?;
+            reading.note_number(field.value(bits).into());
+            Ok((field.value(bits), ()))
+        })
     }
 
     fn put<T: Piece>(
@@ -205,12 +222,24 @@ impl YieldSource for Fast<'_, '_> {
 
     #[inline(always)]
     fn peek(&mut self, ahead: Ahead) -> Result<(bool, ()), ()> {
-        Ok((ahead.holds_fast(&self.input).ok_or(())?, ()))
+        Ok((ahead.holds_fast(self).ok_or(())?, ()))
     }
 
     #[inline(always)]
-    fn look<T: Keep>(&mut self, look: impl FnOnce(Output) -> T) -> Result<T, ()> {
+    fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, ()> {
         Ok(look(self.output.view()))
+    }
+
+    #[inline(always)]
+    fn need_bytes(&mut self) -> Result<(), ()> {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn decide<D: Decisions>(&mut self, _: u64, field: &D) -> Result<(D::Value, ()), ()> {
+        let bits = field.read_fast(self.coder.as_mut().ok_or(())?).ok_or(())?;
+        self.input.note_move(field.width() > 0);
+        Ok((field.value(bits), ()))
     }
 
     #[inline(always)]
@@ -272,13 +301,24 @@ impl YieldSource for Chance<'_> {
     }
 
     fn peek(&mut self, ahead: Ahead) -> Result<(bool, ()), ()> {
-        let holds = self.rng.pick(2) == 1;
+        // An end of the output ends the repetition around it too, so that is kept rare.
+        let holds = self.rng.pick(if let Subject::Output = ahead.0 { 32 } else { 2 }) > 0;
         self.out.claim(ahead, holds);
         Ok((holds, ()))
     }
 
-    fn look<T: Keep>(&mut self, look: impl FnOnce(Output) -> T) -> Result<T, ()> {
+    fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, ()> {
         Ok(look(self.out.output.view()))
+    }
+
+    fn need_bytes(&mut self) -> Result<(), ()> {
+        need_bytes(self.out).map_err(drop)
+    }
+
+    fn decide<D: Decisions>(&mut self, step: u64, field: &D) -> Result<(D::Value, ()), ()> {
+        let max = crate::bits::low_mask(field.width());
+        let value = field.value(self.rng.within(step, |rng| rng.up_to(max)) as u32);
+        write_decisions(field, &value, self.out).map(|()| (value, ())).map_err(drop)
     }
 
     fn put<T: Piece>(
@@ -315,8 +355,17 @@ pub fn put(piece: impl Piece, out: &mut Writing) -> Result<(), Violation> {
     Ok(())
 }
 
-pub fn look(out: &Writing) -> Output {
+pub fn look(out: &Writing) -> Output<'_> {
     out.output.view()
+}
+
+pub fn need_bytes(out: &Writing) -> Result<(), Violation> {
+    out.output.show_bytes().map_err(|fault| fault.offset_by(out.position()))
+}
+
+/// Fixes the type of a value that is computed for decisions.
+pub fn decided<D: Decisions>(_: &D, value: D::Value) -> D::Value {
+    value
 }
 
 #[inline(always)]

@@ -108,7 +108,7 @@ impl<P: Producer, C: Cpu> WholeFile<P, C> {
     /// The file that `tree` is of. Sizes and checksums that the tree does not hold are worked out.
     pub fn emit_bytes(&self, tree: &P::Value) -> Result<Vec<u8>, Violation> {
         let mut out = Writing::new(Writer::new(self.packing), self.outlet(u64::MAX));
-        out.closed(|out| self.rules.write(tree, out).map(|_| fill_byte(out)))?;
+        out.whole(|out| self.rules.write(tree, out).map(|_| fill_byte(out)))?;
         Ok(out.bits.into_bytes())
     }
 
@@ -143,7 +143,7 @@ fn draw_closed<P: Producer>(
     close: fn(&mut Writing),
 ) -> Option<P::Value> {
     out.retry(TRIES, rng, |rng, out| {
-        let drawn = out.closed(|out| {
+        let drawn = out.whole(|out| {
             let tree = rules.draw(rng, out).ok_or(NO_ENCODING)?.0;
             close(out);
             Ok(tree)
@@ -197,7 +197,7 @@ impl<P: Producer> Decide for Syntax<P> {
 
 impl<P: Producer> Relation for Syntax<P> {
     fn write(&self, tree: &P::Value, bits: &mut Writer) -> Result<(), Violation> {
-        writing(bits, |out| out.closed(|out| self.0.write(tree, out).map(drop)))
+        writing(bits, |out| out.whole(|out| self.0.write(tree, out).map(drop)))
     }
 
     fn draw(&self, rng: &mut Rng, bits: &mut Writer) -> Option<P::Value> {

@@ -5,17 +5,30 @@
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut, Range};
 
-use super::ahead::Ahead;
+use super::ahead::{Ahead, Bits, Subject};
 use super::output::{Checkpoint, Outlet};
-use crate::reason::NO_ENCODING;
+use super::range::Decided;
+use crate::reason::{NO_ENCODING, WRONG_MEDIUM};
 use crate::{Rng, Violation, Writer, ensure};
 
 /// That a condition on the bits from `position` on has this answer.
 #[derive(Clone, Copy)]
 struct Claim {
     position: u64,
-    ahead: Ahead,
+    ahead: Bits,
     holds: bool,
+}
+
+/// What rules have claimed with `more_output`: the least and the greatest length that the output may
+/// have where its `length_of` ends.
+#[derive(Clone, Copy)]
+struct Lengths {
+    least: u64,
+    most: u64,
+}
+
+impl Lengths {
+    const ANY: Self = Self { least: 0, most: u64::MAX };
 }
 
 pub struct Writing {
@@ -24,6 +37,11 @@ pub struct Writing {
     claims: Vec<Claim>,
     /// Where the fields lie that wait for their values.
     places: Vec<Range<u64>>,
+    lengths: Lengths,
+    /// Inside a range coder, `bits` are its decisions, and this has their contexts.
+    pub(super) decided: Option<Decided>,
+    /// Whether a rule has looked ahead in a medium that it is not in.
+    is_astray: bool,
 }
 
 /// Where a [`Writing`] stood.
@@ -32,16 +50,20 @@ pub struct Bookmark {
     output: Checkpoint,
     claims: usize,
     places: usize,
+    lengths: Lengths,
+    code_claims: usize,
+    is_astray: bool,
 }
 
 impl Writing {
     pub(super) fn new(bits: Writer, output: Outlet<'static>) -> Self {
-        Self { bits, output, claims: Vec::new(), places: Vec::new() }
+        let (claims, places) = (Vec::new(), Vec::new());
+        Self { bits, output, claims, places, lengths: Lengths::ANY, decided: None, is_astray: false }
     }
 
     pub fn bookmark(&self) -> Bookmark {
         let (claims, places) = (self.claims.len(), self.places.len());
-        Bookmark { position: self.position(), output: self.output.checkpoint(), claims, places }
+        Bookmark { position: self.position(), output: self.output.checkpoint(), claims, places, lengths: self.lengths, code_claims: self.decided.as_ref().map_or(0, Decided::claims), is_astray: self.is_astray }
     }
 
     pub fn go_back(&mut self, to: &Bookmark) {
@@ -49,10 +71,59 @@ impl Writing {
         self.output.go_back(&to.output);
         self.claims.truncate(to.claims);
         self.places.truncate(to.places);
+        (self.lengths, self.is_astray) = (to.lengths, to.is_astray);
+        self.decided.iter_mut().for_each(|decided| decided.truncate(to.position, to.code_claims));
     }
 
     pub fn claim(&mut self, ahead: Ahead, holds: bool) {
-        self.claims.push(Claim { position: self.position(), ahead, holds });
+        let (position, len, lengths) = (self.position(), self.output.len(), &mut self.lengths);
+        match (ahead.0, &mut self.decided) {
+            (Subject::Input(ahead), None) => self.claims.push(Claim { position, ahead, holds }),
+            (Subject::Output, _) if holds => lengths.least = lengths.least.max(len + 1),
+            (Subject::Output, _) => lengths.most = lengths.most.min(len),
+            (Subject::Code, Some(decided)) => decided.claim(position, holds),
+            _ => self.is_astray = true,
+        }
+    }
+
+    /// Whether a rule has claimed that there is no more output.
+    pub(super) fn is_full(&self) -> bool {
+        self.lengths.most != u64::MAX
+    }
+
+    /// Runs `write`, after which the output ends for all that it has claimed.
+    pub(super) fn to_length<T>(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<T, Violation>,
+    ) -> Result<T, Violation> {
+        let (start, outer) = (self.position(), core::mem::replace(&mut self.lengths, Lengths::ANY));
+        let result = write(self);
+        let Lengths { least, most } = core::mem::replace(&mut self.lengths, outer);
+        let (result, len) = (result?, self.output.len());
+        ensure((least..=most).contains(&len), || NO_ENCODING.with("length", len).offset_by(start))?;
+        Ok(result)
+    }
+
+    /// [`closed`](Self::closed) for a whole file.
+    pub(super) fn whole<T>(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<T, Violation>,
+    ) -> Result<T, Violation> {
+        let result = self.without_length(|out| out.closed(write))?;
+        ensure(!self.is_astray, || WRONG_MEDIUM).map(|()| result)
+    }
+
+    /// Runs `write` where no length is stated, so that there is always more output.
+    pub(super) fn without_length<T>(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<T, Violation>,
+    ) -> Result<T, Violation> {
+        self.to_length(|out| {
+            let result = write(out)?;
+            ensure(!out.is_full(), || NO_ENCODING)?;
+            out.lengths = Lengths::ANY;
+            Ok(result)
+        })
     }
 
     /// Runs `write`, after which the input ends for all that it has claimed.

@@ -102,8 +102,8 @@ impl<P: Plan> Items<P> {
     pub(super) fn new(plan: P, end: End) -> Self {
         Self {
             state: plan.start(),
+            idle: Idle::of(&plan),
             plan,
-            idle: Idle::default(),
             end,
             mark: EndMark { tag: unit(()), value: () },
         }
@@ -114,8 +114,8 @@ impl<P: Plan, Tag: Relation<Value: PartialEq>> Items<P, Tag> {
     pub(super) fn marked(plan: P, mark: EndMark<Tag>) -> Self {
         Self {
             state: plan.start(),
+            idle: Idle::of(&plan),
             plan,
-            idle: Idle::default(),
             end: End::Mark { is_met: false },
             mark,
         }

@@ -110,7 +110,7 @@ impl<P: TwoWayPlan, Tag: Lawful<Value: PartialEq>> Meaningful for EndedBy<P, Tag
 
     fn read_meaning(&self, input: &mut Cursor<'_>) -> Result<(Vec<P::Item>, P::State), Stop> {
         let (mut items, mut state, mut idle, mut start) =
-            (Vec::new(), self.plan.start(), Idle::default(), input.position());
+            (Vec::new(), self.plan.start(), Idle::of(&self.plan), input.position());
         while let Some(item) = self.mark.read(&self.plan, &mut state, input)? {
             idle.admit(core::mem::replace(&mut start, input.position()), input.position())?;
             items.push(item);
@@ -120,7 +120,7 @@ impl<P: TwoWayPlan, Tag: Lawful<Value: PartialEq>> Meaningful for EndedBy<P, Tag
 
     fn pull_meaning(&self, input: &mut dyn Supply) -> Result<(Vec<P::Item>, P::State), Stop> {
         let (mut items, mut state, mut idle, mut start) =
-            (Vec::new(), self.plan.start(), Idle::default(), input.cursor().position());
+            (Vec::new(), self.plan.start(), Idle::of(&self.plan), input.cursor().position());
         while let Some(item) = self.mark.pull(&self.plan, &mut state, input)? {
             let end = input.cursor().position();
             idle.admit(core::mem::replace(&mut start, end), end)?;
@@ -130,7 +130,7 @@ impl<P: TwoWayPlan, Tag: Lawful<Value: PartialEq>> Meaningful for EndedBy<P, Tag
     }
 
     fn write_meaning(&self, items: &Vec<P::Item>, out: &mut Writer) -> Result<P::State, Violation> {
-        let (mut state, mut idle) = (self.plan.start(), Idle::default());
+        let (mut state, mut idle) = (self.plan.start(), Idle::of(&self.plan));
         for item in items {
             let start = out.position();
             self.plan.write(&mut state, item, out)?;

@@ -1,6 +1,9 @@
 //! Repetition. One loop serves all kinds that know their own end; a plan tells it what comes next.
 
+mod allowing;
 mod chained;
+#[cfg(feature = "format")]
+mod indexed;
 mod fill;
 mod items;
 mod kinds;
@@ -10,6 +13,11 @@ mod rest;
 
 use alloc::vec::Vec;
 
+pub use allowing::Allowing;
+#[cfg(feature = "format")]
+pub use indexed::{Collected, Indexed, collected, indexed};
+#[cfg(feature = "format")]
+pub(crate) use plan::MAX_EMPTY_ITEMS;
 pub use chained::{Chained, Link, chained};
 pub use fill::{Fill, Filling, fill, fill_with};
 pub use items::{Items, Repetition};
@@ -24,23 +32,32 @@ use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Meaningful, Relation, Rng, Stop, Violation, Writer, ensure, reason};
 
-/// How many items of one repetition may take no bits. Without a bound, a few bits of input could
-/// ask for unbounded time and memory.
-const MAX_EMPTY_ITEMS: u32 = 1 << 16;
 
 /// Counts the items that take no bits.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Idle(u32);
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Idle {
+    count: u32,
+    limit: u32,
+}
 
 impl Idle {
+    #[inline(always)]
+    pub(crate) fn up_to(limit: u32) -> Self {
+        Self { count: 0, limit }
+    }
+
+    #[inline(always)]
+    fn of(plan: &impl Plan) -> Self {
+        Self::up_to(plan.max_empty_items())
+    }
+
     /// Accounts for an item that took the bits `start..end`.
     #[inline(always)]
     pub(crate) fn admit(&mut self, start: u64, end: u64) -> Result<(), Violation> {
         if start == end {
-            self.0 += 1;
-            ensure(self.0 <= MAX_EMPTY_ITEMS, || {
-                reason::NO_PROGRESS.with("limit", MAX_EMPTY_ITEMS).offset_by(start)
-            })?;
+            let Self { count, limit } = *self;
+            ensure(count < limit, || reason::NO_PROGRESS.with("limit", limit).offset_by(start))?;
+            self.count += 1;
         }
         Ok(())
     }
@@ -49,7 +66,7 @@ impl Idle {
 /// A repetition: see [`count`], [`budget`], [`until`], [`scan`], [`unfold`] and [`chained`].
 ///
 /// Its value is the list of items, and its [meaning](Meaningful) the final state. At most 65,536
-/// items may take no bits.
+/// items may take no bits, unless it is [allowed more](Self::allowing_empty).
 #[derive(Clone, Copy, Debug)]
 pub struct Repeat<P> {
     plan: P,
@@ -60,6 +77,12 @@ impl<P: Plan> Repeat<P> {
     #[inline(always)]
     fn new(plan: P) -> Self {
         Self { plan, reserve: None }
+    }
+
+    /// Allows so many items that take no bits, in the place of 65,536. The bound keeps a few bits from
+    /// standing for a list that fills the memory.
+    pub fn allowing_empty(self, items: u32) -> Repeat<Allowing<P>> {
+        Repeat { plan: Allowing { plan: self.plan, items }, reserve: self.reserve }
     }
 
     /// Says how many items to allocate for at first, up to 512. It changes only the speed.
@@ -87,7 +110,7 @@ impl<P: Plan> Repeat<P> {
     #[inline(always)]
     fn read_all(&self, input: &mut Cursor<'_>) -> Result<(Vec<P::Item>, P::State), Stop> {
         let mut items = Vec::with_capacity(self.capacity(input.remaining()));
-        let (mut state, mut idle) = (self.plan.start(), Idle::default());
+        let (mut state, mut idle) = (self.plan.start(), Idle::of(&self.plan));
         // A local copy stays in registers.
         let mut cursor = *input;
         self.plan.read_some(&mut state, &mut cursor, &mut items);
@@ -99,6 +122,11 @@ impl<P: Plan> Repeat<P> {
         }
         *input = cursor;
         Ok((items, state))
+    }
+
+    #[cfg(feature = "format")]
+    pub(crate) fn max_empty_items(&self) -> u32 {
+        self.plan.max_empty_items()
     }
 
     #[cfg(feature = "format")]
@@ -132,7 +160,7 @@ impl<P: Plan> Repeat<P> {
     }
 
     fn pull_all(&self, input: &mut dyn Supply) -> Result<(Vec<P::Item>, P::State), Stop> {
-        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::default());
+        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::of(&self.plan));
         while !self.plan.is_done(&state) {
             // Items that have arrived whole need no more than `read`.
             let mut cursor = input.cursor();
@@ -198,7 +226,7 @@ impl<P: TwoWayPlan> Meaningful for Repeat<P> {
         if out.position() != first {
             out.truncate(first);
         }
-        let (mut state, mut idle) = (self.plan.start(), Idle::default());
+        let (mut state, mut idle) = (self.plan.start(), Idle::of(&self.plan));
         for (index, item) in items.iter().enumerate() {
             ensure(!self.plan.is_done(&state), || {
                 no_encoding(out).with("items", items.len()).with("expected", index)
@@ -227,7 +255,7 @@ impl<P: TwoWayPlan> Repeat<P> {
         rng: &mut Rng,
         out: &mut Writer,
     ) -> Option<(Vec<P::Item>, P::State)> {
-        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::default());
+        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::of(&self.plan));
         let (excess, mut can_end_at_will) = (rng.excess(out), true);
         while !self.plan.is_done(&state) {
             if rng.gives_up(items.len().saturating_sub(aim), rng.excess(out).saturating_sub(excess))

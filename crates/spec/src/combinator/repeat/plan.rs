@@ -5,6 +5,10 @@ use alloc::vec::Vec;
 use crate::pull::{Supply, read_or_pull};
 use crate::{Cursor, Decide, Relation, Rng, Stop, Violation, Writer};
 
+/// How many items of one repetition may take no bits. Without a bound, a few bits of input could
+/// ask for unbounded time and memory.
+pub(crate) const MAX_EMPTY_ITEMS: u32 = 1 << 16;
+
 /// What is known of the number of items in advance.
 #[derive(Clone, Copy)]
 pub enum Extent {
@@ -20,6 +24,11 @@ pub trait Plan {
     type Item;
     /// What has to be lawful for the repetition to be.
     type Part;
+
+    #[inline(always)]
+    fn max_empty_items(&self) -> u32 {
+        MAX_EMPTY_ITEMS
+    }
 
     fn start(&self) -> Self::State;
     fn is_done(&self, state: &Self::State) -> bool;

@@ -235,7 +235,7 @@ impl<P: TwoWayPlan> Meaningful for Fitting<P> {
 
     #[inline]
     fn read_meaning(&self, input: &mut Cursor<'_>) -> Result<(Self::Value, P::State), Stop> {
-        let (mut items, mut state, mut idle) = (Vec::new(), self.0.start(), Idle::default());
+        let (mut items, mut state, mut idle) = (Vec::new(), self.0.start(), Idle::of(&self.0));
         loop {
             let (before, mark) = (*input, input.mark());
             match self.0.read(&mut state, input) {
@@ -255,7 +255,7 @@ impl<P: TwoWayPlan> Meaningful for Fitting<P> {
         (items, leftover): &Self::Value,
         out: &mut Writer,
     ) -> Result<P::State, Violation> {
-        let (mut state, mut idle) = (self.0.start(), Idle::default());
+        let (mut state, mut idle) = (self.0.start(), Idle::of(&self.0));
         for item in items {
             let start = out.position();
             self.0.write(&mut state, item, out)?;

@@ -184,3 +184,20 @@ impl<'a, T> ByReference<'a, T> for &Peek<'a, T> {
         self.0
     }
 }
+
+/// The number that is made of these parts, each with its lowest bit and its width.
+#[inline(always)]
+pub fn joined<T: TryFrom<u64>>(parts: &[(u64, u32, u32)]) -> Result<T, Violation> {
+    let mut number = 0;
+    for &(part, shift, width) in parts {
+        crate::ensure(part <= crate::bits::low_mask(width), || reason::OUT_OF_RANGE.with("value", part))?;
+        number |= part << shift;
+    }
+    T::try_from(number).map_err(|_| reason::OUT_OF_RANGE.with("value", number))
+}
+
+/// The inverse of [`joined`], for one part.
+#[inline(always)]
+pub fn bits_of(number: impl Into<u64>, shift: u32, width: u32) -> u64 {
+    number.into() >> shift & crate::bits::low_mask(width)
+}
