@@ -18,12 +18,24 @@
 //! | [`lz4`] | One rule for a block, in the framings of `lz4`, Mozilla and Hadoop |
 //! | [`bzip2`] | MSB-first bits, codings that switch every 50 symbols, and a transformed block |
 //! | [`zstd`] | Backward streams, FSE, and tables that one block lends to the next |
+//! | [`lzma`], [`lzip`] | A range coder, and contexts that come from the output so far |
+//! | [`xz`] | Three levels of framing with an index, and filters that transform the output |
+//! | `brotli` | Codes that switch by context, a repetition inside a token, and a built-in dictionary. It has a feature of its name, which is on by default |
+//! | [`compress`] | LZW: codes of growing width, and a transform that spells them out |
 //! | [`deflate64`] | Changed rows give a new format the engine's compiled decoder |
 //!
-//! The first four give a [`Format`](relflate_engine::Format), which has every kind of decoder. The last four have
-//! `syntax()`, the relation between a lossless tree and its bits. [`wrapper`] finds the streams in ZIP and PNG files.
+//! All but the last give a [`Format`](relflate_engine::Format), which has every kind of decoder. For a lossless tree, give
+//! a module's `file` to a `WholeFile`, or use its `syntax()`. [`wrapper`] finds the streams in ZIP and PNG files.
 
+#[cfg(feature = "brotli")]
+pub mod brotli;
 pub mod bzip2;
+mod checks;
+pub mod compress;
+pub mod lzip;
+pub mod lzma;
+mod limits;
+pub mod xz;
 pub mod deflate64;
 pub mod lz4;
 mod reader;

@@ -156,10 +156,16 @@ impl End {
         };
         // A branch is known by its place, so the two need different ones.
         let otherwise = otherwise.map_or(subject.span(), |word| word.span);
+        // `if !field` tells the writer that field's value, as `if field` does.
+        let (subject, holds) = match subject {
+            Expr::Unary(not) if matches!(not.op, syn::UnOp::Not(_)) && variable(&not.expr).is_some() => (*not.expr, false),
+            subject => (subject, true),
+        };
+        let (holds, fails) = (syn::LitBool::new(holds, span), syn::LitBool::new(!holds, otherwise));
         let arm = |pattern, body| Arm { pattern, guard: None, body };
         let arms = vec![
-            arm(syn::parse_quote_spanned!(span=> true), yes),
-            arm(syn::parse_quote_spanned!(otherwise=> false), no),
+            arm(syn::parse_quote_spanned!(span=> #holds), yes),
+            arm(syn::parse_quote_spanned!(otherwise=> #fails), no),
         ];
         Ok(Self::Match { subject, arms })
     }

@@ -3,7 +3,7 @@
 use relflate_engine::format::Sign;
 use relflate_engine::spec::container::FileFormat;
 use relflate_engine::{Container, Format};
-use relflate_formats::{bzip2, deflate64, lz4, snappy, zstd};
+use relflate_formats::{brotli, bzip2, compress, deflate64, lz4, lzip, lzma, snappy, xz, zstd};
 
 use super::wrapped::Wrapped;
 
@@ -27,6 +27,11 @@ fn built_in() -> impl Iterator<Item = Row> {
         Row::rules(lz4::hadoop(), Standing::WalkedOnRequest),
         Row::rules(snappy::framed(), Standing::WalkedOnRequest),
         Row::rules(snappy::raw(), Standing::WalkedOnRequest),
+        Row::rules(xz::format(), Standing::WalkedOnRequest),
+        Row::rules(lzma::format(), Standing::WalkedOnRequest),
+        Row::rules(lzip::format(), Standing::WalkedOnRequest),
+        Row::rules(brotli::format(), Standing::WalkedOnRequest),
+        Row::rules(compress::format(), Standing::WalkedOnRequest),
         Row::wrapped(Wrapped::Zip, "jar", "The entries of a ZIP archive"),
         Row::wrapped(Wrapped::Png, "apng", "The streams of a PNG image"),
     ]

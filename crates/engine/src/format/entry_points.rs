@@ -14,6 +14,22 @@ type Resume = dyn Fn(&Settings, Option<&Arrival>, BitOrder) -> Driver<'static> +
 enum Marker {
     Bytes(&'static [u8]),
     Bits { value: u64, width: u32 },
+    Header { reach: usize, test: fn(&[u8]) -> bool },
+}
+
+/// How large a file's parts are. See [`EntryPoints::sized_by`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
+pub struct PartSize {
+    pub(super) input: u64,
+    pub(super) output: u64,
+}
+
+impl PartSize {
+    /// A part of `input` bytes that decodes to `output` bytes.
+    pub fn new(input: u64, output: u64) -> Self {
+        Self { input, output }
+    }
 }
 
 /// What each [`entry_point`](relflate_spec::format::entry_point) of a format starts with, and the rules
@@ -27,6 +43,7 @@ pub struct EntryPoints {
     pub(super) block_bytes: u64,
     pub(super) spacing: Option<u64>,
     pub(super) may_be_nested: bool,
+    pub(super) first_part: fn(&[u8]) -> Option<PartSize>,
 }
 
 impl EntryPoints {
@@ -56,6 +73,17 @@ impl EntryPoints {
         Self::new(Marker::Bits { value, width }, rest_of_file)
     }
 
+    /// Those at a byte boundary that have no marker, but a header that shows itself, as by a checksum.
+    /// `is_header` gets the next `reach` bytes, or fewer where no more are at hand. It is asked at every
+    /// byte, so it should say no quickly.
+    pub fn at_headers<P: Producer + Send + Sync + 'static>(
+        reach: usize,
+        is_header: fn(&[u8]) -> bool,
+        rest_of_file: impl Fn(&Settings, Option<&Arrival>) -> P + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(Marker::Header { reach, test: is_header }, rest_of_file)
+    }
+
     fn new<P: Producer + Send + Sync + 'static>(
         marker: Marker,
         rest_of_file: impl Fn(&Settings, Option<&Arrival>) -> P + Send + Sync + 'static,
@@ -63,7 +91,7 @@ impl EntryPoints {
         let resume = Arc::new(move |settings: &Settings, latest: Option<&Arrival>, packing| {
             whole_file(rest_of_file(settings, latest), packing, settings).driver()
         });
-        Self { marker, resume, block_bytes: 1 << 20, spacing: None, may_be_nested: true }
+        Self { marker, resume, block_bytes: 1 << 20, spacing: None, may_be_nested: true, first_part: |_| None }
     }
 
     /// Says how many bytes of input a block has at most, which is 1 MiB by default. A damaged one may
@@ -78,6 +106,13 @@ impl EntryPoints {
     #[must_use]
     pub fn every(self, output_bytes: u64) -> Self {
         Self { spacing: Some(output_bytes), ..self }
+    }
+
+    /// Has `first_part` tell from a file's first bytes how large its parts are. Threads then start at
+    /// once, and take parts of up to twice the settings' `max_window`.
+    #[must_use]
+    pub fn sized_by(self, first_part: fn(&[u8]) -> Option<PartSize>) -> Self {
+        Self { first_part, ..self }
     }
 
     /// Says that the format stores no bytes as they are, so that no other file's entry points can show
@@ -109,6 +144,7 @@ impl EntryPoints {
     pub(super) fn marker_bytes(&self) -> u64 {
         match self.marker {
             Marker::Bytes(bytes) => bytes.len() as u64,
+            Marker::Header { reach, .. } => reach as u64,
             Marker::Bits { width, .. } => u64::from(width).div_ceil(8) + 1,
         }
     }
@@ -122,6 +158,9 @@ impl EntryPoints {
                 let found = places.position(|place| place[0] == marker[0] && place == marker)?;
                 Some(8 * (start + found) as u64)
             }
+            Marker::Header { reach, test } => (from.div_ceil(8) as usize..bytes.len())
+                .find(|&at| test(&bytes[at..bytes.len().min(at.saturating_add(reach))]))
+                .map(|at| 8 * at as u64),
             Marker::Bits { value, width } => {
                 // With each byte turned round, LSB-first bits are MSB-first ones.
                 let is_turned = packing == BitOrder::LsbFirst;

@@ -47,7 +47,7 @@ mod recovery;
 
 pub use decoder::Decoder;
 pub use description::{Format, Sign, Suffix};
-pub use entry_points::EntryPoints;
+pub use entry_points::{EntryPoints, PartSize};
 #[cfg(feature = "std")]
 pub use io::{BufReadDecoder, ReadDecoder, WriteDecoder};
 #[cfg(feature = "std")]

@@ -11,6 +11,7 @@ use relflate_spec::{BitOrder, Violation};
 
 use super::{EntryPoints, Format};
 use crate::codec::{Decode, Pull, ReadAhead, Supply, reads_by_pull};
+use super::entry_points::PartSize;
 use crate::decode::interface::Trust;
 use crate::pipeline::{Chunk, Expectation, Lease, Pipeline, Sizes, lock};
 use crate::{Status, Threads};
@@ -45,11 +46,22 @@ fn sizes_for(spacing: u64) -> Sizes {
     }
 }
 
+/// Smaller parts than this are left to the usual sizes, which take several at a time.
+const LARGE_PART: u64 = 2 << 20;
+
+/// A guess holds one part, and five chunks hold one even if it is stored.
+fn sizes_for_large(part: PartSize) -> Option<Sizes> {
+    let output = usize::try_from(part.output).ok()?;
+    let chunk = (output / 4).next_multiple_of(4 << 10);
+    Some(Sizes { least_chunk: 4 << 10, chunk, chunk_output: output / 2, guess: output, lookahead: 5 })
+}
+
 /// Decodes one file on several threads, from a pipe too. [`Format::parallel_decoder`] makes one.
 ///
 /// Output and errors are those of a [`ReadDecoder`](super::ReadDecoder), for any number of threads. It
 /// holds at most 32 MiB more for each, unless the format has entry points [every](EntryPoints::every)
-/// several MiB. It starts none for a file that shows no entry points.
+/// several MiB, or a file [has larger parts](EntryPoints::sized_by). Then it holds up to three parts for each,
+/// and five more. It starts none for a file that shows no entry points.
 ///
 /// The inner reader moves to a thread that reads ahead, and is not given back. If that thread is
 /// blocked when the decoder is dropped, it ends when its read does.
@@ -79,6 +91,7 @@ impl Format {
             arrivals: [None; 2],
             patience: (sizes.chunk * sizes.lookahead) as u64,
             is_forced: threads.are_forced(),
+            is_sure: self.entry_points.as_ref().is_some_and(|it| it.spacing.is_some()),
             pipeline: Pipeline::new(inner, threads, sizes),
         };
         Ok(ParallelDecoder(Pull { inner: ReadAhead, codec }))
@@ -135,6 +148,8 @@ struct Threaded {
     /// Guessing rests while entry points are further apart than this.
     patience: u64,
     is_forced: bool,
+    /// Whether the file is known to have entry points all along.
+    is_sure: bool,
     pipeline: Pipeline<Guess>,
 }
 
@@ -162,10 +177,22 @@ impl Threaded {
         }
     }
 
+    /// Fits the buffers to the file's parts, if its first bytes tell their size.
+    fn size_up(&mut self, start: &[u8]) {
+        let Some(Guesser { entry_points, settings, .. }) = &self.guesser else { return };
+        let sizes = LARGE_PART..=settings.max_window.saturating_mul(2);
+        if let Some(part) = (entry_points.first_part)(start).filter(|part| sizes.contains(&part.output))
+            && let Some(sizes) = sizes_for_large(part)
+        {
+            self.is_sure = true;
+            self.pipeline.resize(sizes, [part.input.min(part.output), part.output]);
+        }
+    }
+
     /// Has the threads guess only while the file has entry points.
     fn steer(&mut self) {
         let Some(guesser) = &self.guesser else { return };
-        let (at, is_sure) = (self.driver.total_in(), guesser.entry_points.spacing.is_some());
+        let (at, is_sure) = (self.driver.total_in(), self.is_sure);
         let is_recent = |earlier: u64, later: u64| later.saturating_sub(earlier) <= self.patience;
         let has_entries = match self.arrivals {
             [_, None] => false,
@@ -196,6 +223,9 @@ impl Supply<Threaded> for ReadAhead {
                 threaded.driver.finish();
                 return Ok(());
             };
+            if at == 0 {
+                threaded.size_up(chunk.bytes());
+            }
             threaded.chunk = Some(chunk);
             threaded.guesses.extend(guess);
         }

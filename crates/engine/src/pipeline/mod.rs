@@ -66,6 +66,15 @@ impl<T: Send + 'static> Pipeline<T> {
         }
     }
 
+    /// Takes other sizes, unless its threads have started. `ratio` is some input, and its output.
+    #[cfg(feature = "format")]
+    pub fn resize(&mut self, sizes: Sizes, ratio: [u64; 2]) {
+        if !self.has_started && self.threads.chunk_bytes.is_none() {
+            (self.sizes, self.recent) = (sizes, ratio);
+            self.shared.change(|state| state.resize(sizes));
+        }
+    }
+
     /// Starts the threads, unless it has. Those that the system refuses are done without. A guesser
     /// that may hold up tasks calls its last argument now and then.
     pub fn start<S>(&mut self, new_guesser: impl Fn() -> S)

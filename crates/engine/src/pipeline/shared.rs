@@ -88,6 +88,15 @@ impl<T> State<T> {
         true
     }
 
+    #[cfg(feature = "format")]
+    pub fn resize(&mut self, sizes: Sizes) {
+        let lent = queue_len(self.threads, self.lookahead) + 3 - self.inputs.left;
+        self.seal();
+        self.lookahead = sizes.lookahead;
+        self.inputs.left = (queue_len(self.threads, self.lookahead) + 3).saturating_sub(lent);
+        (self.inputs.size, self.guesses.size) = (sizes.chunk.max(self.chunk_bytes) + CACHE_LINE, sizes.guess);
+    }
+
     pub fn expects_input(&self) -> bool {
         !self.has_ended && self.error.is_none()
     }

@@ -9,7 +9,7 @@ use super::reading::{Halt, Reading};
 use super::measured::Measured;
 use super::range::Model;
 use super::range_coded::RangeCoded;
-use super::sampling::{Mend, Proposed, Revised};
+use super::sampling::{Mend, Proposed, Revised, Sometimes};
 use super::transformed::{Transform, Transformed};
 use super::scoped::{AtMost, Backward, Blamed, InputHashed, Named, OutputHashed, Scoped, Withheld};
 use super::whole::Syntax;
@@ -134,6 +134,13 @@ pub trait Producer: Sized {
     /// See [`Decide::sampled_by`](crate::Decide::sampled_by). `None` proposes nothing.
     fn sampled_by<F: Fn(&mut Rng) -> Option<Self::Value>>(self, propose: F) -> Proposed<Self, F> {
         Proposed(self, propose)
+    }
+
+    /// Has one draw in two be what `propose` gives, if that is valid. It suits a value that chance would
+    /// hardly find, such as an end marker.
+    #[inline(always)]
+    fn sometimes<F: Fn(&mut Rng) -> Option<Self::Value>>(self, propose: F) -> Sometimes<Self, F> {
+        Sometimes(self, propose)
     }
 
     /// See [`Decide::mended_by`](crate::Decide::mended_by).

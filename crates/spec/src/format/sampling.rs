@@ -82,3 +82,19 @@ impl<P: Producer, F: Revision<P::Value, P::Meaning>> Producer for Revised<P, F> 
         })
     }
 }
+
+/// See [`Producer::sometimes`].
+#[derive(Clone, Copy, Debug)]
+pub struct Sometimes<P, F>(pub(super) P, pub(super) F);
+
+impl<P: Producer, F: Fn(&mut Rng) -> Option<P::Value>> Producer for Sometimes<P, F> {
+    all_but_drawing!();
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<P>> {
+        let proposed = out.retry(rng.below(2) as u32, rng, |rng, out| {
+            let value = self.1(rng)?;
+            self.0.write(&value, out).ok().map(|meaning| (value, meaning))
+        });
+        proposed.or_else(|| self.0.draw(rng, out))
+    }
+}

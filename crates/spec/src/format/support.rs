@@ -302,7 +302,10 @@ impl YieldSource for Chance<'_> {
 
     fn peek(&mut self, ahead: Ahead) -> Result<(bool, ()), ()> {
         // An end of the output ends the repetition around it too, so that is kept rare.
-        let holds = self.rng.pick(if let Subject::Output = ahead.0 { 32 } else { 2 }) > 0;
+        let holds = match ahead.0 {
+            Subject::Output => self.rng.pick(32) > 0 || self.out.owes_output(),
+            _ => self.rng.pick(2) > 0,
+        };
         self.out.claim(ahead, holds);
         Ok((holds, ()))
     }

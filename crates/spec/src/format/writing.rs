@@ -86,6 +86,11 @@ impl Writing {
         }
     }
 
+    /// Whether a rule has claimed that there is more output than has come.
+    pub(super) fn owes_output(&self) -> bool {
+        self.lengths.least > self.output.len()
+    }
+
     /// Whether a rule has claimed that there is no more output.
     pub(super) fn is_full(&self) -> bool {
         self.lengths.most != u64::MAX

@@ -1,0 +1,94 @@
+//! A `.lzma` file: a header of 13 bytes, and one run of packets.
+
+use relflate_engine::Format;
+use relflate_spec::format::*;
+
+use super::packet::{Coder, Packet, Properties, State, packets_to_length, packets_to_marker, properties};
+use super::reason::MISPLACED_END;
+use crate::limits::window_within;
+
+/// A decoder keeps so much, whatever the header says.
+const MIN_DICTIONARY: u32 = 4 << 10;
+const UNKNOWN_SIZE: u64 = u64::MAX;
+
+/// A `.lzma` file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct File {
+    /// What the contexts depend on.
+    pub properties: Properties,
+    /// The window, in bytes.
+    pub dictionary_size: u32,
+    /// Whether the header gives the size of the output.
+    pub has_size: bool,
+    /// All its packets, with any end marker. A file with no size has one.
+    pub packets: Vec<Packet>,
+}
+
+/// `.lzma`, as a format.
+pub fn format() -> Format {
+    Format::new("lzma", BitOrder::MsbFirst, file)
+        .about("LZMA alone, as in .lzma")
+        // The usual properties, and a window in whole 64 KiB. No raw Deflate starts like this.
+        .signature(b"\x5d\0\0")
+        .suffix(".lzma")
+        .suffix_for(".tlz", ".tar")
+        .parts(&["data"])
+}
+
+/// The rules of a whole file, whose bits are packed MSB first.
+pub fn file(settings: &Settings) -> impl Producer<Value = File, Meaning = ()> + use<> {
+    lzma_file(settings.max_window)
+}
+
+/// xz takes no other properties and sizes.
+fn usual_properties(rng: &mut Rng) -> Properties {
+    let lc = rng.up_to(4) as u8;
+    Properties { lc, lp: rng.up_to((4 - lc).into()) as u8, pb: rng.up_to(4) as u8 }
+}
+
+fn usual_dictionary(rng: &mut Rng) -> u32 {
+    (2 + rng.below(2) as u32) << rng.up_to(24)
+}
+
+relation! {
+    #[unnamed]
+    yield fn lzma_file(max_window: u64) -> File {
+        properties: properties().sampled_by(usual_properties);
+        dictionary_size: le::<u32>().sampled_by(usual_dictionary);
+        let (coder, declared) = (Coder::new(properties, 0), u64::from(dictionary_size.max(MIN_DICTIONARY)));
+        yield window(window_within(declared, max_window)?);
+        has_size <- peek ahead(64, |size| le::<u64>().decide_all(size) != Ok(UNKNOWN_SIZE));
+        if has_size {
+            size: le::<u64>() = length_of(packets);
+            packets <- yield sized_data(coder).range_coded(properties.model()).flushed().named("data");
+        } else {
+            size: le::<u64>().exactly(UNKNOWN_SIZE, MISPLACED_END);
+            packets <- yield packets_to_marker(coder, State::default()).range_coded(properties.model()).flushed().named("data");
+        }
+        => File { properties, dictionary_size, has_size, packets }
+    }
+
+    /// An end marker may follow, and then the coder's `code` is not 0 yet.
+    #[unnamed]
+    yield fn packets_and_marker(coder: Coder) -> (Vec<Packet>, Vec<Packet>) {
+        packets, state <- yield packets_to_length(coder, State::default());
+        has_marker <- peek more_code() = !marker.is_empty();
+        if has_marker {
+            marker <- yield packets_to_marker(coder, state).at_most(0, MISPLACED_END);
+        } else {
+            let marker = Vec::<Packet>::new();
+        }
+        => (packets, marker)
+    }
+}
+
+fn sized_data(coder: Coder) -> impl Producer<Value = Vec<Packet>, Meaning = ()> {
+    packets_and_marker(coder).map(
+        |(packets, marker)| [packets, marker].concat(),
+        |all| {
+            let marker = usize::from(matches!(all.last(), Some(Packet::End { .. })));
+            let (packets, marker) = all.split_at(all.len() - marker);
+            (packets.to_vec(), marker.to_vec())
+        },
+    )
+}
