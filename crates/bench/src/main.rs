@@ -13,6 +13,7 @@ mod liblz4;
 mod lines;
 mod memory;
 mod messages;
+mod native;
 mod plot;
 mod process;
 mod race;

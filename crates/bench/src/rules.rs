@@ -1,17 +1,17 @@
-//! The formats that are stated in rules, beside their own libraries in the same process. It needs `lz4`
-//! and `zstd`, which write the files.
+//! The formats that are stated in rules, beside their own libraries in the same process. It needs `lz4`,
+//! `zstd`, `xz` and `brotli`, which write the files.
 
 use std::io::Read;
 use std::process::Command;
 
 use relflate_engine::Format;
 use relflate_engine::format::Settings;
-use relflate_formats::{lz4, snappy, zstd};
+use relflate_formats::{brotli, lz4, snappy, xz, zstd};
 
 use crate::corpus::Corpus;
 use crate::process::filter;
 use crate::race::{Entrant, Job, Rules, race, totals};
-use crate::{Result, liblz4};
+use crate::{Result, liblz4, native};
 
 type Compress = Box<dyn Fn(&[u8]) -> Result<Vec<u8>>>;
 
@@ -70,9 +70,12 @@ fn snappy_contests() -> [Contest; 2] {
 pub fn all(corpus: &Corpus, only: &str, each_file: bool, rules: Rules) -> Result {
     let zstd = ["zstd -1", "zstd -3", "zstd -19", "zstd -3 --no-check"].map(zstd_contest);
     let lz4 = ["lz4 -1", "lz4 -9", "lz4 -1 --no-frame-crc"].map(lz4_contest);
+    let xz = ["xz -1", "xz -6"].map(|line| by_tool(line, xz::format(), vec![Entrant::new("liblzma", native::xz)]));
+    let brotli = ["brotli -q 1", "brotli -q 5", "brotli -q 11"]
+        .map(|line| by_tool(line, brotli::format(), vec![Entrant::new("libbrotli", native::brotli)]));
     println!("\nDecoding {} on one thread, as a ratio of speeds\n", corpus.name);
     println!("| Files | Decoder | To | Mean | MB/s of all |\n|---|---|---|---|--:|");
-    let contests = zstd.into_iter().chain(lz4).chain(snappy_contests());
+    let contests = zstd.into_iter().chain(lz4).chain(snappy_contests()).chain(xz).chain(brotli);
     contests
         .filter(|it| it.title.contains(only))
         .try_for_each(|it| it.run(corpus, each_file, rules))
