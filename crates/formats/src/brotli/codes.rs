@@ -118,7 +118,7 @@ impl Lengths {
         };
         let len = self.list.len() + (total - earlier) as usize;
         ensure(len <= self.size, || BAD_CODE_LENGTHS.with("lengths", len).with("symbols", self.size))?;
-        self.list.resize(len, length);
+        if total == 1 { self.list.push(length) } else { self.list.resize(len, length) }
         self.run = (symbol, total);
         if length > 0 {
             self.taken += (total - earlier) << (MAX_LENGTH - length);

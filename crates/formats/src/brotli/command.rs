@@ -28,7 +28,7 @@ struct Insertion {
     left: u32,
     block: Block,
     /// The latest byte, and the one before it.
-    bytes: [u8; 2],
+    bytes: (u8, u8),
 }
 
 relation! {
@@ -48,12 +48,12 @@ relation! {
     #[section("RFC 7932 9.3")]
     yield fn command(codes: &Codes, window: u32, state: State) -> Command means State {
         switch, commands <- switch_if_due(&codes.command_switches, state.commands);
-        symbol: codes.commands.code(commands.kind.into());
+        symbol: codes.commands.code(commands.kind);
         let lengths = &COMMANDS[usize::from(symbol) % COMMANDS.len()];
         insert_extra: lsb::<u32>(lengths.insert_width.into());
         copy_extra: lsb::<u32>(lengths.copy_width.into());
         let (left, length) = (u32::from(lengths.insert_base) + insert_extra, u32::from(lengths.copy_base) + copy_extra);
-        let bytes = if left > 0 { [output.back(1).unwrap_or(0), output.back(2).unwrap_or(0)] } else { [0; 2] };
+        let bytes = if left > 0 && codes.has_contexts { (output.back(1).unwrap_or(0), output.back(2).unwrap_or(0)) } else { (0, 0) };
         literals, inserted <- yield many_with(Insertion { left, block: state.literals, bytes }, #[inline(always)] move |so_far| literal(codes, so_far))
             .counted(|so_far| so_far.left);
         let state = State { literals: inserted.block, commands, ..state };
@@ -64,10 +64,10 @@ relation! {
     #[unnamed]
     yield fn literal(codes: &Codes, so_far: Insertion) -> Literal means Insertion {
         switch, block <- switch_if_due(&codes.literal_switches, so_far.block);
-        literal: codes.literals.code(codes.literal_types[usize::from(block.kind)].code(so_far.bytes)) = byte;
+        literal: codes.literals.code(codes.literal_types[block.kind].code(so_far.bytes)) = byte;
         let byte = literal as u8;
         yield byte;
-        => Literal { switch, byte } means Insertion { left: so_far.left - 1, block, bytes: [byte, so_far.bytes[0]] }
+        => Literal { switch, byte } means Insertion { left: so_far.left - 1, block, bytes: (byte, so_far.bytes.0) }
     }
 
     #[unnamed]
@@ -91,7 +91,7 @@ relation! {
     fn distance(codes: &Codes, state: State, command: (u16, &Lengths)) -> Distance means (u32, bool, Block) {
         if command.0 < FIRST_WITH_DISTANCE { => Distance::Implied means (state.latest[0], false, state.distances) }
         switch, block <- switch_if_due(&codes.distance_switches, state.distances);
-        let by_context = &codes.distance_types[usize::from(block.kind)];
+        let by_context = &codes.distance_types[block.kind];
         symbol: codes.distances.code(by_context[usize::from(command.1.distance_context) % by_context.len()].into());
         let range = codes.distance_ranges[usize::from(symbol)];
         extra: lsb::<u32>(range.width.into());

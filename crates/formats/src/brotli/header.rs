@@ -20,6 +20,8 @@ pub struct Codes {
     pub command_switches: Switches,
     pub distance_switches: Switches,
     pub literal_types: Vec<LiteralType>,
+    /// Whether the code of any literal depends on the bytes before it.
+    pub has_contexts: bool,
     /// For each type of block: the code of each context.
     pub distance_types: Vec<[u8; DISTANCE_CONTEXTS]>,
     pub literals: PrefixTables,
@@ -40,7 +42,7 @@ pub struct LiteralType {
 impl LiteralType {
     /// The code of a literal, after `latest` and the byte before that.
     #[inline(always)]
-    pub fn code(&self, [latest, earlier]: [u8; 2]) -> usize {
+    pub fn code(&self, (latest, earlier): (u8, u8)) -> usize {
         // Without a context, a literal need not wait for the one before it.
         if self.is_uniform {
             return self.codes[0].into();
@@ -64,8 +66,8 @@ pub struct Switches {
 pub struct Block {
     /// How many symbols it still has.
     left: u32,
-    pub kind: u8,
-    previous_kind: u8,
+    pub kind: usize,
+    previous_kind: usize,
 }
 
 impl Switches {
@@ -75,12 +77,12 @@ impl Switches {
     }
 
     #[inline(always)]
-    fn kind_after(&self, block: Block, symbol: u16) -> u8 {
+    fn kind_after(&self, block: Block, symbol: u16) -> usize {
         match symbol {
             0 => block.previous_kind,
-            1 if usize::from(block.kind) + 1 == self.types => 0,
+            1 if block.kind + 1 == self.types => 0,
             1 => block.kind + 1,
-            _ => (symbol - 2) as u8,
+            _ => usize::from(symbol - 2),
         }
     }
 }
@@ -136,11 +138,13 @@ relation! {
         literal_codes, literals: collected(literal_count, |_| code(Alphabet::of(256)));
         command_codes, commands: collected(command_switches.types, |_| code(Alphabet::of(COMMAND_SYMBOLS)));
         distance_codes, distances: collected(distance_count, |_| code(of_distances));
+        let literal_types = literal_types(context_modes, &by_literal_context);
         => Header {
             block_types: [for_literals, for_commands, for_distances],
             postfix_bits, direct, context_modes, literal_map, distance_map, literal_codes, command_codes, distance_codes,
         } means Arc::new(Codes {
-            literal_types: literal_types(context_modes, &by_literal_context),
+            has_contexts: literal_types.iter().any(|it| !it.is_uniform),
+            literal_types,
             distance_types: by_distance_context.as_chunks().0.to_vec(),
             literals: tables_of(&literals),
             commands: tables_of(&commands),

@@ -47,14 +47,14 @@ pub enum Packet {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct State {
     /// The specification's `state`: a summary of the latest kinds of packets, or else [`ENDED`].
-    history: u8,
+    history: u32,
     /// The four latest distances, less one.
     backs: [u32; 4],
 }
 
 /// From this history on, the latest packet was no literal.
-const AFTER_MATCH: u8 = 7;
-const ENDED: u8 = 12;
+const AFTER_MATCH: u32 = 7;
+const ENDED: u32 = 12;
 /// In the place of a distance, this is the end marker.
 const MARKER: u32 = u32::MAX;
 
@@ -67,7 +67,7 @@ impl State {
 
     /// `histories` are those that follow a literal, and any other packet.
     #[inline(always)]
-    fn after(self, histories: [u8; 2], backs: [u32; 4]) -> Self {
+    fn after(self, histories: [u32; 2], backs: [u32; 4]) -> Self {
         Self { history: if self.history < AFTER_MATCH { histories[0] } else { histories[1] }, backs }
     }
 }
@@ -166,8 +166,8 @@ relation! {
     #[section("LZMA specification, LZMA Decoding modes")]
     yield fn packet<const MAY_END: bool>(coder: Coder, state: State) -> Packet means State {
         let position = (output.len() as u32).wrapping_sub(coder.origin);
-        let (history, phase) = (usize::from(state.history), (position & coder.position_mask) as usize);
-        let [first, second, third, fourth] = state.backs;
+        let (history, phase) = (state.history as usize, (position & coder.position_mask) as usize);
+        let [first, second, third, _] = state.backs;
         is_match: decide adaptive_bit(at::IS_MATCH + history * at::POSITIONS + phase);
         if !is_match {
             let previous = u32::from(output.back(1).unwrap_or(0));
@@ -194,37 +194,36 @@ relation! {
             yield BackRef { length: count, distance: distance + 1 };
             => Packet::Match { length, back } means state.after([7, 10], [distance, first, second, third])
         }
-        is_earlier: decide adaptive_bit(at::IS_ABOVE[0] + history);
-        if !is_earlier {
-            is_long: decide adaptive_bit(at::IS_LONG + history * at::POSITIONS + phase);
-            if !is_long {
+        choice, (chosen, backs) <- yield repeated_distance(state, phase) = if let Packet::Repeat { rank, .. } = it { Some(*rank) } else { None };
+        match chosen {
+            None => {
                 yield BackRef { length: 1, distance: first + 1 };
-                => Packet::ShortRepeat means state.after([9, 11], state.backs)
+                => Packet::ShortRepeat means state.after([9, 11], backs)
             }
-            let (rank, backs) = (0, state.backs);
-        } else {
-            earlier, backs <- yield earlier_distance(state) = rank;
-            let rank = backs.0;
-            let backs = backs.1;
+            Some(rank) => {
+                length, count <- yield length(at::REPEAT_LENGTH, phase);
+                yield BackRef { length: count, distance: backs[0] + 1 };
+                => Packet::Repeat { rank, length } means state.after([8, 11], backs)
+            }
         }
-        length, count <- yield length(at::REPEAT_LENGTH, phase);
-        yield BackRef { length: count, distance: backs[0] + 1 };
-        => Packet::Repeat { rank, length } means state.after([8, 11], backs)
     }
 
-    /// A rank from 1 to 3. It means itself, and the distances with that one moved to the front.
+    /// The rank of a distance, or `None` for a short repeat. It means itself, and the distances with that
+    /// one moved to the front.
     #[unnamed]
-    yield fn earlier_distance(state: State) -> u8 means (u8, [u32; 4]) {
-        let (history, [first, second, third, fourth]) = (usize::from(state.history), state.backs);
+    yield fn repeated_distance(state: State, phase: usize) -> Option<u8> means (Option<u8>, [u32; 4]) {
+        let (history, [first, second, third, fourth]) = (state.history as usize, state.backs);
+        is_above_0: decide adaptive_bit(at::IS_ABOVE[0] + history);
+        if !is_above_0 {
+            is_long: decide adaptive_bit(at::IS_LONG + history * at::POSITIONS + phase);
+            if is_long { => Some(0) means (Some(0), state.backs) }
+            => None means (None, state.backs)
+        }
         is_above_1: decide adaptive_bit(at::IS_ABOVE[1] + history);
-        if !is_above_1 {
-            => 1 means (1, [second, first, third, fourth])
-        }
+        if !is_above_1 { => Some(1) means (Some(1), [second, first, third, fourth]) }
         is_above_2: decide adaptive_bit(at::IS_ABOVE[2] + history);
-        if is_above_2 {
-            => 3 means (3, [fourth, first, second, third])
-        }
-        => 2 means (2, [third, first, second, fourth])
+        if !is_above_2 { => Some(2) means (Some(2), [third, first, second, fourth]) }
+        => Some(3) means (Some(3), [fourth, first, second, third])
     }
 
     #[section("LZMA specification, Match Length Decoder")]

@@ -54,8 +54,10 @@ impl PrefixTables {
     /// Adds the code of a coding.
     pub fn push(&mut self, coding: &Coding) {
         let entry = |symbol: usize, length: u32| (symbol as u32) << 16 | length;
-        let mut root = [UNKNOWN; 1 << ROOT_BITS];
-        coding.fill_table(&mut root, UNKNOWN, entry);
+        let index = self.roots.len();
+        self.roots.resize(index + 1, [0; 1 << ROOT_BITS]);
+        let root = &mut self.roots[index];
+        coding.fill_table(root, UNKNOWN, entry);
         // The longest codeword behind a root's entry comes first, and sizes its further table.
         for length in (ROOT_BITS + 1..=coding.max_length().min(MAX_BITS)).rev() {
             for (symbol, codeword) in coding.codewords_of_length(length) {
@@ -72,7 +74,6 @@ impl PrefixTables {
                 }
             }
         }
-        self.roots.push(root);
         self.codes.push(Code::Codewords(Codewords::new(coding, UNASSIGNED_CODE)));
     }
 
@@ -125,14 +126,14 @@ impl TabledCode<'_> {
 impl Decide for TabledCode<'_> {
     type Value = u16;
 
-    #[inline]
+    #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<u16, Stop> {
         let symbol = match self.look_up(input.peek(BitOrder::LsbFirst)) {
             Some((symbol, length)) if input.try_advance(length) => symbol,
-            _ => match self.code(input.position())? {
-                Code::Codewords(codewords) => codewords.read(input)? as u16,
-                &Code::Sole(symbol) => symbol,
-            },
+            _ => super::out_of_line(input, |input| match self.code(input.position())? {
+                Code::Codewords(codewords) => Ok(codewords.read(input)? as u16),
+                &Code::Sole(symbol) => Ok(symbol),
+            })?,
         };
         input.note_number(symbol);
         Ok(symbol)

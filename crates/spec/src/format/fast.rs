@@ -180,7 +180,8 @@ impl<'a> FastOutput<'a> {
         } else {
             match from.filter(|_| at <= self.last) {
                 Some(from) if length <= SHORT && distance >= length => {
-                    copy_twice::<SHORT>(self.bytes, from, at)
+                    let piece: [u8; SHORT] = *self.bytes[from..].first_chunk()?;
+                    *self.bytes[at..].first_chunk_mut()? = piece;
                 }
                 Some(_) if distance > 0 && length <= self.last - at => {
                     copy::long(self.bytes, at, length, distance)

@@ -7,6 +7,8 @@ pub trait Ending<State> {
     const BY_STATE: bool = false;
     /// Whether the input decides, so that an item that takes none would never end.
     const BY_INPUT: bool = !Self::BY_STATE;
+    /// Whether the output decides, so that an item that makes none is rare.
+    const BY_OUTPUT: bool = false;
 
     #[inline(always)]
     fn is_done(&self, _: &State) -> bool {
@@ -57,6 +59,7 @@ pub struct ToLength;
 
 impl<State> Ending<State> for ToLength {
     const BY_INPUT: bool = false;
+    const BY_OUTPUT: bool = true;
 
     #[inline(always)]
     fn ahead(&self) -> Ahead {

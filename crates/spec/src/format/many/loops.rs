@@ -44,7 +44,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
             |item| item.read_fast(fast),
         )?;
         // An item that gets nowhere has to be counted or refused, which the careful reading does.
-        (!End::BY_INPUT && fast.output.has_grown || fast.input.has_moved()).then_some(after)
+        (!End::BY_INPUT && fast.output.has_grown || !End::BY_OUTPUT && fast.input.has_moved()).then_some(after)
     }
 
     #[inline(always)]
@@ -154,23 +154,23 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         position != first || at != first_at
     }
 
-    /// Reads items that start before the index `last_at`, with more than `margin` bytes of input left.
-    /// If one fails, it gives the index and the bytes left at that one's start.
+    /// Reads items that start before the index `last_at`, with at most `last_taken` bytes of input taken.
+    /// If one fails, it gives both numbers at that one's start.
     #[inline(always)]
     fn decided_items(
         &self,
         mut state: State,
         mut fast: Fast<'_, '_>,
-        (last_at, margin): (usize, usize),
+        (last_at, last_taken): (usize, usize),
     ) -> Result<Reached<State>, (usize, usize)> {
         let next = self.next.local();
         loop {
             let (at, Some(coder)) = (fast.output.at, &fast.coder) else { return Err((0, 0)) };
-            let (left, interval) = (coder.input.len(), (coder.range, coder.code));
-            if at >= last_at || left < margin || !self.has_item(&state, &mut fast, false) {
-                return Ok(Reached { state, at, left, interval });
+            let (taken, interval) = (coder.taken, (coder.range, coder.code));
+            if at >= last_at || taken > last_taken || !self.has_item(&state, &mut fast, false) {
+                return Ok(Reached { state, at, taken, interval });
             }
-            state = Self::after_item(&next, &state, &mut fast).ok_or((at, left))?;
+            state = Self::after_item(&next, &state, &mut fast).ok_or((at, taken))?;
         }
     }
 
@@ -198,19 +198,19 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
                 move || {
                     let input = FastCursor::at(&Cursor::from(&[]), BitOrder::LsbFirst, Access::ByField);
                     let coder = Some(decoder.fast(bytes));
-                    self.decided_items(start, Fast { input, output: output.local(), coder }, (last_at, margin))
+                    self.decided_items(start, Fast { input, output: output.local(), coder }, (last_at, bytes.len() - margin))
                 },
             );
             match outcome {
                 Ok(reached) => break reached,
-                Err((at, left)) => {
+                Err((at, taken)) => {
                     coder.restore();
-                    coder.failed_at = Some(input.position() + 8 * (bytes.len() - left) as u64);
+                    coder.failed_at = Some(input.position() + 8 * taken as u64);
                     last_at = at;
                 }
             }
         };
-        let (taken, made) = (bytes.len() - reached.left, reached.at - first_at);
+        let (taken, made) = (reached.taken, reached.at - first_at);
         let has_moved = coder.catch_up(reached.interval, taken);
         (*state, *input) = (reached.state, input.skipped(8 * taken as u64));
         run.output.window.truncate(len + made as u64);
@@ -222,8 +222,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
 struct Reached<State> {
     state: State,
     at: usize,
-    /// How many bytes of input are left.
-    left: usize,
+    taken: usize,
     /// The coder's `range` and `code`.
     interval: (u32, u32),
 }

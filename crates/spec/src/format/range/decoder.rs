@@ -118,7 +118,7 @@ impl Decoder {
     #[inline(always)]
     pub fn fast<'a>(&mut self, input: &'a [u8]) -> FastDecoder<'a, '_> {
         let (range, code) = (self.range, self.code);
-        FastDecoder { range, code, input, probabilities: &mut self.probabilities }
+        FastDecoder { range, code, input, taken: 0, probabilities: &mut self.probabilities }
     }
 
     /// Goes on from where a fast loop has got, by so many bytes. Says whether it has decided anything.
@@ -134,7 +134,9 @@ impl Decoder {
 pub struct FastDecoder<'a, 'b> {
     pub(crate) range: u32,
     pub(crate) code: u32,
-    pub(crate) input: &'a [u8],
+    input: &'a [u8],
+    /// How much of `input` it has read.
+    pub(crate) taken: usize,
     probabilities: &'b mut [u16],
 }
 
@@ -142,8 +144,9 @@ pub struct FastDecoder<'a, 'b> {
 macro_rules! normalise {
     ($coder:ident) => {
         if $coder.range < LEAST_RANGE {
-            let (&byte, rest) = $coder.input.split_first()?;
-            $coder.input = rest;
+            core::hint::cold_path();
+            let &byte = $coder.input.get($coder.taken)?;
+            $coder.taken += 1;
             ($coder.range, $coder.code) = ($coder.range << 8, $coder.code << 8 | u32::from(byte));
         }
     };
@@ -179,6 +182,13 @@ macro_rules! unrolled {
     };
 }
 
+/// One of two probabilities that have been loaded ahead. They are widened in different ways, or else
+/// the compiler would choose an address and load afterwards.
+#[inline(always)]
+fn child(bit: bool, zero: u16, one: u16) -> u32 {
+    select_unpredictable(bit, i32::from(one.cast_signed()).cast_unsigned(), zero.into())
+}
+
 impl FastDecoder<'_, '_> {
     /// One decision, on which the rule will branch anyway.
     #[inline(always)]
@@ -209,7 +219,7 @@ impl FastDecoder<'_, '_> {
             let bit = narrow!(self, probability);
             *tree.get_mut(node)? = adapted(probability, bit);
             node = 2 * node + usize::from(bit);
-            probability = select_unpredictable(bit, u32::from(one), u32::from(zero));
+            probability = child(bit, zero, one);
             normalise!(self);
         });
         Some(node as u32 - (1 << width))
@@ -217,13 +227,21 @@ impl FastDecoder<'_, '_> {
 
     #[inline(always)]
     pub(super) fn number(&mut self, width: u32, context: &impl Fn(u32, u32) -> usize) -> Option<u32> {
-        let mut node = 1;
+        let (mut node, mut at) = (1, context(1, 0));
+        let mut probability = u32::from(*self.probabilities.get(at)?);
         unrolled!(width, |depth| {
-            let slot = self.probabilities.get_mut(context(node, depth))?;
-            let probability = u32::from(*slot);
+            let is_last = depth + 1 == width;
+            let (zero, one) = if is_last { (at, at) } else { (context(2 * node, depth + 1), context(2 * node + 1, depth + 1)) };
+            let children = (*self.probabilities.get(zero)?, *self.probabilities.get(one)?);
             let bit = narrow!(self, probability);
-            *slot = adapted(probability, bit);
-            node = 2 * node + u32::from(bit);
+            *self.probabilities.get_mut(at)? = adapted(probability, bit);
+            let is_stale = !is_last && (zero == at || one == at);
+            (node, at) = (2 * node + u32::from(bit), select_unpredictable(bit, one, zero));
+            probability = child(bit, children.0, children.1);
+            if is_stale {
+                core::hint::cold_path();
+                probability = (*self.probabilities.get(at)?).into();
+            }
             normalise!(self);
         });
         Some(node - (1 << width))
