@@ -73,6 +73,8 @@ pub(super) struct Counts {
 /// Short runs are copied in pieces of so many bytes. Wider loads would more often wait for stores.
 const SHORT: usize = 16;
 const WORD: usize = 8;
+/// So many bytes from nearby are copied one by one.
+const FEW_BYTES: usize = 8;
 /// Longer runs are worth a call.
 const LONG: usize = 16 * CHUNK;
 /// So often a short period is stored as it stands, rather than widened first.
@@ -179,6 +181,7 @@ impl<'a> FastOutput<'a> {
             self.copy_without_call(from?, length, distance)?;
         } else {
             match from.filter(|_| at <= self.last) {
+                Some(from) if length <= FEW_BYTES && (1..SHORT).contains(&distance) => copy_singly(self.bytes, from, at),
                 Some(from) if length <= SHORT && distance >= length => {
                     let piece: [u8; SHORT] = *self.bytes[from..].first_chunk()?;
                     *self.bytes[at..].first_chunk_mut()? = piece;
@@ -209,6 +212,10 @@ impl<'a> FastOutput<'a> {
             return Some(());
         }
         core::hint::cold_path();
+        if length <= FEW_BYTES && distance > 0 {
+            copy_singly(self.bytes, from, at);
+            return Some(());
+        }
         if distance >= WORD && length <= 2 * WORD {
             copy_twice::<WORD>(self.bytes, from, at);
             return Some(());
@@ -237,6 +244,14 @@ fn copy_twice<const N: usize>(bytes: &mut [u8], from: usize, to: usize) {
         let mut piece = [0; N];
         piece.copy_from_slice(&bytes[from..][..CHUNK][offset..][..N]);
         bytes[to..][..CHUNK][offset..][..N].copy_from_slice(&piece);
+    }
+}
+
+/// A wide load would have to wait until the latest narrow stores have reached the cache.
+#[inline(always)]
+fn copy_singly(bytes: &mut [u8], from: usize, to: usize) {
+    for offset in 0..FEW_BYTES {
+        bytes[to..][..CHUNK][offset] = bytes[from..][..CHUNK][offset];
     }
 }
 
