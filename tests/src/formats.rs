@@ -2,7 +2,7 @@
 
 use relflate_engine::Format;
 use relflate_engine::format::Settings;
-use relflate_formats::{bzip2, lz4, snappy, zstd};
+use relflate_formats::{brotli, bzip2, compress, lz4, lzip, lzma, snappy, xz, zstd};
 use relflate_spec::Rng;
 use relflate_spec::format::Sample;
 
@@ -16,6 +16,12 @@ pub fn all() -> Vec<Format> {
         lz4::hadoop(),
         snappy::raw(),
         snappy::framed(),
+        xz::format(),
+        lzma::format(),
+        lzma::in_zip(),
+        lzip::format(),
+        brotli::format(),
+        compress::format(),
     ]
 }
 

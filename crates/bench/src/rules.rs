@@ -70,9 +70,11 @@ fn snappy_contests() -> [Contest; 2] {
 pub fn all(corpus: &Corpus, only: &str, each_file: bool, rules: Rules) -> Result {
     let zstd = ["zstd -1", "zstd -3", "zstd -19", "zstd -3 --no-check"].map(zstd_contest);
     let lz4 = ["lz4 -1", "lz4 -9", "lz4 -1 --no-frame-crc"].map(lz4_contest);
-    let xz = ["xz -1", "xz -6"].map(|line| by_tool(line, xz::format(), vec![Entrant::new("liblzma", native::xz)]));
-    let brotli = ["brotli -q 1", "brotli -q 5", "brotli -q 11"]
-        .map(|line| by_tool(line, brotli::format(), vec![Entrant::new("libbrotli", native::brotli)]));
+    let xz = ["xz -1", "xz -6"]
+        .map(|line| by_tool(line, xz::format(), vec![Entrant::new("liblzma", native::xz)]));
+    let brotli = ["brotli -q 1", "brotli -q 5", "brotli -q 11"].map(|line| {
+        by_tool(line, brotli::format(), vec![Entrant::new("libbrotli", native::brotli)])
+    });
     println!("\nDecoding {} on one thread, as a ratio of speeds\n", corpus.name);
     println!("| Files | Decoder | To | Mean | MB/s of all |\n|---|---|---|---|--:|");
     let contests = zstd.into_iter().chain(lz4).chain(snappy_contests()).chain(xz).chain(brotli);

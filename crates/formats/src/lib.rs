@@ -32,15 +32,15 @@ pub mod brotli;
 pub mod bzip2;
 mod checks;
 pub mod compress;
+pub mod deflate64;
+mod limits;
+pub mod lz4;
 pub mod lzip;
 pub mod lzma;
-mod limits;
-pub mod xz;
-pub mod deflate64;
-pub mod lz4;
 mod reader;
 mod skippable;
 pub mod snappy;
+pub mod xz;
 #[doc = include_str!("tutorial.md")]
 pub mod tutorial {}
 pub mod wrapper;

@@ -26,11 +26,13 @@ pub mod reason {
     use relflate_spec::Reason;
 
     /// A member does not start with `LZIP`.
-    pub const BAD_MAGIC: Reason = Reason::new("bad-magic", "this is not the start of an lzip member");
+    pub const BAD_MAGIC: Reason =
+        Reason::new("bad-magic", "this is not the start of an lzip member");
     /// Its version is above 1.
     pub const BAD_VERSION: Reason = Reason::new("bad-version", "the version of lzip is unknown");
     /// Its window is not from 4 KiB to 512 MiB.
-    pub const BAD_DICTIONARY_SIZE: Reason = Reason::new("bad-dictionary-size", "the dictionary size is out of range");
+    pub const BAD_DICTIONARY_SIZE: Reason =
+        Reason::new("bad-dictionary-size", "the dictionary size is out of range");
 }
 
 const MAGIC: &[u8] = b"LZIP";
@@ -41,7 +43,8 @@ const HEADER_AND_TRAILER_BYTES: u64 = 6 + 20;
 const A_MEMBER: Ahead = ahead(40, |next| {
     let next = next.aligned_bytes().unwrap_or_default();
     let same = next.iter().zip(MAGIC).filter(|(one, other)| one == other).count();
-    same == next.len().min(MAGIC.len()) || same == MAGIC.len() - 1 && matches!(next.get(4), Some(0 | 1))
+    same == next.len().min(MAGIC.len())
+        || same == MAGIC.len() - 1 && matches!(next.get(4), Some(0 | 1))
 });
 
 /// An lzip file.
@@ -84,7 +87,9 @@ pub fn file(settings: &Settings) -> impl Producer<Value = File, Meaning = ()> + 
 fn dictionary_bytes(coded: u8) -> Result<u64, Violation> {
     let power = 1_u64 << (coded & 0x1f);
     let size = power - power / 16 * u64::from(coded >> 5);
-    ensure(size >= 4 << 10 && power <= 512 << 20, || reason::BAD_DICTIONARY_SIZE.with("size", size))?;
+    ensure(size >= 4 << 10 && power <= 512 << 20, || {
+        reason::BAD_DICTIONARY_SIZE.with("size", size)
+    })?;
     Ok(size)
 }
 

@@ -11,7 +11,9 @@ use crate::names::{
     self, Path, held, hide, reveal, slot, statement, support, violation, yield_support,
 };
 use crate::outcome::spell;
-use crate::syntax::{Body, End, Field, Kind, Origin, Step, is_variable, looks_at_bytes, output_in, variable};
+use crate::syntax::{
+    Body, End, Field, Kind, Origin, Step, is_variable, looks_at_bytes, output_in, variable,
+};
 
 pub fn inverse(body: &Body, is_open: bool, yields: bool) -> Result<TokenStream> {
     let attempts = routes(body).into_iter().map(|route| attempt(body, &route, is_open, yields));
@@ -301,7 +303,9 @@ impl Backward {
         let typed = match field.kind {
             Kind::Relation => quote_spanned!(name.span()=> #support::typed),
             Kind::Producer => [yield_support(name.span()), quote!(::typed)].into_iter().collect(),
-            Kind::Decisions => [yield_support(name.span()), quote!(::decided)].into_iter().collect(),
+            Kind::Decisions => {
+                [yield_support(name.span()), quote!(::decided)].into_iter().collect()
+            }
             Kind::Peek => {
                 [yield_support(name.span()), quote!(::Peeked::typed)].into_iter().collect()
             }

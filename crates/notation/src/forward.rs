@@ -9,7 +9,9 @@ use crate::names::{
     Path, attempt, held, hide, inlined, reveal, rule_named, slot, statement, support, violation,
 };
 use crate::outcome::spell;
-use crate::syntax::{Arm, Body, End, Field, Kind, Origin, Step, looks_at_bytes, output_in, variable};
+use crate::syntax::{
+    Arm, Body, End, Field, Kind, Origin, Step, looks_at_bytes, output_in, variable,
+};
 
 /// What is known at one point of a rule.
 #[derive(Clone, Default)]

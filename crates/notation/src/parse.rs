@@ -7,9 +7,7 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::spanned::Spanned;
-use syn::{
-    Attribute, Error, Expr, Ident, Pat, Result, Token, braced, token,
-};
+use syn::{Attribute, Error, Expr, Ident, Pat, Result, Token, braced, token};
 
 use crate::syntax::{Arm, Body, End, Field, Kind, Let, Origin, Rule, Statement, Step, variable};
 
@@ -52,7 +50,10 @@ impl Sequel<'_> {
         self.is_used.set(true);
         self.copies.set(self.copies.get() + 1);
         if self.copies.get() > MAX_ROUTES {
-            return Err(Error::new(close, "too many choices in a row; make some a rule of their own"));
+            return Err(Error::new(
+                close,
+                "too many choices in a row; make some a rule of their own",
+            ));
         }
         (|input: ParseStream| Body::rest(input, close, outer)).parse2(self.tokens.clone())
     }
@@ -65,7 +66,9 @@ impl Sequel<'_> {
 /// The tokens after the `match` or the `if` that comes next.
 fn after_choice(input: ParseStream) -> Result<TokenStream> {
     let input = input.fork();
-    while input.parse::<Option<Token![match]>>()?.is_some() || input.parse::<Option<Token![if]>>()?.is_some() {
+    while input.parse::<Option<Token![match]>>()?.is_some()
+        || input.parse::<Option<Token![if]>>()?.is_some()
+    {
         input.call(Expr::parse_without_eager_brace)?;
         input.parse::<TokenTree>()?;
         if input.parse::<Option<Token![else]>>()?.is_none() {
@@ -97,18 +100,25 @@ impl Body {
             }
             let is_choice = input.peek(Token![match]) || input.peek(Token![if]);
             let tokens = if is_choice { after_choice(input)? } else { TokenStream::new() };
-            let own = Sequel { tokens, outer: Some(sequel), is_used: false.into(), copies: sequel.copies.clone() };
+            let own = Sequel {
+                tokens,
+                outer: Some(sequel),
+                is_used: false.into(),
+                copies: sequel.copies.clone(),
+            };
             if let Some(end) = End::parse_if_there(input, &own)? {
                 input.parse::<Option<Token![;]>>()?;
                 return match input.is_empty() || own.is_used.get() {
                     true => input.parse::<TokenStream>().map(|_| Self { steps, end }),
-                    false => Err(input.error("nothing follows a result or a choice whose arms all have one")),
+                    false => {
+                        Err(input
+                            .error("nothing follows a result or a choice whose arms all have one"))
+                    }
                 };
             }
             steps.push(input.parse()?);
         }
     }
-
 }
 
 impl End {
@@ -144,21 +154,28 @@ impl End {
 
     fn conditional(input: ParseStream, sequel: &Sequel) -> Result<Self> {
         let span = input.parse::<Token![if]>()?.span;
-        let (subject, yes) = (input.call(Expr::parse_without_eager_brace)?, Body::braced(input, sequel)?);
+        let (subject, yes) =
+            (input.call(Expr::parse_without_eager_brace)?, Body::braced(input, sequel)?);
         let otherwise = input.parse::<Option<Token![else]>>()?;
         let no = match otherwise {
             None if sequel.is_empty() => {
                 return Err(Error::new(span, "this `if` needs an `else`, or steps after it"));
             }
             None => sequel.body(span)?,
-            Some(_) if input.peek(Token![if]) => Body { steps: Vec::new(), end: Self::conditional(input, sequel)? },
+            Some(_) if input.peek(Token![if]) => {
+                Body { steps: Vec::new(), end: Self::conditional(input, sequel)? }
+            }
             Some(_) => Body::braced(input, sequel)?,
         };
         // A branch is known by its place, so the two need different ones.
         let otherwise = otherwise.map_or(subject.span(), |word| word.span);
         // `if !field` tells the writer that field's value, as `if field` does.
         let (subject, holds) = match subject {
-            Expr::Unary(not) if matches!(not.op, syn::UnOp::Not(_)) && variable(&not.expr).is_some() => (*not.expr, false),
+            Expr::Unary(not)
+                if matches!(not.op, syn::UnOp::Not(_)) && variable(&not.expr).is_some() =>
+            {
+                (*not.expr, false)
+            }
             subject => (subject, true),
         };
         let (holds, fails) = (syn::LitBool::new(holds, span), syn::LitBool::new(!holds, otherwise));
@@ -320,4 +337,3 @@ impl Origin {
         Ok(())
     }
 }
-

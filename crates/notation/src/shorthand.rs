@@ -3,7 +3,9 @@
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{Error, Expr, ExprLit, Ident, Lit, LitInt, Pat, RangeLimits, Result, Token, parse_quote_spanned};
+use syn::{
+    Error, Expr, ExprLit, Ident, Lit, LitInt, Pat, RangeLimits, Result, Token, parse_quote_spanned,
+};
 
 use crate::syntax::{Arm, Body, End, Field, Let, Origin, Step, variable};
 
@@ -32,11 +34,17 @@ fn width(field: &Field) -> Option<u64> {
 /// The numbers that a pattern of literals matches, each run as its first and the one after its last.
 fn runs(pattern: &Pat) -> Option<Vec<(u64, u64)>> {
     match pattern {
-        Pat::Lit(literal) => number(&Expr::Lit(literal.clone())).map(|it| vec![(it, it.saturating_add(1))]),
+        Pat::Lit(literal) => {
+            number(&Expr::Lit(literal.clone())).map(|it| vec![(it, it.saturating_add(1))])
+        }
         Pat::Or(or) => Some(or.cases.iter().map(runs).collect::<Option<Vec<_>>>()?.concat()),
         Pat::Range(range) => {
             let is_closed = matches!(range.limits, RangeLimits::Closed(_));
-            let end = range.end.as_deref().map_or(Some(u64::MAX), number)?.saturating_add(is_closed.into());
+            let end = range
+                .end
+                .as_deref()
+                .map_or(Some(u64::MAX), number)?
+                .saturating_add(is_closed.into());
             Some(vec![(range.start.as_deref().map_or(Some(0), number)?, end)])
         }
         _ => None,
@@ -47,27 +55,45 @@ fn runs(pattern: &Pat) -> Option<Vec<(u64, u64)>> {
 fn complete_matches(body: &mut Body, mut widths: Vec<(Ident, Option<u64>)>) -> Result<()> {
     for step in body.flat_steps() {
         match step {
-            Step::Field(field) => widths.extend(field.name.clone().map(|name| (name, width(field)))),
+            Step::Field(field) => {
+                widths.extend(field.name.clone().map(|name| (name, width(field))))
+            }
             Step::Let(binding) => {
-                widths.extend(crate::backward::bound_by(&binding.pattern).into_iter().map(|name| (name, None)));
+                widths.extend(
+                    crate::backward::bound_by(&binding.pattern)
+                        .into_iter()
+                        .map(|name| (name, None)),
+                );
             }
             _ => {}
         }
     }
     let End::Match { subject, arms } = &mut body.end else { return Ok(()) };
     arms.iter_mut().try_for_each(|arm| complete_matches(&mut arm.body, widths.clone()))?;
-    let width = widths.iter().rfind(|(name, _)| Some(name) == variable(subject)).and_then(|it| it.1);
+    let width =
+        widths.iter().rfind(|(name, _)| Some(name) == variable(subject)).and_then(|it| it.1);
     let covered = arms.iter().filter(|arm| arm.guard.is_none()).map(|arm| runs(&arm.pattern));
-    let Some((width, covered)) = width.zip(covered.collect::<Option<Vec<_>>>()) else { return Ok(()) };
+    let Some((width, covered)) = width.zip(covered.collect::<Option<Vec<_>>>()) else {
+        return Ok(());
+    };
     let mut covered = covered.concat();
     covered.sort_unstable();
-    let missing = covered.iter().fold(0, |next, &(start, end)| if start <= next { end.max(next) } else { next });
+    let missing = covered
+        .iter()
+        .fold(0, |next, &(start, end)| if start <= next { end.max(next) } else { next });
     let span = subject.span();
     if missing >> width == 0 {
-        return Err(Error::new(span, format!("this field has {width} bits, and no arm takes {missing}")));
+        return Err(Error::new(
+            span,
+            format!("this field has {width} bits, and no arm takes {missing}"),
+        ));
     }
     let end = End::Fail(parse_quote_spanned!(span=> ::relflate_spec::reason::OUT_OF_RANGE));
-    arms.push(Arm { pattern: parse_quote_spanned!(span=> _), guard: None, body: Body { steps: Vec::new(), end } });
+    arms.push(Arm {
+        pattern: parse_quote_spanned!(span=> _),
+        guard: None,
+        body: Body { steps: Vec::new(), end },
+    });
     Ok(())
 }
 
@@ -76,7 +102,8 @@ struct Part(Ident, u32);
 
 impl Parse for Part {
     fn parse(input: ParseStream) -> Result<Self> {
-        let (name, _, width) = (input.parse()?, input.parse::<Token![:]>()?, input.parse::<LitInt>()?);
+        let (name, _, width) =
+            (input.parse()?, input.parse::<Token![:]>()?, input.parse::<LitInt>()?);
         Ok(Self(name, width.base10_parse()?))
     }
 }
@@ -90,18 +117,26 @@ fn join(binding: &mut Let) -> Result<Inverses> {
     if !call.mac.path.is_ident("bits") {
         return Ok(Vec::new());
     }
-    let (span, parts) = (call.span(), call.mac.parse_body_with(Punctuated::<Part, Token![,]>::parse_terminated)?);
+    let (span, parts) =
+        (call.span(), call.mac.parse_body_with(Punctuated::<Part, Token![,]>::parse_terminated)?);
     let (Pat::Ident(whole), Some(kind)) = (&binding.pattern, &binding.annotation) else {
         return Err(Error::new(span, "write `let name: Type = bits!(high: width, low: width);`"));
     };
-    if parts.iter().map(|part| u64::from(part.1)).sum::<u64>() > 64 || parts.iter().any(|part| part.1 == 0) {
+    if parts.iter().map(|part| u64::from(part.1)).sum::<u64>() > 64
+        || parts.iter().any(|part| part.1 == 0)
+    {
         return Err(Error::new(span, "each part has a bit at least, and all have at most 64"));
     }
     let (whole, support) = (&whole.ident, crate::names::support(span));
     let (mut shift, mut inverses, mut placed) = (0, Vec::new(), Vec::<Expr>::new());
     for Part(name, width) in parts.into_iter().rev() {
-        inverses.push((name.clone(), parse_quote_spanned!(span=> #support::bits_of(#whole, #shift, #width))));
-        placed.push(parse_quote_spanned!(span=> (::core::convert::From::from(#name), #shift, #width)));
+        inverses.push((
+            name.clone(),
+            parse_quote_spanned!(span=> #support::bits_of(#whole, #shift, #width)),
+        ));
+        placed.push(
+            parse_quote_spanned!(span=> (::core::convert::From::from(#name), #shift, #width)),
+        );
         shift += width;
     }
     binding.value = parse_quote_spanned!(span=> #support::joined::<#kind>(&[#(#placed),*])?);
@@ -127,7 +162,8 @@ fn join_numbers(body: &mut Body) -> Result<Inverses> {
     }
     let mut inverses = Vec::new();
     if let End::Match { arms, .. } = &mut body.end {
-        arms.iter_mut().try_for_each(|arm| join_numbers(&mut arm.body).map(|more| inverses.extend(more)))?;
+        arms.iter_mut()
+            .try_for_each(|arm| join_numbers(&mut arm.body).map(|more| inverses.extend(more)))?;
     }
     in_steps(&mut body.steps, &mut inverses).map(|()| inverses)
 }

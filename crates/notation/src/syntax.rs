@@ -147,7 +147,11 @@ pub fn looks_at_bytes(tokens: impl ToTokens) -> bool {
     let tokens = Vec::from_iter(tokens.into_token_stream());
     tokens.iter().enumerate().any(|(index, token)| match token {
         TokenTree::Ident(name) if name == "output" => {
-            let is_member = index > 0 && output_in(TokenStream::from_iter(tokens[index.saturating_sub(2)..=index].to_vec())).is_none();
+            let is_member = index > 0
+                && output_in(TokenStream::from_iter(
+                    tokens[index.saturating_sub(2)..=index].to_vec(),
+                ))
+                .is_none();
             let method = tokens.get(index + 2).map(ToString::to_string).unwrap_or_default();
             !is_member && method != "len" && method != "is_empty"
         }

@@ -70,6 +70,7 @@ pub mod reason;
 mod relation;
 mod rng;
 mod stack;
+mod steering;
 mod trace;
 #[doc = include_str!("tutorial.md")]
 pub mod tutorial {}

@@ -60,7 +60,7 @@ pub fn listing<'a>(relation: &impl Decide, input: impl Into<Cursor<'a>>) -> List
                 format!("\"{}\"", first.escape_ascii())
             }
             Event::Bytes(first, len) => format!("\"{}\"… ({len} bytes)", first.escape_ascii()),
-            Event::Offered(_) | Event::Passed(_) => continue,
+            _ => continue,
         };
         match open.last().map(|&index| &mut lines[index]) {
             Some(line) if line.values.len() < SHOWN_VALUES => line.values.push(value),

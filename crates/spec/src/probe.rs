@@ -6,7 +6,7 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
-use crate::trace::Site;
+use crate::trace::{Alternative, Site};
 use crate::{Rng, Rule};
 
 /// Further fields of one part count as one.
@@ -28,8 +28,12 @@ pub(crate) type FieldKey = u64;
 pub(crate) struct Probe {
     /// The fields of the draw so far, each with its greatest value, and what is added to that.
     pub fields: Vec<(FieldKey, u64, u64)>,
+    /// What each of them has come to.
+    pub values: Vec<u64>,
     /// The fields that are set, and to what.
     pub forced: Vec<(FieldKey, u64)>,
+    /// If there are any: the values of the first fields, in their order. A draw that they fail ends.
+    pub pinned: Vec<u64>,
     /// Whether to draw beneath `sampled_by` too, and whether the draw is there now.
     pub goes_beneath: bool,
     pub is_beneath: bool,
@@ -39,7 +43,7 @@ pub(crate) struct Probe {
     pub offered: BTreeSet<Site>,
     pub entered: BTreeSet<&'static str>,
     /// The types of parts that a closure could have chosen, and whether it did.
-    pub alternatives: BTreeMap<(&'static str, &'static str), bool>,
+    pub alternatives: BTreeMap<Alternative, bool>,
     mark: Mark,
     strikes: u32,
 }
@@ -48,6 +52,15 @@ impl Probe {
     #[inline]
     pub fn new(forced: Vec<(FieldKey, u64)>, goes_beneath: bool) -> Self {
         Self { forced, goes_beneath, ..Self::default() }
+    }
+
+    #[inline]
+    fn forced_value(&mut self, key: FieldKey, max: u64) -> Option<u64> {
+        let rank = self.forced.iter().position(|&(forced, value)| forced == key && value <= max)?;
+        (self.mark.hits[rank] < MAX_HITS && self.strikes < MAX_STRIKES).then(|| {
+            self.mark.hits[rank] += 1;
+            self.forced[rank].1
+        })
     }
 }
 
@@ -93,22 +106,19 @@ impl Rng {
         let Some(probe) = self.probe.as_deref_mut().filter(|_| max > 0) else { return drawn };
         let key = mixed(probe.mark.part, probe.mark.rank);
         probe.mark.rank = MAX_FIELDS_PER_PART.min(probe.mark.rank + 1);
-        probe.fields.push((key, max, base));
-        let Some(rank) =
-            probe.forced.iter().position(|&(forced, value)| forced == key && value <= max)
-        else {
-            return drawn;
+        let value = match probe.pinned.get(probe.fields.len()) {
+            Some(&pinned) => pinned.min(max),
+            None => probe.forced_value(key, max).unwrap_or(drawn),
         };
-        if probe.mark.hits[rank] == MAX_HITS || probe.strikes >= MAX_STRIKES {
-            return drawn;
-        }
-        probe.mark.hits[rank] += 1;
-        probe.forced[rank].1
+        probe.fields.push((key, max, base));
+        probe.values.push(value);
+        value
     }
 
     /// Draws inside a part, whose fields are its own.
     #[inline]
     pub(crate) fn within<T>(&mut self, part: impl Part, draw: impl FnOnce(&mut Self) -> T) -> T {
+        self.charge(1);
         let outer = self.probe.as_deref_mut().map(|Probe { mark, .. }| {
             let outer = (mark.part, mark.rank);
             (mark.part, mark.rank) = (mixed(mixed(mark.part, mark.rank), part.tag()), 0);
@@ -138,8 +148,13 @@ impl Rng {
     pub(crate) fn take_back(&mut self, mark: Mark) {
         if let Some(probe) = &mut self.probe {
             probe.strikes += u32::from(probe.mark.hits != mark.hits);
+            let is_pinned = mark.fields < probe.fields.len().min(probe.pinned.len());
             probe.fields.truncate(mark.fields);
+            probe.values.truncate(mark.fields);
             probe.mark = mark;
+            if is_pinned {
+                self.give_up();
+            }
         }
     }
 
@@ -152,11 +167,13 @@ impl Rng {
 
     #[inline]
     pub(crate) fn pass(&mut self, guard: Site) {
+        self.steering.pass(guard);
         self.probe.iter_mut().for_each(|probe| _ = probe.passed.insert(guard));
     }
 
     #[inline]
     pub(crate) fn offer(&mut self, branch: Site) {
+        self.steering.offer(branch);
         self.probe.iter_mut().for_each(|probe| _ = probe.offered.insert(branch));
     }
 
@@ -165,12 +182,11 @@ impl Rng {
         self.probe.iter_mut().for_each(|probe| _ = probe.entered.insert(rule.name()));
     }
 
-    /// Notes that `Whole` has a `side`, and whether that is the one being drawn.
+    /// Notes that there is such a part, and whether that is the one being drawn.
     #[inline]
-    pub(crate) fn alternative<Whole>(&mut self, side: &'static str, is_taken: bool) {
+    pub(crate) fn alternative(&mut self, part: Alternative, is_taken: bool) {
         if let Some(probe) = &mut self.probe {
-            *probe.alternatives.entry((core::any::type_name::<Whole>(), side)).or_default() |=
-                is_taken;
+            *probe.alternatives.entry(part).or_default() |= is_taken;
         }
     }
 

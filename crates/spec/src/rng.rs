@@ -4,19 +4,28 @@ use alloc::boxed::Box;
 
 use crate::probe::Probe;
 use crate::stack::StackBase;
+use crate::steering::Steering;
 use crate::{Writer, bits::low_mask};
 
 /// How many draws one attempt at a sample may throw away. It ends the search in an empty relation.
 const RETRIES_PER_ATTEMPT: u32 = 200_000;
 
-/// A draw that is thrown away counts once more for this many random numbers that it took.
+/// A draw that is thrown away counts once more for this much work. A unit of work is a random number,
+/// a part that is begun, or so many bytes of input or of output.
 const WORK_PER_RETRY: u64 = 64;
+const BYTES_PER_WORK: u64 = 16;
+
+/// One attempt may do this much work, and this much more for each byte of its size.
+const MAX_WORK: (u64, u64) = (1 << 20, 1 << 7);
 
 /// However costly, a draw is tried this often.
 const MIN_TRIES: u32 = 4;
 
-/// Beyond those tries, one part may waste this many random numbers for each byte of the size.
-const WASTE_PER_BYTE: u64 = 32;
+/// Beyond those tries, one part may waste this much work for each byte of the size.
+const WASTE_PER_BYTE: u64 = 64;
+
+/// A draw of no more work than this is made again, a few times, if it has passed by a new branch.
+const STEERED_WORK: u64 = 1 << 10;
 
 /// A run of bytes up to this long is drawn at any size.
 const SMALL_RUN_BYTES: usize = 64;
@@ -39,6 +48,9 @@ const ATTEMPTS: [(usize, u64); 8] = [
 
 /// A small seeded generator (SplitMix64) that favours the corners of a range.
 ///
+/// It remembers which branches its samples have taken, and steers later ones towards the others. So
+/// draw many samples from one generator.
+///
 /// The same seed gives the same samples on every platform, within one version of this crate.
 ///
 /// ```
@@ -55,8 +67,14 @@ pub struct Rng {
     retries: u32,
     long_run: LongRun,
     patience: u64,
-    /// How many random numbers this attempt has taken.
+    /// How much this attempt has done, and may do.
     work: u64,
+    max_work: u64,
+    /// How many random numbers it has taken.
+    numbers: u64,
+    /// Whether it aims at the smallest value, for others have cost too much.
+    is_frugal: bool,
+    pub(crate) steering: Steering,
     pub(crate) stack: StackBase,
     pub(crate) probe: Option<Box<Probe>>,
 }
@@ -74,7 +92,20 @@ impl Rng {
     pub fn new(seed: u64) -> Self {
         let (retries, long_run) = (RETRIES_PER_ATTEMPT, LongRun::Allowed);
         let (patience, stack) = (ATTEMPTS[0].1, StackBase::UNSET);
-        Self { state: seed, size: 1000, retries, long_run, patience, work: 0, stack, probe: None }
+        Self {
+            state: seed,
+            size: 1000,
+            retries,
+            long_run,
+            patience,
+            work: 0,
+            max_work: u64::MAX,
+            numbers: 0,
+            is_frugal: false,
+            steering: Steering::default(),
+            stack,
+            probe: None,
+        }
     }
 
     /// Sets about how many bytes a sample may reach before its repetitions try to end. Some
@@ -91,7 +122,7 @@ impl Rng {
 
     /// 64 uniform bits.
     pub fn next_u64(&mut self) -> u64 {
-        self.work += 1;
+        (self.work, self.numbers) = (self.work + 1, self.numbers + 1);
         self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let z = (self.state ^ self.state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -134,6 +165,7 @@ impl Rng {
     fn cornered(&mut self, max: u64) -> u64 {
         let bits = 64 - max.leading_zeros() as usize;
         let ceiling = match self.below(8) {
+            1.. if self.is_frugal && !self.one_in(4) => return 0,
             0 => return 0,
             1 => return max,
             2..=4 => max.min(low_mask(1 + self.below(bits) as u32)),
@@ -145,11 +177,16 @@ impl Rng {
     /// How many items a repetition that starts here should aim for.
     #[inline]
     pub(crate) fn item_count(&mut self, out: &Writer) -> usize {
-        self.cornered(self.bytes_left(out)) as usize
+        // An empty list tests little, so it is rarer than the other corners.
+        match (self.cornered(self.bytes_left(out)), self.bytes_left(out)) {
+            (0, 1..) if !self.one_in(4) => 1,
+            (count, _) => count as usize,
+        }
     }
 
     pub(crate) fn bytes_left(&self, out: &Writer) -> u64 {
-        if self.retries < RETRIES_PER_ATTEMPT / 2 {
+        if self.retries < RETRIES_PER_ATTEMPT / 2 || self.work > self.max_work / 2 || self.is_frugal
+        {
             // Ending takes retries too, so a sample that comes hard wraps up early.
             return 0;
         }
@@ -168,7 +205,7 @@ impl Rng {
 
     /// Whether to give up a repetition that has run over by so many items and bytes.
     pub(crate) fn gives_up(&self, items: usize, bytes: u64) -> bool {
-        bytes.max(items as u64) > self.patience.max(self.size as u64)
+        bytes.max(items as u64) > self.patience.max(self.size as u64) || self.work > self.max_work
     }
 
     /// Whether a repetition of exactly this many items is worth beginning.
@@ -178,7 +215,7 @@ impl Rng {
 
     /// Whether a recursive part may go deeper still.
     pub(crate) fn may_nest(&self) -> bool {
-        self.work < 8 * self.size.max(8) as u64
+        self.numbers < 8 * self.size.max(8) as u64
     }
 
     /// Whether the sample may take a run of this many bytes. One beyond the size is not counted
@@ -197,35 +234,62 @@ impl Rng {
     /// Runs one sample with fresh retries. Those of an enclosing sample are kept for it.
     ///
     /// An attempt may run into a dead end, or the relation may have no value of this size. So it is
-    /// followed by others, each larger.
+    /// followed by others, each larger. One that has used up its work is first followed by a frugal one.
     pub(crate) fn sample<T>(
         &mut self,
         out: &mut Writer,
         mut draw: impl FnMut(&mut Self, &mut Writer) -> Option<T>,
     ) -> Option<T> {
-        let Self { size, retries, long_run, patience, work, .. } = *self;
-        let (start, mark) = (out.position(), self.mark());
-        let mut spent = 0;
-        let drawn = ATTEMPTS.into_iter().find_map(|(least, patience)| {
-            (self.size, self.retries) = (size.max(least), RETRIES_PER_ATTEMPT);
+        let Self { size, retries, long_run, patience, work, max_work, numbers, is_frugal, .. } =
+            *self;
+        let (start, mark, bearing) = (out.position(), self.mark(), self.steering.bearing());
+        let (mut spent, mut was_costly) = (0, false);
+        let mut attempts =
+            ATTEMPTS.into_iter().flat_map(|attempt| [(attempt, false), (attempt, true)]);
+        let drawn = attempts.find_map(|((least, patience), is_frugal)| {
+            (was_costly || !is_frugal).then_some(())?;
+            (self.size, self.retries, self.is_frugal) =
+                (size.max(least), RETRIES_PER_ATTEMPT, is_frugal);
             // The larger the size, the likelier, up to one sample in four.
-            let is_allowed = self.below(4096) < self.size.min(1024);
+            let is_allowed = self.below(4096) < self.size.min(1024) && !is_frugal;
             self.long_run = if is_allowed { LongRun::Allowed } else { LongRun::Refused };
-            (self.patience, self.work) = (patience, 0);
+            self.max_work = MAX_WORK.1.saturating_mul(self.size as u64).saturating_add(MAX_WORK.0);
+            (self.patience, self.work, self.numbers) = (patience, 0, 0);
             out.truncate(start);
             self.take_back(mark);
+            self.steering.take_back(bearing);
             let drawn = draw(self, out);
-            spent += self.work;
+            (spent, was_costly) =
+                (spent + self.work, self.retries == 0 || self.work > self.max_work / 8);
             drawn
         });
-        (self.size, self.retries, self.long_run) = (size, retries, long_run);
-        (self.patience, self.work) = (patience, work + spent);
+        (self.size, self.retries, self.long_run, self.is_frugal) =
+            (size, retries, long_run, is_frugal);
+        (self.patience, self.work, self.max_work, self.numbers) =
+            (patience, work + spent, max_work, numbers + self.numbers);
         drawn
     }
 
-    /// How many random numbers it has taken, which is a measure of time.
+    /// How much it has done, which is a measure of time.
     pub(crate) fn work(&self) -> u64 {
         self.work
+    }
+
+    #[inline]
+    pub(crate) fn charge(&mut self, work: u64) {
+        self.work += work;
+    }
+
+    /// For bytes that were made in vain.
+    #[inline]
+    pub(crate) fn charge_bytes(&mut self, bytes: u64) {
+        self.charge(bytes / BYTES_PER_WORK);
+    }
+
+    /// Has every part of this attempt stop trying.
+    #[inline]
+    pub(crate) fn give_up(&mut self) {
+        self.retries = 0;
     }
 
     /// Draws content that may have at most `bytes` bytes, and so no long run unless that is many.
@@ -268,13 +332,23 @@ impl Rng {
         let (start, mut long_run, first_work, mark) =
             (out.position(), self.long_run, self.work, self.mark());
         let allowed_waste = WASTE_PER_BYTE * self.size.max(256) as u64;
+        let bearing = self.steering.bearing();
         for tried in 1..=tries {
-            let work = self.work;
+            let (work, numbers, before) = (self.work, self.numbers, self.steering.bearing());
             if let Some(value) = draw(self, out) {
-                return Some(value);
+                // The law kit sets fields itself, and has to get the same draw again.
+                let may_steer = tried <= tries / 16
+                    && self.work - work <= STEERED_WORK
+                    && self.numbers > numbers
+                    && self.probe.is_none();
+                if !(may_steer && self.bytes_left(out) > 0 && self.steering.has_missed(before)) {
+                    return Some(value);
+                }
             }
+            self.charge_bytes(out.position().saturating_sub(start) / 8);
             out.truncate(start);
             self.take_back(mark);
+            self.steering.take_back(bearing);
             let wasted = self.work - work;
             if wasted > allowed_waste && long_run == LongRun::Allowed {
                 long_run = LongRun::Refused;
@@ -285,7 +359,8 @@ impl Rng {
                 .saturating_sub((1 + wasted / WORK_PER_RETRY).try_into().unwrap_or(u32::MAX));
             // Where chance had no part in it, it would fail again.
             if self.retries == 0
-                || wasted == 0
+                || self.numbers == numbers
+                || self.work > self.max_work
                 || tried >= MIN_TRIES && self.work - first_work > allowed_waste
             {
                 break;

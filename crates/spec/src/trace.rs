@@ -8,6 +8,9 @@ use crate::{Cursor, Rule, Span};
 /// Where in the user's source a guard or a branch stands.
 pub type Site = &'static Location<'static>;
 
+/// A part that a closure may choose: which side, of what type, and where it stands if that is known.
+pub(crate) type Alternative = (&'static str, &'static str, Option<Site>);
+
 pub(crate) type Trace = RefCell<Vec<Event>>;
 
 /// A listing shows no more of a run of bytes.
@@ -23,6 +26,8 @@ pub(crate) enum Event {
     Bytes(Vec<u8>, usize),
     Offered(Site),
     Passed(Site),
+    #[cfg(feature = "quickcheck")]
+    Met(Alternative, bool),
 }
 
 /// Takes plain values, not the cursor, so that callers can keep the cursor in registers.
@@ -53,6 +58,13 @@ impl Cursor<'_> {
     #[inline(always)]
     pub(crate) fn note_left(&self, rule: Rule, start: u64) {
         self.note(|| Event::Left(Span { rule, bits: start..self.position() }));
+    }
+
+    /// Notes that there is such a part, and whether it is read. Only the law kit cares.
+    #[inline(always)]
+    pub(crate) fn note_alternative(&self, _part: impl FnOnce() -> Alternative, _is_taken: bool) {
+        #[cfg(feature = "quickcheck")]
+        self.note(|| Event::Met(_part(), _is_taken));
     }
 
     /// How many events there are so far.

@@ -19,14 +19,10 @@ const fn holder(signature: &'static [u8], noun: &'static str) -> Foreign {
     Foreign { signature, noun, tool: None }
 }
 
-static ALL: [Foreign; 12] = [
-    compressed(b"\xfd7zXZ\0", "xz data", "xz -d"),
-    compressed(b"\x5d\0\0\x80\0", "LZMA data", "xz -d"),
-    compressed(b"LZIP\x01", "lzip data", "lzip -d"),
+static ALL: [Foreign; 8] = [
     compressed(b"\x89LZO\0", "lzop data", "lzop -d"),
     compressed(b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "7z x"),
     compressed(b"Rar!\x1a\x07", "a RAR archive", "unrar x"),
-    compressed(b"\x1f\x9d", "the output of `compress`", "uncompress"),
     compressed(b"\x1f\x1e", "the output of `pack`", "unpack"),
     compressed(b"\x1f\xa0", "the output of SCO's `compress -H`", "uncompress"),
     holder(b"%PDF-", "a PDF document"),

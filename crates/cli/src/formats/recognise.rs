@@ -82,7 +82,8 @@ impl<'t> Recogniser<'t> {
             Content::Zlib => self.table.built_in("zlib"),
             _ => self.table.of_zip_method(entry.method?)?,
         };
-        let settings = self.settings.clone().with_dictionary(&[]);
+        let mut settings = self.settings.clone().with_dictionary(&[]);
+        settings.output_size = entry.size;
         match (Self { settings, dictionary: None, ..*self }).reading(row, Basis::Given) {
             Ok(Recognised::Stream(reading)) => Some(reading),
             _ => None,

@@ -15,7 +15,11 @@ pub fn formats_of<'t>(table: &'t Table, path: &Path) -> impl Iterator<Item = &'t
 fn has(path: &Path, suffix: &str) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
     name.len() > suffix.len()
-        && name[name.len() - suffix.len()..].eq_ignore_ascii_case(suffix.as_bytes())
+        && match suffix {
+            // `.z` is that of other formats.
+            ".Z" => name.ends_with(suffix.as_bytes()),
+            _ => name[name.len() - suffix.len()..].eq_ignore_ascii_case(suffix.as_bytes()),
+        }
 }
 
 fn joined(path: &Path, suffix: &str) -> PathBuf {

@@ -29,6 +29,7 @@ fn built_in() -> impl Iterator<Item = Row> {
         Row::rules(snappy::raw(), Standing::WalkedOnRequest),
         Row::rules(xz::format(), Standing::WalkedOnRequest),
         Row::rules(lzma::format(), Standing::WalkedOnRequest),
+        Row::rules(lzma::in_zip(), Standing::WalkedOnRequest),
         Row::rules(lzip::format(), Standing::WalkedOnRequest),
         Row::rules(brotli::format(), Standing::WalkedOnRequest),
         Row::rules(compress::format(), Standing::WalkedOnRequest),

@@ -98,3 +98,64 @@ fn nothing_is_allocated_for_a_size_that_is_only_announced() {
         assert!(kibibytes < 32 << 10, "{format}: {kibibytes}");
     }
 }
+
+#[test]
+#[ignore = "needs xz, lzip, brotli and compress"]
+fn xz_and_its_like_are_known_by_signature_or_suffix_and_walked_on_request() {
+    let plain = data::text(1, 50_000);
+    let all = [
+        ("xz", "a.xz", "xz"),
+        ("xz -Flzma", "a.lzma", "lzma"),
+        ("lzip", "a.lz", "lzip"),
+        ("brotli", "a.br", "brotli"),
+        ("compress -c", "a.Z", "compress"),
+    ];
+    for (tool, name, format) in all {
+        let file = peers::filter(tool, &plain);
+        let folder = Folder::with(&[(name, &file)]);
+        assert!(format == "brotli" || folder.pipe("-d", &file).ok() == plain, "{tool}");
+        for command in ["check", "explain", "explain --summary", "explain --json"] {
+            assert!(!folder.run(&format!("{command} {name}")).ok().is_empty());
+        }
+        assert_eq!(folder.pipe(&format!("-d --format {format}"), &file[..2]).status, 1);
+        folder.run("decompress -r .");
+        assert_eq!(folder.names(), [name]);
+        folder.run(&format!("decompress -r --format {format} .")).ok();
+        assert!(folder.read("a") == plain, "{tool}");
+    }
+}
+
+#[test]
+#[ignore = "needs xz"]
+fn recovery_goes_on_at_the_next_block_of_xz() {
+    let plain = data::text(1, 400_000);
+    let mut file = peers::filter("xz -T1 -Ccrc32 --block-size=100000", &plain);
+    let middle = file.len() * 3 / 8;
+    file[middle] ^= 0x55;
+    let run = Folder::with(&[]).pipe("decompress --recover", &file);
+    assert_eq!(run.status, 1);
+    assert!(run.stdout.starts_with(&plain[..100_000]) && run.stdout.ends_with(&plain[200_000..]));
+}
+
+#[test]
+#[ignore = "needs 7z"]
+fn zips_lzma_and_xz_entries_are_checked() {
+    let plain = data::text(1, 50_000);
+    for method in ["LZMA", "LZMA:eos=off", "XZ"] {
+        let folder = Folder::with(&[("a", &plain)]);
+        let mut seven_zip = std::process::Command::new("7z");
+        seven_zip
+            .args(["a", "-tzip", &format!("-mm={method}"), "a.zip", "a"])
+            .current_dir(folder.path(""));
+        assert!(seven_zip.output().unwrap().status.success());
+        let mut archive = folder.read("a.zip");
+        assert!(folder.pipe("decompress --entry a", &archive).ok() == plain, "{method}");
+        assert!(
+            String::from_utf8(folder.run("check a.zip").ok().to_vec())
+                .unwrap()
+                .contains("1 passed")
+        );
+        archive[2000] ^= 1;
+        assert_eq!(folder.pipe("check", &archive).status, 1, "{method}");
+    }
+}

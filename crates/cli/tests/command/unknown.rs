@@ -3,8 +3,8 @@
 use crate::support::Folder;
 
 const COMPRESSED: [(&str, &[u8], &str); 4] = [
-    ("a.Z", b"\x1f\x9d\x90\x61\xc4\x00", "uncompress"),
-    ("a.xz", b"\xfd7zXZ\0\0\x04", "xz -d"),
+    ("a.lzo", b"\x89LZO\0\r\n", "lzop -d"),
+    ("a.rar", b"Rar!\x1a\x07\0", "unrar x"),
     ("a.7z", b"7z\xbc\xaf\x27\x1c\0\x04", "7z x"),
     ("a.zip", b"PK\x03\x04\x14\0\0\0", "unzip"),
 ];

@@ -91,7 +91,14 @@ impl EntryPoints {
         let resume = Arc::new(move |settings: &Settings, latest: Option<&Arrival>, packing| {
             whole_file(rest_of_file(settings, latest), packing, settings).driver()
         });
-        Self { marker, resume, block_bytes: 1 << 20, spacing: None, may_be_nested: true, first_part: |_| None }
+        Self {
+            marker,
+            resume,
+            block_bytes: 1 << 20,
+            spacing: None,
+            may_be_nested: true,
+            first_part: |_| None,
+        }
     }
 
     /// Says how many bytes of input a block has at most, which is 1 MiB by default. A damaged one may

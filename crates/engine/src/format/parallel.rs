@@ -9,9 +9,9 @@ use std::sync::Mutex;
 use relflate_spec::format::{Arrival, Driver, Need, Passage, Settings};
 use relflate_spec::{BitOrder, Violation};
 
+use super::entry_points::PartSize;
 use super::{EntryPoints, Format};
 use crate::codec::{Decode, Pull, ReadAhead, Supply, reads_by_pull};
-use super::entry_points::PartSize;
 use crate::decode::interface::Trust;
 use crate::pipeline::{Chunk, Expectation, Lease, Pipeline, Sizes, lock};
 use crate::{Status, Threads};
@@ -53,7 +53,13 @@ const LARGE_PART: u64 = 2 << 20;
 fn sizes_for_large(part: PartSize) -> Option<Sizes> {
     let output = usize::try_from(part.output).ok()?;
     let chunk = (output / 4).next_multiple_of(4 << 10);
-    Some(Sizes { least_chunk: 4 << 10, chunk, chunk_output: output / 2, guess: output, lookahead: 5 })
+    Some(Sizes {
+        least_chunk: 4 << 10,
+        chunk,
+        chunk_output: output / 2,
+        guess: output,
+        lookahead: 5,
+    })
 }
 
 /// Decodes one file on several threads, from a pipe too. [`Format::parallel_decoder`] makes one.
@@ -181,7 +187,8 @@ impl Threaded {
     fn size_up(&mut self, start: &[u8]) {
         let Some(Guesser { entry_points, settings, .. }) = &self.guesser else { return };
         let sizes = LARGE_PART..=settings.max_window.saturating_mul(2);
-        if let Some(part) = (entry_points.first_part)(start).filter(|part| sizes.contains(&part.output))
+        if let Some(part) =
+            (entry_points.first_part)(start).filter(|part| sizes.contains(&part.output))
             && let Some(sizes) = sizes_for_large(part)
         {
             self.is_sure = true;

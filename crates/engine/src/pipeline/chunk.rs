@@ -97,7 +97,11 @@ pub(super) struct Pool {
 impl Pool {
     pub fn lend(&mut self, home: Weak<dyn Home>) -> Option<Lease> {
         self.left = self.left.checked_sub(1)?;
-        let bytes = self.free.pop().filter(|bytes| bytes.len() >= self.size).unwrap_or_else(|| vec![0; self.size]);
+        let bytes = self
+            .free
+            .pop()
+            .filter(|bytes| bytes.len() >= self.size)
+            .unwrap_or_else(|| vec![0; self.size]);
         Some(Lease { bytes, purpose: self.purpose, home })
     }
 }

@@ -94,7 +94,8 @@ impl<T> State<T> {
         self.seal();
         self.lookahead = sizes.lookahead;
         self.inputs.left = (queue_len(self.threads, self.lookahead) + 3).saturating_sub(lent);
-        (self.inputs.size, self.guesses.size) = (sizes.chunk.max(self.chunk_bytes) + CACHE_LINE, sizes.guess);
+        (self.inputs.size, self.guesses.size) =
+            (sizes.chunk.max(self.chunk_bytes) + CACHE_LINE, sizes.guess);
     }
 
     pub fn expects_input(&self) -> bool {

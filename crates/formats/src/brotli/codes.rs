@@ -53,11 +53,16 @@ pub fn tables_of(codes: &[Symbols]) -> PrefixTables {
 }
 
 fn complete(lengths: Vec<u8>) -> Result<Symbols, Violation> {
-    let coding = Coding::from_lengths(lengths).map_err(|error| error.into_violation(BAD_CODE_LENGTHS))?;
+    let coding =
+        Coding::from_lengths(lengths).map_err(|error| error.into_violation(BAD_CODE_LENGTHS))?;
     ensure(coding.is_complete(), || BAD_CODE_LENGTHS).map(|()| Symbols::Many(coding))
 }
 
-fn simple(symbols: &[u16], is_skewed: Option<bool>, alphabet: Alphabet) -> Result<Symbols, Violation> {
+fn simple(
+    symbols: &[u16],
+    is_skewed: Option<bool>,
+    alphabet: Alphabet,
+) -> Result<Symbols, Violation> {
     let shape: &[u8] = match symbols.len() {
         1 | 2 => &[1, 1],
         3 => &[1, 2, 2],
@@ -75,7 +80,10 @@ fn simple(symbols: &[u16], is_skewed: Option<bool>, alphabet: Alphabet) -> Resul
 /// The code of the lengths, from its own lengths as they are written.
 fn length_code(skipped: u8, written: &[u8]) -> Result<PrefixTables, Violation> {
     let mut lengths = vec![0; ORDER.len()];
-    ORDER[skipped.into()..].iter().zip(written).for_each(|(&symbol, &length)| lengths[usize::from(symbol)] = length);
+    ORDER[skipped.into()..]
+        .iter()
+        .zip(written)
+        .for_each(|(&symbol, &length)| lengths[usize::from(symbol)] = length);
     let mut used = (0..).zip(&lengths).filter(|&(_, &length)| length > 0);
     let symbols = match (used.next(), used.next()) {
         (Some((only, _)), None) => Symbols::One(only),
@@ -117,8 +125,14 @@ impl Lengths {
             _ => (symbol as u8, 1),
         };
         let len = self.list.len() + (total - earlier) as usize;
-        ensure(len <= self.size, || BAD_CODE_LENGTHS.with("lengths", len).with("symbols", self.size))?;
-        if total == 1 { self.list.push(length) } else { self.list.resize(len, length) }
+        ensure(len <= self.size, || {
+            BAD_CODE_LENGTHS.with("lengths", len).with("symbols", self.size)
+        })?;
+        if total == 1 {
+            self.list.push(length)
+        } else {
+            self.list.resize(len, length)
+        }
         self.run = (symbol, total);
         if length > 0 {
             self.taken += (total - earlier) << (MAX_LENGTH - length);
@@ -145,7 +159,9 @@ fn lengths_of_lengths(skipped: u8) -> impl Lawful<Value = Vec<u8>> {
         *taken += if length > 0 { 1 << (MAX_LENGTH_OF_LENGTH - length) } else { 0 };
         Ok(())
     };
-    scan((skipped, 0), length, add, |&(count, taken)| usize::from(count) == ORDER.len() || taken >> MAX_LENGTH_OF_LENGTH != 0)
+    scan((skipped, 0), length, add, |&(count, taken)| {
+        usize::from(count) == ORDER.len() || taken >> MAX_LENGTH_OF_LENGTH != 0
+    })
 }
 
 relation! {

@@ -73,7 +73,11 @@ pub struct Block {
 impl Switches {
     /// With one type, the block outlasts any meta-block.
     fn none() -> Self {
-        Self { types: 1, codes: PrefixTables::default(), first: Block { left: u32::MAX, kind: 0, previous_kind: 1 } }
+        Self {
+            types: 1,
+            codes: PrefixTables::default(),
+            first: Block { left: u32::MAX, kind: 0, previous_kind: 1 },
+        }
     }
 
     #[inline(always)]
@@ -93,17 +97,26 @@ pub fn code(alphabet: Alphabet) -> impl Lawful<Value = Code> + Meaningful<Meanin
 
 /// A number from 2 to 256. A large one makes a large header, so samples seldom have one.
 fn several() -> impl Lawful<Value = u16> {
-    several_rule().sampled_by(|rng| 2 + if rng.one_in(32) { rng.up_to(254) } else { rng.up_to(2) } as u16)
+    several_rule()
+        .sampled_by(|rng| 2 + if rng.one_in(32) { rng.up_to(254) } else { rng.up_to(2) } as u16)
 }
 
 /// How many entries of a map a token stands for.
 fn run_length(run_symbols: u8, token: &Token) -> usize {
-    if (1..=run_symbols.into()).contains(&token.symbol) { (1 << token.symbol) + token.extra as usize } else { 1 }
+    if (1..=run_symbols.into()).contains(&token.symbol) {
+        (1 << token.symbol) + token.extra as usize
+    } else {
+        1
+    }
 }
 
 fn entries_of(tokens: &[Token], run_symbols: u8, is_move_to_front: bool) -> Vec<u8> {
     let entry = |token: &Token| token.symbol.saturating_sub(run_symbols.into()) as u8;
-    let mut entries = Vec::from_iter(tokens.iter().flat_map(|token| std::iter::repeat_n(entry(token), run_length(run_symbols, token))));
+    let mut entries = Vec::from_iter(
+        tokens
+            .iter()
+            .flat_map(|token| std::iter::repeat_n(entry(token), run_length(run_symbols, token))),
+    );
     let mut list: [u8; 256] = std::array::from_fn(|index| index as u8);
     for entry in entries.iter_mut().filter(|_| is_move_to_front) {
         list[..=usize::from(*entry)].rotate_right(1);

@@ -26,5 +26,6 @@ mod words;
 
 pub use stream::{file, format};
 pub use tree::{
-    BlockCount, BlockTypes, Code, Command, Content, ContextMap, Distance, Header, Literal, MetaBlock, Stream, Switch, Token, Window,
+    BlockCount, BlockTypes, Code, Command, Content, ContextMap, Distance, Header, Literal,
+    MetaBlock, Stream, Switch, Token, Window,
 };

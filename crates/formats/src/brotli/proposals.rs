@@ -2,7 +2,9 @@
 
 use relflate_spec::Rng;
 
-use super::codes::{Alphabet, MAX_LENGTH, MAX_LENGTH_OF_LENGTH, ORDER, REPEAT, REPEAT_ZERO, extra_bits};
+use super::codes::{
+    Alphabet, MAX_LENGTH, MAX_LENGTH_OF_LENGTH, ORDER, REPEAT, REPEAT_ZERO, extra_bits,
+};
 use super::tree::{Code, Token};
 
 pub fn code(alphabet: Alphabet, rng: &mut Rng) -> Code {
@@ -18,7 +20,8 @@ pub fn code(alphabet: Alphabet, rng: &mut Rng) -> Code {
     symbols.sort_unstable();
     symbols.dedup();
     let by_symbol = complete(&symbols, MAX_LENGTH_OF_LENGTH, rng);
-    let mut length_code = ORDER.map(|symbol| by_symbol.get(usize::from(symbol)).copied().unwrap_or(0)).to_vec();
+    let mut length_code =
+        ORDER.map(|symbol| by_symbol.get(usize::from(symbol)).copied().unwrap_or(0)).to_vec();
     while symbols.len() > 1 && length_code.pop_if(|length| *length == 0).is_some() {}
     let zeros = length_code.iter().take(3).take_while(|&&length| length == 0).count();
     let skipped = Some(rng.below(zeros + 1)).filter(|&skipped| skipped != 1).unwrap_or(0);
@@ -37,14 +40,17 @@ fn some_of(size: usize, count: usize, rng: &mut Rng) -> Vec<u16> {
 
 /// A length for each symbol up to the last that is used. A lone symbol gets 1.
 fn complete(used: &[u16], max_length: u8, rng: &mut Rng) -> Vec<u8> {
-    let (mut open, mut deepest, style) = (std::collections::VecDeque::from([1, 1]), Vec::new(), rng.below(3));
+    let (mut open, mut deepest, style) =
+        (std::collections::VecDeque::from([1, 1]), Vec::new(), rng.below(3));
     while open.len() + deepest.len() < used.len() {
         let index = [0, open.len() - 1, rng.below(open.len())][style];
         let length = open.remove(index).unwrap_or(0) + 1;
         if length < max_length { open.extend([length; 2]) } else { deepest.extend([length; 2]) }
     }
     let mut lengths = vec![0; used.iter().max().map_or(0, |&last| usize::from(last) + 1)];
-    used.iter().zip(open.into_iter().chain(deepest)).for_each(|(&symbol, length)| lengths[usize::from(symbol)] = length);
+    used.iter()
+        .zip(open.into_iter().chain(deepest))
+        .for_each(|(&symbol, length)| lengths[usize::from(symbol)] = length);
     lengths
 }
 

@@ -12,7 +12,11 @@ use crate::limits::window_within;
 
 /// Brotli, as a format. It has no signature.
 pub fn format() -> Format {
-    Format::new("brotli", BitOrder::LsbFirst, file).about("Brotli").alias("br").suffix(".br").parts(&["meta-block"])
+    Format::new("brotli", BitOrder::LsbFirst, file)
+        .about("Brotli")
+        .alias("br")
+        .suffix(".br")
+        .parts(&["meta-block"])
 }
 
 /// The rules of a whole file, whose bits are packed LSB first.
@@ -38,7 +42,8 @@ struct Carried {
 /// its highest digit may not be 0.
 fn size(count: u8, width: u8, least: u8) -> impl Lawful<Value = u32> {
     let smallest = if count > least { 1 << ((count - 1) * width) } else { 0 };
-    let from_field = move |less: u32| ensure(less >= smallest, || OVERLONG_NUMBER).map(|()| less + 1);
+    let from_field =
+        move |less: u32| ensure(less >= smallest, || OVERLONG_NUMBER).map(|()| less + 1);
     lsb::<u32>((count * width).into()).try_map(from_field, |size| size.checked_sub(1))
 }
 

@@ -166,5 +166,8 @@ pub enum Distance {
     Absent,
     /// The command's symbol says that it is the latest.
     Implied,
-    Coded { switch: Option<Switch>, token: Token },
+    Coded {
+        switch: Option<Switch>,
+        token: Token,
+    },
 }

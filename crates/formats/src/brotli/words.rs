@@ -10,7 +10,8 @@ use super::reason::BAD_WORD;
 /// All words, the shortest first.
 static DICTIONARY: &[u8] = include_bytes!("dictionary.bin");
 /// For each length: there are 2 to the power of this many words.
-const INDEX_BITS: [u8; 25] = [0, 0, 0, 0, 10, 10, 11, 11, 10, 10, 10, 10, 10, 9, 9, 8, 7, 7, 8, 7, 7, 6, 6, 5, 5];
+const INDEX_BITS: [u8; 25] =
+    [0, 0, 0, 0, 10, 10, 11, 11, 10, 10, 10, 10, 10, 9, 9, 8, 7, 7, 8, 7, 7, 6, 6, 5, 5];
 const MIN_LENGTH: usize = 4;
 
 /// Where the words of each length start.
@@ -110,7 +111,9 @@ pub fn word(length: u32, id: u32) -> Result<Word, Violation> {
         _ => whole,
     });
     let mut at = prefix.len();
-    while at < word.len && (matches!(change, FermentAll) || matches!(change, FermentFirst) && at == prefix.len()) {
+    while at < word.len
+        && (matches!(change, FermentAll) || matches!(change, FermentFirst) && at == prefix.len())
+    {
         at += ferment(&mut word.bytes[at..word.len]);
     }
     word.push(suffix);
@@ -136,7 +139,8 @@ mod tests {
             OmitFirst(count) => 2 + count,
             OmitLast(count) => 11 + count,
         };
-        let spelt = TRANSFORMS.map(|(prefix, change, suffix)| [prefix, &[0, number(change)], suffix, &[0]].concat());
+        let spelt = TRANSFORMS
+            .map(|(prefix, change, suffix)| [prefix, &[0, number(change)], suffix, &[0]].concat());
         assert_eq!(crc32fast::hash(&spelt.concat()), 0x3d96_5f81);
     }
 }

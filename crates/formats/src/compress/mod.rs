@@ -24,13 +24,15 @@ pub mod reason {
     use relflate_spec::Reason;
 
     /// It does not start with the bytes `1f 9d`.
-    pub const BAD_MAGIC: Reason = Reason::new("bad-magic", "this is not the start of a file of compress");
+    pub const BAD_MAGIC: Reason =
+        Reason::new("bad-magic", "this is not the start of a file of compress");
     /// One of the header's two unused bits is set.
     pub const RESERVED_BIT: Reason = Reason::new("reserved-bit", "a reserved bit is set");
     /// The greatest width of a code is not from 9 to 16.
     pub const BAD_WIDTH: Reason = Reason::new("bad-width", "codes must have from 9 to 16 bits");
     /// A code stands for a phrase that the table does not have.
-    pub const UNKNOWN_PHRASE: Reason = Reason::new("unknown-phrase", "a code is not in the table yet");
+    pub const UNKNOWN_PHRASE: Reason =
+        Reason::new("unknown-phrase", "a code is not in the table yet");
 }
 
 const MAGIC: &[u8] = b"\x1f\x9d";
@@ -78,7 +80,8 @@ struct Table {
 }
 
 impl Table {
-    const START: Self = Self { width: FIRST_WIDTH, in_group: 0, next_width: None, greatest: 255, next_phrase: 255 };
+    const START: Self =
+        Self { width: FIRST_WIDTH, in_group: 0, next_width: None, greatest: 255, next_phrase: 255 };
 
     /// After a code, or what fills its place.
     #[inline(always)]
@@ -93,7 +96,13 @@ impl Table {
     #[inline(always)]
     fn after(self, code: u16, (max_width, may_clear): (u8, bool)) -> Self {
         if may_clear && code == CLEAR {
-            return Self { next_width: Some(FIRST_WIDTH), greatest: CLEAR.into(), next_phrase: 255, ..self }.moved_on();
+            return Self {
+                next_width: Some(FIRST_WIDTH),
+                greatest: CLEAR.into(),
+                next_phrase: 255,
+                ..self
+            }
+            .moved_on();
         }
         let size = 1 << max_width;
         let next_phrase = (self.next_phrase + 1).max(256 + u32::from(may_clear)).min(size);

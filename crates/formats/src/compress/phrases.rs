@@ -57,7 +57,9 @@ impl Transform for Phrases {
                 self.previous = None;
                 continue;
             }
-            if let Some(previous) = self.previous.replace(code).filter(|_| self.table.len() < self.size) {
+            if let Some(previous) =
+                self.previous.replace(code).filter(|_| self.table.len() < self.size)
+            {
                 self.add(previous, code);
             }
             let mut phrase = self.table[usize::from(code)];

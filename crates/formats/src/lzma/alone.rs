@@ -3,8 +3,10 @@
 use relflate_engine::Format;
 use relflate_spec::format::*;
 
-use super::packet::{Coder, Packet, Properties, State, packets_to_length, packets_to_marker, properties};
-use super::reason::MISPLACED_END;
+use super::packet::{
+    Coder, Packet, Properties, State, packets_to_length, packets_to_marker, properties,
+};
+use super::reason::{BAD_PROPERTIES, MISPLACED_END};
 use crate::limits::window_within;
 
 /// A decoder keeps so much, whatever the header says.
@@ -33,6 +35,17 @@ pub fn format() -> Format {
         .suffix(".lzma")
         .suffix_for(".tlz", ".tar")
         .parts(&["data"])
+}
+
+/// LZMA as an entry of a ZIP archive has it, in method 14. Without [`Settings::output_size`], it has to
+/// have an end marker.
+pub fn in_zip() -> Format {
+    Format::new("lzma-zip", BitOrder::MsbFirst, |settings| {
+        zip_entry(settings.output_size, settings.max_window)
+    })
+    .about("LZMA as ZIP's method 14 frames it")
+    .zip_method(14)
+    .parts(&["data"])
 }
 
 /// The rules of a whole file, whose bits are packed MSB first.
@@ -66,6 +79,29 @@ relation! {
             packets <- yield packets_to_marker(coder, State::default()).range_coded(properties.model()).flushed().named("data");
         }
         => File { properties, dictionary_size, has_size, packets }
+    }
+
+    #[unnamed]
+    yield fn zip_entry(size: Option<u64>, max_window: u64) -> (u16, Properties, u32, Vec<Packet>) {
+        version: le::<u16>();
+        properties_size: le::<u16>().exactly(5, BAD_PROPERTIES);
+        properties: properties().sampled_by(usual_properties);
+        dictionary_size: le::<u32>().sampled_by(usual_dictionary);
+        let declared = u64::from(dictionary_size.max(MIN_DICTIONARY));
+        yield window(window_within(declared.min(size.unwrap_or(declared)), max_window)?);
+        packets <- yield data(Coder::new(properties, 0), size).range_coded(properties.model()).flushed().named("data");
+        => (version, properties, dictionary_size, packets)
+    }
+
+    #[unnamed]
+    yield fn data(coder: Coder, size: Option<u64>) -> Vec<Packet> {
+        if size.is_some() {
+            size <- unit(size.unwrap_or(0)) = length_of(packets);
+            packets <- yield sized_data(coder);
+        } else {
+            packets <- yield packets_to_marker(coder, State::default());
+        }
+        => packets
     }
 
     /// An end marker may follow, and then the coder's `code` is not 0 yet.

@@ -18,6 +18,6 @@ mod alone;
 mod packet;
 pub mod reason;
 
-pub use alone::{File, file, format};
-pub use packet::{Packet, Properties};
+pub use alone::{File, file, format, in_zip};
 pub(crate) use packet::{Coder, State, packets_to_length, packets_to_marker, properties};
+pub use packet::{Packet, Properties};

@@ -68,7 +68,10 @@ impl State {
     /// `histories` are those that follow a literal, and any other packet.
     #[inline(always)]
     fn after(self, histories: [u32; 2], backs: [u32; 4]) -> Self {
-        Self { history: if self.history < AFTER_MATCH { histories[0] } else { histories[1] }, backs }
+        Self {
+            history: if self.history < AFTER_MATCH { histories[0] } else { histories[1] },
+            backs,
+        }
     }
 }
 
@@ -80,7 +83,8 @@ mod at {
     pub const IS_MATCH: usize = 0;
     pub const IS_REPEAT: usize = IS_MATCH + HISTORIES * POSITIONS;
     /// Whether a repeat's rank is above 0, 1 and 2.
-    pub const IS_ABOVE: [usize; 3] = [IS_REPEAT + HISTORIES, IS_REPEAT + 2 * HISTORIES, IS_REPEAT + 3 * HISTORIES];
+    pub const IS_ABOVE: [usize; 3] =
+        [IS_REPEAT + HISTORIES, IS_REPEAT + 2 * HISTORIES, IS_REPEAT + 3 * HISTORIES];
     pub const IS_LONG: usize = IS_REPEAT + 4 * HISTORIES;
     pub const SLOT: usize = IS_LONG + HISTORIES * POSITIONS;
     pub const NEAR: usize = SLOT + 4 * 64;
@@ -121,7 +125,13 @@ pub struct Coder {
 impl Coder {
     pub fn new(Properties { lc, lp, pb }: Properties, origin: u64) -> Self {
         let (literal_mask, position_mask) = ((1 << lp) - 1, (1 << pb) - 1);
-        Self { lc: lc.into(), literal_mask, position_mask, origin: origin as u32, marker_length: None }
+        Self {
+            lc: lc.into(),
+            literal_mask,
+            position_mask,
+            origin: origin as u32,
+            marker_length: None,
+        }
     }
 
     pub fn with_marker_length(self, length: u32) -> Self {
@@ -130,14 +140,30 @@ impl Coder {
 }
 
 /// Packets until the output has its stated length.
-pub fn packets_to_length(coder: Coder, state: State) -> impl Producer<Value = Vec<Packet>, Meaning = State> {
-    many_with(state, #[inline(always)] move |state| packet::<false>(coder, state)).to_length()
+pub fn packets_to_length(
+    coder: Coder,
+    state: State,
+) -> impl Producer<Value = Vec<Packet>, Meaning = State> {
+    many_with(
+        state,
+        #[inline(always)]
+        move |state| packet::<false>(coder, state),
+    )
+    .to_length()
 }
 
 /// Packets up to and with the end marker.
-pub fn packets_to_marker(coder: Coder, state: State) -> impl Producer<Value = Vec<Packet>, Meaning = State> {
+pub fn packets_to_marker(
+    coder: Coder,
+    state: State,
+) -> impl Producer<Value = Vec<Packet>, Meaning = State> {
     let marker = move |_: &mut Rng| Some(Packet::End { length: coder.marker_length.unwrap_or(2) });
-    many_with(state, #[inline(always)] move |state| packet::<true>(coder, state).sometimes(marker)).until(|state| state.history == ENDED)
+    many_with(
+        state,
+        #[inline(always)]
+        move |state| packet::<true>(coder, state).sometimes(marker),
+    )
+    .until(|state| state.history == ENDED)
 }
 
 /// The context of a literal's bit, where the byte that the latest match would go on with predicts it

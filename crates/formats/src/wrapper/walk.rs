@@ -21,6 +21,8 @@ pub struct Entry {
     pub overlaps: bool,
     /// For [`Content::Other`]: its method in ZIP, if its bytes are given and are not encrypted.
     pub method: Option<u16>,
+    /// With such a method, the size of its content, if the archive has given that by now.
+    pub size: Option<u64>,
 }
 
 /// What an [`Entry`] holds.
@@ -52,7 +54,7 @@ pub struct Decoded {
 
 impl Entry {
     pub(super) fn new(name: String, offset: u64, content: Content) -> Self {
-        Self { name, offset, content, overlaps: false, method: None }
+        Self { name, offset, content, overlaps: false, method: None, size: None }
     }
 
     pub(super) fn fault(name: String, fault: Violation) -> Self {

@@ -3,7 +3,9 @@
 use std::hash::Hasher;
 
 use relflate_spec::format::*;
-use relflate_spec::reason::{BAD_PADDING, CONTENT_CHECKSUM_MISMATCH, CONTENT_SIZE_MISMATCH, SIZE_MISMATCH};
+use relflate_spec::reason::{
+    BAD_PADDING, CONTENT_CHECKSUM_MISMATCH, CONTENT_SIZE_MISMATCH, SIZE_MISMATCH,
+};
 
 use super::filters::Chain;
 use super::header::block_header;
@@ -34,7 +36,10 @@ pub fn block(setting: Setting) -> impl Producer<Value = Block, Meaning = (Record
     block_rule(setting).revised_by(|Block { header, chunks }, (_, data), rng| {
         let compressed_size = rng.one_in(2).then_some(data.input);
         let uncompressed_size = rng.one_in(2).then_some(data.output);
-        Some(Block { header: BlockHeader { compressed_size, uncompressed_size, ..header }.padded()?, chunks })
+        Some(Block {
+            header: BlockHeader { compressed_size, uncompressed_size, ..header }.padded()?,
+            chunks,
+        })
     })
 }
 

@@ -5,8 +5,16 @@
 use super::tree::Processor;
 
 impl Processor {
-    pub(super) const ALL: [Self; 8] =
-        [Self::X86, Self::PowerPc, Self::Ia64, Self::Arm, Self::ArmThumb, Self::Sparc, Self::Arm64, Self::RiscV];
+    pub(super) const ALL: [Self; 8] = [
+        Self::X86,
+        Self::PowerPc,
+        Self::Ia64,
+        Self::Arm,
+        Self::ArmThumb,
+        Self::Sparc,
+        Self::Arm64,
+        Self::RiscV,
+    ];
 
     /// Its instructions start at multiples of this.
     pub(super) fn alignment(self) -> u32 {
@@ -38,12 +46,20 @@ impl Branches {
         let start = self.address;
         let done = match self.processor {
             Processor::X86 => x86(bytes, start, &mut self.near),
-            Processor::PowerPc => walk(bytes, start, |at, address| word(at, (u32::from_be_bytes, u32::to_be_bytes), |it| power_pc(it, address))),
+            Processor::PowerPc => walk(bytes, start, |at, address| {
+                word(at, (u32::from_be_bytes, u32::to_be_bytes), |it| power_pc(it, address))
+            }),
             Processor::Ia64 => walk(bytes, start, ia64),
-            Processor::Arm => walk(bytes, start, |at, address| word(at, (u32::from_le_bytes, u32::to_le_bytes), |it| arm(it, address))),
+            Processor::Arm => walk(bytes, start, |at, address| {
+                word(at, (u32::from_le_bytes, u32::to_le_bytes), |it| arm(it, address))
+            }),
             Processor::ArmThumb => walk(bytes, start, arm_thumb),
-            Processor::Sparc => walk(bytes, start, |at, address| word(at, (u32::from_be_bytes, u32::to_be_bytes), |it| sparc(it, address))),
-            Processor::Arm64 => walk(bytes, start, |at, address| word(at, (u32::from_le_bytes, u32::to_le_bytes), |it| arm64(it, address))),
+            Processor::Sparc => walk(bytes, start, |at, address| {
+                word(at, (u32::from_be_bytes, u32::to_be_bytes), |it| sparc(it, address))
+            }),
+            Processor::Arm64 => walk(bytes, start, |at, address| {
+                word(at, (u32::from_le_bytes, u32::to_le_bytes), |it| arm64(it, address))
+            }),
             Processor::RiscV => walk(bytes, start, risc_v),
         };
         self.address = start.wrapping_add(done as u32);
@@ -53,7 +69,11 @@ impl Branches {
 
 /// Calls `step` for as long as `N` bytes are left. It gets their address, and says how far to go on.
 #[inline(always)]
-fn walk<const N: usize>(bytes: &mut [u8], start: u32, step: impl Fn(&mut [u8; N], u32) -> usize) -> usize {
+fn walk<const N: usize>(
+    bytes: &mut [u8],
+    start: u32,
+    step: impl Fn(&mut [u8; N], u32) -> usize,
+) -> usize {
     let mut at = 0;
     while let Some(next) = bytes[at..].first_chunk_mut() {
         at += step(next, start.wrapping_add(at as u32));
@@ -64,7 +84,11 @@ fn walk<const N: usize>(bytes: &mut [u8], start: u32, step: impl Fn(&mut [u8; N]
 type ByteOrder = (fn([u8; 4]) -> u32, fn(u32) -> [u8; 4]);
 
 #[inline(always)]
-fn word(bytes: &mut [u8; 4], (read, write): ByteOrder, change: impl Fn(u32) -> Option<u32>) -> usize {
+fn word(
+    bytes: &mut [u8; 4],
+    (read, write): ByteOrder,
+    change: impl Fn(u32) -> Option<u32>,
+) -> usize {
     if let Some(changed) = change(read(*bytes)) {
         *bytes = write(changed);
     }
@@ -77,17 +101,20 @@ fn with_bits(word: u32, mask: u32, bits: u32) -> u32 {
 }
 
 fn power_pc(word: u32, address: u32) -> Option<u32> {
-    (word & 0xfc00_0003 == 0x4800_0001).then(|| with_bits(word, 0x03ff_fffc, word.wrapping_sub(address)))
+    (word & 0xfc00_0003 == 0x4800_0001)
+        .then(|| with_bits(word, 0x03ff_fffc, word.wrapping_sub(address)))
 }
 
 fn arm(word: u32, address: u32) -> Option<u32> {
-    (word >> 24 == 0xeb).then(|| with_bits(word, 0x00ff_ffff, word.wrapping_sub(address.wrapping_add(8) >> 2)))
+    (word >> 24 == 0xeb)
+        .then(|| with_bits(word, 0x00ff_ffff, word.wrapping_sub(address.wrapping_add(8) >> 2)))
 }
 
 /// Only a call whose target is within 23 bits, with their sign.
 fn sparc(word: u32, address: u32) -> Option<u32> {
     let target = (word.wrapping_sub(address >> 2) << 9).cast_signed() >> 9;
-    matches!(word >> 22, 0x100 | 0x1ff).then(|| with_bits(word, 0x3fff_ffff, target.cast_unsigned()))
+    matches!(word >> 22, 0x100 | 0x1ff)
+        .then(|| with_bits(word, 0x3fff_ffff, target.cast_unsigned()))
 }
 
 /// `bl`, and an `adrp` whose page is within 18 bits, with their sign.
@@ -108,8 +135,10 @@ fn arm_thumb(bytes: &mut [u8; 4], address: u32) -> usize {
     if halves & 0xf800_f800 != 0xf800_f000 {
         return 2;
     }
-    let target = (halves << 11 & 0x003f_f800 | halves >> 16 & 0x7ff).wrapping_sub(address.wrapping_add(4) >> 1);
-    *bytes = with_bits(with_bits(halves, 0x7ff, target >> 11), 0x07ff_0000, target << 16).to_le_bytes();
+    let target = (halves << 11 & 0x003f_f800 | halves >> 16 & 0x7ff)
+        .wrapping_sub(address.wrapping_add(4) >> 1);
+    *bytes =
+        with_bits(with_bits(halves, 0x7ff, target >> 11), 0x07ff_0000, target << 16).to_le_bytes();
     4
 }
 
@@ -125,7 +154,8 @@ fn ia64(bytes: &mut [u8; 16], address: u32) -> usize {
     for shift in slots.map(|slot| 5 + 41 * slot) {
         let instruction = bundle >> shift;
         if instruction >> 37 & 0xf == 5 && instruction >> 9 & 7 == 0 {
-            let target = (instruction >> 13 & 0xf_ffff | (instruction >> 36 & 1) << 20).wrapping_sub((address >> 4).into());
+            let target = (instruction >> 13 & 0xf_ffff | (instruction >> 36 & 1) << 20)
+                .wrapping_sub((address >> 4).into());
             let bits = (target & 0xf_ffff) << 13 | (target >> 20 & 1) << 36;
             bundle = bundle & !((0xf_ffff << 13 | 1 << 36) << shift) | bits << shift;
         }
@@ -140,8 +170,12 @@ fn risc_v(bytes: &mut [u8; 8], address: u32) -> usize {
     let both = u64::from_le_bytes(*bytes);
     let (first, second) = (both as u32, (both >> 32) as u32);
     if first & 0xdff == 0xef {
-        let target = (first.swap_bytes() << 1 & 0x1_fffe | first << 5 & 0x1e_0000).wrapping_sub(address);
-        let spread = target & 0xf_f000 | (target & 0x800) << 9 | (target & 0x7fe) << 20 | (target & 0x10_0000) << 11;
+        let target =
+            (first.swap_bytes() << 1 & 0x1_fffe | first << 5 & 0x1e_0000).wrapping_sub(address);
+        let spread = target & 0xf_f000
+            | (target & 0x800) << 9
+            | (target & 0x7fe) << 20
+            | (target & 0x10_0000) << 11;
         bytes[..4].copy_from_slice(&(first & 0xfff | spread).to_le_bytes());
         return 4;
     }
@@ -187,10 +221,12 @@ fn x86(bytes: &mut [u8], start: u32, near: &mut NearCalls) -> usize {
     let is_plausible = |top: u32| matches!(top as u8, 0 | 0xff);
     let (mut at, end) = (0, bytes.len().saturating_sub(4));
     while at < end {
-        let skipped = bytes[at..end].iter().position(|byte| byte & 0xfe == 0xe8).unwrap_or(end - at);
+        let skipped =
+            bytes[at..end].iter().position(|byte| byte & 0xfe == 0xe8).unwrap_or(end - at);
         (at, *near) = (at + skipped, near.after(skipped));
         let Some(operand) = bytes[at + 1..].first_chunk_mut().filter(|_| at < end) else { break };
-        let (absolute, next) = (u32::from_le_bytes(*operand), start.wrapping_add(at as u32).wrapping_add(5));
+        let (absolute, next) =
+            (u32::from_le_bytes(*operand), start.wrapping_add(at as u32).wrapping_add(5));
         if !is_plausible(absolute >> 24) || near.plausible != 0 || near.opcodes.count_ones() > 1 {
             *near = near.after(1);
             near.opcodes |= 1;

@@ -30,8 +30,12 @@ impl Stage {
         match self {
             Self::Delta(latest) => {
                 let (distance, len) = (latest.len(), bytes.len());
-                bytes.iter_mut().zip(&*latest).for_each(|(byte, earlier)| *byte = byte.wrapping_add(*earlier));
-                (distance..len).for_each(|at| bytes[at] = bytes[at].wrapping_add(bytes[at - distance]));
+                bytes
+                    .iter_mut()
+                    .zip(&*latest)
+                    .for_each(|(byte, earlier)| *byte = byte.wrapping_add(*earlier));
+                (distance..len)
+                    .for_each(|at| bytes[at] = bytes[at].wrapping_add(bytes[at - distance]));
                 latest.drain(..len.min(distance));
                 latest.extend(&bytes[len.saturating_sub(distance)..]);
                 len
@@ -46,7 +50,9 @@ impl Chain {
     pub fn undoing(filters: &[Filter]) -> Option<Self> {
         let stage = |&filter| match filter {
             Filter::Delta { back } => Stage::Delta(vec![0; usize::from(back) + 1]),
-            Filter::Branch { processor, start } => Stage::Branch(Branches::new(processor, start.unwrap_or(0))),
+            Filter::Branch { processor, start } => {
+                Stage::Branch(Branches::new(processor, start.unwrap_or(0)))
+            }
         };
         let stages = Vec::from_iter(filters.iter().rev().map(|filter| (stage(filter), 0)));
         (!stages.is_empty()).then(|| Self { stages, held: Vec::new() })

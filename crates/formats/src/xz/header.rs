@@ -17,7 +17,8 @@ pub const MAX_HEADER_BYTES: usize = 1024;
 
 /// A number of up to 63 bits, in its shortest spelling.
 pub fn number() -> impl Lawful<Value = u64> {
-    leb128::<u64>().guard(|&number| ensure(number >> 63 == 0, || OUT_OF_RANGE.with("value", number)))
+    leb128::<u64>()
+        .guard(|&number| ensure(number >> 63 == 0, || OUT_OF_RANGE.with("value", number)))
 }
 
 impl BlockHeader {
@@ -36,7 +37,9 @@ impl BlockHeader {
     pub(super) fn proposed(rng: &mut Rng) -> Self {
         let filter = |rng: &mut Rng| match Processor::ALL.get(rng.below(10)) {
             Some(&processor) => {
-                let start = rng.one_in(2).then(|| rng.up_to(u32::MAX.into()) as u32 & !(processor.alignment() - 1));
+                let start = rng
+                    .one_in(2)
+                    .then(|| rng.up_to(u32::MAX.into()) as u32 & !(processor.alignment() - 1));
                 Filter::Branch { processor, start }
             }
             None => Filter::Delta { back: rng.up_to(255) as u8 },
@@ -56,7 +59,9 @@ impl BlockHeader {
 /// The bytes between a header's first and its CRC. The first holds a quarter of those before the CRC.
 fn header_size() -> impl Lawful<Value = u32> {
     byte().try_map(
-        |words| (u32::from(words) * 4).checked_sub(1).ok_or_else(|| OUT_OF_RANGE.with("size", words)),
+        |words| {
+            (u32::from(words) * 4).checked_sub(1).ok_or_else(|| OUT_OF_RANGE.with("size", words))
+        },
         |bytes| u8::try_from(bytes / 4 + 1).ok().filter(|_| bytes % 4 == 3),
     )
 }

@@ -8,7 +8,9 @@ use relflate_spec::reason::BAD_PADDING;
 use super::block::{Setting, block};
 use super::header::{MAX_HEADER_BYTES, block_header, starts_block};
 use super::index::{Records, index};
-use super::reason::{BAD_MAGIC, FOOTER_MISMATCH, HEADER_CRC_MISMATCH, RESERVED_BIT, UNSUPPORTED_CHECK};
+use super::reason::{
+    BAD_MAGIC, FOOTER_MISMATCH, HEADER_CRC_MISMATCH, RESERVED_BIT, UNSUPPORTED_CHECK,
+};
 use super::tree::{Block, Check, Record, Stream};
 
 const MAGIC: &[u8] = b"\xfd7zXZ\0";
@@ -16,7 +18,8 @@ const STREAM_HEADER_BYTES: usize = 12;
 /// A chunk and its header. Damage runs no further.
 const MAX_CHUNK_BYTES: u64 = (64 << 10) + 6;
 
-const A_STREAM: Ahead = ahead(48, |next| next.aligned_bytes().is_some_and(|next| MAGIC.starts_with(next)));
+const A_STREAM: Ahead =
+    ahead(48, |next| next.aligned_bytes().is_some_and(|next| MAGIC.starts_with(next)));
 const A_BLOCK: Ahead = ahead(8, |next| byte().decide_all(next) != Ok(0));
 const A_ZERO: Ahead = ahead(8, |next| byte().decide_all(next) == Ok(0));
 

@@ -6,6 +6,7 @@ use super::{TRIES, no_encoding};
 use crate::bits::FastCursor;
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
+use crate::trace::{Alternative, Site};
 use crate::{
     Cursor, Decide, Reason, Relation, Rng, Stop, StrongDec, StrongUnique, Violation, Writer, ensure,
 };
@@ -302,11 +303,19 @@ pub enum Either<L, R> {
     Right(R),
 }
 
+impl<L, R> Either<L, R> {
+    fn side(side: &'static str) -> Alternative {
+        (side, core::any::type_name::<Self>(), None)
+    }
+}
+
 impl<L: Decide, R: Decide<Value = L::Value>> Decide for Either<L, R> {
     type Value = L::Value;
 
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<L::Value, Stop> {
+        input.note_alternative(|| Self::side("the left of"), matches!(self, Self::Left(_)));
+        input.note_alternative(|| Self::side("the right of"), matches!(self, Self::Right(_)));
         match self {
             Self::Left(left) => left.read(input),
             Self::Right(right) => right.read(input),
@@ -330,8 +339,8 @@ impl<L: Relation, R: Relation<Value = L::Value>> Relation for Either<L, R> {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<L::Value> {
-        rng.alternative::<Self>("the left of", matches!(self, Self::Left(_)));
-        rng.alternative::<Self>("the right of", matches!(self, Self::Right(_)));
+        rng.alternative(Self::side("the left of"), matches!(self, Self::Left(_)));
+        rng.alternative(Self::side("the right of"), matches!(self, Self::Right(_)));
         match self {
             Self::Left(left) => rng.within(0, |rng| left.draw(rng, out)),
             Self::Right(right) => rng.within(1, |rng| right.draw(rng, out)),
@@ -351,19 +360,27 @@ preserves_laws!([L: Decide, R: Decide<Value = L::Value>] Either<L, R>: L, R);
 /// # Ok::<(), Violation>(())
 /// ```
 #[inline(always)]
+#[track_caller]
 pub fn when<R: Decide>(present: bool, field: R) -> When<R> {
-    When(present.then_some(field))
+    When(present.then_some(field), core::panic::Location::caller())
 }
 
 /// See [`when`].
 #[derive(Clone, Copy, Debug)]
-pub struct When<R>(Option<R>);
+pub struct When<R>(Option<R>, Site);
+
+impl<R> When<R> {
+    fn part(&self) -> Alternative {
+        ("the field of", core::any::type_name::<Self>(), Some(self.1))
+    }
+}
 
 impl<R: Decide> Decide for When<R> {
     type Value = Option<R::Value>;
 
     #[inline(always)]
     fn read(&self, input: &mut Cursor<'_>) -> Result<Self::Value, Stop> {
+        input.note_alternative(|| self.part(), self.0.is_some());
         match &self.0 {
             Some(field) => Ok(Some(field.read(input)?)),
             None => Ok(None),
@@ -393,7 +410,7 @@ impl<R: Relation> Relation for When<R> {
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value> {
-        rng.alternative::<Self>("the field of", self.0.is_some());
+        rng.alternative(self.part(), self.0.is_some());
         rng.within(0, |rng| {
             self.0.as_ref().map_or(Some(None), |field| field.draw(rng, out).map(Some))
         })

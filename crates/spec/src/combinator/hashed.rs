@@ -69,7 +69,8 @@ impl<R: Relation, H: Hasher + Clone> Meaningful for Hashed<R, H> {
 
     fn pull_meaning(&self, input: &mut dyn Supply) -> Result<(R::Value, H), Stop> {
         let mut hasher = self.hasher.clone();
-        let value = self.relation.pull(&mut Watched::new(input, &mut |bytes| hasher.write(bytes)))?;
+        let value =
+            self.relation.pull(&mut Watched::new(input, &mut |bytes| hasher.write(bytes)))?;
         Ok((value, hasher))
     }
 

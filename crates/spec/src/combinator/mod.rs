@@ -81,11 +81,15 @@ mod choice;
 mod coded;
 mod constant;
 mod explicit;
+#[cfg(feature = "format")]
+mod hashed;
 mod laced;
 mod lanes;
 mod map;
 mod number;
 mod prefix;
+#[cfg(feature = "format")]
+mod prefix_tables;
 pub(crate) mod region;
 mod repeat;
 mod sequence;
@@ -93,18 +97,15 @@ mod signed;
 mod sized;
 mod streams;
 mod summed;
-mod view;
-mod wrap;
-#[cfg(feature = "format")]
-mod hashed;
-#[cfg(feature = "format")]
-mod prefix_tables;
 #[cfg(feature = "format")]
 mod translated;
 #[cfg(feature = "format")]
 mod universal;
+mod view;
+mod wrap;
 
-
+#[cfg(feature = "format")]
+pub use align::{FixedPadding, padding_of_ones, padding_of_zeros};
 pub use align::{Padding, padding};
 pub use alphabet::{Alphabet, Coded, Symbol, SymbolKind};
 pub use backward::{Backward, backward};
@@ -116,36 +117,34 @@ pub use choice::{Case, Choice, Either, NoCase, When, choice, when};
 pub use coded::{CodedSymbol, Ranged, coded, coded_by_rows, ranged};
 pub use constant::{Constant, Fail, Magic, Unit, fail, magic, unit};
 pub use explicit::{CodewordError, ExplicitCode, explicit_code};
+#[cfg(feature = "format")]
+pub use hashed::{Hashed, hashed};
 pub use laced::{Laced, laced};
 pub use map::{Guard, Map, TryMap, Variant};
 pub use number::{Bit, Integer, Leb128, Number, Unsigned, be, bit, byte, le, leb128, lsb, msb};
 pub use prefix::{PrefixCode, prefix_code};
+#[cfg(feature = "format")]
+pub use prefix_tables::{PrefixTables, TabledCode};
 pub use region::{Content, Open, RestBytes, rest_bytes};
 pub use repeat::{
-    Allowing, Budget, Chained, Count, Each, EndedBy, Fill, Filling, Fitting, Items, Link, Repeat, Repetition,
-    Rest, RestOf, Scan, Unfold, Until, budget, chained, count, fill, fill_with, rest_of, rest_with,
-    scan, unfold, until, while_they_fit,
+    Allowing, Budget, Chained, Count, Each, EndedBy, Fill, Filling, Fitting, Items, Link, Repeat,
+    Repetition, Rest, RestOf, Scan, Unfold, Until, budget, chained, count, fill, fill_with,
+    rest_of, rest_with, scan, unfold, until, while_they_fit,
 };
 #[cfg(feature = "format")]
-pub(crate) use repeat::{Idle, MAX_EMPTY_ITEMS, TwoWayPlan};
-#[cfg(feature = "format")]
 pub use repeat::{Collected, Indexed, collected, indexed};
+#[cfg(feature = "format")]
+pub(crate) use repeat::{Idle, MAX_EMPTY_ITEMS, TwoWayPlan};
 pub use sequence::{Between, ThenIf};
 pub use signed::Signed;
 pub use sized::{ByteCount, WithSize, sized};
 pub use streams::{BackwardStreams, backward_streams};
 pub use summed::{Summed, summed};
-pub use view::{Checksummed, WithMeaning, Wrapped, checksummed, with_meaning, wrapped};
-#[cfg(feature = "format")]
-pub use hashed::{Hashed, hashed};
-#[cfg(feature = "format")]
-pub use prefix_tables::{PrefixTables, TabledCode};
 #[cfg(feature = "format")]
 pub use translated::{Translated, translated};
 #[cfg(feature = "format")]
 pub use universal::{Unary, rice, unary, utf8_number};
-#[cfg(feature = "format")]
-pub use align::{FixedPadding, padding_of_ones, padding_of_zeros};
+pub use view::{Checksummed, WithMeaning, Wrapped, checksummed, with_meaning, wrapped};
 pub use wrap::{Claimed, MendedBy, Named, SampledBy};
 
 #[cfg(doc)]

@@ -48,7 +48,11 @@ enum Code {
 impl PrefixTables {
     /// Tables with room for so many codes. Each takes 2 KiB, and more for long codewords.
     pub fn with_capacity(codes: usize) -> Self {
-        Self { roots: Vec::with_capacity(codes), further: Vec::new(), codes: Vec::with_capacity(codes) }
+        Self {
+            roots: Vec::with_capacity(codes),
+            further: Vec::new(),
+            codes: Vec::with_capacity(codes),
+        }
     }
 
     /// Adds the code of a coding.
@@ -70,7 +74,10 @@ impl PrefixTables {
                 if *link != UNKNOWN {
                     let table = &mut self.further[(*link >> 8) as usize..][..1 << (*link & 0xf)];
                     let first = (codeword.mirrored() >> ROOT_BITS) as usize;
-                    table[first..].iter_mut().step_by(1 << bits).for_each(|to| *to = entry(symbol, length));
+                    table[first..]
+                        .iter_mut()
+                        .step_by(1 << bits)
+                        .for_each(|to| *to = entry(symbol, length));
                 }
             }
         }
@@ -112,14 +119,21 @@ impl TabledCode<'_> {
         if entry & LINK != 0 {
             core::hint::cold_path();
             let index = (bits >> ROOT_BITS) as u32 & !(u32::MAX << (entry & 0xf));
-            entry = *self.tables.further.get(((entry >> 8) + index) as usize).filter(|_| entry != UNKNOWN)?;
+            entry = *self
+                .tables
+                .further
+                .get(((entry >> 8) + index) as usize)
+                .filter(|_| entry != UNKNOWN)?;
             (entry != UNKNOWN).then_some(())?;
         }
         Some(((entry >> 16) as u16, u32::from(entry as u8)))
     }
 
     fn code(&self, bit: u64) -> Result<&Code, Violation> {
-        self.tables.codes.get(self.index).ok_or_else(|| UNASSIGNED_CODE.with("code", self.index).offset_by(bit))
+        self.tables
+            .codes
+            .get(self.index)
+            .ok_or_else(|| UNASSIGNED_CODE.with("code", self.index).offset_by(bit))
     }
 }
 
@@ -150,7 +164,9 @@ impl Relation for TabledCode<'_> {
     fn write(&self, &symbol: &u16, out: &mut Writer) -> Result<(), Violation> {
         match self.code(out.position())? {
             Code::Codewords(codewords) => codewords.write(&symbol.into(), out),
-            &Code::Sole(sole) => ensure(symbol == sole, || UNASSIGNED_CODE.with("symbol", symbol).offset_by(out.position())),
+            &Code::Sole(sole) => ensure(symbol == sole, || {
+                UNASSIGNED_CODE.with("symbol", symbol).offset_by(out.position())
+            }),
         }
     }
 

@@ -8,7 +8,9 @@ use crate::pull::{Supply, read_or_pull};
 use crate::reason::{NO_PROGRESS, SIZE_MISMATCH};
 use crate::relation::preserves_laws;
 use crate::stack::StackBase;
-use crate::{BitOrder, Cursor, Incomplete, Lawful, Meaningful, Rng, Stop, Violation, Writer, ensure};
+use crate::{
+    BitOrder, Cursor, Incomplete, Lawful, Meaningful, Rng, Stop, Violation, Writer, ensure,
+};
 
 /// So many bytes are translated at first, and then four times as many at each further try.
 const FIRST_BYTES: usize = 256;
@@ -66,7 +68,8 @@ impl Translation {
     }
 
     fn start_of(&self, index: usize) -> u64 {
-        let (first, bit) = self.anchors[self.anchors.partition_point(|&(first, _)| first <= index) - 1];
+        let (first, bit) =
+            self.anchors[self.anchors.partition_point(|&(first, _)| first <= index) - 1];
         bit + 8 * (index - first) as u64
     }
 
@@ -83,7 +86,9 @@ impl Translation {
     fn add(&mut self, answer: Result<u8, Stop>, end: u64) {
         let start = self.start_of(self.bytes.len());
         match answer {
-            Ok(_) if end == start => self.stop = Some(Violation::from(NO_PROGRESS).offset_by(start).into()),
+            Ok(_) if end == start => {
+                self.stop = Some(Violation::from(NO_PROGRESS).offset_by(start).into())
+            }
             Ok(byte) => {
                 self.bytes.push(byte);
                 self.anchors.extend((end != start + 8).then_some((self.bytes.len(), end)));
@@ -135,10 +140,14 @@ impl<S: Lawful<Value = u8>, F: Fn(&[u8]) -> S> Supply for Translating<'_, F> {
 
     fn wait(&mut self, want: &mut Incomplete) -> bool {
         while self.translation.stop.is_none() {
-            let (len, next) = (self.translation.bytes.len(), (self.spelling)(&self.translation.bytes));
-            let answer = read_or_pull(self.outer, |input| next.read(input), |input| next.pull(input));
+            let (len, next) =
+                (self.translation.bytes.len(), (self.spelling)(&self.translation.bytes));
+            let answer =
+                read_or_pull(self.outer, |input| next.read(input), |input| next.pull(input));
             self.translation.add(answer, self.outer.cursor().position());
-            if self.translation.stop.is_none() && want.is_relieved_by(&self.translation.bytes[len..]) {
+            if self.translation.stop.is_none()
+                && want.is_relieved_by(&self.translation.bytes[len..])
+            {
                 return true;
             }
         }
@@ -148,10 +157,16 @@ impl<S: Lawful<Value = u8>, F: Fn(&[u8]) -> S> Supply for Translating<'_, F> {
 
 impl<S: Lawful<Value = u8>, F: Fn(&[u8]) -> S, R> Translated<F, R> {
     /// Has `write` write the content, and spells that.
-    fn spelt<T>(&self, out: &mut Writer, write: impl FnOnce(&mut Writer) -> Result<T, Violation>) -> Result<T, Violation> {
+    fn spelt<T>(
+        &self,
+        out: &mut Writer,
+        write: impl FnOnce(&mut Writer) -> Result<T, Violation>,
+    ) -> Result<T, Violation> {
         let (start, mut content) = (out.position(), Writer::new(out.packing()));
         let result = write(&mut content).map_err(|fault| fault.offset_by(start))?;
-        ensure(content.position().is_multiple_of(8), || unread_bits(content.position()).offset_by(start))?;
+        ensure(content.position().is_multiple_of(8), || {
+            unread_bits(content.position()).offset_by(start)
+        })?;
         let bytes = content.as_bytes();
         for (index, byte) in bytes.iter().enumerate() {
             let start = out.position();
@@ -181,15 +196,19 @@ impl<S: Lawful<Value = u8>, F: Fn(&[u8]) -> S, R: crate::Relation> Meaningful fo
             }
             wanted = wanted.saturating_mul(4);
         };
-        input.relocate_since(mark, |bits| translation.place(bits.start)..translation.place(bits.end));
+        input.relocate_since(mark, |bits| {
+            translation.place(bits.start)..translation.place(bits.end)
+        });
         let value = translation.conclude(answer, bits)?;
         input.advance(translation.place(bits) - input.position())?;
         Ok((value, ()))
     }
 
     fn pull_meaning(&self, outer: &mut dyn Supply) -> Result<(R::Value, ()), Stop> {
-        let (translation, packing) = (Translation::at(outer.cursor().position()), outer.cursor().packing());
-        let mut inside = Translating { outer, spelling: &self.spelling, translation, packing, position: 0 };
+        let (translation, packing) =
+            (Translation::at(outer.cursor().position()), outer.cursor().packing());
+        let mut inside =
+            Translating { outer, spelling: &self.spelling, translation, packing, position: 0 };
         let answer = self.content.pull(&mut inside);
         Ok((inside.translation.conclude(answer, inside.position)?, ()))
     }
@@ -200,7 +219,9 @@ impl<S: Lawful<Value = u8>, F: Fn(&[u8]) -> S, R: crate::Relation> Meaningful fo
 
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, ())> {
         rng.retry(TRIES, out, |rng, out| {
-            let draw = |inside: &mut Writer| self.content.draw(rng, inside).ok_or_else(|| crate::reason::NO_ENCODING.into());
+            let draw = |inside: &mut Writer| {
+                self.content.draw(rng, inside).ok_or_else(|| crate::reason::NO_ENCODING.into())
+            };
             Some((self.spelt(out, draw).ok()?, ()))
         })
     }

@@ -66,7 +66,9 @@ impl Decide for Unary {
             let mut input = supply.cursor();
             let answer = self.count_on(&mut count, start, &mut input);
             supply.move_to(input.position());
-            let Err(Stop::Incomplete(mut want)) = answer else { return answer.map(|()| count as u32) };
+            let Err(Stop::Incomplete(mut want)) = answer else {
+                return answer.map(|()| count as u32);
+            };
             if !supply.wait(&mut want) {
                 return Err(want.into());
             }
@@ -161,7 +163,10 @@ relation! {
 }
 
 fn further_bytes(number: u64) -> Option<u32> {
-    (0..).zip([7, 11, 16, 21, 26, 31, 36]).find(|&(_, bits)| number >> bits == 0).map(|(count, _)| count)
+    (0..)
+        .zip([7, 11, 16, 21, 26, 31, 36])
+        .find(|&(_, bits)| number >> bits == 0)
+        .map(|(count, _)| count)
 }
 
 fn first_byte(number: u64) -> Option<u8> {

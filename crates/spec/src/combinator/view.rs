@@ -158,7 +158,8 @@ impl<R: Decide, S: Decide<Value = ()>, Sum: Fn(&R::Value, &[u8]) -> Option<S>> D
 
     fn pull(&self, input: &mut dyn Supply) -> Result<R::Value, Stop> {
         let mut seen = alloc::vec::Vec::new();
-        let value = self.relation.pull(&mut Watched::new(input, &mut |bytes| seen.extend(bytes)))?;
+        let value =
+            self.relation.pull(&mut Watched::new(input, &mut |bytes| seen.extend(bytes)))?;
         if let Some(sum) = (self.sum)(&value, &seen) {
             sum.pull(input)?;
         }

@@ -9,17 +9,18 @@ use super::output::Outlet;
 use super::producer::Producer;
 use super::whole::{Resolved, Sample, WholeFile};
 use crate::backref::window::Buffer;
+use crate::trace::Trace;
 use crate::{BitOrder, Rng, Violation};
 
 trait WithTree: Rules {
-    fn resolve(&self, file: &[u8], max_output: u64) -> Resolved<()>;
+    fn resolve(&self, file: &[u8], max_output: u64, trace: Option<&Trace>) -> Resolved<()>;
     fn emit_again(&self, file: &[u8], max_output: u64) -> Result<Vec<u8>, Violation>;
     fn sample(&self, rng: &mut Rng) -> Option<Sample<()>>;
 }
 
 impl<P: Producer + Send + Sync, C: Cpu> WithTree for WholeFile<P, C> {
-    fn resolve(&self, file: &[u8], max_output: u64) -> Resolved<()> {
-        let Resolved { tree, output } = self.resolve_up_to(file, max_output);
+    fn resolve(&self, file: &[u8], max_output: u64, trace: Option<&Trace>) -> Resolved<()> {
+        let Resolved { tree, output } = self.resolve_traced(file, max_output, trace);
         Resolved { tree: tree.map(drop), output }
     }
 
@@ -80,7 +81,15 @@ impl FileRules {
 
     /// The reading with a tree, which is then dropped. Its memory grows with the file.
     pub fn resolve(&self, file: &[u8]) -> Resolved<()> {
-        self.rules.resolve(file, self.max_output)
+        self.rules.resolve(file, self.max_output, None)
+    }
+
+    /// What the reading with a tree meets in `file`.
+    #[cfg(feature = "quickcheck")]
+    pub(crate) fn trace(&self, file: &[u8]) -> Vec<crate::trace::Event> {
+        let trace = Trace::default();
+        self.rules.resolve(file, self.max_output, Some(&trace));
+        trace.into_inner()
     }
 
     /// Reads `file` into its tree, and writes that out. It is the same file if the tree is lossless.

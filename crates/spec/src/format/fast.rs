@@ -113,7 +113,17 @@ impl<'a> FastOutput<'a> {
     #[inline(always)]
     pub(super) fn local(self) -> Self {
         let Self { bytes, at, last, older, max_distance, before, stated_end, .. } = self;
-        Self { bytes, at, last, older, max_distance, before, stated_end, has_grown: false, is_tight: false }
+        Self {
+            bytes,
+            at,
+            last,
+            older,
+            max_distance,
+            before,
+            stated_end,
+            has_grown: false,
+            is_tight: false,
+        }
     }
 
     /// Whether it is short of its stated length.
@@ -181,7 +191,9 @@ impl<'a> FastOutput<'a> {
             self.copy_without_call(from?, length, distance)?;
         } else {
             match from.filter(|_| at <= self.last) {
-                Some(from) if length <= FEW_BYTES && (1..SHORT).contains(&distance) => copy_singly(self.bytes, from, at),
+                Some(from) if length <= FEW_BYTES && (1..SHORT).contains(&distance) => {
+                    copy_singly(self.bytes, from, at)
+                }
                 Some(from) if length <= SHORT && distance >= length => {
                     let piece: [u8; SHORT] = *self.bytes[from..].first_chunk()?;
                     *self.bytes[at..].first_chunk_mut()? = piece;
@@ -250,8 +262,9 @@ fn copy_twice<const N: usize>(bytes: &mut [u8], from: usize, to: usize) {
 /// A wide load would have to wait until the latest narrow stores have reached the cache.
 #[inline(always)]
 fn copy_singly(bytes: &mut [u8], from: usize, to: usize) {
-    for offset in 0..FEW_BYTES {
-        bytes[to..][..CHUNK][offset] = bytes[from..][..CHUNK][offset];
+    let cells = core::cell::Cell::from_mut(bytes).as_slice_of_cells();
+    for (to, from) in cells[to..][..FEW_BYTES].iter().zip(&cells[from..][..FEW_BYTES]) {
+        to.set(from.get());
     }
 }
 

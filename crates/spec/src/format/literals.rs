@@ -80,7 +80,8 @@ impl Literals {
             let (output_len, mut count) = (reading.run.output.len(), left.min(arrived));
             if self.is_output {
                 // A run is refused whole if its length is known, and else at the byte that is too many.
-                let admitted = reading.run.output.admit(if let Count::ToEnd = self.count { 1 } else { left });
+                let admitted =
+                    reading.run.output.admit(if let Count::ToEnd = self.count { 1 } else { left });
                 admitted.map_err(|fault| fault.offset_by(so_far.start))?;
                 count = count.min(reading.room()?).min(reading.run.output.end() - output_len);
             }

@@ -34,7 +34,8 @@ impl<M: Keep> Around<M> for Measured {
         reading: &mut Reading<'_, '_>,
         inner: impl FnOnce(&mut Reading<'_, '_>) -> Result<(V, M), Halt>,
     ) -> Result<(V, (M, Extent)), Halt> {
-        let place = |reading: &mut Reading<'_, '_>| (reading.input.position(), reading.run.output.len());
+        let place =
+            |reading: &mut Reading<'_, '_>| (reading.input.position(), reading.run.output.len());
         reading.resumable(place, |reading, &mut start| {
             let (value, meaning) = inner(reading)?;
             Ok((value, (meaning, Extent::between(start, place(reading)))))

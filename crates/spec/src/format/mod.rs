@@ -44,10 +44,12 @@ pub use output::Output;
 pub use passage::{Arrival, Passage};
 pub use piece::{Checked, NewWindow, Piece, chunks, effort, excerpt, run, window};
 pub use producer::Producer;
+pub use range::{
+    Decisions, Model, adaptive_bit, adaptive_bits, bit_tree, direct_bits, reverse_bit_tree,
+};
 pub use range_coded::{Flushed, RangeCoded};
-pub use range::{Decisions, Model, adaptive_bit, adaptive_bits, bit_tree, direct_bits, reverse_bit_tree};
-pub use transformed::{Transform, Transformed};
 pub use settings::{DEFAULT_MAX_WINDOW, Settings};
+pub use transformed::{Transform, Transformed};
 pub use whole::{Resolved, Sample, Syntax, WholeFile};
 
 #[doc(no_inline)]

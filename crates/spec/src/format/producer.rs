@@ -5,13 +5,13 @@ use core::hash::Hasher;
 use super::fast::{Cpu, Fast};
 use super::journal::Keep;
 use super::mapped::Mapped;
-use super::reading::{Halt, Reading};
 use super::measured::Measured;
 use super::range::Model;
 use super::range_coded::RangeCoded;
+use super::reading::{Halt, Reading};
 use super::sampling::{Mend, Proposed, Revised, Sometimes};
-use super::transformed::{Transform, Transformed};
 use super::scoped::{AtMost, Backward, Blamed, InputHashed, Named, OutputHashed, Scoped, Withheld};
+use super::transformed::{Transform, Transformed};
 use super::whole::Syntax;
 use super::writing::Writing;
 use crate::{Reason, Rng, Rule, Violation};
@@ -144,7 +144,10 @@ pub trait Producer: Sized {
     }
 
     /// See [`Decide::mended_by`](crate::Decide::mended_by).
-    fn mended_by<F: Fn(Self::Value) -> Option<Self::Value>>(self, mend: F) -> Revised<Self, Mend<F>> {
+    fn mended_by<F: Fn(Self::Value) -> Option<Self::Value>>(
+        self,
+        mend: F,
+    ) -> Revised<Self, Mend<F>> {
         Revised(self, Mend(mend))
     }
 

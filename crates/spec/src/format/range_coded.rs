@@ -16,6 +16,9 @@ pub struct RangeCoded<P> {
     model: Model,
 }
 
+/// A value with the last `code`, and a meaning with the last model.
+type Coded<V, M> = ((V, u32), (M, Model));
+
 /// See [`RangeCoded::flushed`].
 #[derive(Clone, Debug)]
 pub struct Flushed<P>(RangeCoded<P>);
@@ -49,7 +52,7 @@ impl<P: Producer> RangeCoded<P> {
         (out, shared): (&mut Writing, &mut S),
         inner: impl FnOnce(&mut Writing, &mut S) -> Result<(V, P::Meaning), Violation>,
         code: impl FnOnce(u32, &mut S) -> u32,
-    ) -> Result<((V, u32), (P::Meaning, Model)), Violation> {
+    ) -> Result<Coded<V, P::Meaning>, Violation> {
         let start = out.position();
         ensure(out.decided.is_none(), || Violation::from(WRONG_MEDIUM).offset_by(start))?;
         let outer = core::mem::replace(&mut out.bits, Writer::new(BitOrder::MsbFirst));
@@ -67,12 +70,22 @@ impl<P: Producer> RangeCoded<P> {
         coded.map_err(|fault| fault.at(start))
     }
 
-    fn write_with(&self, value: &P::Value, code: u32, out: &mut Writing) -> Result<(P::Meaning, Model), Violation> {
+    fn write_with(
+        &self,
+        value: &P::Value,
+        code: u32,
+        out: &mut Writing,
+    ) -> Result<(P::Meaning, Model), Violation> {
         let inner = |out: &mut Writing, (): &mut ()| Ok(((), self.inner.write(value, out)?));
         Ok(self.written((out, &mut ()), inner, |_, ()| code)?.1)
     }
 
-    fn draw_with(&self, code: impl FnOnce(u32, &mut Rng) -> u32, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    fn draw_with(
+        &self,
+        code: impl FnOnce(u32, &mut Rng) -> u32,
+        rng: &mut Rng,
+        out: &mut Writing,
+    ) -> Option<Both<Self>> {
         // The bits so far count against the sample's size in there too.
         let used = out.position() / 8;
         let inner = |out: &mut Writing, rng: &mut Rng| {
@@ -95,7 +108,8 @@ impl<P: Producer> Producer for RangeCoded<P> {
             |_| None,
             |reading, kept: &mut Option<Decoder>| {
                 let mut input = reading.input;
-                reading.run.coder = Some(kept.take().map_or_else(|| Decoder::start(&self.model, &mut input), Ok)?);
+                reading.run.coder =
+                    Some(kept.take().map_or_else(|| Decoder::start(&self.model, &mut input), Ok)?);
                 reading.input.catch_up(&input);
                 let result = self.inner.read(reading, ForDecisions(cpu));
                 *kept = reading.run.coder.take();
@@ -107,7 +121,11 @@ impl<P: Producer> Producer for RangeCoded<P> {
         )
     }
 
-    fn write(&self, (value, code): &Self::Value, out: &mut Writing) -> Result<Self::Meaning, Violation> {
+    fn write(
+        &self,
+        (value, code): &Self::Value,
+        out: &mut Writing,
+    ) -> Result<Self::Meaning, Violation> {
         self.write_with(value, *code, out)
     }
 
@@ -126,7 +144,9 @@ impl<P: Producer> Producer for Flushed<P> {
         let ((value, code), meaning) = self.0.read(reading, cpu)?;
         // `code` comes from the last four bytes.
         let last = reading.input.position() - 32;
-        ensure(code == 0, || Violation::from(BAD_RANGE_CODE).with_hex("remainder", code).offset_by(last))?;
+        ensure(code == 0, || {
+            Violation::from(BAD_RANGE_CODE).with_hex("remainder", code).offset_by(last)
+        })?;
         Ok((value, meaning))
     }
 
@@ -141,7 +161,11 @@ impl<P: Producer> Producer for Flushed<P> {
 
 impl Reading<'_, '_> {
     /// Reads a field of decisions. If input is missing, it is read again from its start.
-    pub(super) fn decisions(&mut self, width: u32, context: &dyn Fn(u32, u32) -> Option<usize>) -> Result<u32, Halt> {
+    pub(super) fn decisions(
+        &mut self,
+        width: u32,
+        context: &dyn Fn(u32, u32) -> Option<usize>,
+    ) -> Result<u32, Halt> {
         let astray = || Violation::from(WRONG_MEDIUM).offset_by(self.input.position());
         let coder = self.run.coder.as_mut().ok_or_else(astray)?;
         Ok(coder.decide(width, context, &mut self.input)?)
@@ -153,13 +177,20 @@ impl Reading<'_, '_> {
 }
 
 #[allow(missing_docs)]
-pub fn write_decisions<D: Decisions>(field: &D, value: &D::Value, out: &mut Writing) -> Result<(), Violation> {
+pub fn write_decisions<D: Decisions>(
+    field: &D,
+    value: &D::Value,
+    out: &mut Writing,
+) -> Result<(), Violation> {
     let (start, width, bits) = (out.position(), field.width(), field.bits(value));
     ensure(bits >> width == 0, || NO_ENCODING.with("value", bits).offset_by(start))?;
-    let decided = out.decided.as_mut().ok_or_else(|| Violation::from(WRONG_MEDIUM).offset_by(start))?;
+    let decided =
+        out.decided.as_mut().ok_or_else(|| Violation::from(WRONG_MEDIUM).offset_by(start))?;
     let last = 1 << width | bits;
     (0..width).try_for_each(|depth| {
         let (node, bit) = (last >> (width - depth), last >> (width - depth - 1) & 1 == 1);
-        decided.push(field.context(node, depth), bit, &mut out.bits).map_err(|fault| fault.offset_by(start))
+        decided
+            .push(field.context(node, depth), bit, &mut out.bits)
+            .map_err(|fault| fault.offset_by(start))
     })
 }

@@ -118,7 +118,15 @@ pub(super) struct Scope<'a> {
 impl Scope<'_> {
     pub fn new(is_closed: bool, can_resume: bool) -> Self {
         let (needs_input, is_transformed) = (false, false);
-        Self { is_closed, can_resume, needs_input, top: None, observer: None, is_transformed, adopted: None }
+        Self {
+            is_closed,
+            can_resume,
+            needs_input,
+            top: None,
+            observer: None,
+            is_transformed,
+            adopted: None,
+        }
     }
 }
 
@@ -289,7 +297,7 @@ impl Reading<'_, '_> {
                 }
                 trace::Event::Number(number) => self.show(|| Event::Number(number)),
                 trace::Event::Bytes(first, len) => self.show(|| Event::Bytes(&first, len as u64)),
-                trace::Event::Offered(_) | trace::Event::Passed(_) => {}
+                _ => {}
             }
         }
     }

@@ -29,6 +29,8 @@ pub struct Settings {
     pub max_output: u64,
     /// A match from further back is the violation `window-too-large`. [`DEFAULT_MAX_WINDOW`] by default.
     pub max_window: u64,
+    /// How much output there is, if an archive says so. Only a format that has no end of its own needs it.
+    pub output_size: Option<u64>,
 }
 
 impl Default for Settings {
@@ -39,6 +41,7 @@ impl Default for Settings {
             is_dictionary_plain: false,
             max_output: u64::MAX,
             max_window: DEFAULT_MAX_WINDOW,
+            output_size: None,
         }
     }
 }
@@ -79,8 +82,9 @@ impl Settings {
 /// however large their dictionary is.
 impl PartialEq for Settings {
     fn eq(&self, other: &Self) -> bool {
-        let numbers =
-            |it: &Self| (it.profile, it.is_dictionary_plain, it.max_output, it.max_window);
+        let numbers = |it: &Self| {
+            (it.profile, it.is_dictionary_plain, it.max_output, it.max_window, it.output_size)
+        };
         numbers(self) == numbers(other)
             && (Arc::ptr_eq(&self.dictionary, &other.dictionary)
                 || self.dictionary == other.dictionary)

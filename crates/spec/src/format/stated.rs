@@ -95,7 +95,9 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for Held<'_, R, SizeOf> {
                         .with("size", size)
                         .offset_by(reading.input.position())
                         .into()),
-                    Err(Halt::NeedsInput(want)) if is_closed => Err(overrun(want.into(), size).into()),
+                    Err(Halt::NeedsInput(want)) if is_closed => {
+                        Err(overrun(want.into(), size).into())
+                    }
                     result => result,
                 }
             },
@@ -146,7 +148,7 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for Held<'_, R, LengthOf>
         out: &mut Writing,
         inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
-        let (start, both) = (out.output.len(), out.to_length(inner)?);
+        let (start, both) = (out.output.len(), out.with_length(inner)?);
         self.fill(out.output.len() - start, out).map(|()| both)
     }
 }

@@ -71,7 +71,8 @@ pub trait YieldSource {
     fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, Self::Error>;
     /// Fails unless `look` can show the output's bytes.
     fn need_bytes(&mut self) -> Result<(), Self::Error>;
-    fn decide<D: Decisions>(&mut self, step: u64, field: &D) -> Result<(D::Value, ()), Self::Error>;
+    fn decide<D: Decisions>(&mut self, step: u64, field: &D)
+    -> Result<(D::Value, ()), Self::Error>;
 
     /// A violation lies at `bit`.
     fn put<T: Piece>(
@@ -138,7 +139,8 @@ impl<C: Cpu> YieldSource for Careful<'_, '_, '_, C> {
 
     fn decide<D: Decisions>(&mut self, _: u64, field: &D) -> Result<(D::Value, ()), Halt> {
         self.0.once(|reading| {
-            let bits = reading.decisions(field.width(), &|node, depth| field.context(node, depth))?;
+            let bits =
+                reading.decisions(field.width(), &|node, depth| field.context(node, depth))?;
             reading.note_number(field.value(bits).into());
             Ok((field.value(bits), ()))
         })

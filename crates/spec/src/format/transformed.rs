@@ -135,11 +135,13 @@ impl<P: Producer, T: Transform> Transformed<P, T> {
         cpu: impl Cpu,
     ) -> Result<Both<P>, Halt> {
         let (records, mut wanting) = (reading.run.journal.passed(), None);
-        let pass_on = |reading: &mut Reading<'_, '_>, step: &mut dyn FnMut(&mut Outlet<'_>) -> Result<bool, Violation>| {
-            let (len, result) = (reading.run.output.len(), step(&mut reading.run.output));
-            reading.show_late_output(len, Origin::Computed);
-            result.map_err(|fault| fault.offset_by(*start))
-        };
+        let pass_on =
+            |reading: &mut Reading<'_, '_>,
+             step: &mut dyn FnMut(&mut Outlet<'_>) -> Result<bool, Violation>| {
+                let (len, result) = (reading.run.output.len(), step(&mut reading.run.output));
+                reading.show_late_output(len, Origin::Computed);
+                result.map_err(|fault| fault.offset_by(*start))
+            };
         loop {
             while pass_on(reading, &mut |target| pipe.advance(target))? {
                 reading.room()?;
@@ -157,10 +159,15 @@ impl<P: Producer, T: Transform> Transformed<P, T> {
             pipe.source.window.make_room(pipe.taken);
             let step = if reading.scope.observer.is_some() { 1 } else { STEP };
             let (scope, goal) = (reading.scope, reading.run.goal);
-            reading.scope = Scope { can_resume: true, needs_input: true, is_transformed: true, ..scope };
+            reading.scope =
+                Scope { can_resume: true, needs_input: true, is_transformed: true, ..scope };
             reading.run.goal = pipe.source.len() + step;
             reading.run.journal.rewind_to(records);
-            let result = pipe.exchanged(reading, |reading| &mut reading.run.output, |reading| self.inner.read(reading, cpu));
+            let result = pipe.exchanged(
+                reading,
+                |reading| &mut reading.run.output,
+                |reading| self.inner.read(reading, cpu),
+            );
             (reading.scope, reading.run.goal) = (scope, goal);
             match result {
                 Ok(both) => *outcome = Some(Ok(both)),

@@ -12,6 +12,7 @@ use crate::backref::window::Buffer;
 use crate::combinator::TRIES;
 use crate::pull::Supply;
 use crate::reason::{NO_ENCODING, TRAILING_GARBAGE};
+use crate::trace::Trace;
 use crate::{BitOrder, Cursor, Decide, Relation, Rng, Stop, Violation, Writer, ensure};
 
 /// No sample stands for more output.
@@ -86,8 +87,18 @@ impl<P: Producer, C: Cpu> WholeFile<P, C> {
     }
 
     pub(super) fn resolve_up_to(&self, file: &[u8], max_output: u64) -> Resolved<P::Value> {
+        self.resolve_traced(file, max_output, None)
+    }
+
+    pub(super) fn resolve_traced(
+        &self,
+        file: &[u8],
+        max_output: u64,
+        trace: Option<&Trace>,
+    ) -> Resolved<P::Value> {
         let mut run = Run::new(self.outlet(max_output), true);
         let input = Cursor::new(file, self.packing);
+        let input = trace.map_or(input, |trace| input.traced(trace));
         let mut reading = Reading { input, run: &mut run, scope: Scope::new(true, false) };
         let answer = self.rules.read(&mut reading, self.cpu).map_err(Halt::into_stop);
         let end = reading.input.position().div_ceil(8);
@@ -114,15 +125,26 @@ impl<P: Producer, C: Cpu> WholeFile<P, C> {
 
     /// Draws a valid file, rare corners included. `None` if it finds none.
     pub fn sample(&self, rng: &mut Rng) -> Option<Sample<P::Value>> {
-        rng.sample(&mut Writer::default(), |rng, _| {
-            let mut out = Writing::new(Writer::new(self.packing), self.outlet(MAX_SAMPLE_OUTPUT));
-            let tree = draw_closed(&self.rules, rng, &mut out, fill_byte)?;
-            Some(Sample {
-                tree,
-                file: out.bits.into_bytes(),
-                output: out.output.window.into_bytes(),
+        let draw = |rng: &mut Rng| {
+            rng.sample(&mut Writer::default(), |rng, _| {
+                let mut out =
+                    Writing::new(Writer::new(self.packing), self.outlet(MAX_SAMPLE_OUTPUT));
+                let tree = draw_closed(&self.rules, rng, &mut out, fill_byte)?;
+                Some(Sample {
+                    tree,
+                    file: out.bits.into_bytes(),
+                    output: out.output.window.into_bytes(),
+                })
             })
-        })
+        };
+        // A file with no output tests little, so it gets up to two more chances.
+        let mut sample = draw(rng)?;
+        for _ in 0..2 {
+            if sample.output.is_empty() {
+                sample = draw(rng).filter(|other| !other.output.is_empty()).unwrap_or(sample);
+            }
+        }
+        Some(sample)
     }
 }
 

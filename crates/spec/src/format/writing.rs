@@ -58,12 +58,28 @@ pub struct Bookmark {
 impl Writing {
     pub(super) fn new(bits: Writer, output: Outlet<'static>) -> Self {
         let (claims, places) = (Vec::new(), Vec::new());
-        Self { bits, output, claims, places, lengths: Lengths::ANY, decided: None, is_astray: false }
+        Self {
+            bits,
+            output,
+            claims,
+            places,
+            lengths: Lengths::ANY,
+            decided: None,
+            is_astray: false,
+        }
     }
 
     pub fn bookmark(&self) -> Bookmark {
         let (claims, places) = (self.claims.len(), self.places.len());
-        Bookmark { position: self.position(), output: self.output.checkpoint(), claims, places, lengths: self.lengths, code_claims: self.decided.as_ref().map_or(0, Decided::claims), is_astray: self.is_astray }
+        Bookmark {
+            position: self.position(),
+            output: self.output.checkpoint(),
+            claims,
+            places,
+            lengths: self.lengths,
+            code_claims: self.decided.as_ref().map_or(0, Decided::claims),
+            is_astray: self.is_astray,
+        }
     }
 
     pub fn go_back(&mut self, to: &Bookmark) {
@@ -97,7 +113,7 @@ impl Writing {
     }
 
     /// Runs `write`, after which the output ends for all that it has claimed.
-    pub(super) fn to_length<T>(
+    pub(super) fn with_length<T>(
         &mut self,
         write: impl FnOnce(&mut Self) -> Result<T, Violation>,
     ) -> Result<T, Violation> {
@@ -123,7 +139,7 @@ impl Writing {
         &mut self,
         write: impl FnOnce(&mut Self) -> Result<T, Violation>,
     ) -> Result<T, Violation> {
-        self.to_length(|out| {
+        self.with_length(|out| {
             let result = write(out)?;
             ensure(!out.is_full(), || NO_ENCODING)?;
             out.lengths = Lengths::ANY;
@@ -179,14 +195,23 @@ impl Writing {
         rng: &mut Rng,
         mut draw: impl FnMut(&mut Rng, &mut Self) -> Option<T>,
     ) -> Option<T> {
-        let start = self.bookmark();
-        rng.retry(tries, &mut Writer::default(), |rng, _| {
-            let drawn = draw(rng, self);
-            if drawn.is_none() {
-                self.go_back(&start);
+        let (start, mut is_first) = (self.bookmark(), true);
+        let undo = |out: &mut Self, rng: &mut Rng| {
+            // Output is mostly copied, which is quick.
+            let output = out.output.len().saturating_sub(start.output.len) / 16;
+            rng.charge_bytes(out.position().saturating_sub(start.position) / 8 + output);
+            out.go_back(&start);
+        };
+        let drawn = rng.retry(tries, &mut Writer::default(), |rng, _| {
+            if !core::mem::take(&mut is_first) {
+                undo(self, rng);
             }
-            drawn
-        })
+            draw(rng, self)
+        });
+        if drawn.is_none() {
+            undo(self, rng);
+        }
+        drawn
     }
 }
 

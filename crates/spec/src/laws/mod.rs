@@ -38,6 +38,7 @@
 //! ```
 
 mod decidable;
+mod edges;
 mod files;
 mod law;
 mod monad;
@@ -65,8 +66,13 @@ use sweep::Sweep;
 /// The most steps that a counterexample is shrunk by.
 const MAX_SHRINK_STEPS: usize = 2000;
 
-/// For each sample, the sweep may take about this many random numbers.
-const SWEEP_WORK_PER_SAMPLE: u64 = 10_000;
+/// For each sample, the sweep may do about this much work, and the search for edges this much.
+const SWEEP_WORK_PER_SAMPLE: u64 = 16_000;
+const EDGE_WORK_PER_SAMPLE: u64 = 4_000;
+
+const SURVEY_ROUNDS: usize = 20;
+/// A survey's samples may be 2 to the power of this times its size.
+const MAX_DOUBLINGS: u32 = 10;
 
 /// Checks every law of a relation with the default [`LawKit`].
 pub fn check<R>(relation: &R) -> Result<Coverage, Counterexample>
@@ -212,6 +218,33 @@ impl LawKit {
         Ok(Coverage { encodings: files.valid, decisions: files.readings, unreached: 0 })
     }
 
+    /// Says which rules and branches a format's samples reach. It draws from one generator, which steers
+    /// towards new branches. While some are left it goes on, with larger sizes too, for up to 20 times
+    /// the number of [`samples`](Self::samples).
+    ///
+    /// ```
+    /// use relflate_spec::{format::*, laws::LawKit};
+    ///
+    /// let pairs = WholeFile::new(many(literals(2).named("pair")), BitOrder::LsbFirst);
+    /// assert!(LawKit::new().survey_format(&pairs.into()).matches("pair") > 200);
+    /// ```
+    pub fn survey_format(&self, rules: &FileRules) -> Survey {
+        let (mut tally, mut rng) = (Tally::default(), self.frame(0).rng());
+        for index in 0..self.samples.saturating_mul(SURVEY_ROUNDS) {
+            if index >= self.samples && tally.is_complete() {
+                break;
+            }
+            // A size that is twice as large comes half as often.
+            let doublings = (index + 1).trailing_zeros().min(MAX_DOUBLINGS);
+            rng = rng.with_size(self.size.saturating_mul(1 << doublings));
+            let Some(sample) = rules.sample(&mut rng) else { continue };
+            tally.add_trace(rules.trace(&sample.file));
+            tally.longest = tally.longest.max(sample.file.len());
+            tally.coverage.encodings += 1;
+        }
+        tally.into_survey()
+    }
+
     /// Checks the decoder's law on one file, which may be invalid, as suits a fuzzer. It holds all the
     /// output that `rules` allow.
     pub fn check_file(&self, rules: &FileRules, file: &[u8]) -> Result<(), Counterexample> {
@@ -270,6 +303,8 @@ impl LawKit {
         let subject = Subject::new(relation, self.frame(0));
         let budget = SWEEP_WORK_PER_SAMPLE.saturating_mul(self.samples as u64);
         Sweep::new(&subject, &mut tally).run(self.unaligned(false).sample_sizes(), budget)?;
+        let budget = EDGE_WORK_PER_SAMPLE.saturating_mul(self.samples as u64);
+        edges::search(&subject, self.unaligned(false).sample_sizes(), budget)?;
         tally.coverage.decisions += subject.decisions();
         Ok(tally.into_survey())
     }

@@ -6,7 +6,7 @@ use core::fmt;
 
 use super::Coverage;
 use crate::probe::Probe;
-use crate::trace::{Event, Site};
+use crate::trace::{Alternative, Event, Site};
 
 /// A guard that chance has failed this often, and that nothing has passed, hides what is behind it.
 const HOPELESS_TRIES: u32 = 64;
@@ -80,7 +80,8 @@ pub enum Unreached {
     },
     /// An arm of a `match` or an `if` in the notation.
     Branch(&'static core::panic::Location<'static>),
-    /// A side of an `Either`, or the field of a `when`, described by its type.
+    /// A side of an `Either`, or the field of a `when`, described by its type. A `when` has its place in
+    /// the source too.
     Alternative(String),
     /// A named rule that was begun, but never matched.
     Rule(&'static str),
@@ -119,7 +120,7 @@ pub(super) struct Tally {
     /// In a whole encoding, and in any draw.
     passed: BTreeSet<Site>,
     passed_once: BTreeSet<Site>,
-    alternatives: BTreeMap<(&'static str, &'static str), bool>,
+    alternatives: BTreeMap<Alternative, bool>,
 }
 
 impl Tally {
@@ -145,9 +146,17 @@ impl Tally {
                 Event::Left(span) => *self.rules.entry(span.rule.name()).or_default() += 1,
                 Event::Offered(site) => _ = self.offered.insert(site),
                 Event::Passed(site) => _ = self.passed.insert(site),
+                Event::Met(part, is_taken) => {
+                    *self.alternatives.entry(part).or_default() |= is_taken
+                }
                 _ => {}
             }
         }
+    }
+
+    /// Whether every part that a trace has passed by has been taken in another.
+    pub fn is_complete(&self) -> bool {
+        self.offered.is_subset(&self.passed) && self.alternatives.values().all(|&is_taken| is_taken)
     }
 
     pub fn into_survey(self) -> Survey {
@@ -159,8 +168,9 @@ impl Tally {
                 tries: if self.passed_once.contains(at) { 0 } else { tries },
             }))
             .chain(self.offered.difference(&self.passed).map(|at| Unreached::Branch(at)))
-            .chain(untaken.map(|((whole, side), _)| {
-                Unreached::Alternative(format!("{side} {}", without_paths(whole)))
+            .chain(untaken.map(|((side, whole, site), _)| {
+                let place = site.map(|site| format!(" at {site}")).unwrap_or_default();
+                Unreached::Alternative(format!("{side} {}{place}", without_paths(whole)))
             }))
             .chain(
                 self.rules

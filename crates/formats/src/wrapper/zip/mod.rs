@@ -207,6 +207,7 @@ impl<R: Read> Zip<R> {
         self.open = Some(Open::new(local, offset, self.start, listed));
         Entry {
             method: local.other_method(),
+            size: local.other_method().and(local.declared().or(listed)).map(|sizes| sizes.plain),
             ..Entry::new(local.name(), self.start, local.content())
         }
     }

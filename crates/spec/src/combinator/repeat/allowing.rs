@@ -48,11 +48,21 @@ impl<P: Plan> Plan for Allowing<P> {
 }
 
 impl<P: TwoWayPlan> TwoWayPlan for Allowing<P> {
-    fn write(&self, state: &mut P::State, item: &P::Item, out: &mut Writer) -> Result<(), Violation> {
+    fn write(
+        &self,
+        state: &mut P::State,
+        item: &P::Item,
+        out: &mut Writer,
+    ) -> Result<(), Violation> {
         self.plan.write(state, item, out)
     }
 
-    fn draw(&self, state: &P::State, rng: &mut Rng, out: &mut Writer) -> Option<(P::Item, P::State)> {
+    fn draw(
+        &self,
+        state: &P::State,
+        rng: &mut Rng,
+        out: &mut Writer,
+    ) -> Option<(P::Item, P::State)> {
         self.plan.draw(state, rng, out)
     }
 }

@@ -71,7 +71,10 @@ impl<R: Decide, F: Fn(usize) -> R> Stepwise for Indexed<F> {
 /// assert_eq!(collected(2, |_| exponent()).meaning_of(&vec![3, 10])?, [8, 1024]);
 /// # Ok::<(), Violation>(())
 /// ```
-pub fn collected<R: Meaningful<Meaning: Clone>, F: Fn(usize) -> R>(count: usize, item: F) -> Collected<F> {
+pub fn collected<R: Meaningful<Meaning: Clone>, F: Fn(usize) -> R>(
+    count: usize,
+    item: F,
+) -> Collected<F> {
     Collected(Collecting(Indexed { count, item }))
 }
 
@@ -128,8 +131,11 @@ impl<R: Meaningful<Meaning: Clone>, F: Fn(usize) -> R> Plan for &Collecting<F> {
 
     fn pull(&self, meanings: &mut Self::State, input: &mut dyn Supply) -> Result<R::Value, Stop> {
         let next = (self.0.item)(meanings.len);
-        let (value, meaning) =
-            read_or_pull(input, |input| next.read_meaning(input), |input| next.pull_meaning(input))?;
+        let (value, meaning) = read_or_pull(
+            input,
+            |input| next.read_meaning(input),
+            |input| next.pull_meaning(input),
+        )?;
         meanings.push(meaning);
         Ok(value)
     }
@@ -140,11 +146,21 @@ impl<R: Meaningful<Meaning: Clone>, F: Fn(usize) -> R> Plan for &Collecting<F> {
 }
 
 impl<R: Meaningful<Meaning: Clone>, F: Fn(usize) -> R> TwoWayPlan for &Collecting<F> {
-    fn write(&self, meanings: &mut Self::State, item: &R::Value, out: &mut Writer) -> Result<(), Violation> {
+    fn write(
+        &self,
+        meanings: &mut Self::State,
+        item: &R::Value,
+        out: &mut Writer,
+    ) -> Result<(), Violation> {
         (self.0.item)(meanings.len).write_meaning(item, out).map(|meaning| meanings.push(meaning))
     }
 
-    fn draw(&self, meanings: &Self::State, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, Self::State)> {
+    fn draw(
+        &self,
+        meanings: &Self::State,
+        rng: &mut Rng,
+        out: &mut Writer,
+    ) -> Option<(R::Value, Self::State)> {
         rng.next_item();
         let (value, meaning) = (self.0.item)(meanings.len).draw_meaning(rng, out)?;
         let mut meanings = meanings.clone();
@@ -166,7 +182,11 @@ impl<R: Meaningful<Meaning: Clone>, F: Fn(usize) -> R> Meaningful for Collected<
         Repeat::new(&self.0).pull_meaning(input).map(|(items, all)| (items, all.into_vec()))
     }
 
-    fn write_meaning(&self, items: &Vec<R::Value>, out: &mut Writer) -> Result<Self::Meaning, Violation> {
+    fn write_meaning(
+        &self,
+        items: &Vec<R::Value>,
+        out: &mut Writer,
+    ) -> Result<Self::Meaning, Violation> {
         Repeat::new(&self.0).write_meaning(items, out).map(Meanings::into_vec)
     }
 

@@ -2,9 +2,9 @@
 
 mod allowing;
 mod chained;
+mod fill;
 #[cfg(feature = "format")]
 mod indexed;
-mod fill;
 mod items;
 mod kinds;
 mod marked;
@@ -14,15 +14,15 @@ mod rest;
 use alloc::vec::Vec;
 
 pub use allowing::Allowing;
-#[cfg(feature = "format")]
-pub use indexed::{Collected, Indexed, collected, indexed};
-#[cfg(feature = "format")]
-pub(crate) use plan::MAX_EMPTY_ITEMS;
 pub use chained::{Chained, Link, chained};
 pub use fill::{Fill, Filling, fill, fill_with};
+#[cfg(feature = "format")]
+pub use indexed::{Collected, Indexed, collected, indexed};
 pub use items::{Items, Repetition};
 pub use kinds::{Budget, Count, Each, Scan, Unfold, Until, budget, count, scan, unfold, until};
 pub use marked::EndedBy;
+#[cfg(feature = "format")]
+pub(crate) use plan::MAX_EMPTY_ITEMS;
 pub(crate) use plan::TwoWayPlan;
 use plan::{Extent, Plan};
 pub use rest::{Fitting, Rest, RestOf, rest_of, rest_with, while_they_fit};
@@ -31,7 +31,6 @@ use super::{TRIES, no_encoding};
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
 use crate::{Cursor, Decide, Meaningful, Relation, Rng, Stop, Violation, Writer, ensure, reason};
-
 
 /// Counts the items that take no bits.
 #[derive(Clone, Copy, Debug)]
@@ -160,7 +159,8 @@ impl<P: Plan> Repeat<P> {
     }
 
     fn pull_all(&self, input: &mut dyn Supply) -> Result<(Vec<P::Item>, P::State), Stop> {
-        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::of(&self.plan));
+        let (mut items, mut state, mut idle) =
+            (Vec::new(), self.plan.start(), Idle::of(&self.plan));
         while !self.plan.is_done(&state) {
             // Items that have arrived whole need no more than `read`.
             let mut cursor = input.cursor();
@@ -255,7 +255,8 @@ impl<P: TwoWayPlan> Repeat<P> {
         rng: &mut Rng,
         out: &mut Writer,
     ) -> Option<(Vec<P::Item>, P::State)> {
-        let (mut items, mut state, mut idle) = (Vec::new(), self.plan.start(), Idle::of(&self.plan));
+        let (mut items, mut state, mut idle) =
+            (Vec::new(), self.plan.start(), Idle::of(&self.plan));
         let (excess, mut can_end_at_will) = (rng.excess(out), true);
         while !self.plan.is_done(&state) {
             if rng.gives_up(items.len().saturating_sub(aim), rng.excess(out).saturating_sub(excess))

@@ -4,12 +4,12 @@ use alloc::vec::Vec;
 
 use super::ending::Ending;
 use super::{Many, NextItem};
+use crate::Rng;
 use crate::combinator::{Idle, TRIES};
 use crate::format::ahead::Subject;
 use crate::format::journal::Keep;
 use crate::format::producer::{Both, Producer};
 use crate::format::writing::Writing;
-use crate::Rng;
 
 impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, End> {
     /// An item and the state after it, which ends the repetition if that is the `wish`.
@@ -27,15 +27,16 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
             let (item, after) = self.next.with(state.clone(), |item| item.draw(rng, out))?;
             let is_wished = wish.is_none_or(|end| end == self.end.is_done(&after));
             let is_seen = match condition.map(|ahead| ahead.0) {
- Some(Subject::Input(bits)) => bits.holds(out.since(start)),
- _ => true,
-};
+                Some(Subject::Input(bits)) => bits.holds(out.since(start)),
+                _ => true,
+            };
             (is_wished && is_seen).then_some((item, after))
         })
     }
 
     pub(super) fn draw_items(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
-        let (mut items, mut state, mut idle) = (Vec::new(), self.start.clone(), Idle::up_to(self.max_idle));
+        let (mut items, mut state, mut idle) =
+            (Vec::new(), self.start.clone(), Idle::up_to(self.max_idle));
         let (aim, excess, mut can_end_at_will) = (rng.item_count(out), rng.excess(out), true);
         let count = self.end.count(&state).try_into().ok()?;
         rng.affords(count).then_some(())?;

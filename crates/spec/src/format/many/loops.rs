@@ -37,14 +37,19 @@ fn split<'a>(output: &'a mut Outlet<'_>, goal: u64) -> (Split<'a>, Counts) {
 impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, End> {
     /// The state after one more item.
     #[inline(always)]
-    fn after_item(next: &impl NextItem<State>, state: &State, fast: &mut Fast<'_, '_>) -> Option<State> {
+    fn after_item(
+        next: &impl NextItem<State>,
+        state: &State,
+        fast: &mut Fast<'_, '_>,
+    ) -> Option<State> {
         let (_, after) = next.with(
             state.clone(),
             #[inline(always)]
             |item| item.read_fast(fast),
         )?;
         // An item that gets nowhere has to be counted or refused, which the careful reading does.
-        (!End::BY_INPUT && fast.output.has_grown || !End::BY_OUTPUT && fast.input.has_moved()).then_some(after)
+        (!End::BY_INPUT && fast.output.has_grown || !End::BY_OUTPUT && fast.input.has_moved())
+            .then_some(after)
     }
 
     #[inline(always)]
@@ -56,7 +61,13 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
 
     /// Reads one item, or else leaves all as it was.
     #[inline(always)]
-    fn fast_item(&self, next: &impl NextItem<State>, state: &mut State, fast: &mut Fast<'_, '_>, is_tight: bool) -> bool {
+    fn fast_item(
+        &self,
+        next: &impl NextItem<State>,
+        state: &mut State,
+        fast: &mut Fast<'_, '_>,
+        is_tight: bool,
+    ) -> bool {
         let (input, at) = (fast.input, fast.output.at);
         if self.has_item(state, fast, is_tight)
             && let Some(after) = Self::after_item(next, state, fast)
@@ -111,7 +122,12 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
     }
 
     /// Reads as many items as the fast reading can, and says whether there were any.
-    pub(super) fn read_fast_items<C: Cpu>(&self, state: &mut State, reading: &mut Reading<'_, '_>, cpu: C) -> bool {
+    pub(super) fn read_fast_items<C: Cpu>(
+        &self,
+        state: &mut State,
+        reading: &mut Reading<'_, '_>,
+        cpu: C,
+    ) -> bool {
         if C::IS_RANGE_CODED {
             self.read_decided_items(state, reading, cpu).is_some()
         } else {
@@ -119,7 +135,12 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         }
     }
 
-    fn read_plain_items(&self, state: &mut State, reading: &mut Reading<'_, '_>, cpu: impl Cpu) -> bool {
+    fn read_plain_items(
+        &self,
+        state: &mut State,
+        reading: &mut Reading<'_, '_>,
+        cpu: impl Cpu,
+    ) -> bool {
         let (first, goal) = (reading.input.position(), reading.goal());
         let Reading { input, run, .. } = reading;
         let (len, (split, counts)) = (run.output.len(), split(&mut run.output, goal));
@@ -174,8 +195,14 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         }
     }
 
-    fn read_decided_items(&self, state: &mut State, reading: &mut Reading<'_, '_>, cpu: impl Cpu) -> Option<()> {
-        let (goal, margin) = (reading.goal(), if reading.scope.is_closed { 0 } else { INPUT_MARGIN });
+    fn read_decided_items(
+        &self,
+        state: &mut State,
+        reading: &mut Reading<'_, '_>,
+        cpu: impl Cpu,
+    ) -> Option<()> {
+        let (goal, margin) =
+            (reading.goal(), if reading.scope.is_closed { 0 } else { INPUT_MARGIN });
         let Reading { input, run, .. } = reading;
         let (coder, bytes) = (run.coder.as_mut()?, input.aligned_bytes()?);
         let (len, allowed) = (run.output.len(), run.output.end().saturating_sub(run.output.len()));
@@ -196,9 +223,14 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
             let outcome = cpu.run(
                 #[inline(always)]
                 move || {
-                    let input = FastCursor::at(&Cursor::from(&[]), BitOrder::LsbFirst, Access::ByField);
+                    let input =
+                        FastCursor::at(&Cursor::from(&[]), BitOrder::LsbFirst, Access::ByField);
                     let coder = Some(decoder.fast(bytes));
-                    self.decided_items(start, Fast { input, output: output.local(), coder }, (last_at, bytes.len() - margin))
+                    self.decided_items(
+                        start,
+                        Fast { input, output: output.local(), coder },
+                        (last_at, bytes.len() - margin),
+                    )
                 },
             );
             match outcome {

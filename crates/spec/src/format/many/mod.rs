@@ -178,7 +178,12 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
     }
 
     /// Accounts for an item at `bit`, from the progress in the input and the output before and after it.
-    fn admit(idle: &mut Idle, start: (u64, u64), end: (u64, u64), bit: u64) -> Result<(), Violation> {
+    fn admit(
+        idle: &mut Idle,
+        start: (u64, u64),
+        end: (u64, u64),
+        bit: u64,
+    ) -> Result<(), Violation> {
         ensure(!End::BY_INPUT || start.0 != end.0, || Violation::from(NO_PROGRESS).offset_by(bit))?;
         if start == end { idle.admit(bit, bit) } else { Ok(()) }
     }
@@ -205,8 +210,10 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
                 reading.room()?;
                 reading.show(|| Event::EnterItem);
             }
-            let progress = |reading: &Reading<'_, '_>| (reading.progress(), reading.run.output.len());
-            let (bit, start) = *so_far.item_start.get_or_insert((reading.input.position(), progress(reading)));
+            let progress =
+                |reading: &Reading<'_, '_>| (reading.progress(), reading.run.output.len());
+            let (bit, start) =
+                *so_far.item_start.get_or_insert((reading.input.position(), progress(reading)));
             let (item, after) =
                 self.next.with(so_far.state.clone(), |item| item.read(reading, cpu))?;
             reading.run.journal.truncate(records);

@@ -137,7 +137,10 @@ impl<const IS_REVERSED: bool> Decisions for Tree<IS_REVERSED> {
 /// bits before it.
 #[inline(always)]
 #[track_caller]
-pub fn adaptive_bits(width: u32, context: impl Fn(u32, u32) -> usize) -> impl Decisions<Value = u32> {
+pub fn adaptive_bits(
+    width: u32,
+    context: impl Fn(u32, u32) -> usize,
+) -> impl Decisions<Value = u32> {
     AdaptiveBits { width: checked(width), context }
 }
 

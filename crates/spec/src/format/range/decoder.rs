@@ -37,7 +37,15 @@ impl Decoder {
         let (range, probabilities) = (u32::MAX, model.probabilities().to_vec());
         ensure(code < range, || Violation::from(BAD_RANGE_CODE).offset_by(start))?;
         let position = input.position();
-        Ok(Self { range, code, probabilities, position, decisions: 0, saved: Vec::new(), failed_at: None })
+        Ok(Self {
+            range,
+            code,
+            probabilities,
+            position,
+            decisions: 0,
+            saved: Vec::new(),
+            failed_at: None,
+        })
     }
 
     pub fn code(&self) -> u32 {
@@ -58,7 +66,9 @@ impl Decoder {
 
     /// Fails if another field has taken bits since its latest decision.
     pub fn is_at(&self, input: &Cursor<'_>) -> Result<(), Violation> {
-        ensure(input.position() == self.position, || Violation::from(WRONG_MEDIUM).offset_by(self.position))
+        ensure(input.position() == self.position, || {
+            Violation::from(WRONG_MEDIUM).offset_by(self.position)
+        })
     }
 
     /// Makes `width` decisions, or else leaves all as it was.
@@ -72,7 +82,8 @@ impl Decoder {
         let (mut changed, before) = ([None; 32], (self.range, self.code, *input));
         let node = (0..width).try_fold(1, |node, depth| {
             let context = context(node, depth);
-            changed[depth as usize] = context.and_then(|at| Some((at, *self.probabilities.get(at)?)));
+            changed[depth as usize] =
+                context.and_then(|at| Some((at, *self.probabilities.get(at)?)));
             self.decide_one(context, input).map(|bit| node << 1 | u32::from(bit))
         });
         if node.is_err() {
@@ -98,7 +109,9 @@ impl Decoder {
         let bit = self.code >= lower;
         (self.code, self.range) = if bit { (self.code - lower, upper) } else { (self.code, lower) };
         // The halves of an odd range leave one number out.
-        ensure(self.code < self.range, || Violation::from(BAD_RANGE_CODE).offset_by(self.position))?;
+        ensure(self.code < self.range, || {
+            Violation::from(BAD_RANGE_CODE).offset_by(self.position)
+        })?;
         if self.range < LEAST_RANGE {
             (self.code, self.range) = (self.code << 8 | byte(input)?, self.range << 8);
         }
@@ -215,7 +228,8 @@ impl FastDecoder<'_, '_> {
         unrolled!(width, |depth| {
             // Both children are loaded while the decision is made.
             let is_last = depth + 1 == width;
-            let (zero, one) = if is_last { (0, 0) } else { (*tree.get(2 * node)?, *tree.get(2 * node + 1)?) };
+            let (zero, one) =
+                if is_last { (0, 0) } else { (*tree.get(2 * node)?, *tree.get(2 * node + 1)?) };
             let bit = narrow!(self, probability);
             *tree.get_mut(node)? = adapted(probability, bit);
             node = 2 * node + usize::from(bit);
@@ -226,12 +240,20 @@ impl FastDecoder<'_, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn number(&mut self, width: u32, context: &impl Fn(u32, u32) -> usize) -> Option<u32> {
+    pub(super) fn number(
+        &mut self,
+        width: u32,
+        context: &impl Fn(u32, u32) -> usize,
+    ) -> Option<u32> {
         let (mut node, mut at) = (1, context(1, 0));
         let mut probability = u32::from(*self.probabilities.get(at)?);
         unrolled!(width, |depth| {
             let is_last = depth + 1 == width;
-            let (zero, one) = if is_last { (at, at) } else { (context(2 * node, depth + 1), context(2 * node + 1, depth + 1)) };
+            let (zero, one) = if is_last {
+                (at, at)
+            } else {
+                (context(2 * node, depth + 1), context(2 * node + 1, depth + 1))
+            };
             let children = (*self.probabilities.get(zero)?, *self.probabilities.get(one)?);
             let bit = narrow!(self, probability);
             *self.probabilities.get_mut(at)? = adapted(probability, bit);

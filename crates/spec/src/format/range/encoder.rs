@@ -74,7 +74,12 @@ impl Decided {
         self.claims.truncate(claims);
     }
 
-    pub fn push(&mut self, context: Option<usize>, bit: bool, bits: &mut Writer) -> Result<(), Violation> {
+    pub fn push(
+        &mut self,
+        context: Option<usize>,
+        bit: bool,
+        bits: &mut Writer,
+    ) -> Result<(), Violation> {
         ensure(self.contexts.len() as u64 == bits.position(), || WRONG_MEDIUM)?;
         let count = self.model.probabilities().len().min(EVEN as usize);
         if let Some(context) = context {
@@ -98,7 +103,9 @@ impl Decided {
 
     /// The bytes after which a decoder has this `code`, and the model by then.
     pub fn finish(&self, mut interval: Interval, code: u32) -> Result<(Vec<u8>, Model), Violation> {
-        ensure(code < interval.range, || NO_ENCODING.with("code", code).with("range", interval.range))?;
+        ensure(code < interval.range, || {
+            NO_ENCODING.with("code", code).with("range", interval.range)
+        })?;
         interval.raise(code);
         interval.bytes.extend(interval.low.to_be_bytes());
         ensure(self.meets_claims(&interval.bytes) == Some(true), || NO_ENCODING)?;

@@ -9,7 +9,9 @@ mod decoder;
 mod encoder;
 mod model;
 
-pub use decisions::{Decisions, adaptive_bit, adaptive_bits, bit_tree, direct_bits, reverse_bit_tree};
+pub use decisions::{
+    Decisions, adaptive_bit, adaptive_bits, bit_tree, direct_bits, reverse_bit_tree,
+};
 pub(super) use decoder::Decoder;
 pub use decoder::FastDecoder;
 pub(super) use encoder::Decided;

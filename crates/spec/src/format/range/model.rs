@@ -46,7 +46,9 @@ pub(super) fn bound(range: u32, probability: u32) -> u32 {
 pub(super) fn adapted(probability: u32, bit: bool) -> u16 {
     // One shift serves both directions: rounding down towards this target is rounding up towards 0.
     let target = core::hint::select_unpredictable(bit, (1 << RATE) - 1, CERTAIN);
-    probability.wrapping_add((target.wrapping_sub(probability).cast_signed() >> RATE).cast_unsigned()) as u16
+    probability
+        .wrapping_add((target.wrapping_sub(probability).cast_signed() >> RATE).cast_unsigned())
+        as u16
 }
 
 #[cfg(test)]

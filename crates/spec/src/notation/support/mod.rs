@@ -190,7 +190,9 @@ impl<'a, T> ByReference<'a, T> for &Peek<'a, T> {
 pub fn joined<T: TryFrom<u64>>(parts: &[(u64, u32, u32)]) -> Result<T, Violation> {
     let mut number = 0;
     for &(part, shift, width) in parts {
-        crate::ensure(part <= crate::bits::low_mask(width), || reason::OUT_OF_RANGE.with("value", part))?;
+        crate::ensure(part <= crate::bits::low_mask(width), || {
+            reason::OUT_OF_RANGE.with("value", part)
+        })?;
         number |= part << shift;
     }
     T::try_from(number).map_err(|_| reason::OUT_OF_RANGE.with("value", number))
