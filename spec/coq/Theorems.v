@@ -7,7 +7,7 @@
     Backref.v, which hold only definitions. *)
 
 From Coq Require Import QArith.
-From Relflate Require Import Region Decoder Encodable Pieces Bounds Fitting Adoption.
+From Relflate Require Import Region Translated Range Decoder Encodable Pieces Bounds Fitting Adoption.
 Open Scope N_scope.
 
 (** ** 1. Relations
@@ -32,8 +32,8 @@ Theorem what_holds A B (Q : rel A) (R : A -> rel B) (O : open A) p t s :
      rev s = repeat false (N.to_nat (7 - len c mod 8)) ++ true :: c /\ fills O 0 t a c).
 Proof. now repeat apply conj. Qed.
 
-(** A [rel] carries its laws. So the next six hold for each combinator, for sized regions and
-    backward streams, and for [stream] and [member] under both profiles. *)
+(** A [rel] carries its laws. So the next six hold for each combinator, for sized regions,
+    backward streams, translated regions and range coders, and for [stream] and [member] under both profiles. *)
 Section Laws.
   Context {A : Type} (R : rel A) (p : N).
 
@@ -65,6 +65,36 @@ Section Laws.
     holds R p t a s -> holds R p u b s' -> s ++ x = s' ++ y -> (t, a) = (u, b) /\ s = s'.
   Proof. apply (strongly_unique R p (t, a) (u, b)). Qed.
 End Laws.
+
+(** A translated region is lawful, for any lawful spelling and content. It holds exactly if the content
+    does of some bytes, and the input spells those. *)
+Theorem translations_are_lawful {A} spelling tree_of (C : rel A) (R := translated spelling tree_of C) :
+  lawful (holds R) (decide R) (emit R) /\
+  forall p t a s, holds R p t a s <-> exists bytes, holds C 0 t a (bits_of bytes) /\ Spelt spelling tree_of [] p bytes s.
+Proof. split; [apply laws|easy]. Qed.
+
+(** With JPEG's stuffing, the number 0x01ff is the bytes 255, 0, 1. *)
+Example stuffing : holds (stuffed (lsb 16)) 0 [511] 511 (bits_of [255; 0; 1]).
+Proof. now apply decides_exactly. Qed.
+
+(** LZMA's range coder is lawful, for any contexts, any lawful rules on its decisions, and any bound on
+    their number. It holds exactly if the rules do of some decisions, and the input is the number that lies
+    at the tree's [code] in their interval. Any decisions and any [code] in range have such a number. *)
+Theorem range_coders_are_lawful {A} context (C : rel A) most (R := adaptively_coded context C most) :
+  lawful (holds R) (decide R) (emit R) /\
+  (forall p whole a s, holds R p whole a s <-> exists t code d, whole = t ++ [code] /\ holds C 0 t a d /\
+     (length d <= most)%nat /\ Lies s code (interval (adaptive_parts context) d)) /\
+  (forall d code, let '(low, range, n) := interval (adaptive_parts context) d in
+     code < range -> Lies (digits_msb n (low + code)) code (low, range, n)).
+Proof. split; [apply laws|]. split; [easy|]. apply spelt_out, adaptive_parts_fit. Qed.
+
+(** What [xz] writes for the text "a": a 0 for a literal, then that byte, and then the first decisions of
+    its end marker. Each has a context of its own. *)
+Example first_packet :
+  match decide (adaptively_coded (fun earlier => Some (len earlier)) (msb 11) 11) 0
+    (flat_map (digits_msb 8) [0; 48; 193; 251; 255; 255; 255]) with
+  | Yes _ decisions _ _ => decisions = 97 * 4 + 2 | _ => False end.
+Proof. now vm_compute. Qed.
 
 (** The paper's lemma, for any relation at all. *)
 Theorem strong_unique_is_left_unique_and_inextensible V (R : V -> bits -> Prop) :
@@ -337,3 +367,5 @@ Print Assumptions deflate_values_have_symbols.
 Print Assumptions deflate_tables_settle.
 Print Assumptions guesses_change_nothing.
 Print Assumptions deflate_on_threads.
+Print Assumptions translations_are_lawful.
+Print Assumptions range_coders_are_lawful.

@@ -11,9 +11,7 @@ use crate::names::{
     self, Path, held, hide, reveal, slot, statement, support, violation, yield_support,
 };
 use crate::outcome::spell;
-use crate::syntax::{
-    Body, End, Field, Kind, Origin, Step, is_variable, looks_at_bytes, output_in, variable,
-};
+use crate::syntax::{Body, End, Field, Kind, Origin, Step, is_variable, output_in, variable};
 
 pub fn inverse(body: &Body, is_open: bool, yields: bool) -> Result<TokenStream> {
     let attempts = routes(body).into_iter().map(|route| attempt(body, &route, is_open, yields));
@@ -151,10 +149,9 @@ impl Backward {
 
     /// Binds `output`, if these tokens mention it.
     fn look(&self, tokens: TokenStream) -> Option<TokenStream> {
-        let output = output_in(&tokens).filter(|_| self.yields)?;
+        let output = output_in(tokens).filter(|_| self.yields)?;
         let support = yield_support(output.span());
-        let need = looks_at_bytes(&tokens).then(|| quote!(#support::need_bytes(__out)?;));
-        Some(quote!(#need let #output = #support::look(__out);))
+        Some(quote!(let #output = #support::look(__out);))
     }
 
     fn steps(&mut self, steps: &[Step], body: &Body, route: &[usize]) -> Result<TokenStream> {

@@ -9,9 +9,7 @@ use crate::names::{
     Path, attempt, held, hide, inlined, reveal, rule_named, slot, statement, support, violation,
 };
 use crate::outcome::spell;
-use crate::syntax::{
-    Arm, Body, End, Field, Kind, Origin, Step, looks_at_bytes, output_in, variable,
-};
+use crate::syntax::{Arm, Body, End, Field, Kind, Origin, Step, output_in, variable};
 
 /// What is known at one point of a rule.
 #[derive(Clone, Default)]
@@ -80,8 +78,7 @@ impl Forward {
     /// `value`, worked out once from the output so far if it mentions that.
     fn looking(&self, value: TokenStream) -> Option<TokenStream> {
         let (output, inlined) = (output_in(&value).filter(|_| self.yields)?, inlined());
-        let need = looks_at_bytes(&value).then(|| quote!(__source.need_bytes()?;));
-        Some(quote!({ #need __source.look(#inlined |#output| #value)? }))
+        Some(quote!(__source.look(#inlined |#output| #value)?))
     }
 
     fn need_to_yield(&self, span: Span) -> Result<()> {

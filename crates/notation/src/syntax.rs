@@ -142,24 +142,6 @@ pub fn output_in(tokens: impl ToTokens) -> Option<Ident> {
     })
 }
 
-/// Whether these tokens do more with `output` than ask for its length.
-pub fn looks_at_bytes(tokens: impl ToTokens) -> bool {
-    let tokens = Vec::from_iter(tokens.into_token_stream());
-    tokens.iter().enumerate().any(|(index, token)| match token {
-        TokenTree::Ident(name) if name == "output" => {
-            let is_member = index > 0
-                && output_in(TokenStream::from_iter(
-                    tokens[index.saturating_sub(2)..=index].to_vec(),
-                ))
-                .is_none();
-            let method = tokens.get(index + 2).map(ToString::to_string).unwrap_or_default();
-            !is_member && method != "len" && method != "is_empty"
-        }
-        TokenTree::Group(group) => looks_at_bytes(group.stream()),
-        _ => false,
-    })
-}
-
 /// The name that an expression consists of, unless that is a constant's or a variant's.
 pub fn variable(expr: &Expr) -> Option<&Ident> {
     let Expr::Path(path) = expr else { return None };

@@ -106,7 +106,7 @@ impl<'a> FastOutput<'a> {
     pub(super) fn view(&self) -> Output<'_> {
         let (at, older, max_distance) = (self.at, self.older, self.max_distance);
         let behind = Behind { bytes: self.bytes, at, older, max_distance };
-        Output { len: self.before.wrapping_add(at as u64), behind }
+        Output { len: self.before.wrapping_add(at as u64), behind, has_failed: None }
     }
 
     /// A copy that a loop can keep in registers.

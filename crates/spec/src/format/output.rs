@@ -1,7 +1,9 @@
 //! The output of a run: its window, its limits, and how much of it may be handed out.
 
+use core::cell::Cell;
+
 use crate::backref::window::{Behind, Buffer, Horizon, Window};
-use crate::reason::{OUTPUT_LIMIT, OUTPUT_NOT_KEPT};
+use crate::reason::OUTPUT_LIMIT;
 use crate::{Reason, Violation, ensure};
 
 /// The offset that the output may not pass, and what to say if it would.
@@ -66,11 +68,6 @@ impl<'w> Outlet<'w> {
         Outlet { window: window.into_owned(), marks, scope, max_output, stated_end }
     }
 
-    /// Whether a rule can be shown its bytes.
-    pub fn show_bytes(&self) -> Result<(), Violation> {
-        ensure(self.window.has_bytes(), || OUTPUT_NOT_KEPT)
-    }
-
     #[inline]
     pub fn len(&self) -> u64 {
         self.window.len()
@@ -126,8 +123,15 @@ impl<'w> Outlet<'w> {
         (self.marks.checked, self.marks.settled) = (self.len(), self.len());
     }
 
-    pub fn view(&self) -> Output<'_> {
-        Output { len: self.len() - self.marks.entry, behind: self.window.behind() }
+    /// How much of it rules see.
+    pub fn seen(&self) -> u64 {
+        self.len() - self.marks.entry
+    }
+
+    /// `has_failed` is set if a rule asks for a byte, and the output is only counted.
+    pub fn view<'a>(&'a self, has_failed: &'a Cell<bool>) -> Output<'a> {
+        let has_failed = (!self.window.has_bytes()).then_some(has_failed);
+        Output { len: self.seen(), behind: self.window.behind(), has_failed }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
@@ -146,6 +150,7 @@ impl<'w> Outlet<'w> {
 pub struct Output<'a> {
     pub(super) len: u64,
     pub(super) behind: Behind<'a>,
+    pub(super) has_failed: Option<&'a Cell<bool>>,
 }
 
 impl Output<'_> {
@@ -153,6 +158,7 @@ impl Output<'_> {
     /// match can reach so far.
     #[inline(always)]
     pub fn back(&self, distance: u32) -> Option<u8> {
+        self.has_failed.inspect(|has_failed| has_failed.set(true));
         self.behind.byte(distance as usize)
     }
 

@@ -1,5 +1,7 @@
 //! What the code that `relation!` writes for a `yield fn` calls.
 
+use core::cell::Cell;
+
 use super::ahead::{Ahead, Subject};
 use super::event::Origin;
 use super::fast::{Cpu, Fast};
@@ -15,8 +17,9 @@ pub use super::stated::{ChecksumOf, LengthOf, SizeOf, Stated};
 pub use super::writing::{Bookmark, Writing};
 use crate::combinator::{ByteCount, TRIES};
 use crate::notation::support::{Drawing, Plain, Source, located};
+use crate::reason::OUTPUT_NOT_KEPT;
 use crate::trace::{Event, Site};
-use crate::{Meaningful, Relation, Rng, Rule, Violation};
+use crate::{Meaningful, Relation, Rng, Rule, Violation, ensure};
 
 type Field<R> = (<R as crate::Decide>::Value, <R as Meaningful>::Meaning);
 
@@ -69,8 +72,6 @@ pub trait YieldSource {
     fn part<P: Producer>(&mut self, step: u64, part: &P) -> Result<Both<P>, Self::Error>;
     fn peek(&mut self, ahead: Ahead) -> Result<(bool, ()), Self::Error>;
     fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, Self::Error>;
-    /// Fails unless `look` can show the output's bytes.
-    fn need_bytes(&mut self) -> Result<(), Self::Error>;
     fn decide<D: Decisions>(&mut self, step: u64, field: &D)
     -> Result<(D::Value, ()), Self::Error>;
 
@@ -130,11 +131,14 @@ impl<C: Cpu> YieldSource for Careful<'_, '_, '_, C> {
     }
 
     fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, Halt> {
-        self.0.once(|reading| Ok(look(reading.run.output.view())))
-    }
-
-    fn need_bytes(&mut self) -> Result<(), Halt> {
-        Ok(self.0.run.output.show_bytes().map_err(|fault| fault.offset_by(self.position()))?)
+        self.0.once(|reading| {
+            let has_failed = Cell::new(false);
+            let seen = look(reading.run.output.view(&has_failed));
+            ensure(!has_failed.get(), || {
+                Violation::from(OUTPUT_NOT_KEPT).offset_by(reading.input.position())
+            })?;
+            Ok(seen)
+        })
     }
 
     fn decide<D: Decisions>(&mut self, _: u64, field: &D) -> Result<(D::Value, ()), Halt> {
@@ -233,11 +237,6 @@ impl YieldSource for Fast<'_, '_> {
     }
 
     #[inline(always)]
-    fn need_bytes(&mut self) -> Result<(), ()> {
-        Ok(())
-    }
-
-    #[inline(always)]
     fn decide<D: Decisions>(&mut self, _: u64, field: &D) -> Result<(D::Value, ()), ()> {
         let bits = field.read_fast(self.coder.as_mut().ok_or(())?).ok_or(())?;
         self.input.note_move(field.width() > 0);
@@ -313,11 +312,7 @@ impl YieldSource for Chance<'_> {
     }
 
     fn look<T: Keep>(&mut self, look: impl FnOnce(Output<'_>) -> T) -> Result<T, ()> {
-        Ok(look(self.out.output.view()))
-    }
-
-    fn need_bytes(&mut self) -> Result<(), ()> {
-        need_bytes(self.out).map_err(drop)
+        Ok(look(self.out.view()))
     }
 
     fn decide<D: Decisions>(&mut self, step: u64, field: &D) -> Result<(D::Value, ()), ()> {
@@ -361,11 +356,7 @@ pub fn put(piece: impl Piece, out: &mut Writing) -> Result<(), Violation> {
 }
 
 pub fn look(out: &Writing) -> Output<'_> {
-    out.output.view()
-}
-
-pub fn need_bytes(out: &Writing) -> Result<(), Violation> {
-    out.output.show_bytes().map_err(|fault| fault.offset_by(out.position()))
+    out.view()
 }
 
 /// Fixes the type of a value that is computed for decisions.

@@ -3,12 +3,13 @@
 #![allow(missing_docs)]
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 use core::ops::{Deref, DerefMut, Range};
 
 use super::ahead::{Ahead, Bits, Subject};
-use super::output::{Checkpoint, Outlet};
+use super::output::{Checkpoint, Outlet, Output};
 use super::range::Decided;
-use crate::reason::{NO_ENCODING, WRONG_MEDIUM};
+use crate::reason::{NO_ENCODING, OUTPUT_NOT_KEPT, WRONG_MEDIUM};
 use crate::{Rng, Violation, Writer, ensure};
 
 /// That a condition on the bits from `position` on has this answer.
@@ -42,6 +43,8 @@ pub struct Writing {
     pub(super) decided: Option<Decided>,
     /// Whether a rule has looked ahead in a medium that it is not in.
     is_astray: bool,
+    /// Whether a rule has asked for a byte of an output that is only counted.
+    has_missed_output: Cell<bool>,
 }
 
 /// Where a [`Writing`] stood.
@@ -66,7 +69,12 @@ impl Writing {
             lengths: Lengths::ANY,
             decided: None,
             is_astray: false,
+            has_missed_output: Cell::new(false),
         }
+    }
+
+    pub(super) fn view(&self) -> Output<'_> {
+        self.output.view(&self.has_missed_output)
     }
 
     pub fn bookmark(&self) -> Bookmark {
@@ -131,6 +139,7 @@ impl Writing {
         write: impl FnOnce(&mut Self) -> Result<T, Violation>,
     ) -> Result<T, Violation> {
         let result = self.without_length(|out| out.closed(write))?;
+        ensure(!self.has_missed_output.get(), || OUTPUT_NOT_KEPT)?;
         ensure(!self.is_astray, || WRONG_MEDIUM).map(|()| result)
     }
 

@@ -5,9 +5,11 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::{BufReader, Read};
 
 use relflate_spec::format::*;
-use relflate_spec::laws::{LawKit, assert_lawful};
+use relflate_spec::laws::LawKit;
 use relflate_spec::reason::{BAD_RANGE_CODE, OUT_OF_RANGE, OUTPUT_NOT_KEPT, WRONG_MEDIUM};
 use relflate_spec::{Reader, Rule};
+
+use crate::support::lawful;
 
 const BAD: Reason = Reason::new("bad", "it is bad");
 
@@ -74,8 +76,8 @@ fn symbols(
 
 #[test]
 fn a_translated_region_is_lawful() {
-    assert_lawful(unescaped((be::<u32>(), leb128::<u32>(), lsb::<u8>(3), padding())));
-    assert_lawful(unescaped(until(byte(), |&byte| byte > 200)));
+    lawful(unescaped((be::<u32>(), leb128::<u32>(), lsb::<u8>(3), padding())));
+    lawful(unescaped(until(byte(), |&byte| byte > 200)));
     assert!(unescaped(lsb::<u8>(2)).emit(&1).is_err());
 }
 
@@ -84,7 +86,7 @@ fn what_is_in_a_translated_region_has_its_place_in_the_file() {
     let content = || unescaped((bytes(300), byte().exactly(7, BAD).named("seven")));
     let mut file = content().emit_bytes(&(vec![0; 300], ()), BitOrder::LsbFirst).unwrap();
     let last = 8 * (file.len() as u64 - 1);
-    assert_eq!(file.len(), 301 + 149);
+    assert_eq!(file.len(), 301 + 298);
     let spans = content().trace(&file).1;
     assert_eq!(
         (spans.len(), spans[0].rule, spans[0].bits.clone()),

@@ -1,8 +1,10 @@
 //! Steps after a choice, matches on a few bits, numbers in parts, and repetitions by index.
 
-use relflate_spec::laws::{LawKit, assert_lawful};
+use relflate_spec::laws::LawKit;
 use relflate_spec::notation::*;
 use relflate_spec::reason::{BAD_PADDING, NO_PROGRESS, OUT_OF_RANGE, OVERLONG_NUMBER};
+
+use crate::support::lawful;
 
 const BAD: Reason = Reason::new("bad", "it is bad");
 
@@ -64,8 +66,8 @@ fn steps_go_on_after_a_choice() {
     assert_eq!(sized_text().decide_all(b"\x02d"), Ok((2, b"d".to_vec(), None)));
     assert_eq!(sized_text().decide_all(b"\x03").unwrap_err().reason(), BAD);
     assert_eq!((early().decide_all(&[0]), early().decide_all(&[5])), (Ok(None), Ok(Some(2))));
-    assert_lawful(sized_text());
-    assert_lawful(early());
+    lawful(sized_text());
+    lawful(early());
 }
 
 #[test]
@@ -73,16 +75,16 @@ fn a_number_in_parts_has_its_inverse() {
     assert_eq!(split().decide_all(msb_first(&[0xab, 0xcd, 0xef])), Ok((0xa_cdef, 0xb)));
     assert_eq!(split().emit_bytes(&(0x1_0203, 4), BitOrder::MsbFirst).unwrap(), [0x14, 2, 3]);
     assert!(split().emit(&(1 << 20, 0)).is_err());
-    assert_lawful(split());
+    lawful(split());
 }
 
 #[test]
 fn items_depend_on_their_index_and_on_collected_meanings() {
     assert_eq!(
-        described().decide_all(&[0b00_001_000, 0b1111_10_1_0]),
+        described().decide_all(&[0b00_001_000, 0b1111_1010]),
         Ok((vec![0, 1, 0], vec![1, 2, 1]))
     );
-    assert_lawful(described());
+    lawful(described());
     let many = collected(200, |_| width());
     let written = Vec::from_iter((0..200).map(|index| index % 7));
     assert_eq!(
@@ -135,5 +137,5 @@ fn a_utf8_number_is_spelt_as_every_character_is() {
     assert_eq!(utf8_number().decide_all(b"\xfe\xbf\xbf\xbf\xbf\xbf\xbf"), Ok((1 << 36) - 1));
     assert_eq!(utf8_number().decide_all(b"\xe0\x9f\xbf").unwrap_err().reason(), OVERLONG_NUMBER);
     assert!(utf8_number().emit(&(1 << 36)).is_err());
-    assert_lawful(utf8_number());
+    lawful(utf8_number());
 }

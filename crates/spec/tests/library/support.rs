@@ -26,3 +26,9 @@ pub fn bit_strings(length: usize) -> Vec<BitString> {
         .map(BitString::from_iter)
         .collect()
 }
+
+/// Runs the whole law kit.
+#[track_caller]
+pub fn lawful(relation: impl relflate_spec::Relation<Value: PartialEq + std::fmt::Debug>) {
+    relflate_spec::laws::check(&relation).unwrap_or_else(|fault| panic!("{fault}"));
+}

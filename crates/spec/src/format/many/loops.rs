@@ -29,7 +29,7 @@ const CONTEXTS_PER_BYTE: usize = 1 << 10;
 /// The part of the output that a loop may work on.
 fn split<'a>(output: &'a mut Outlet<'_>, goal: u64) -> (Split<'a>, Counts) {
     let len = output.len();
-    let counts = Counts { seen: output.view().len(), due: output.stated_end - len };
+    let counts = Counts { seen: output.seen(), due: output.stated_end - len };
     let end = output.end().min(goal.saturating_add(OVERSHOOT)).max(len);
     (output.window.split(end), counts)
 }
