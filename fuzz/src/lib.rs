@@ -28,3 +28,15 @@ pub fn assert_backends_agree(format: FileFormat, file: &[u8]) {
     let piece = if file.len() < 400 { 1 + choice % 7 / 2 } else { 20 + choice % 61 };
     drop(agreed(&format, &file, &[piece]));
 }
+
+/// Panics unless all readings of `file` agree, and a valid one is written again bit for bit.
+pub fn check_readings(format: &relflate_engine::Format, file: &[u8]) {
+    let settings = relflate_spec::format::Settings::default().with_max_output(MAX_OUTPUT);
+    let rules = format.rules(&settings).unwrap();
+    relflate_spec::laws::LawKit::new()
+        .check_file(&rules, file)
+        .unwrap_or_else(|fault| panic!("{fault}"));
+    if rules.resolve(file).tree.is_ok() {
+        assert!(rules.emit_again(file).unwrap() == file);
+    }
+}

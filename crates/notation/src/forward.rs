@@ -52,6 +52,8 @@ impl Forward {
                 let arms =
                     arms.iter().map(|arm| self.arm(arm, count)).collect::<Result<Vec<_>>>()?;
                 let (offers, arms): (Vec<_>, Vec<_>) = arms.into_iter().unzip();
+                // A choice that the compiler makes has no other arm to reach.
+                let offers = offers.iter().filter(|_| !matches!(subject, syn::Expr::Const(_)));
                 quote_spanned!(subject.span()=> #(#offers)* match #subject { #(#arms)* })
             }
         };

@@ -11,13 +11,18 @@ use relflate_tests::{formats, peers};
 
 #[test]
 fn samples_reach_every_rule_and_branch_of_every_format() {
-    let mut unreached = Vec::new();
+    let (mut unreached, plain, mut sized) = (Vec::new(), Settings::default(), Settings::default());
+    sized.output_size = Some(20);
     for format in formats::all() {
-        // The branch for an entry whose size is known is a matter of the settings.
-        let start = std::time::Instant::now();
-        let survey = LawKit::new().survey_format(&format.rules(&Settings::default()).unwrap());
-        eprintln!("{} {:?} {}", format.name(), start.elapsed(), survey.coverage.encodings);
-        unreached.extend(survey.unreached.iter().map(|part| format!("{}: {part}", format.name())));
+        let survey =
+            |settings| LawKit::new().survey_format(&format.rules(settings).unwrap()).unreached;
+        let mut parts = survey(&plain);
+        // Only the settings choose between the two ends of LZMA in ZIP.
+        if format.name() == "lzma-zip" {
+            let others = survey(&sized);
+            parts.retain(|part| others.contains(part));
+        }
+        unreached.extend(parts.iter().map(|part| format!("{}: {part}", format.name())));
     }
     assert!(unreached.is_empty(), "{}", unreached.join("\n"));
 }

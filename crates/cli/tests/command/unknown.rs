@@ -4,7 +4,7 @@ use crate::support::Folder;
 
 const COMPRESSED: [(&str, &[u8], &str); 4] = [
     ("a.lzo", b"\x89LZO\0\r\n", "lzop -d"),
-    ("a.rar", b"Rar!\x1a\x07\0", "unrar x"),
+    ("a.pack", b"\x1f\x1e\0\0\0\x01", "unpack"),
     ("a.7z", b"7z\xbc\xaf\x27\x1c\0\x04", "7z x"),
     ("a.zip", b"PK\x03\x04\x14\0\0\0", "unzip"),
 ];

@@ -58,8 +58,12 @@ enum AnyFrame {
 
 fn file(settings: &Settings) -> impl Producer<Value = Vec<AnyFrame>> + use<> {
     let frames = many(entry_point(settings.clone(), any_frame)).at_least_once().while_next(A_FRAME);
-    let dictionary = settings.dictionary.clone();
+    let (dictionary, profile) = (settings.dictionary.clone(), settings.profile);
     frames.sampled_by(move |rng| {
+        if rng.one_in(32) {
+            let legacy = WholeFile::new(legacy_frame(profile), BitOrder::LsbFirst);
+            return Some(vec![AnyFrame::Legacy(legacy.sample(rng)?.tree)]);
+        }
         Some(vec![AnyFrame::Modern(syntax_with_dictionary(&dictionary).sample(rng)?.0)])
     })
 }

@@ -213,10 +213,13 @@ relation! {
         if !is_repeat {
             length, count <- yield length(at::MATCH_LENGTH, phase);
             back, distance <- yield distance(count).sometimes(move |rng| Some(rng.up_to(position.saturating_sub(1).into()) as u32)) = MARKER;
-            if distance == MARKER {
-                require MAY_END && coder.marker_length.is_none_or(|only| only == count) else MISPLACED_END;
-                => Packet::End { length } means State { history: ENDED, ..state }
+            if const { MAY_END } {
+                if distance == MARKER {
+                    require coder.marker_length.is_none_or(|only| only == count) else MISPLACED_END;
+                    => Packet::End { length } means State { history: ENDED, ..state }
+                }
             }
+            require distance != MARKER else MISPLACED_END;
             yield BackRef { length: count, distance: distance + 1 };
             => Packet::Match { length, back } means state.after([7, 10], [distance, first, second, third])
         }

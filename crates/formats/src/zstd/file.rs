@@ -8,7 +8,7 @@ use relflate_spec::reason::{DISTANCE_TOO_FAR, SIZE_MISMATCH, WINDOW_EXCEEDED};
 
 use super::content::syntax_with_dictionary;
 use super::frame::{Judging, MAGIC, MAX_BLOCK_SIZE, Setting, frame};
-use super::{Dictionary, Frame, reason};
+use super::{Dictionary, Frame, generate, reason};
 use crate::skippable::{self, SKIPPABLE_MAGIC};
 
 /// The skippable frame in which a WARC file has its dictionary, and the most that is taken for one.
@@ -123,7 +123,13 @@ relation! {
 fn sampled_file(setting: Setting) -> impl Producer {
     let dictionary = setting.given.clone();
     file(setting).sampled_by(move |rng| {
-        Some((None, vec![syntax_with_dictionary(&dictionary).sample(rng)?.0]))
+        let frames = syntax_with_dictionary(&dictionary);
+        let frame = match rng.one_in(100) {
+            true => frames.decide_all(&generate::many_sequences(rng)).ok()?,
+            false => frames.sample(rng)?.0,
+        };
+        let carrier = rng.one_in(32).then(|| vec![0; rng.below(8)]);
+        Some((carrier, vec![frame]))
     })
 }
 

@@ -150,3 +150,14 @@ fn coded_weights(rng: &mut Rng, weights: &[u8]) -> Option<(Distribution, FseWeig
     states.reverse();
     Some((distribution, FseWeights { first, later: (states, BitString::new()) }))
 }
+
+/// A frame with so many sequences that their count takes three bytes. To fit a block, nearly all of them
+/// have to be as short as can be, which chance would never have them be.
+pub(super) fn many_sequences(rng: &mut Rng) -> Vec<u8> {
+    const HEADER_OF_128_KIB: [u8; 6] = [0x28, 0xb5, 0x2f, 0xfd, 0, 0x38];
+    let raw = [&[8 << 3, 0, 0][..], &rng.next_u64().to_le_bytes()].concat();
+    let [low, high] = (rng.up_to((128 << 10) / 3 - 0x7f00) as u16).to_le_bytes();
+    // No literals, the count, three tables of the one symbol 0, and an empty stream of bits.
+    let content = [0, 0xff, low, high, 0x54, 0, 0, 0, 1];
+    [&HEADER_OF_128_KIB[..], &raw, &[(content.len() as u8) << 3 | 0b101, 0, 0], &content].concat()
+}

@@ -101,7 +101,15 @@ fn what_is_in_a_translated_region_has_its_place_in_the_file() {
 fn sums_and_translations_read_each_byte_a_few_times_however_it_comes() {
     let (reads, data) =
         (Cell::new(0), Vec::from_iter((0..4000).map(|index| (index % 200 + 4) as u8)));
-    let content = || count(4000, byte().guard(|_| Ok(reads.set(reads.get() + 1))));
+    let content = || {
+        count(
+            4000,
+            byte().guard(|_| {
+                reads.update(|reads| reads + 1);
+                Ok(())
+            }),
+        )
+    };
     let sum = |bytes: &[u8]| bytes.iter().fold(0, |sum, byte| sum ^ byte);
     let file = [&data[..], &[sum(&data)]].concat();
     let summed = checksummed(content(), |_, bytes| Some(byte().exactly(sum(bytes), BAD)));

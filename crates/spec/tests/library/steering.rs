@@ -63,7 +63,10 @@ fn one_generator_steers_towards_a_branch_that_it_has_not_taken() {
 #[test]
 fn a_costly_dead_end_is_given_up_for_the_smallest_value() {
     let items = Cell::new(0_u64);
-    let item = byte().guard(|_| Ok(items.set(items.get() + 1)));
+    let item = byte().guard(|_| {
+        items.update(|items| items + 1);
+        Ok(())
+    });
     // Only a list that is empty is valid, and each other costs much before it is refused.
     let list = be::<u16>().bind(|&len| count(len.into(), count(40, &item)));
     let lists = count(12, list).guard(|lists| ensure(lists.iter().all(|list| list.0 == 0), || BAD));
