@@ -12,7 +12,7 @@ use relflate_tests::{formats, peers};
 #[test]
 fn samples_reach_every_rule_and_branch_of_every_format() {
     let (mut unreached, plain, mut sized) = (Vec::new(), Settings::default(), Settings::default());
-    sized.output_size = Some(20);
+    sized.output_size = Some(3);
     for format in formats::all() {
         let survey =
             |settings| LawKit::new().survey_format(&format.rules(settings).unwrap()).unreached;

@@ -2,6 +2,7 @@
 
 use relflate_engine::Format;
 use relflate_spec::format::*;
+use relflate_spec::reason::CONTENT_SIZE_MISMATCH;
 
 use super::packet::{
     Coder, Packet, Properties, State, packets_to_length, packets_to_marker, properties,
@@ -96,8 +97,9 @@ relation! {
     #[unnamed]
     yield fn data(coder: Coder, size: Option<u64>) -> Vec<Packet> {
         if size.is_some() {
-            size <- unit(size.unwrap_or(0)) = length_of(packets);
-            packets <- yield sized_data(coder);
+            let known = size.unwrap_or(0);
+            size <- unit(known) = length_of(packets);
+            packets <- yield sized_data(coder).at_most(known, CONTENT_SIZE_MISMATCH);
         } else {
             packets <- yield packets_to_marker(coder, State::default());
         }

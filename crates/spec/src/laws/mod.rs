@@ -71,6 +71,7 @@ const SWEEP_WORK_PER_SAMPLE: u64 = 16_000;
 const EDGE_WORK_PER_SAMPLE: u64 = 4_000;
 
 const SURVEY_ROUNDS: usize = 20;
+const SURVEY_WORK_PER_SAMPLE: u64 = 1 << 20;
 /// A survey's samples may be 2 to the power of this times its size.
 const MAX_DOUBLINGS: u32 = 10;
 
@@ -220,7 +221,7 @@ impl LawKit {
 
     /// Says which rules and branches a format's samples reach. It draws from one generator, which steers
     /// towards new branches. While some are left it goes on, with larger sizes too, for up to 20 times
-    /// the number of [`samples`](Self::samples).
+    /// the number of [`samples`](Self::samples), within a budget of work.
     ///
     /// ```
     /// use relflate_spec::{format::*, laws::LawKit};
@@ -231,7 +232,8 @@ impl LawKit {
     pub fn survey_format(&self, rules: &FileRules) -> Survey {
         let (mut tally, mut rng) = (Tally::default(), self.frame(0).rng());
         for index in 0..self.samples.saturating_mul(SURVEY_ROUNDS) {
-            if index >= self.samples && tally.is_complete() {
+            let is_spent = rng.work() / SURVEY_WORK_PER_SAMPLE >= self.samples as u64;
+            if is_spent || index >= self.samples && tally.is_complete() {
                 break;
             }
             // A size that is twice as large comes half as often.
