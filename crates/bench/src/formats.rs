@@ -1,4 +1,4 @@
-//! Deflate64 and bzip2. It needs `7z` and `bzip2`.
+//! Deflate64, bzip2, compress, and xz on threads. It needs `7z`, `bzip2`, `compress`, `gzip` and `xz`.
 
 use std::io::Read;
 use std::process::Command;
@@ -8,12 +8,28 @@ use relflate_formats::deflate64;
 
 use crate::Result;
 use crate::corpus::Corpus;
+use crate::lines::Arena;
 use crate::process::{build, filter, start};
 use crate::race::{Entrant, Heat, Job, Rules, Score, race, totals};
 
 pub fn all(corpus: &Corpus, rules: Rules) -> Result {
     deflate64(corpus, rules)?;
-    example("bzip2", "-9", corpus, rules)
+    example("bzip2", "-9", corpus, rules)?;
+    commands(corpus, rules)
+}
+
+/// Whole processes, on the corpus as one file.
+fn commands(corpus: &Corpus, rules: Rules) -> Result {
+    let arena = Arena::new("compress, and xz on two threads", corpus)?;
+    arena.make("data.Z", "compress -c data")?;
+    arena.race_decoders(&["gzip -dc data.Z", "relflate decompress -c data.Z"], rules)?;
+    for (name, level) in [("fast.xz", "-1"), ("usual.xz", "-6")] {
+        arena.make(name, &format!("xz {level} -T2 -c data"))?;
+        let lines =
+            [format!("xz -T2 -dc {name}"), format!("relflate decompress --threads 2 -c {name}")];
+        arena.race_decoders(&lines.each_ref().map(String::as_str), rules)?;
+    }
+    Ok(())
 }
 
 /// Our decoder on 7-Zip's Deflate64 and on its Deflate. A job holds both streams, so that the two

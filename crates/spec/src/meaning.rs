@@ -67,7 +67,7 @@ pub trait Meaningful: Relation {
 
 /// Implements `Decide` and `Relation` for a type by its `Meaningful`.
 macro_rules! relation_by_meaning {
-    ([$($generics:tt)*] $type:ty => $value:ty) => {
+    ([$($generics:tt)*] $type:ty => $value:ty $(, { $($more:tt)* })?) => {
         impl<$($generics)*> $crate::Decide for $type {
             type Value = $value;
 
@@ -95,6 +95,8 @@ macro_rules! relation_by_meaning {
             fn draw(&self, rng: &mut $crate::Rng, out: &mut $crate::Writer) -> Option<$value> {
                 Some($crate::Meaningful::draw_meaning(self, rng, out)?.0)
             }
+
+            $($($more)*)?
         }
     };
 }
@@ -131,7 +133,11 @@ impl<R: Relation> Meaningful for Plain<R> {
     }
 }
 
-relation_by_meaning!([R: Relation] Plain<R> => R::Value);
+relation_by_meaning!([R: Relation] Plain<R> => R::Value, {
+    fn has_proposals(&self) -> bool {
+        self.0.has_proposals()
+    }
+});
 
 impl<R: Meaningful + ?Sized> Meaningful for &R {
     type Meaning = R::Meaning;

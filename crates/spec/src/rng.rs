@@ -25,7 +25,7 @@ const MIN_TRIES: u32 = 4;
 const WASTE_PER_BYTE: u64 = 64;
 
 /// A draw of no more work than this is made again, a few times, if it has passed by a new branch.
-const STEERED_WORK: u64 = 1 << 10;
+const STEERED_WORK: u64 = 1 << 8;
 
 /// A run of bytes up to this long is drawn at any size.
 const SMALL_RUN_BYTES: usize = 64;
@@ -234,7 +234,7 @@ impl Rng {
     /// Runs one sample with fresh retries. Those of an enclosing sample are kept for it.
     ///
     /// An attempt may run into a dead end, or the relation may have no value of this size. So it is
-    /// followed by others, each larger. One that has used up its work is first followed by a frugal one.
+    /// followed by others, each larger. From the second on, a costly one is first followed by a frugal one.
     pub(crate) fn sample<T>(
         &mut self,
         out: &mut Writer,
@@ -244,8 +244,9 @@ impl Rng {
             *self;
         let (start, mark, bearing) = (out.position(), self.mark(), self.steering.bearing());
         let (mut spent, mut was_costly) = (0, false);
-        let mut attempts =
-            ATTEMPTS.into_iter().flat_map(|attempt| [(attempt, false), (attempt, true)]);
+        let later =
+            ATTEMPTS.into_iter().flat_map(|attempt| [(attempt, false), (attempt, true)]).skip(2);
+        let mut attempts = core::iter::once((ATTEMPTS[0], false)).chain(later);
         let drawn = attempts.find_map(|((least, patience), is_frugal)| {
             (was_costly || !is_frugal).then_some(())?;
             (self.size, self.retries, self.is_frugal) =

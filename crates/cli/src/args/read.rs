@@ -19,7 +19,7 @@ pub struct ReadArgs {
     format: String,
     #[command(flatten)]
     pub dictionary: DictionaryArg,
-    /// The largest window to find memory for, as Zstandard may ask; may end in K, M or G [default: 128M]
+    /// The largest window to find memory for, as Zstandard or xz may ask; may end in K, M or G [default: 128M]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_window: Option<u64>,
 }

@@ -164,7 +164,8 @@ relation! {
 
     #[unnamed]
     yield fn block_content(context: &Context) -> BlockContent means Context {
-        block_type: lsb::<u8>(2);
+        let has_output = !output.is_empty();
+        block_type: lsb::<u8>(2).sampled_by(|rng| generate::block_type(rng, has_output));
         match block_type {
             0 => {
                 size <- block_size(context.max_output) = bytes.len();

@@ -34,9 +34,16 @@ pub(super) fn size(rng: &mut Rng, limit: u32) -> u32 {
     rng.up_to(usual.min(limit.into())) as u32
 }
 
+/// Matches need earlier output, and compressed blocks have by far the most to test.
+pub(super) fn block_type(rng: &mut Rng, has_output: bool) -> u8 {
+    if has_output && !rng.one_in(3) { 2 } else { rng.below(3) as u8 }
+}
+
 /// Never 0 in two bytes, which `zstd` refuses before version 1.5.6.
 pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
-    let count = rng.up_to(8 + rng.size() as u64 / 8) as u32;
+    // Each sequence may lead into a dead end, so few are far likelier to come through.
+    let most = if rng.one_in(4) { 8 + rng.size() as u64 / 8 } else { 6 };
+    let count = rng.up_to(most) as u32;
     let bytes = match count {
         1..128 if rng.one_in(8) => 2,
         0..128 => 1,
@@ -44,6 +51,11 @@ pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
         _ => 3,
     };
     SequenceCount { count, bytes }
+}
+
+/// Few blocks have tables to use again, so those that have often do.
+pub(super) fn table_mode(rng: &mut Rng, has_tables: bool) -> u8 {
+    if has_tables && rng.one_in(3) { 3 } else { rng.below(3) as u8 }
 }
 
 /// Few blocks have a Huffman code to use again, so those that have mostly do.

@@ -106,11 +106,13 @@ relation! {
 
     #[unnamed]
     fn compression_modes(previous: Option<&Tables>) -> [TableMode; 3] means Tables {
+        let has_tables = previous.is_some();
+        let mode = lsb::<u8>(2).sampled_by(move |rng| generate::table_mode(rng, has_tables));
         compression_modes: {
             _ <- lsb::<u8>(2).exactly(0, reason::RESERVED_BIT);
-            match_lengths_mode <- lsb::<u8>(2) = match_lengths.number();
-            offsets_mode <- lsb::<u8>(2) = offsets.number();
-            literal_lengths_mode <- lsb::<u8>(2) = literal_lengths.number();
+            match_lengths_mode <- mode = match_lengths.number();
+            offsets_mode <- mode = offsets.number();
+            literal_lengths_mode <- mode = literal_lengths.number();
         }
         literal_lengths, literal_length <-
             table(literal_lengths_mode, &LITERAL_LENGTHS, previous.map(|it| &it.literal_length));

@@ -16,13 +16,17 @@
 //! | a number of whole bytes | [`byte`], [`le`], [`be`]; three bytes are `lsb::<u32>(24)` | `u8` to `u64` |
 //! | a varint | [`leb128`] | `u8` to `u64` |
 //! | a signed number | [`signed`](Number::signed) or [`zigzag`](Number::zigzag) on any of those | `i8` to `i64` |
-//! | a number in unary, or as a sum of bytes | [`laced`] | `u32` |
+//! | a number in unary, or a Rice code | [`unary`], [`rice`] | `u32` |
+//! | a number as a sum of bytes | [`laced`] | `u32` |
+//! | a number that is spelt like UTF-8 | [`utf8_number`] | `u64` |
 //! | a number written as its distance from a base | [`ranged`] | `u32` |
 //! | *n* bytes, or bytes up to a terminator | [`bytes()`], [`bytes_until`] | `Vec<u8>` |
 //! | *n* bytes, without a copy | [`bytes_in`] | `Cow<[u8]>` |
 //! | a signature, or a number that must be just so | [`magic`], [`exactly`](Decide::exactly) | `()` |
 //! | bits up to a byte boundary | [`padding`] | `u8` |
+//! | the same, all ones or all zeros | [`padding_of_ones`], [`padding_of_zeros`] | `()` |
 //! | a Huffman codeword | [`prefix_code`] | `usize` |
+//! | one in a code that each token chooses | [`PrefixTables`] | `u16` |
 //! | codewords that are not canonical, or a lone symbol of no bits | [`explicit_code`] | yours |
 //! | a codeword with extra bits | [`coded`] and an [`Alphabet`], or [`coded_by_rows`] at run time | [`Coded`] |
 //! | **Sequence** | | |
@@ -34,6 +38,8 @@
 //! | a size in bytes, then those bytes | [`announces`](Decide::announces) with [`bytes()`] | `Vec<u8>` |
 //! | a checksum before the value that it covers | [`summed`] | that value |
 //! | a checksum after the bytes that it covers | [`checksummed`], or [`bind_bytes`](Decide::bind_bytes) | the value, or both |
+//! | the same, worked out as they come | [`hashed`] | that value |
+//! | content with stuffed or escaped bytes | [`translated`] | the content |
 //! | a value inside a value of its own kind | [`recursive`] | yours |
 //! | **The rest of a region**, which is [`Open`] | | |
 //! | all its bytes | [`rest_bytes`] | `Vec<u8>` |
@@ -49,6 +55,7 @@
 //! | a branch with no bits, or a forbidden one | [`unit()`], [`fail`] | any |
 //! | **Repetition** | | |
 //! | *n* items | [`count`] | `Vec` |
+//! | *n* items that depend on their index | [`indexed`], or [`collected`] for their meanings | `Vec` |
 //! | items up to a last one | [`until`] | `Vec` |
 //! | items that fill a size in bytes | [`fill`], or [`fill_with`] to carry a state | `Vec` |
 //! | items whose sizes add up to a total | [`budget`] | `Vec` |

@@ -193,6 +193,10 @@ impl<R: Relation, Propose: Fn(&mut Rng) -> R::Value> Relation for SampledBy<R, P
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
         Some(self.proposed(&Plain(&self.inner), rng, out)?.0)
     }
+
+    fn has_proposals(&self) -> bool {
+        true
+    }
 }
 
 impl<R: Decide, Propose: Fn(&mut Rng) -> R::Value> SampledBy<R, Propose> {

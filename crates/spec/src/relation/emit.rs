@@ -32,6 +32,13 @@ pub trait Relation: Decide {
     /// A new primitive implements this; callers usually want [`sample`](Self::sample).
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value>;
 
+    /// Whether it has been told what to draw, so that a `match` on it should not choose for it.
+    #[doc(hidden)]
+    #[inline]
+    fn has_proposals(&self) -> bool {
+        false
+    }
+
     /// The encoding of `value` at the start of a stream that is packed LSB-first. For 64 MiB or more
     /// on a 32-bit machine, use [`emit_bytes`](Self::emit_bytes).
     fn emit(&self, value: &Self::Value) -> Result<BitString, Violation> {

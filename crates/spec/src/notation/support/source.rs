@@ -212,7 +212,7 @@ impl Source for Drawing<'_> {
         tags: impl FnOnce() -> [R::Value; N],
         is_closed: bool,
     ) -> Result<Both<R>, ()> {
-        if !is_closed && self.rng.one_in(4) {
+        if relation.has_proposals() || !is_closed && self.rng.one_in(4) {
             return self.field(step, relation);
         }
         let tag = tags().into_iter().nth(self.rng.pick(N)).ok_or(())?;
