@@ -23,13 +23,14 @@ fn commands(corpus: &Corpus, rules: Rules) -> Result {
     let arena = Arena::new("compress, and xz on two threads", corpus)?;
     arena.make("data.Z", "compress -c data")?;
     arena.race_decoders(&["gzip -dc data.Z", "relflate decompress -c data.Z"], rules)?;
-    for (name, level) in [("fast.xz", "-1"), ("usual.xz", "-6")] {
-        arena.make(name, &format!("xz {level} -T2 -c data"))?;
-        let lines =
-            [format!("xz -T2 -dc {name}"), format!("relflate decompress --threads 2 -c {name}")];
-        arena.race_decoders(&lines.each_ref().map(String::as_str), rules)?;
-    }
-    Ok(())
+    arena.make("fast.xz", "xz -1 -T2 -c data")?;
+    arena.race_decoders(
+        &["xz -T2 -dc fast.xz", "relflate decompress --threads 2 -c fast.xz"],
+        rules,
+    )?;
+    arena.make("data.xz", "xz -6 -T2 -c data")?;
+    arena
+        .race_decoders(&["xz -T2 -dc data.xz", "relflate decompress --threads 2 -c data.xz"], rules)
 }
 
 /// Our decoder on 7-Zip's Deflate64 and on its Deflate. A job holds both streams, so that the two
