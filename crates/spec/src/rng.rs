@@ -18,6 +18,9 @@ const BYTES_PER_WORK: u64 = 16;
 /// One attempt may do this much work, and this much more for each byte of its size.
 const MAX_WORK: (u64, u64) = (1 << 20, 1 << 7);
 
+/// A draw of the law kit's sweep gets one part in so many of that.
+const PROBED_SHARE: u64 = 32;
+
 /// However costly, a draw is tried this often.
 const MIN_TRIES: u32 = 4;
 
@@ -255,6 +258,8 @@ impl Rng {
             let is_allowed = self.below(4096) < self.size.min(1024) && !is_frugal;
             self.long_run = if is_allowed { LongRun::Allowed } else { LongRun::Refused };
             self.max_work = MAX_WORK.1.saturating_mul(self.size as u64).saturating_add(MAX_WORK.0);
+            // The law kit does better with many cheap draws than with one that is costly.
+            self.max_work /= if self.probe.is_some() { PROBED_SHARE } else { 1 };
             (self.patience, self.work, self.numbers) = (patience, 0, 0);
             out.truncate(start);
             self.take_back(mark);

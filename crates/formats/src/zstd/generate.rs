@@ -43,7 +43,7 @@ pub(super) fn block_type(rng: &mut Rng, has_output: bool) -> u8 {
 pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
     // Each sequence may lead into a dead end, so few are far likelier to come through.
     let most = if rng.one_in(4) { 8 + rng.size() as u64 / 8 } else { 6 };
-    let count = rng.up_to(most) as u32;
+    let count = u32::from(!rng.one_in(6)) + rng.up_to(most) as u32;
     let bytes = match count {
         1..128 if rng.one_in(8) => 2,
         0..128 => 1,
