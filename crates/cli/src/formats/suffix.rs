@@ -11,15 +11,15 @@ pub fn formats_of<'t>(table: &'t Table, path: &Path) -> impl Iterator<Item = &'t
     table.rows().filter(move |row| row.suffixes.iter().any(|(suffix, _)| has(path, suffix)))
 }
 
-/// Whether the file's name is something, and then this in any letter case.
+/// Whether the file's name is something, and then this. A suffix with a capital, such as `.Z`, has to match
+/// exactly, and any other in any letter case.
 fn has(path: &Path, suffix: &str) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-    name.len() > suffix.len()
-        && match suffix {
-            // `.z` is that of other formats.
-            ".Z" => name.ends_with(suffix.as_bytes()),
-            _ => name[name.len() - suffix.len()..].eq_ignore_ascii_case(suffix.as_bytes()),
-        }
+    let is_exact = suffix.contains(char::is_uppercase);
+    name.len() > suffix.len() && {
+        let end = &name[name.len() - suffix.len()..];
+        end == suffix.as_bytes() || !is_exact && end.eq_ignore_ascii_case(suffix.as_bytes())
+    }
 }
 
 fn joined(path: &Path, suffix: &str) -> PathBuf {

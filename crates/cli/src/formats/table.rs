@@ -59,7 +59,7 @@ pub struct Row {
     pub name: &'static str,
     pub aliases: Vec<&'static str>,
     pub about: &'static str,
-    /// In lower case, with what takes their place when decompressed. The first is written.
+    /// Each with what takes their place when decompressed. The first is written.
     pub suffixes: Vec<(&'static str, &'static str)>,
     pub standing: Standing,
     pub kind: Kind,

@@ -27,7 +27,7 @@ pub enum Sign {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Suffix {
-    /// In lower case, with the dot.
+    /// With the dot.
     pub compressed: &'static str,
     /// What takes its place in the name of the output.
     pub plain: &'static str,
@@ -124,7 +124,7 @@ impl Format {
         Self { recognise: Some(recognise), ..self }
     }
 
-    /// Adds a suffix of its files' names, in lower case and with the dot.
+    /// Adds a suffix of its files' names, with the dot. One in lower case matches in any case.
     #[must_use]
     pub fn suffix(self, suffix: &'static str) -> Self {
         self.suffix_for(suffix, "")

@@ -73,6 +73,11 @@ fn queue_len(threads: Threads, lookahead: usize) -> usize {
     2 * threads.count + 3.max(3 * lookahead - 3)
 }
 
+/// Buffers for input: the queue's, the decoder's, and one for short reads.
+fn input_buffers(threads: Threads, lookahead: usize) -> usize {
+    queue_len(threads, lookahead) + 3
+}
+
 impl<T> State<T> {
     /// Queues the partial chunk, if there is one.
     pub fn seal(&mut self) -> bool {
@@ -90,10 +95,10 @@ impl<T> State<T> {
 
     #[cfg(feature = "format")]
     pub fn resize(&mut self, sizes: Sizes) {
-        let lent = queue_len(self.threads, self.lookahead) + 3 - self.inputs.left;
+        let lent = input_buffers(self.threads, self.lookahead) - self.inputs.left;
         self.seal();
         self.lookahead = sizes.lookahead;
-        self.inputs.left = (queue_len(self.threads, self.lookahead) + 3).saturating_sub(lent);
+        self.inputs.left = input_buffers(self.threads, self.lookahead).saturating_sub(lent);
         (self.inputs.size, self.guesses.size) =
             (sizes.chunk.max(self.chunk_bytes) + CACHE_LINE, sizes.guess);
     }
@@ -192,11 +197,10 @@ impl<T: Send + 'static> Shared<T> {
             reader_waits: false,
             partial: None,
             sealed_bytes: 0,
-            // The queue's, the decoder's, and one for short reads.
             inputs: pool(
                 Purpose::Input,
                 sizes.chunk + CACHE_LINE,
-                queue_len(threads, lookahead) + 3,
+                input_buffers(threads, lookahead),
             ),
             guesses: pool(Purpose::Guess, sizes.guess, 2 * threads.count),
             lookahead,

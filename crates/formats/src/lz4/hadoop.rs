@@ -3,10 +3,11 @@
 
 use relflate_engine::Format;
 use relflate_spec::format::*;
-use relflate_spec::reason::{CONTENT_SIZE_MISMATCH, WINDOW_TOO_LARGE};
+use relflate_spec::reason::CONTENT_SIZE_MISMATCH;
 
 use super::block::{self, Sequence, WINDOW, closed_with_literals};
 use super::file::hint;
+use crate::limits::window_within;
 
 type Chunk = Vec<Sequence>;
 
@@ -23,10 +24,7 @@ relation! {
     /// It means the length of its block's content so far.
     yield fn chunk(length: u64, settings: &Settings) -> Chunk means u64 {
         // A decoder holds the chunk whole, so it counts against the limit on memory.
-        let limit = settings.max_window;
-        let fits = |&size: &u32| {
-            ensure(u64::from(size) <= limit, || WINDOW_TOO_LARGE.with("window", size).with("limit", limit))
-        };
+        let fits = |&size: &u32| window_within(size.into(), settings.max_window).map(drop);
         size: be::<u32>().guard(fits) = size_of(sequences);
         yield window(WINDOW.into());
         let start = output.len();

@@ -166,15 +166,6 @@ pub fn packets_to_marker(
     .until(|state| state.history == ENDED)
 }
 
-/// The context of a literal's bit, where the byte that the latest match would go on with predicts it
-/// for as long as it has been right.
-#[inline(always)]
-fn predicted_context(predicted: u8, node: u32, depth: u32) -> usize {
-    let path = (0x100 | u32::from(predicted)) >> (7 - depth);
-    let tree = std::hint::select_unpredictable(path >> 1 == node, 0x100 + ((path & 1) << 8), 0);
-    (tree + node) as usize
-}
-
 /// The slot that holds a distance: its two highest bits, and how many bits it has.
 fn slot_of(back: u32) -> u32 {
     if back < 4 { back } else { 2 * back.ilog2() + (back >> (back.ilog2() - 1) & 1) }
@@ -203,7 +194,7 @@ relation! {
                 literal: decide bit_tree(base, 8) = byte;
             } else {
                 let predicted = output.back(first.wrapping_add(1)).unwrap_or(0);
-                literal: decide adaptive_bits(8, move |node, depth| base + predicted_context(predicted, node, depth)) = byte;
+                literal: decide predicted_tree(base, 8, predicted.into()) = byte;
             }
             let byte = literal as u8;
             yield byte;

@@ -9,6 +9,7 @@ use super::literals::{Code, literals_section};
 use super::sequences::{History, sequences_section};
 use super::tree::{Block, BlockContent, Compressed, Frame, Header};
 use super::{Dictionary, generate, reason};
+use crate::limits::window_within;
 use crate::skippable::{Start, check_sum, frame_start, user_data};
 
 pub(super) const MAGIC: u32 = 0xfd2f_b528;
@@ -94,10 +95,7 @@ relation! {
                     Judging::Content { max_window } => (true, max_window),
                     _ => (false, u64::MAX),
                 };
-                require header.window() <= limit
-                    else reason::WINDOW_TOO_LARGE.with("window", header.window())
-                        .with("limit", limit)
-                        .inside("frame-header");
+                let _window = window_within(header.window(), limit).map_err(|fault| fault.inside("frame-header"))?;
                 yield window(header.window()).after_all_of(dictionary.shared_content());
 
                 let (size, is_summed) =

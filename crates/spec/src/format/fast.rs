@@ -109,23 +109,6 @@ impl<'a> FastOutput<'a> {
         Output { len: self.before.wrapping_add(at as u64), behind, has_failed: None }
     }
 
-    /// A copy that a loop can keep in registers.
-    #[inline(always)]
-    pub(super) fn local(self) -> Self {
-        let Self { bytes, at, last, older, max_distance, before, stated_end, .. } = self;
-        Self {
-            bytes,
-            at,
-            last,
-            older,
-            max_distance,
-            before,
-            stated_end,
-            has_grown: false,
-            is_tight: false,
-        }
-    }
-
     /// Whether it is short of its stated length.
     #[inline(always)]
     pub(super) fn is_short(&self) -> bool {

@@ -45,7 +45,8 @@ pub use passage::{Arrival, Passage};
 pub use piece::{Checked, NewWindow, Piece, chunks, effort, excerpt, run, window};
 pub use producer::Producer;
 pub use range::{
-    Decisions, Model, adaptive_bit, adaptive_bits, bit_tree, direct_bits, reverse_bit_tree,
+    Decisions, Model, adaptive_bit, adaptive_bits, bit_tree, direct_bits, predicted_tree,
+    reverse_bit_tree,
 };
 pub use range_coded::{Flushed, RangeCoded};
 pub use settings::{DEFAULT_MAX_WINDOW, Settings};

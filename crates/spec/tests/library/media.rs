@@ -37,13 +37,14 @@ relation! {
     }
 
     /// A byte in the context of the one before it, and then a few even bits.
-    yield fn symbol(left: u32) -> (u32, u32, u32) means u32 {
+    yield fn symbol(left: u32) -> (u32, u32, u32, u32) means u32 {
         let context = usize::from(output.back(1).unwrap_or(0) & 3);
         value: decide bit_tree(256 * context, 8);
         even: decide direct_bits(11);
         alike: decide adaptive_bits(10, |_, _| 0);
+        guessed: decide predicted_tree(0, 5, value);
         yield run(value as u8, 1 + even % 2000);
-        => (value, even, alike) means left - 1
+        => (value, even, alike, guessed) means left - 1
     }
 
     fn hash_of<R: Lawful>(content: R) -> R::Value means u64 {
@@ -51,7 +52,7 @@ relation! {
         => value means hasher.finish()
     }
 
-    yield fn with_rest() -> ((Vec<(u32, u32, u32)>, u32), Vec<u8>) {
+    yield fn with_rest() -> ((Vec<(u32, u32, u32, u32)>, u32), Vec<u8>) {
         coded <- yield symbols(20, 1024);
         rest <- yield rest_literals();
         => (coded, rest)
@@ -70,7 +71,7 @@ fn unescaped<R: Lawful>(content: R) -> impl Lawful<Value = R::Value> {
 fn symbols(
     count: u32,
     contexts: usize,
-) -> RangeCoded<impl Producer<Value = Vec<(u32, u32, u32)>, Meaning = u32>> {
+) -> RangeCoded<impl Producer<Value = Vec<(u32, u32, u32, u32)>, Meaning = u32>> {
     many_with(count, symbol).counted(|&left| left).range_coded(Model::new(contexts))
 }
 

@@ -228,7 +228,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
                     let coder = Some(decoder.fast(bytes));
                     self.decided_items(
                         start,
-                        Fast { input, output: output.local(), coder },
+                        Fast { input, output, coder },
                         (last_at, bytes.len() - margin),
                     )
                 },

@@ -7,7 +7,7 @@ use crate::format::journal::Keep;
 /// [range coders](crate::format#range-coders).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not made of decisions",
-    label = "expected `adaptive_bit`, `bit_tree`, `reverse_bit_tree`, `adaptive_bits` or `direct_bits`"
+    label = "expected `adaptive_bit`, `bit_tree`, `reverse_bit_tree`, `predicted_tree`, `adaptive_bits` or `direct_bits`"
 )]
 pub trait Decisions {
     /// What they stand for.
@@ -133,6 +133,20 @@ impl<const IS_REVERSED: bool> Decisions for Tree<IS_REVERSED> {
     }
 }
 
+/// [`bit_tree`] with a guess at the number, such as the byte that followed the latest match. There are
+/// three trees from `base` on, of `1 << width` contexts each. While the guess has been right, a bit uses
+/// the second or the third, as the guess has a 0 or a 1 there. From then on it uses the first.
+///
+/// # Panics
+/// If `width` is above 29.
+#[inline(always)]
+#[track_caller]
+pub fn predicted_tree(base: usize, width: u32, predicted: u32) -> impl Decisions<Value = u32> {
+    assert!(width <= MAX_WIDTH - 2, "a predicted tree has at most 29 decisions");
+    let predicted = predicted & ((1 << width) - 1);
+    Number { width, contexts: Predicted { base, predicted } }
+}
+
 /// [`bit_tree`] with any contexts. That of each bit is `context(node, depth)`, where `depth` counts the
 /// bits before it.
 #[inline(always)]
@@ -141,15 +155,29 @@ pub fn adaptive_bits(
     width: u32,
     context: impl Fn(u32, u32) -> usize,
 ) -> impl Decisions<Value = u32> {
-    AdaptiveBits { width: checked(width), context }
+    Number { width: checked(width), contexts: context }
 }
 
-struct AdaptiveBits<F> {
+/// A number of `width` bits, the highest first, each of which is as likely 0 as 1.
+#[inline(always)]
+#[track_caller]
+pub fn direct_bits(width: u32) -> impl Decisions<Value = u32> {
+    Number { width: checked(width), contexts: Even }
+}
+
+/// One with its highest bit first.
+struct Number<C> {
     width: u32,
-    context: F,
+    contexts: C,
 }
 
-impl<F: Fn(u32, u32) -> usize> Decisions for AdaptiveBits<F> {
+trait Contexts {
+    fn of(&self, width: u32, node: u32, depth: u32) -> Option<usize>;
+
+    fn read_fast(&self, width: u32, coder: &mut FastDecoder<'_, '_>) -> Option<u32>;
+}
+
+impl<C: Contexts> Decisions for Number<C> {
     type Value = u32;
 
     #[inline(always)]
@@ -158,7 +186,7 @@ impl<F: Fn(u32, u32) -> usize> Decisions for AdaptiveBits<F> {
     }
 
     fn context(&self, node: u32, depth: u32) -> Option<usize> {
-        Some((self.context)(node, depth))
+        self.contexts.of(self.width, node, depth)
     }
 
     #[inline(always)]
@@ -172,42 +200,48 @@ impl<F: Fn(u32, u32) -> usize> Decisions for AdaptiveBits<F> {
 
     #[inline(always)]
     fn read_fast(&self, coder: &mut FastDecoder<'_, '_>) -> Option<u32> {
-        coder.number(self.width, &self.context)
+        self.contexts.read_fast(self.width, coder)
     }
 }
 
-/// A number of `width` bits, the highest first, each of which is as likely 0 as 1.
-#[inline(always)]
-#[track_caller]
-pub fn direct_bits(width: u32) -> impl Decisions<Value = u32> {
-    DirectBits(checked(width))
+struct Predicted {
+    base: usize,
+    predicted: u32,
 }
 
-struct DirectBits(u32);
-
-impl Decisions for DirectBits {
-    type Value = u32;
+impl Contexts for Predicted {
+    fn of(&self, width: u32, node: u32, depth: u32) -> Option<usize> {
+        let path = (1 << width | self.predicted) >> (width - 1 - depth);
+        let tree = if path >> 1 == node { 1 + (path & 1) } else { 0 };
+        Some(self.base.saturating_add(((tree << width) + node) as usize))
+    }
 
     #[inline(always)]
-    fn width(&self) -> u32 {
-        self.0
+    fn read_fast(&self, width: u32, coder: &mut FastDecoder<'_, '_>) -> Option<u32> {
+        coder.predicted_tree(self.base, width, self.predicted)
+    }
+}
+
+impl<F: Fn(u32, u32) -> usize> Contexts for F {
+    fn of(&self, _: u32, node: u32, depth: u32) -> Option<usize> {
+        Some(self(node, depth))
     }
 
-    fn context(&self, _: u32, _: u32) -> Option<usize> {
+    #[inline(always)]
+    fn read_fast(&self, width: u32, coder: &mut FastDecoder<'_, '_>) -> Option<u32> {
+        coder.number(width, self)
+    }
+}
+
+struct Even;
+
+impl Contexts for Even {
+    fn of(&self, _: u32, _: u32, _: u32) -> Option<usize> {
         None
     }
 
     #[inline(always)]
-    fn value(&self, bits: u32) -> u32 {
-        bits
-    }
-
-    fn bits(&self, &value: &u32) -> u32 {
-        value
-    }
-
-    #[inline(always)]
-    fn read_fast(&self, coder: &mut FastDecoder<'_, '_>) -> Option<u32> {
-        coder.direct(self.0)
+    fn read_fast(&self, width: u32, coder: &mut FastDecoder<'_, '_>) -> Option<u32> {
+        coder.direct(width)
     }
 }

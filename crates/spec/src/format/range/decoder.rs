@@ -240,30 +240,51 @@ impl FastDecoder<'_, '_> {
     }
 
     #[inline(always)]
+    pub(super) fn predicted_tree(
+        &mut self,
+        base: usize,
+        width: u32,
+        predicted: u32,
+    ) -> Option<u32> {
+        let (size, predicted) = (1_usize << width, predicted as usize);
+        let trees = self.probabilities.get_mut(base..)?.get_mut(..3 * size)?;
+        // Where the tree for a right prediction so far starts.
+        let tree_at = |depth: u32| size + (predicted << (depth + 1) & size);
+        // `right` is all ones for as long as the prediction has been right.
+        let (mut node, mut at, mut right) = (1, tree_at(0) + 1, usize::MAX);
+        let mut probability = u32::from(*trees.get(at)?);
+        unrolled!(width, |depth| {
+            let after_one = right & (predicted >> (width - 1 - depth) & 1).wrapping_neg();
+            let (after_zero, next) = (right ^ after_one, tree_at(depth + 1));
+            let (zero, one) = if depth + 1 == width {
+                (0, 0)
+            } else {
+                (
+                    *trees.get((after_zero & next) + 2 * node)?,
+                    *trees.get((after_one & next) + 2 * node + 1)?,
+                )
+            };
+            let bit = narrow!(self, probability);
+            *trees.get_mut(at)? = adapted(probability, bit);
+            node = 2 * node + usize::from(bit);
+            right = select_unpredictable(bit, after_one, after_zero);
+            (at, probability) = ((right & next) + node, child(bit, zero, one));
+            normalise!(self);
+        });
+        Some((node - size) as u32)
+    }
+
+    #[inline(always)]
     pub(super) fn number(
         &mut self,
         width: u32,
         context: &impl Fn(u32, u32) -> usize,
     ) -> Option<u32> {
-        let (mut node, mut at) = (1, context(1, 0));
-        let mut probability = u32::from(*self.probabilities.get(at)?);
+        let mut node = 1;
         unrolled!(width, |depth| {
-            let is_last = depth + 1 == width;
-            let (zero, one) = if is_last {
-                (at, at)
-            } else {
-                (context(2 * node, depth + 1), context(2 * node + 1, depth + 1))
-            };
-            let children = (*self.probabilities.get(zero)?, *self.probabilities.get(one)?);
-            let bit = narrow!(self, probability);
-            *self.probabilities.get_mut(at)? = adapted(probability, bit);
-            let is_stale = !is_last && (zero == at || one == at);
-            (node, at) = (2 * node + u32::from(bit), select_unpredictable(bit, one, zero));
-            probability = child(bit, children.0, children.1);
-            if is_stale {
-                core::hint::cold_path();
-                probability = (*self.probabilities.get(at)?).into();
-            }
+            let slot = self.probabilities.get_mut(context(node, depth))?;
+            let bit = narrow!(self, u32::from(*slot));
+            (*slot, node) = (adapted((*slot).into(), bit), 2 * node + u32::from(bit));
             normalise!(self);
         });
         Some(node - (1 << width))

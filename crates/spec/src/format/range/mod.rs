@@ -10,7 +10,7 @@ mod encoder;
 mod model;
 
 pub use decisions::{
-    Decisions, adaptive_bit, adaptive_bits, bit_tree, direct_bits, reverse_bit_tree,
+    Decisions, adaptive_bit, adaptive_bits, bit_tree, direct_bits, predicted_tree, reverse_bit_tree,
 };
 pub(super) use decoder::Decoder;
 pub use decoder::FastDecoder;
