@@ -8,17 +8,39 @@ use std::{env, process};
 
 pub type Outcome = Result<Vec<u8>, Box<dyn std::error::Error>>;
 
-/// Gives `codec` the first argument and standard input, and prints what it returns.
-pub fn run(codec: impl FnOnce(&str, &[u8]) -> Outcome) {
+/// Gives `codec` the first argument and each case's input, and prints what it returns.
+pub fn run(mut codec: impl FnMut(&str, &[u8]) -> Outcome) {
+    let mode = env::args().nth(1).unwrap_or_default();
+    if env::var_os("RELFLATE_SERVE").is_some() {
+        return serve(|input| codec(&mode, input)).expect("standard input and output");
+    }
     let mut input = Vec::new();
     io::stdin().read_to_end(&mut input).expect("standard input");
-    match codec(&env::args().nth(1).unwrap_or_default(), &input) {
+    match codec(&mode, &input) {
         Ok(output) => io::stdout().write_all(&output).expect("standard output"),
         Err(error) => {
             eprintln!("{error}");
             process::exit(1);
         }
     }
+}
+
+fn serve(mut codec: impl FnMut(&[u8]) -> Outcome) -> io::Result<()> {
+    let mut line = String::new();
+    while io::stdin().read_line(&mut line)? > 0 {
+        let mut words = line.split_whitespace();
+        let mut input = vec![0; words.next().and_then(|word| word.parse().ok()).expect("a length")];
+        words.filter_map(|word| word.split_once('=')).for_each(|(name, value)| env::set_var(name, value));
+        io::stdin().read_exact(&mut input)?;
+        let (status, bytes) = match codec(&input) {
+            Ok(output) => ("ok", output),
+            Err(error) => ("error", error.to_string().into_bytes()),
+        };
+        io::stdout().write_all(&[format!("{status} {}\n", bytes.len()).as_bytes(), &bytes].concat())?;
+        io::stdout().flush()?;
+        line.clear();
+    }
+    Ok(())
 }
 
 /// Many of the libraries' errors implement only `Debug`.
@@ -31,6 +53,10 @@ fn numbers(name: &str, default: usize) -> Vec<usize> {
         Ok(list) if !list.is_empty() => list.split(',').map(|n| n.parse().expect(name)).collect(),
         _ => vec![default],
     }
+}
+
+pub fn number(name: &str, default: usize) -> usize {
+    numbers(name, default)[0]
 }
 
 pub fn level() -> u8 {

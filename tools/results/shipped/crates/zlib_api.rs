@@ -73,11 +73,14 @@ pub fn main() {
     let mut stream = MaybeUninit::<z::z_stream>::zeroed();
     let stream = stream.as_mut_ptr();
     plan::run(|mode, input| unsafe {
-        match mode {
+        stream.write_bytes(0, 1);
+        let outcome = match mode {
             "encode" => encode(stream, input, 8, 0),
             "encode-tuned" => encode(stream, input, plan::memory_level(), plan::strategy()),
             "decode" => decode(stream, input),
-            _ => Err("unknown mode".into()),
-        }
+            _ => return Err("unknown mode".into()),
+        };
+        let _ = if mode == "decode" { z::inflateEnd(stream) } else { z::deflateEnd(stream) };
+        outcome
     })
 }

@@ -1,13 +1,21 @@
 // The input and the plan that the kit gives a case.
 
-const numbers = (name, unset) => process.env[name]?.split(",").map(Number) ?? [unset];
+const fs = require("fs");
 
-// A copy, since old libraries mistake a Buffer's pool for its contents.
-exports.input = new Uint8Array(require("fs").readFileSync(0));
-exports.level = numbers("RELFLATE_LEVEL", 6)[0];
-exports.strategy = numbers("RELFLATE_STRATEGY", 0)[0];
-exports.memLevel = numbers("RELFLATE_MEMORY_LEVEL", 8)[0];
-exports.reads = numbers("RELFLATE_READS", 16384);
+let variables = process.env;
+const numbers = (name, unset) => variables[name]?.split(",").map(Number) ?? [unset];
+
+// For serve.js. `input` is copied, since old libraries mistake a Buffer's pool for its contents.
+exports.begin = (input, plan) => {
+  variables = plan;
+  exports.input = new Uint8Array(input);
+  exports.level = exports.number("RELFLATE_LEVEL", 6);
+  exports.strategy = exports.number("RELFLATE_STRATEGY", 0);
+  exports.memLevel = exports.number("RELFLATE_MEMORY_LEVEL", 8);
+  exports.reads = numbers("RELFLATE_READS", 16384);
+};
+
+exports.number = (name, unset) => numbers(name, unset)[0];
 
 // An empty input is one empty piece, so that there is always a last one.
 exports.pieces = function* () {
@@ -20,4 +28,7 @@ exports.pieces = function* () {
   }
 };
 
-exports.write = (bytes) => process.stdout.write(Buffer.from(bytes));
+exports.sink = (bytes) => process.stdout.write(bytes);
+exports.write = (bytes) => exports.sink(Buffer.from(bytes));
+
+if (!process.env.RELFLATE_SERVE) exports.begin(fs.readFileSync(0), process.env);
