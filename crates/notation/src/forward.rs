@@ -5,6 +5,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Error, Ident, Result};
 
+use crate::label::Labels;
 use crate::names::{
     Path, attempt, held, hide, inlined, reveal, rule_named, slot, statement, support, violation,
 };
@@ -14,6 +15,7 @@ use crate::syntax::{Arm, Body, End, Field, Kind, Origin, Step, output_in, variab
 /// What is known at one point of a rule.
 #[derive(Clone, Default)]
 pub struct Forward {
+    labels: Labels,
     is_open: bool,
     yields: bool,
     /// The names that are fields, and not hidden by a `let`.
@@ -28,8 +30,8 @@ pub struct Forward {
 }
 
 impl Forward {
-    pub fn new(is_open: bool, yields: bool) -> Self {
-        Self { is_open, yields, ..Self::default() }
+    pub fn new(rule: &Ident, is_open: bool, yields: bool) -> Self {
+        Self { labels: Labels::of(rule), is_open, yields, ..Self::default() }
     }
 
     pub fn body(mut self, body: &Body, count: &mut u64) -> Result<TokenStream> {
@@ -49,8 +51,11 @@ impl Forward {
                 quote!(let __meaning = #meaning; return ::core::result::Result::Ok((#value, __meaning));)
             }
             End::Match { subject, arms } => {
-                let arms =
-                    arms.iter().map(|arm| self.arm(arm, count)).collect::<Result<Vec<_>>>()?;
+                let arms = arms
+                    .iter()
+                    .zip(self.labels.arms(subject, arms))
+                    .map(|(arm, chosen)| self.arm(arm, &chosen, count))
+                    .collect::<Result<Vec<_>>>()?;
                 let (offers, arms): (Vec<_>, Vec<_>) = arms.into_iter().unzip();
                 // A choice that the compiler makes has no other arm to reach.
                 let offers = offers.iter().filter(|_| !matches!(subject, syn::Expr::Const(_)));
@@ -61,14 +66,20 @@ impl Forward {
     }
 
     /// Tells the source that there is such an arm, and then the arm itself.
-    fn arm(&self, arm: &Arm, count: &mut u64) -> Result<(TokenStream, TokenStream)> {
+    fn arm(
+        &self,
+        arm: &Arm,
+        chosen: &TokenStream,
+        count: &mut u64,
+    ) -> Result<(TokenStream, TokenStream)> {
         let (head, body) = (arm.head(), self.clone().body(&arm.body, count)?);
         let site = site(arm.pattern.span());
         Ok(match arm.is_refusal() {
-            true => (quote!(), quote!(#head => { #body })),
-            false => {
-                (quote!(__source.offer(#site);), quote!(#head => { __source.pass(#site); #body }))
-            }
+            true => (quote!(), quote!(#head => { #chosen #body })),
+            false => (
+                quote!(__source.offer(#site);),
+                quote!(#head => { __source.pass(#site); #chosen #body }),
+            ),
         })
     }
 
@@ -110,17 +121,18 @@ impl Forward {
             }
             Step::Require { condition, fault } => {
                 let (site, fault) = (site(condition.span()), violation(fault));
+                let [passed, failed] = self.labels.check(condition);
                 let check = match self.looking(quote!((!(#condition)).then(|| #fault))) {
                     Some(found) => {
                         let refuse = self.refuse(quote!(__fault));
-                        quote!(if let ::core::option::Option::Some(__fault) = #found { #refuse })
+                        quote!(if let ::core::option::Option::Some(__fault) = #found { #failed #refuse })
                     }
                     None => {
                         let refuse = self.refuse(fault);
-                        quote_spanned!(condition.span()=> if !(#condition) { #refuse })
+                        quote_spanned!(condition.span()=> if !(#condition) { #failed #refuse })
                     }
                 };
-                quote_spanned!(condition.span()=> __source.test(#site); #check __source.pass(#site);)
+                quote_spanned!(condition.span()=> __source.test(#site); #check __source.pass(#site); #passed)
             }
             Step::Yield(piece) => {
                 self.need_to_yield(piece.span())?;
@@ -132,7 +144,7 @@ impl Forward {
                     (&binding.pattern, binding.annotation.iter(), &binding.value);
                 let names = crate::backward::bound_by(pattern);
                 self.fields.retain(|name| !names.contains(name));
-                let site = site(value.span());
+                let (site, [passed, failed]) = (site(value.span()), self.labels.check(value));
                 let value = if binding.can_fail { attempt(value) } else { quote!(#value) };
                 let value = self.looking(value.clone()).unwrap_or(value);
                 if !binding.can_fail {
@@ -143,9 +155,10 @@ impl Forward {
                     __source.test(#site);
                     let #pattern #(: #annotation)* = match #value {
                         ::core::result::Result::Ok(__value) => __value,
-                        ::core::result::Result::Err(__fault) => { #refuse }
+                        ::core::result::Result::Err(__fault) => { #failed #refuse }
                     };
                     __source.pass(#site);
+                    #passed
                 }
             }
         })

@@ -54,10 +54,11 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
         let error = error.into_compile_error();
         quote!(#error ::core::unreachable!())
     };
-    let (forward, backward) = match Forward::new(is_open, *yields).body(body, &mut 0) {
-        Ok(forward) => (forward, inverse(body, is_open, *yields).unwrap_or_else(unreached)),
-        Err(error) => (unreached(error), quote!(::core::unreachable!())),
-    };
+    let (forward, backward) =
+        match Forward::new(&signature.ident, is_open, *yields).body(body, &mut 0) {
+            Ok(forward) => (forward, inverse(body, is_open, *yields).unwrap_or_else(unreached)),
+            Err(error) => (unreached(error), quote!(::core::unreachable!())),
+        };
 
     let (ident, inputs, generics) = (&signature.ident, &signature.inputs, &signature.generics);
     let (declared, applied, bounds) = generics.split_for_impl();

@@ -10,6 +10,7 @@
 mod backward;
 mod forward;
 mod item;
+mod label;
 mod names;
 mod outcome;
 mod parse;

@@ -71,6 +71,8 @@ mod relation;
 mod rng;
 mod stack;
 mod steering;
+#[doc(hidden)]
+pub mod style;
 mod trace;
 #[doc = include_str!("tutorial.md")]
 pub mod tutorial {}

@@ -6,6 +6,7 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
+use crate::style::Styling;
 use crate::trace::{Alternative, Site};
 use crate::{Rng, Rule};
 
@@ -73,12 +74,13 @@ pub(crate) struct Mark {
     hits: [u8; MAX_FORCED],
 }
 
-fn mixed(hash: u64, more: u64) -> u64 {
+#[inline]
+pub(crate) fn mixed(hash: u64, more: u64) -> u64 {
     (hash.rotate_left(23) ^ more).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 /// A number that tells one part of a relation from those beside it.
-pub(crate) trait Part {
+pub(crate) trait Part: Copy {
     fn tag(self) -> u64;
 }
 
@@ -103,6 +105,7 @@ impl Part for Site {
 impl Rng {
     #[inline]
     pub(crate) fn swept(&mut self, drawn: u64, max: u64, base: u64) -> u64 {
+        let drawn = self.styled(drawn, max);
         let Some(probe) = self.probe.as_deref_mut().filter(|_| max > 0) else { return drawn };
         let key = mixed(probe.mark.part, probe.mark.rank);
         probe.mark.rank = MAX_FIELDS_PER_PART.min(probe.mark.rank + 1);
@@ -124,7 +127,15 @@ impl Rng {
             (mark.part, mark.rank) = (mixed(mixed(mark.part, mark.rank), part.tag()), 0);
             outer
         });
+        let place = self.styling.as_deref_mut().map(|Styling { place, .. }| {
+            let outer = (place.part, place.rank);
+            (place.part, place.rank) = (mixed(place.part, part.tag()), 0);
+            outer
+        });
         let drawn = draw(self);
+        if let Some((styling, outer)) = self.styling.as_deref_mut().zip(place) {
+            (styling.place.part, styling.place.rank) = outer;
+        }
         if let Some((probe, (part, rank))) = self.probe.as_deref_mut().zip(outer) {
             (probe.mark.part, probe.mark.rank) = (part, MAX_FIELDS_PER_PART.min(rank + 1));
         }
@@ -135,6 +146,7 @@ impl Rng {
     #[inline]
     pub(crate) fn next_item(&mut self) {
         self.probe.iter_mut().for_each(|probe| probe.mark.rank = 0);
+        self.styling.iter_mut().for_each(|styling| styling.place.rank = 0);
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use alloc::boxed::Box;
 use crate::probe::Probe;
 use crate::stack::StackBase;
 use crate::steering::Steering;
+use crate::style::{Place, Styling};
 use crate::{Writer, bits::low_mask};
 
 /// How many draws one attempt at a sample may throw away. It ends the search in an empty relation.
@@ -80,6 +81,7 @@ pub struct Rng {
     pub(crate) steering: Steering,
     pub(crate) stack: StackBase,
     pub(crate) probe: Option<Box<Probe>>,
+    pub(crate) styling: Option<Box<Styling>>,
 }
 
 /// Some samples may hold one run of bytes that is beyond their size.
@@ -108,6 +110,7 @@ impl Rng {
             steering: Steering::default(),
             stack,
             probe: None,
+            styling: None,
         }
     }
 
@@ -138,8 +141,15 @@ impl Rng {
     }
 
     /// True once in `n` times.
+    #[inline]
     pub fn one_in(&mut self, n: usize) -> bool {
-        self.below(n) == 0
+        let drawn = self.below(n) == 0;
+        if n > 1 { self.styled_choice(drawn) } else { drawn }
+    }
+
+    #[inline]
+    pub(crate) fn reseed(&mut self, seed: u64) {
+        self.state = seed;
     }
 
     /// A number from 0 to `max`: often one of the two ends, and small as often as large.
@@ -165,24 +175,32 @@ impl Rng {
     }
 
     #[inline]
-    fn cornered(&mut self, max: u64) -> u64 {
+    pub(crate) fn cornered(&mut self, max: u64) -> u64 {
         let bits = 64 - max.leading_zeros() as usize;
         let ceiling = match self.below(8) {
-            1.. if self.is_frugal && !self.one_in(4) => return 0,
+            1.. if self.is_frugal && self.below(4) > 0 => return 0,
             0 => return 0,
             1 => return max,
             2..=4 => max.min(low_mask(1 + self.below(bits) as u32)),
             _ => max,
         };
-        ((u128::from(self.next_u64()) * (u128::from(ceiling) + 1)) >> 64) as u64
+        self.uniform(ceiling)
+    }
+
+    #[inline]
+    pub(crate) fn uniform(&mut self, max: u64) -> u64 {
+        ((u128::from(self.next_u64()) * (u128::from(max) + 1)) >> 64) as u64
     }
 
     /// How many items a repetition that starts here should aim for.
     #[inline]
     pub(crate) fn item_count(&mut self, out: &Writer) -> usize {
+        if let Some(count) = self.styled_count() {
+            return count.min(self.bytes_left(out) as usize);
+        }
         // An empty list tests little, so it is rarer than the other corners.
         match (self.cornered(self.bytes_left(out)), self.bytes_left(out)) {
-            (0, 1..) if !self.one_in(4) => 1,
+            (0, 1..) if self.below(4) > 0 => 1,
             (count, _) => count as usize,
         }
     }
@@ -247,6 +265,7 @@ impl Rng {
             *self;
         let (start, mark, bearing) = (out.position(), self.mark(), self.steering.bearing());
         let (mut spent, mut was_costly) = (0, false);
+        let (place, mut failures) = (self.styling.as_ref().map(|styling| styling.place), 0);
         let later =
             ATTEMPTS.into_iter().flat_map(|attempt| [(attempt, false), (attempt, true)]).skip(2);
         let mut attempts = core::iter::once((ATTEMPTS[0], false)).chain(later);
@@ -264,16 +283,32 @@ impl Rng {
             out.truncate(start);
             self.take_back(mark);
             self.steering.take_back(bearing);
+            self.strain(place, failures);
+            failures += 1;
             let drawn = draw(self, out);
             (spent, was_costly) =
                 (spent + self.work, self.retries == 0 || self.work > self.max_work / 8);
             drawn
         });
+        self.relax(place);
         (self.size, self.retries, self.long_run, self.is_frugal) =
             (size, retries, long_run, is_frugal);
         (self.patience, self.work, self.max_work, self.numbers) =
             (patience, work + spent, max_work, numbers + self.numbers);
         drawn
+    }
+
+    /// Under a style, goes back to `place`, and has fewer habits the more draws have failed there.
+    #[inline]
+    fn strain(&mut self, place: Option<Place>, failures: u32) {
+        if let Some((styling, place)) = self.styling.as_mut().zip(place).filter(|_| failures > 0) {
+            styling.strain(place, failures, self.state);
+        }
+    }
+
+    #[inline]
+    fn relax(&mut self, place: Option<Place>) {
+        self.styling.iter_mut().zip(place).for_each(|(styling, place)| styling.relax(place));
     }
 
     /// How much it has done, which is a measure of time.
@@ -338,16 +373,20 @@ impl Rng {
         let (start, mut long_run, first_work, mark) =
             (out.position(), self.long_run, self.work, self.mark());
         let allowed_waste = WASTE_PER_BYTE * self.size.max(256) as u64;
-        let bearing = self.steering.bearing();
+        let (bearing, styling) = (self.steering.bearing(), self.styling.as_deref());
+        let tries = if styling.is_some_and(Styling::is_pinned) { tries.min(1) } else { tries };
+        // The law kit sets fields itself, and has to get the same draw again.
+        let is_steered = self.probe.is_none() && !styling.is_some_and(Styling::has_habits);
+        let place = styling.map(|styling| styling.place);
         for tried in 1..=tries {
             let (work, numbers, before) = (self.work, self.numbers, self.steering.bearing());
             if let Some(value) = draw(self, out) {
-                // The law kit sets fields itself, and has to get the same draw again.
                 let may_steer = tried <= tries / 16
                     && self.work - work <= STEERED_WORK
                     && self.numbers > numbers
-                    && self.probe.is_none();
+                    && is_steered;
                 if !(may_steer && self.bytes_left(out) > 0 && self.steering.has_missed(before)) {
+                    self.relax(place);
                     return Some(value);
                 }
             }
@@ -355,6 +394,7 @@ impl Rng {
             out.truncate(start);
             self.take_back(mark);
             self.steering.take_back(bearing);
+            self.strain(place, tried);
             let wasted = self.work - work;
             if wasted > allowed_waste && long_run == LongRun::Allowed {
                 long_run = LongRun::Refused;
@@ -372,6 +412,7 @@ impl Rng {
                 break;
             }
         }
+        self.relax(place);
         None
     }
 }

@@ -26,6 +26,8 @@ pub(crate) enum Event {
     Bytes(Vec<u8>, usize),
     Offered(Site),
     Passed(Site),
+    #[cfg(feature = "format")]
+    Chose(crate::format::Choice),
     #[cfg(feature = "quickcheck")]
     Met(Alternative, bool),
 }

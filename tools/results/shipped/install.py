@@ -24,19 +24,23 @@ def run(*command, **options):
     subprocess.run(command, check=True, stdout=sys.stderr, **options)
 
 
-def npm(bug, version, folder):
+def scripts(bug, server):
+    return [str(HERE / name) for name in [server, bug["wrapper"]] if name]
+
+
+def npm(bug, version, folder, serves):
     if not (folder / "node_modules" / bug["package"]).exists():
         run("npm", "install", "--silent", "--ignore-scripts", "--prefix", folder, f"{bug['package']}@{version}")
-    return ["env", f"NODE_PATH={folder / 'node_modules'}", "node", str(HERE / bug["wrapper"])]
+    return ["env", f"NODE_PATH={folder / 'node_modules'}", "node", *scripts(bug, serves and "npm/serve.js")]
 
 
-def pypi(bug, version, folder):
+def pypi(bug, version, folder, serves):
     if not any(folder.iterdir()):
         run(sys.executable, "-m", "pip", "install", "-q", "--target", folder, f"{bug['package']}=={version}")
-    return ["env", f"PYTHONPATH={folder}", sys.executable, "-S", "-B", str(HERE / bug["wrapper"])]
+    return ["env", f"PYTHONPATH={folder}", sys.executable, "-S", "-B", *scripts(bug, serves and "pypi/serve.py")]
 
 
-def crate(bug, version, folder):
+def crate(bug, version, folder, _serves):
     name = Path(bug["wrapper"]).stem
     # A thin crate would otherwise get the newest compatible release of the one that does its work.
     core = f'{bug["core"]} = {{ version = "={version}", default-features = false }}' if "core" in bug else ""
@@ -63,11 +67,11 @@ path = {json.dumps(str(HERE / bug["wrapper"]))}
     return [str(folder / "wrapper")]
 
 
-def command(bug, version):
+def command(bug, version, serves=False):
     folder = BUILT / f"{bug['package'].replace('/', '-')}-{version}-{Path(bug['wrapper']).stem}"
     folder.mkdir(parents=True, exist_ok=True)
     install = {"npm": npm, "PyPI": pypi, "crate": crate}[bug["registry"]]
-    return install(bug, version, folder) + bug.get("args", [])
+    return install(bug, version, folder, serves) + bug.get("args", [])
 
 
 if __name__ == "__main__":

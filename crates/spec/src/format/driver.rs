@@ -314,6 +314,11 @@ impl<'w> Driver<'w> {
         self.run.entries.as_ref()?.arrival.as_ref()
     }
 
+    /// The hazards that it has met so far.
+    pub fn hazards(&self) -> &super::MetHazards {
+        &self.run.output.hazards
+    }
+
     /// Takes the passages that it has kept so far.
     pub fn take_passages(&mut self) -> Vec<Passage> {
         self.run.entries.as_mut().map(|it| core::mem::take(&mut it.passages)).unwrap_or_default()

@@ -3,6 +3,7 @@
 use core::any::TypeId;
 
 use super::fast::Cpu;
+use super::hazard::MetHazards;
 use super::journal::{Erased, Keep};
 use super::passage::{Arrival, Passage};
 use super::producer::{Both, Producer};
@@ -36,6 +37,7 @@ pub struct EntryPoint<K, F> {
 struct Progress {
     bit: u64,
     output_len: u64,
+    hazards: MetHazards,
     stage: Stage,
 }
 
@@ -63,6 +65,7 @@ impl<K: Keep + PartialEq, P: Producer, F: Fn(K) -> P + 'static> EntryPoint<K, F>
         let output = &mut reading.run.output;
         output.admit(bytes.len() as u64).ok().filter(|()| is_same)?;
         output.window.push_bytes(bytes);
+        output.hazards.append(&passage.hazards);
         if passage.is_checked {
             output.mark_checked();
         }
@@ -108,6 +111,7 @@ impl<K: Keep + PartialEq, P: Producer, F: Fn(K) -> P + 'static> EntryPoint<K, F>
                 end: reading.input.position(),
                 output: so_far.output_len..output.len(),
                 is_checked: output.marks.checked == output.len(),
+                hazards: output.hazards.since(&so_far.hazards),
                 result: Erased::new(both.clone()),
             });
         }
@@ -124,6 +128,7 @@ impl<K: Keep + PartialEq, P: Producer, F: Fn(K) -> P + 'static> Producer for Ent
             |reading| Progress {
                 bit: reading.input.position(),
                 output_len: reading.run.output.len(),
+                hazards: reading.run.output.hazards.clone(),
                 stage: Stage::Arriving,
             },
             |reading, so_far| self.read_on(reading, so_far, cpu),

@@ -7,6 +7,7 @@ mod erased;
 mod event;
 mod fast;
 mod gathered;
+mod hazard;
 mod journal;
 mod literals;
 mod many;
@@ -33,16 +34,17 @@ pub use ahead::{Ahead, ahead, more, more_bits, more_code, more_output};
 pub use driver::{Driver, Need};
 pub use entry::{EntryPoint, entry_point};
 pub use erased::FileRules;
-pub use event::{Event, Origin};
+pub use event::{Branch, Choice, Event, Origin, observe};
 pub use fast::{Cpu, Portable};
 pub use gathered::{Gathered, gathered};
+pub use hazard::{MetHazard, MetHazards};
 pub use journal::Keep;
 pub use literals::{Literals, literals, literals_to_length, rest_literals, skipped};
 pub use many::{Many, many, many_with};
 pub use measured::Extent;
 pub use output::Output;
 pub use passage::{Arrival, Passage};
-pub use piece::{Checked, NewWindow, Piece, chunks, effort, excerpt, run, window};
+pub use piece::{Checked, NewWindow, Piece, chunks, effort, excerpt, hazard, run, window};
 pub use producer::Producer;
 pub use range::{
     Decisions, Model, adaptive_bit, adaptive_bits, bit_tree, direct_bits, predicted_tree,

@@ -2,6 +2,7 @@
 
 use core::cell::Cell;
 
+use super::hazard::MetHazards;
 use crate::backref::window::{Behind, Buffer, Horizon, Window};
 use crate::reason::OUTPUT_LIMIT;
 use crate::{Reason, Violation, ensure};
@@ -39,6 +40,7 @@ pub(super) struct Marks {
 pub(super) struct Outlet<'w> {
     pub window: Window<'w>,
     pub marks: Marks,
+    pub hazards: MetHazards,
     /// The tightest that the rules have set, and the caller's.
     scope: Limit,
     max_output: Limit,
@@ -59,13 +61,20 @@ impl<'w> Outlet<'w> {
         let limit = |size| Limit { end: size, size, reason: OUTPUT_LIMIT };
         let (scope, max_output) = (limit(u64::MAX), limit(max_output));
         let window = Window::new(buffer, max_window);
-        Self { window, marks: Marks::default(), scope, max_output, stated_end: u64::MAX }
+        Self {
+            window,
+            marks: Marks::default(),
+            hazards: MetHazards::default(),
+            scope,
+            max_output,
+            stated_end: u64::MAX,
+        }
     }
 
     /// The same, with a copy of any buffer that was lent.
     pub fn into_owned(self) -> Outlet<'static> {
-        let Self { window, marks, scope, max_output, stated_end } = self;
-        Outlet { window: window.into_owned(), marks, scope, max_output, stated_end }
+        let Self { window, marks, hazards, scope, max_output, stated_end } = self;
+        Outlet { window: window.into_owned(), marks, hazards, scope, max_output, stated_end }
     }
 
     #[inline]
@@ -154,6 +163,12 @@ pub struct Output<'a> {
 }
 
 impl Output<'_> {
+    /// The greatest distance of a match into it, leaving aside any dictionary.
+    #[inline(always)]
+    pub fn reach(&self) -> u64 {
+        self.len.min(self.behind.max_distance as u64)
+    }
+
     /// The byte that a match from this distance would start with: 1 gives the latest. `None` if no
     /// match can reach so far.
     #[inline(always)]

@@ -4,6 +4,7 @@ use core::any::TypeId;
 use core::fmt;
 use core::ops::Range;
 
+use super::hazard::MetHazards;
 use super::journal::{Erased, Keep};
 
 /// An [entry point](super::entry_point) that a decoder has come to: its place, and its relation.
@@ -40,6 +41,7 @@ pub struct Passage {
     pub(super) end: u64,
     pub(super) output: Range<u64>,
     pub(super) is_checked: bool,
+    pub(super) hazards: MetHazards,
     /// The relation's value and meaning.
     pub(super) result: Erased,
 }

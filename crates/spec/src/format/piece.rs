@@ -10,7 +10,7 @@ use super::reading::Effort;
 use crate::backref::BackRef;
 use crate::backref::window::Horizon;
 use crate::reason::{FALSE_STARTS, OUT_OF_RANGE};
-use crate::{Violation, ensure};
+use crate::{Reason, Violation, ensure};
 
 /// What `yield` takes: see [the table of pieces](super#pieces).
 #[diagnostic::on_unimplemented(
@@ -40,6 +40,7 @@ mod sealed {
     impl<I> Piece for super::Chunks<I> {}
     impl Piece for super::NewWindow {}
     impl Piece for super::Checked {}
+    impl Piece for super::Hazard {}
     impl Piece for super::Announcement {}
     impl<P> Piece for Option<P> {}
 }
@@ -49,6 +50,8 @@ pub struct Target<'a, 'w> {
     pub(super) effort: Option<&'a mut Effort>,
     /// How many bytes of input the field or group before it took.
     pub(super) input_bytes: u64,
+    /// Where the latest field starts.
+    pub(super) bit: u64,
 }
 
 /// Output that may be too much to make at once.
@@ -309,6 +312,22 @@ impl Piece for Announcement {
             })?;
             effort.spent = effort.spent.saturating_add(self.0);
         }
+        Ok(None)
+    }
+}
+
+/// Notes a *hazard* if `is_met`: the latest field is valid, but a widely used decoder refuses it. `check`
+/// warns of it, and a trial does not hold it against a decoder. Say in the text of `kind` who refuses it.
+#[inline(always)]
+pub fn hazard(is_met: bool, kind: Reason) -> impl Piece {
+    is_met.then_some(Hazard(kind))
+}
+
+pub struct Hazard(Reason);
+
+impl Piece for Hazard {
+    fn put(self, to: Target<'_, '_>) -> Result<Option<Pending>, Violation> {
+        to.output.hazards.add(self.0, 1, &[to.bit]);
         Ok(None)
     }
 }

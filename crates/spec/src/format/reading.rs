@@ -288,16 +288,8 @@ impl Reading<'_, '_> {
     fn show_trace(&self) {
         let Some(trace) = self.scope.observer.and(self.input.trace()) else { return };
         for event in trace.borrow_mut().drain(..) {
-            match event {
-                trace::Event::Entered(rule, bit) => {
-                    self.show(|| Event::Enter(rule, self.placed(bit..bit).start));
-                }
-                trace::Event::Left(span) => {
-                    self.show(|| Event::Leave(span.rule, self.placed(span.bits)));
-                }
-                trace::Event::Number(number) => self.show(|| Event::Number(number)),
-                trace::Event::Bytes(first, len) => self.show(|| Event::Bytes(&first, len as u64)),
-                _ => {}
+            if let Some(event) = Event::of(&event, |bits| self.placed(bits)) {
+                self.show(|| event);
             }
         }
     }

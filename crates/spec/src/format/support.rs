@@ -85,6 +85,8 @@ pub trait YieldSource {
 
     fn enter(&mut self, _: Rule) {}
     fn leave(&mut self, _: Rule, _start: u64) {}
+    #[inline(always)]
+    fn choose(&mut self, _arms: &'static str, _taken: usize) {}
     fn offer(&mut self, _: Site) {}
     fn test(&mut self, _: Site) {}
     fn pass(&mut self, _: Site) {}
@@ -161,8 +163,8 @@ impl<C: Cpu> YieldSource for Careful<'_, '_, '_, C> {
                 let (start, input_bytes) =
                     (reading.run.output.len(), (reading.position() - bit) / 8);
                 let (output, effort) = (&mut reading.run.output, Some(&mut reading.run.effort));
-                let rest =
-                    piece().and_then(|piece| piece.put(Target { output, effort, input_bytes }));
+                let rest = piece()
+                    .and_then(|piece| piece.put(Target { output, effort, input_bytes, bit }));
                 *pending = rest.map_err(|fault| located(fault, bit, path))?;
                 reading.show_output(start, Origin::Computed);
             }
@@ -185,6 +187,10 @@ impl<C: Cpu> YieldSource for Careful<'_, '_, '_, C> {
 
     fn pass(&mut self, site: Site) {
         self.0.note(|| Event::Passed(site));
+    }
+
+    fn choose(&mut self, arms: &'static str, taken: usize) {
+        self.0.note(|| Event::Chose(super::Choice { arms, taken }));
     }
 }
 
@@ -348,7 +354,8 @@ impl YieldSource for Chance<'_> {
 }
 
 pub fn put(piece: impl Piece, out: &mut Writing) -> Result<(), Violation> {
-    let mut rest = piece.put(Target { output: &mut out.output, effort: None, input_bytes: 0 })?;
+    let mut rest =
+        piece.put(Target { output: &mut out.output, effort: None, input_bytes: 0, bit: 0 })?;
     while let Some(pending) = rest.as_mut().filter(|pending| !pending.is_done()) {
         pending.advance(&mut out.output, u64::MAX);
     }

@@ -30,6 +30,7 @@ pub use rest::{Fitting, Rest, RestOf, rest_of, rest_with, while_they_fit};
 use super::{TRIES, no_encoding};
 use crate::pull::Supply;
 use crate::relation::preserves_laws;
+use crate::style::Drawn;
 use crate::{Cursor, Decide, Meaningful, Relation, Rng, Stop, Violation, Writer, ensure, reason};
 
 /// Counts the items that take no bits.
@@ -240,11 +241,17 @@ impl<P: TwoWayPlan> Meaningful for Repeat<P> {
     }
 
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(Self::Value, P::State)> {
-        let aim = match self.plan.extent() {
-            Extent::Exactly(items) => rng.affords(items).then_some(items)?,
-            _ => rng.item_count(out),
+        let (aim, drawn) = match self.plan.extent() {
+            Extent::Exactly(items) => (rng.affords(items).then_some(items)?, None),
+            _ => {
+                let aim = rng.item_count(out);
+                let drawn = rng.begin_items(aim);
+                (drawn.aim(), Some(drawn))
+            }
         };
-        rng.within(0, |rng| self.draw_items(aim, rng, out))
+        let (items, state) = rng.within(0, |rng| self.draw_items(aim, drawn.as_ref(), rng, out))?;
+        drawn.inspect(|drawn| rng.end_items(drawn, items.len()));
+        Some((items, state))
     }
 }
 
@@ -252,6 +259,7 @@ impl<P: TwoWayPlan> Repeat<P> {
     fn draw_items(
         &self,
         aim: usize,
+        drawn: Option<&Drawn>,
         rng: &mut Rng,
         out: &mut Writer,
     ) -> Option<(Vec<P::Item>, P::State)> {
@@ -263,6 +271,7 @@ impl<P: TwoWayPlan> Repeat<P> {
             {
                 return None;
             }
+            drawn.inspect(|drawn| rng.begin_item(drawn, items.len()));
             let (start, wish_to_end) =
                 (out.position(), items.len() >= aim || rng.bytes_left(out) == 0);
             let attempt = |wish: Option<bool>, tries, rng: &mut Rng, out: &mut Writer| {

@@ -96,7 +96,9 @@ impl<P: TwoWayPlan> Meaningful for RestOf<P> {
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(Vec<P::Item>, P::State)> {
         // So many more items are tried in order to reach a byte boundary.
         const SPARE_ITEMS: usize = 16;
-        let (mut items, mut state, mut aim) = (Vec::new(), self.0.start(), rng.item_count(out));
+        let (mut items, mut state, aim) = (Vec::new(), self.0.start(), rng.item_count(out));
+        let all = rng.begin_items(aim);
+        let mut aim = all.aim();
         rng.within(0, |rng| {
             loop {
                 let (start, may_end) = (out.position(), self.0.is_done(&state));
@@ -106,6 +108,7 @@ impl<P: TwoWayPlan> Meaningful for RestOf<P> {
                 {
                     return Some(());
                 }
+                rng.begin_item(&all, items.len());
                 let drawn = rng.retry(TRIES, out, |rng, out| {
                     self.0.draw(&state, rng, out).filter(|_| start < out.position())
                 });
@@ -119,6 +122,7 @@ impl<P: TwoWayPlan> Meaningful for RestOf<P> {
                 state = after;
             }
         })?;
+        rng.end_items(&all, items.len());
         Some((items, state))
     }
 }

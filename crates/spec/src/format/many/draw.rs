@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::ending::Ending;
+use super::limit::at_limit;
 use super::{Many, NextItem};
 use crate::Rng;
 use crate::combinator::{Idle, TRIES};
@@ -21,7 +22,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         out: &mut Writing,
     ) -> Option<Both<Next::Item>> {
         let (start, condition) = (out.position(), self.condition(is_first));
-        out.retry(tries, rng, |rng, out| {
+        let once = |rng: &mut Rng, out: &mut Writing| {
             rng.next_item();
             condition.inspect(|&ahead| out.claim(ahead, true));
             let (item, after) = self.next.with(state.clone(), |item| item.draw(rng, out))?;
@@ -31,7 +32,9 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
                 _ => true,
             };
             (is_wished && is_seen).then_some((item, after))
-        })
+        };
+        let draw = |rng: &mut Rng, out: &mut Writing| out.retry(tries, rng, once);
+        if rng.seeks_limit() { at_limit(rng, out, draw) } else { draw(rng, out) }
     }
 
     pub(super) fn draw_items(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
@@ -40,11 +43,14 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         let (aim, excess, mut can_end_at_will) = (rng.item_count(out), rng.excess(out), true);
         let count = self.end.count(&state).try_into().ok()?;
         rng.affords(count).then_some(())?;
-        let aim = if End::IS_COUNTED { count } else { aim };
+        let drawn = rng.begin_items(aim);
+        let aim = if End::IS_COUNTED { count } else { drawn.aim() };
         rng.within(0, |rng| {
             while !self.end.is_done(&state) {
                 let (start, at) = ((out.position(), out.output.len()), (&state, items.is_empty()));
-                let wish_to_end = items.len() >= aim || rng.bytes_left(out) == 0;
+                rng.begin_item(&drawn, items.len());
+                let wish_to_end =
+                    items.len() >= aim || rng.bytes_left(out) == 0 || rng.has_enough(start.1);
                 let may_end = self.condition(items.is_empty()).is_some();
                 if may_end && (wish_to_end || !End::BY_INPUT && out.is_full()) {
                     break;
@@ -69,6 +75,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
             }
             Some(())
         })?;
+        rng.end_items(&drawn, items.len());
         self.claim_end(out);
         Some((items, state))
     }

@@ -2,6 +2,7 @@
 
 mod draw;
 mod ending;
+mod limit;
 mod loops;
 
 use alloc::vec::Vec;

@@ -51,6 +51,10 @@ pub trait Source {
     fn enter(&mut self, _: Rule) {}
     fn leave(&mut self, _: Rule, _start: u64) {}
 
+    /// See [`Choice`](crate::format::Choice).
+    #[inline(always)]
+    fn choose(&mut self, _arms: &'static str, _taken: usize) {}
+
     /// There is a branch here; a condition is being tested here; either has been got past.
     fn offer(&mut self, _: Site) {}
     fn test(&mut self, _: Site) {}
@@ -114,6 +118,12 @@ impl Source for Cursor<'_> {
     #[inline(always)]
     fn pass(&mut self, site: Site) {
         self.note(|| Event::Passed(site));
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn choose(&mut self, arms: &'static str, taken: usize) {
+        self.note(|| Event::Chose(crate::format::Choice { arms, taken }));
     }
 }
 
