@@ -1,4 +1,4 @@
-//! What the RFCs allow, but some decoders refuse.
+//! What a format allows, but some decoders refuse.
 
 use std::fmt;
 
@@ -6,6 +6,9 @@ use relflate_spec::block::BlockFormat;
 use relflate_spec::coding::Coding;
 use relflate_spec::combinator::SymbolKind;
 use relflate_spec::deflate::{BlockHeader, BlockKind, Deflate};
+
+use relflate_spec::Reason;
+use relflate_spec::format::MetHazards;
 
 use crate::text::place;
 
@@ -22,6 +25,8 @@ pub enum HazardKind {
     TooManyDistanceCodes,
     /// A dynamic block has no distance codeword at all.
     EmptyDistanceCode,
+    /// One that another format's rules name. [`Hazard::id`] tells which.
+    OfFormat,
 }
 
 impl HazardKind {
@@ -31,6 +36,7 @@ impl HazardKind {
             Self::IncompleteCode => "incomplete-code",
             Self::TooManyDistanceCodes => "too-many-distance-codes",
             Self::EmptyDistanceCode => "empty-distance-code",
+            Self::OfFormat => "hazard",
         }
     }
 }
@@ -41,9 +47,9 @@ impl HazardKind {
 pub struct Hazard {
     /// What it is.
     pub kind: HazardKind,
-    /// The bit offset of the dynamic header that has it.
+    /// The bit offset of the dynamic header that has it. In other formats, where its field ends.
     pub bit: u64,
-    /// How many blocks of the file come before that one.
+    /// How many blocks of the file come before that one. In other formats than Deflate, 0.
     pub block: u64,
     detail: Detail,
 }
@@ -52,7 +58,18 @@ pub struct Hazard {
 enum Detail {
     Gap { code: &'static str, used: u64, of: u64 },
     Count { given: usize, usable: usize },
+    Named(Reason),
     None,
+}
+
+impl Hazard {
+    /// The stable id, such as `incomplete-code`.
+    pub fn id(&self) -> &'static str {
+        match self.detail {
+            Detail::Named(reason) => reason.id(),
+            _ => self.kind.id(),
+        }
+    }
 }
 
 impl fmt::Display for Hazard {
@@ -65,6 +82,9 @@ impl fmt::Display for Hazard {
             Detail::Count { given, usable } => {
                 write!(f, "the header gives {given} distance lengths for {usable} usable symbols")?;
                 "zlib refuses it"
+            }
+            Detail::Named(reason) => {
+                return write!(f, "{}; at {} [{}]", reason.text(), place(self.bit), reason.id());
             }
             Detail::None => {
                 f.write_str("the block has no distance code")?;
@@ -81,6 +101,8 @@ impl fmt::Display for Hazard {
 pub struct Hazards {
     kept: Vec<Hazard>,
     counts: Vec<(HazardKind, u64)>,
+    /// Those that count as [`HazardKind::OfFormat`].
+    named: Vec<(&'static str, u64)>,
 }
 
 impl Hazards {
@@ -95,6 +117,24 @@ impl Hazards {
     /// Each kind that occurs, and how often.
     pub fn counts(&self) -> &[(HazardKind, u64)] {
         &self.counts
+    }
+
+    /// The [id](Hazard::id) of each kind that occurs, and how often.
+    pub fn counts_by_id(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        let of_deflate = self.counts.iter().filter(|(kind, _)| *kind != HazardKind::OfFormat);
+        of_deflate.map(|&(kind, count)| (kind.id(), count)).chain(self.named.iter().copied())
+    }
+
+    pub(crate) fn of(met: &MetHazards) -> Self {
+        let mut hazards = Self::default();
+        for met in met.kinds() {
+            let (kind, detail) = (HazardKind::OfFormat, Detail::Named(met.kind));
+            hazards.kept.extend(met.bits.iter().map(|&bit| Hazard { kind, bit, block: 0, detail }));
+            hazards.count(kind, met.count);
+            hazards.named.push((met.kind.id(), met.count));
+        }
+        hazards.kept.sort_by_key(|hazard| hazard.bit);
+        hazards
     }
 
     /// How many there are in all.

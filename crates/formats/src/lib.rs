@@ -27,6 +27,7 @@
 //! All but the last give a [`Format`](relflate_engine::Format), which has every kind of decoder. For a lossless tree, give
 //! a module's `file` to a `WholeFile`, or use its `syntax()`. [`wrapper`] finds the streams in ZIP and PNG files.
 
+mod aims;
 #[cfg(feature = "brotli")]
 pub mod brotli;
 pub mod bzip2;

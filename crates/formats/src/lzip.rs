@@ -74,6 +74,7 @@ pub fn format() -> Format {
         .alias("lz")
         .signature(MAGIC)
         .suffix(".lz")
+        .limited_by(crate::aims::lzma())
         .parts(&["member"])
         .entry_points(EntryPoints::at_bytes(MAGIC, |settings, _| file(settings)).never_nested())
         .joinable()

@@ -118,6 +118,7 @@ pub fn raw() -> Format {
     Format::new("snappy-raw", BitOrder::LsbFirst, |_| sampled_raw())
         .about("Snappy without framing")
         .parts(&["elements"])
+        .limited_by(crate::aims::snappy())
 }
 
 const IDENTIFIER: &[u8] = b"\xff\x06\0\0sNaPpY";
@@ -205,5 +206,6 @@ pub fn framed() -> Format {
         .signature(IDENTIFIER)
         .suffix(".sz")
         .parts(&["chunk"])
+        .limited_by(crate::aims::snappy())
         .joinable()
 }

@@ -39,6 +39,7 @@ fn built_in() -> impl Iterator<Item = Row> {
     .into_iter()
 }
 
+#[allow(clippy::large_enum_variant, reason = "the table has a few rows, and is made once")]
 pub enum Kind {
     Deflate(FileFormat),
     Rules(Format),

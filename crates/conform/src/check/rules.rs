@@ -10,7 +10,7 @@ use crate::grammar::Described;
 use crate::mismatch::{Comparison, Mismatch};
 use crate::pump::{Watcher, peek};
 use crate::report::Outcome;
-use crate::{Extent, IoError, Report};
+use crate::{Extent, Hazards, IoError, Report};
 
 pub(super) fn check(
     described: &Described,
@@ -19,7 +19,7 @@ pub(super) fn check(
     original: Option<&mut dyn BufRead>,
 ) -> Result<Report, IoError> {
     let decoder = Decoder::from(&described.rules).reading_buffered(file);
-    judge(decoder, |decoder| decoder.total_in(), extent, original)
+    judge(decoder, |it| (it.total_in(), Hazards::of(it.hazards())), extent, original)
 }
 
 pub(super) fn check_in_parallel(
@@ -30,14 +30,16 @@ pub(super) fn check_in_parallel(
     threads: Threads,
 ) -> Result<Report, IoError> {
     match format.parallel_decoder(file, settings, threads) {
-        Ok(decoder) => judge(decoder, |decoder| decoder.total_in(), extent, original),
+        Ok(decoder) => {
+            judge(decoder, |it| (it.total_in(), Hazards::of(it.hazards())), extent, original)
+        }
         Err(violation) => Ok(Outcome::new(extent).into_report(Err(violation), 0)),
     }
 }
 
 fn judge<D: BufRead>(
     mut decoder: D,
-    total_in: impl FnOnce(&D) -> u64,
+    total_in_and_hazards: impl FnOnce(&D) -> (u64, Hazards),
     extent: Extent,
     original: Option<&mut dyn BufRead>,
 ) -> Result<Report, IoError> {
@@ -56,12 +58,13 @@ fn judge<D: BufRead>(
         };
         decoder.consume(count);
     };
-    let report = outcome.into_report(end, total_in(&decoder));
+    let (total_in, hazards) = total_in_and_hazards(&decoder);
+    let report = outcome.into_report(end, total_in);
     let mismatch = match comparison.original {
         Some(rest) if report.fault.is_none() => Mismatch::at_end(rest, report.output_len)?,
         _ => comparison.found.map_err(IoError::Original)?,
     };
-    Ok(Report { mismatch, ..report })
+    Ok(Report { mismatch, hazards, ..report })
 }
 
 fn violation_in(error: io::Error) -> Result<Violation, IoError> {

@@ -52,6 +52,13 @@ pub(super) fn spread<T>(items: Vec<T>, count: usize) -> Vec<T> {
     numbered.filter_map(|(index, item)| wanted.next_if_eq(&index).map(|_| item)).collect()
 }
 
+/// `items` in such an order that any first few are spread evenly over them.
+pub(super) fn scattered<T>(items: Vec<T>) -> Vec<T> {
+    let mut numbered = Vec::from_iter(items.into_iter().enumerate());
+    numbered.sort_by_key(|(index, _)| index.reverse_bits());
+    numbered.into_iter().map(|(_, item)| item).collect()
+}
+
 /// The offsets below `size` at which a usual buffer or window ends.
 pub(super) fn boundaries(size: usize) -> impl Iterator<Item = usize> {
     [256, 1024, 2048].into_iter().chain((4096..).step_by(4096)).take_while(move |&at| at < size)

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use relflate_spec::block::Profile;
 use relflate_spec::container::FileFormat;
 use relflate_spec::container::reason::{ADLER32_MISMATCH, CRC32_MISMATCH, ISIZE_MISMATCH};
-use relflate_spec::{Reason, reason::OUTPUT_LIMIT};
+use relflate_spec::{Reason, Violation, reason::OUTPUT_LIMIT};
 
 use super::draw::{rng_of, spread};
 use super::inputs::{self, Mode, Recipe};
@@ -244,13 +244,12 @@ impl<E> Shrinking<'_, E> {
 }
 
 fn hazards_in(trial: &Trial, report: &Ruling) -> Vec<Finding> {
-    let kinds = report.hazards.counts().iter().map(|&(kind, _)| kind);
-    let firsts =
-        kinds.filter_map(|kind| report.hazards.kept().iter().find(|hazard| hazard.kind == kind));
+    let ids = report.hazards.counts_by_id().map(|(id, _)| id);
+    let firsts = ids.filter_map(|id| report.hazards.kept().iter().find(|hazard| hazard.id() == id));
     firsts
         .map(|hazard| Finding {
             is_failure: trial.denies_hazards,
-            ..Finding::new(FindingKind::Hazard, Some(hazard.kind.id()), hazard.to_string())
+            ..Finding::new(FindingKind::Hazard, Some(hazard.id()), hazard.to_string())
         })
         .collect()
 }
@@ -258,13 +257,14 @@ fn hazards_in(trial: &Trial, report: &Ruling) -> Vec<Finding> {
 fn error_in(report: &Ruling) -> Option<Finding> {
     /// After a wrong byte, these say nothing new.
     const EFFECTS: [Reason; 4] = [ADLER32_MISMATCH, CRC32_MISMATCH, ISIZE_MISMATCH, OUTPUT_LIMIT];
-    let is_news =
-        |(reason, _): &&(Reason, String)| report.mismatch.is_none() || !EFFECTS.contains(reason);
+    let is_news = |(fault, _): &&(Violation, String)| {
+        report.mismatch.is_none() || !EFFECTS.contains(&fault.reason())
+    };
     let wrong = report.mismatch.map(|mismatch| mismatch.to_string());
-    let Some((reason, words)) = report.fault.as_ref().filter(is_news) else {
+    let Some((fault, words)) = report.fault.as_ref().filter(is_news) else {
         return wrong.map(|wrong| Finding::new(FindingKind::WrongOutput, None, wrong));
     };
     let earlier = wrong.map(|wrong| format!("; before that, {wrong}")).unwrap_or_default();
     let message = words.clone() + &earlier;
-    Some(Finding::new(FindingKind::InvalidStream, Some(reason.id()), message))
+    Some(Finding::new(FindingKind::InvalidStream, Some(fault.reason().id()), message))
 }

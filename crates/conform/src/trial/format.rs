@@ -3,16 +3,30 @@
 use std::sync::Arc;
 
 use relflate_engine::Profile;
+use relflate_engine::format::Limits;
 use relflate_spec::combinator::Content;
-use relflate_spec::format::Settings;
+use relflate_spec::format::{Event, FileRules, Need, Settings, observe};
 use relflate_spec::{BitOrder, Cursor, Decide, Reason, Relation, Rng, Violation};
 
-pub(super) const LARGEST_SAMPLE: usize = 20_000;
+use crate::Hazards;
+
+/// A plain relation is traced whole in memory, so only on so much of a file.
+pub(super) const TRACED_BYTES: usize = 32 << 10;
+
+const LARGEST_PLAIN_SAMPLE: usize = 20_000;
 
 const NO_SUFFIX: &str = ".compressed";
 
-type Sample = dyn Fn(&mut Rng) -> Option<Vec<u8>> + Send + Sync;
-type Decode = dyn Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync;
+/// It gets the most output that the sample should have.
+type Sample = dyn Fn(&mut Rng, u64) -> Option<Vec<u8>> + Send + Sync;
+type Decode = dyn Fn(&[u8], u64) -> Result<(Vec<u8>, Hazards), Violation> + Send + Sync;
+type Observe = dyn Fn(&[u8], &dyn Fn(Event<'_>)) + Send + Sync;
+
+fn without_hazards(
+    decompress: impl Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync + 'static,
+) -> Arc<Decode> {
+    Arc::new(move |file, max_output| Ok((decompress(file, max_output)?, Hazards::default())))
+}
 
 /// Any relation, with the output that its values stand for. See [`Trial::of`](super::Trial::of).
 #[derive(Clone)]
@@ -21,6 +35,9 @@ pub struct Format {
     pub(super) decode: Arc<Decode>,
     /// What judges under `strict`, if that differs.
     pub(super) decode_strictly: Option<Arc<Decode>>,
+    pub(super) observe: Arc<Observe>,
+    pub(super) packing: BitOrder,
+    pub(super) limits: Limits,
     pub(super) joins: bool,
     pub(super) size: usize,
     pub(super) suffix: &'static str,
@@ -39,15 +56,24 @@ impl Format {
         + 'static,
     ) -> Self {
         let reading = Arc::new(relation.into_relation());
-        let drawing = reading.clone();
+        let (drawing, tracing) = (reading.clone(), reading.clone());
         Self {
-            sample: Arc::new(move |rng| Some(drawing.sample_bytes(rng, packing)?.1)),
-            decode: Arc::new(move |file, _| {
+            sample: Arc::new(move |rng, _| Some(drawing.sample_bytes(rng, packing)?.1)),
+            decode: without_hazards(move |file, _| {
                 output(&reading.decide_all(Cursor::new(file, packing))?)
             }),
             decode_strictly: None,
+            observe: Arc::new(move |file, observer| {
+                observe(
+                    &*tracing,
+                    Cursor::new(&file[..file.len().min(TRACED_BYTES)], packing),
+                    observer,
+                );
+            }),
+            packing,
+            limits: Limits::new(),
             joins: false,
-            size: LARGEST_SAMPLE,
+            size: LARGEST_PLAIN_SAMPLE,
             suffix: NO_SUFFIX,
             tolerated: Vec::new(),
         }
@@ -60,7 +86,7 @@ impl Format {
         self,
         decompress: impl Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync + 'static,
     ) -> Self {
-        Self { decode: Arc::new(decompress), joins: true, ..self }
+        Self { decode: without_hazards(decompress), joins: true, ..self }
     }
 
     /// Sets the judge under the profile `strict`, for a format with rules that bind only encoders. A
@@ -70,7 +96,7 @@ impl Format {
         self,
         decompress: impl Fn(&[u8], u64) -> Result<Vec<u8>, Violation> + Send + Sync + 'static,
     ) -> Self {
-        Self { decode_strictly: Some(Arc::new(decompress)), ..self }
+        Self { decode_strictly: Some(without_hazards(decompress)), ..self }
     }
 
     pub(super) fn judge(&self, profile: Profile) -> &Decode {
@@ -80,11 +106,17 @@ impl Format {
             .unwrap_or(&*self.decode)
     }
 
-    /// Sets the [size](Rng::with_size) of the largest samples, which is 20,000 bytes by default. Raise
-    /// it if a decoder changes its ways only later, as when its table fills up.
+    /// Sets the [size](Rng::with_size) of the largest samples, which for a plain relation is
+    /// 20,000 bytes by default. Raise it if a decoder changes its ways only later, as when its table fills up.
     #[must_use]
     pub fn size(self, size: usize) -> Self {
         Self { size, ..self }
+    }
+
+    /// Sets the limits at which the cases are aimed.
+    #[must_use]
+    pub fn limited_by(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// Sets the suffix of its files, with the dot.
@@ -110,19 +142,46 @@ impl From<&relflate_engine::Format> for Format {
         let judge = |profile| -> Arc<Decode> {
             let (format, settings) = (format.clone(), settings(profile));
             Arc::new(move |file, max_output| {
-                format.decompress(file, &settings.clone().with_max_output(max_output))
+                let mut driver = format
+                    .rules(&settings.clone().with_max_output(max_output))?
+                    .driver()
+                    .keeping_all();
+                driver.decode_all(file)?;
+                let hazards = Hazards::of(driver.hazards());
+                Ok((driver.into_output(), hazards))
             })
         };
         let rules = format.rules(&settings(Profile::Compat)).ok();
+        let (drawing, tracing) = (rules.clone(), rules.clone());
         Self {
-            sample: Arc::new(move |rng| Some(rules.as_ref()?.sample(rng)?.file)),
+            sample: Arc::new(move |rng, max_output| {
+                Some(drawing.clone()?.max_output(max_output).sample(rng)?.file)
+            }),
+            observe: Arc::new(move |file, observer| {
+                tracing.iter().for_each(|rules| show(rules, file, observer))
+            }),
+            packing: rules.as_ref().map_or(BitOrder::LsbFirst, FileRules::packing),
+            limits: format.limits().clone(),
             decode: judge(Profile::Compat),
             decode_strictly: Some(judge(Profile::Strict)),
             joins: format.is_joinable(),
-            size: LARGEST_SAMPLE,
+            size: usize::MAX,
             suffix: format.suffixes().first().map_or(NO_SUFFIX, |suffix| suffix.compressed),
             tolerated: format.tolerated().to_vec(),
         }
+    }
+}
+
+/// Shows `observer` the reading of `file`, up to its end or its first fault.
+fn show(rules: &FileRules, mut file: &[u8], observer: &dyn Fn(Event<'_>)) {
+    let mut driver = rules.clone().driver();
+    while let Ok(need @ (Need::Input | Need::Call)) = driver.need() {
+        if file.is_empty() && need == Need::Input {
+            driver.finish_observed(observer);
+        } else {
+            file = &file[driver.feed_observed(file, observer)..];
+        }
+        driver.hand_out(usize::MAX);
     }
 }
 

@@ -20,30 +20,34 @@
 //! For an implementation in another language, or one that may hang, give it a [`Program`].
 
 mod checksums;
+mod coverage;
 mod decoder;
 mod draw;
 mod encoder;
 mod format;
-mod generator;
 mod inputs;
 mod plan;
 mod program;
 mod runner;
+mod schedule;
 mod shrink;
 mod stderr;
 mod streams;
 mod subject;
 mod target;
+mod trace;
 mod usage;
 mod verdict;
 
 use std::fmt::{self, Display};
 use std::io;
 use std::sync::Arc;
+use std::time::Duration;
 
 use relflate_spec::block::Profile;
 use relflate_spec::container::Container;
 
+pub use coverage::Coverage;
 pub use format::Format;
 pub use plan::{Flush, Plan, Strategy};
 pub use program::Program;
@@ -62,22 +66,22 @@ pub struct Trial {
     allowed: Vec<String>,
     seed: u64,
     cases: Option<usize>,
+    time: Option<Duration>,
+    excluded: Vec<String>,
     corpus: Vec<(String, Vec<u8>)>,
     progress: Arc<dyn Fn(usize, usize) + Send + Sync>,
 }
 
 impl Trial {
-    /// How many cases are generated unless [`cases`](Self::cases) says otherwise. A decoder of
-    /// Deflate gets 50 fewer, for it also gets the vectors.
-    pub const DEFAULT_CASES: usize = 320;
+    /// How many cases are generated for a function, or for a program that [serves](Program::serving), unless
+    /// [`cases`](Self::cases) or [`time`](Self::time) says otherwise.
+    pub const DEFAULT_CASES: usize = 12_000;
+
+    /// The same for a program that is started for each case.
+    pub const DEFAULT_CASES_BY_PROCESS: usize = 600;
 
     fn encoder_cases(&self) -> usize {
-        self.cases.unwrap_or(Self::DEFAULT_CASES)
-    }
-
-    fn decoder_cases(&self) -> usize {
-        let spared = if matches!(self.target, Target::Deflate(_)) { 50 } else { 0 };
-        self.cases.unwrap_or(Self::DEFAULT_CASES - spared)
+        self.cases.unwrap_or(320)
     }
 
     /// A trial for this container, with seed 0.
@@ -85,7 +89,7 @@ impl Trial {
         Self::against(Target::Deflate(container))
     }
 
-    /// A trial for any format. A decoder gets its samples, of which every third is damaged.
+    /// A trial for any format. A decoder gets its samples, and half as many near misses.
     ///
     /// ```
     /// use relflate_conform::spec::notation::*;
@@ -114,6 +118,8 @@ impl Trial {
             allowed: Vec::new(),
             seed: 0,
             cases: None,
+            time: None,
+            excluded: Vec::new(),
             corpus: Vec::new(),
             progress: Arc::new(|_, _| ()),
         }
@@ -147,7 +153,7 @@ impl Trial {
                 target.rule(&vector.bytes, None, Profile::Strict, u64::MAX)
             };
             Vec::from_iter(
-                target.vectors().into_iter().filter_map(|vector| Some(rule(vector).fault?.0.id())),
+                target.vectors().into_iter().filter_map(|vector| Some(rule(vector).reason()?.id())),
             )
         };
         [Container::Zlib, Container::Gzip]
@@ -167,6 +173,21 @@ impl Trial {
     #[must_use]
     pub fn cases(self, cases: usize) -> Self {
         Self { cases: Some(cases), ..self }
+    }
+
+    /// Goes on generating cases for about so long, unless [`cases`](Self::cases) ends it sooner. After the
+    /// default number, cases may be larger than 8 MiB. [`Verdict::generated`] tells how to repeat the run.
+    #[must_use]
+    pub fn time(self, time: Duration) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// Gives a decoder no stream that uses this feature: a rule, a branch, a violation or a hazard, as
+    /// [`Coverage`] names them, or any [cause](Finding::cause).
+    #[must_use]
+    pub fn without(mut self, feature: &str) -> Self {
+        self.excluded.push(feature.to_owned());
+        self
     }
 
     /// Adds a file of your own. An encoder gets it as it is. So does a decoder, but in a

@@ -119,6 +119,14 @@ impl Plan {
         Self { seed, writes, reads: sizes(rng, output_len), ..Self::default() }
     }
 
+    pub(super) fn in_one_write(self) -> Self {
+        Self { writes: Self::default().writes, ..self }
+    }
+
+    pub(super) fn with_reads(self, reads: Vec<usize>) -> Self {
+        Self { reads, ..self }
+    }
+
     /// With flushes after some or all writes.
     pub(super) fn with_flushes(mut self, rng: &mut Rng) -> Self {
         use Flush::{Full, None, Partial, Sync};
@@ -141,7 +149,7 @@ impl Plan {
 
     /// Plans that each differ from the default in one way fewer, to find what matters to a failure.
     pub(super) const SIMPLIFICATIONS: [fn(Self) -> Self; 5] = [
-        |plan| Self { writes: Self::default().writes, ..plan },
+        Self::in_one_write,
         |plan| Self { reads: Self::default().reads, ..plan },
         |plan| Self { window_bits: 15, ..plan },
         |plan| Self { strategy: Strategy::Default, memory_level: 8, ..plan },

@@ -6,17 +6,27 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use super::Plan;
+
 pub(super) const IN: &str = "{in}";
 pub(super) const OUT: &str = "{out}";
 
-/// A command on trial. It is run directly, without a shell, once for each case.
+/// The variable that tells a program to serve.
+pub(super) const SERVE: &str = "RELFLATE_SERVE";
+
+/// A run gets the timeout once for each started stretch of this many bytes.
+const BYTES_PER_TIMEOUT: usize = 512 << 10;
+
+/// A command on trial. It is run directly, without a shell, once for each case unless it is
+/// [`serving`](Self::serving).
 ///
 /// It reads standard input and writes standard output, unless its arguments hold `{in}` or `{out}`,
 /// which stand for files. The case's [`Plan`](super::Plan) is in its environment. On Unix it gets a process group of its own, which is ended with it.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(super) name: OsString,
-    args: Vec<OsString>,
+    pub(super) args: Vec<OsString>,
+    pub(super) serves: bool,
     pub(super) timeout: Duration,
     pub(super) jobs: usize,
     pub(super) stop: Arc<AtomicBool>,
@@ -32,6 +42,7 @@ impl Program {
         Self {
             name: name.into(),
             args,
+            serves: false,
             timeout: Self::DEFAULT_TIMEOUT,
             jobs: 1,
             stop: Arc::default(),
@@ -51,6 +62,23 @@ impl Program {
         Self { jobs: jobs.max(1), ..self }
     }
 
+    /// Starts it once, or once for each job, to answer many cases. It is started again if it dies.
+    ///
+    /// It finds `RELFLATE_SERVE=1` in its environment. Each case comes on standard input: a line with
+    /// the input's length and the plan's variables, and then the input.
+    ///
+    /// ```text
+    /// 5 RELFLATE_SEED=7 RELFLATE_LEVEL=6 RELFLATE_WRITES=1,3
+    /// hello
+    /// ```
+    ///
+    /// It answers on standard output with a line `ok LENGTH` and as many bytes of output, or with a
+    /// line `error LENGTH` and as many bytes of a message. No newline follows the bytes, either way.
+    #[must_use]
+    pub fn serving(self, serves: bool) -> Self {
+        Self { serves, ..self }
+    }
+
     /// Once `stop` is set, the program is ended and the trial fails with `Interrupted`. Ctrl-C does
     /// not reach another process group, so have its handler set this.
     #[must_use]
@@ -68,6 +96,22 @@ impl Program {
         words.join(" ")
     }
 
+    /// A line for a POSIX shell that repeats a case: its [`shell_line`](Self::shell_line), with the
+    /// plan, and framed if it is [`serving`](Self::serving).
+    pub fn shell_line_with(&self, plan: Option<&Plan>, input: &Path, output: &Path) -> String {
+        if !self.serves {
+            let line = self.shell_line(input, output);
+            return plan.map_or_else(|| line.clone(), |plan| format!("{plan} {line}"));
+        }
+        let words = Vec::from_iter(std::iter::once(&self.name).chain(&self.args).map(Self::quote))
+            .join(" ");
+        let (plan, input, output) =
+            (plan.cloned().unwrap_or_default(), Self::quote(input), Self::quote(output));
+        format!(
+            "(echo $(wc -c < {input}) {plan}; cat {input}) | {SERVE}=1 {words} | tail -n +2 > {output}"
+        )
+    }
+
     /// One word for a POSIX shell.
     pub fn quote(word: impl AsRef<OsStr>) -> String {
         let word = word.as_ref().to_string_lossy();
@@ -79,6 +123,11 @@ impl Program {
         } else {
             format!("'{}'", word.replace('\'', r"'\''"))
         }
+    }
+
+    /// How long a case of `work` bytes may take.
+    pub(super) fn time_for(&self, work: usize) -> Duration {
+        self.timeout.saturating_mul(work.div_ceil(BYTES_PER_TIMEOUT).max(1) as u32)
     }
 
     pub(super) fn mentions(&self, placeholder: &str) -> bool {

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::ops::{ControlFlow, Range};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::schedule::Pace;
 use super::{Evidence, FindingKind, Plan};
 use crate::text::one_line;
 
@@ -55,6 +56,10 @@ pub(super) trait Subject {
 
     /// Whether the trial outlives a hang.
     const CAN_BE_ENDED: bool;
+
+    fn pace(&self) -> Pace {
+        Pace::Fast
+    }
 
     fn ask(&mut self, question: Question<'_>) -> Result<Reply, Self::Error>;
 

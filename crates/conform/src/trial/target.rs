@@ -1,21 +1,22 @@
 //! What a trial asks of its format: streams to try, and the verdict on a file.
 
+use relflate_engine::format::{Limit, Limits};
 use relflate_engine::{Level, compress};
 use relflate_spec::block::Profile;
 use relflate_spec::container::{Container, FileFormat};
+use relflate_spec::format::observe;
 use relflate_spec::reason::OUTPUT_LIMIT;
-use relflate_spec::{Reason, Rng};
+use relflate_spec::{BitOrder, Cursor, Reason, Rng, Violation};
 
 use super::Format;
+use super::format::TRACED_BYTES;
 use super::streams::{self, Stream};
+use super::trace::{Point, Trace};
 use crate::report::describe_fault;
 use crate::{Checker, Hazards, Mismatch};
 
 /// A file of another format is not judged if it stands for more than this.
 const MAX_OUTPUT: u64 = 1 << 30;
-
-/// A relation that gives no sample this often in a row has none.
-const MAX_DRAWS: usize = 100;
 
 #[derive(Clone, Debug)]
 pub(super) enum Target {
@@ -27,7 +28,7 @@ pub(super) enum Target {
 #[derive(Default)]
 pub(super) struct Ruling {
     /// The first rule that it breaks, and that in words.
-    pub fault: Option<(Reason, String)>,
+    pub fault: Option<(Violation, String)>,
     pub mismatch: Option<Mismatch>,
     pub hazards: Hazards,
     pub output_len: u64,
@@ -35,7 +36,11 @@ pub(super) struct Ruling {
 
 impl Ruling {
     pub fn is_beyond_limit(&self) -> bool {
-        self.fault.as_ref().is_some_and(|(reason, _)| *reason == OUTPUT_LIMIT)
+        self.fault.as_ref().is_some_and(|(fault, _)| fault.reason() == OUTPUT_LIMIT)
+    }
+
+    pub fn reason(&self) -> Option<Reason> {
+        self.fault.as_ref().map(|(fault, _)| fault.reason())
     }
 }
 
@@ -66,7 +71,8 @@ impl Target {
                 let report = original
                     .map_or_else(|| checker.check(file), |original| checker.compare(file, original))
                     .expect(READABLE);
-                let fault = report.fault.map(|fault| (fault.reason(), describe_fault(&fault)));
+                let fault =
+                    report.fault.map(|fault| (fault.violation().clone(), describe_fault(&fault)));
                 Ruling {
                     fault,
                     mismatch: report.mismatch,
@@ -75,14 +81,14 @@ impl Target {
                 }
             }
             Self::Other(format) => match format.judge(profile)(file, max_output.min(MAX_OUTPUT)) {
-                Ok(output) => {
+                Ok((output, hazards)) => {
                     let mismatch = original.and_then(|original| {
                         Mismatch::between(&output[..], original).expect(READABLE)
                     });
-                    Ruling { mismatch, output_len: output.len() as u64, ..Ruling::default() }
+                    Ruling { fault: None, mismatch, hazards, output_len: output.len() as u64 }
                 }
                 Err(fault) => {
-                    Ruling { fault: Some((fault.reason(), fault.to_string())), ..Ruling::default() }
+                    Ruling { fault: Some((fault.clone(), fault.to_string())), ..Ruling::default() }
                 }
             },
         }
@@ -96,18 +102,57 @@ impl Target {
         if let Self::Deflate(container) = self { streams::vectors(*container) } else { Vec::new() }
     }
 
-    /// The valid file for the case of this index.
-    pub fn sample(&self, rng: &mut Rng, index: usize) -> Option<Vec<u8>> {
+    /// One value of the relation, which may prove invalid or have more output than was asked for.
+    pub fn sample(&self, rng: &mut Rng, max_output: u64) -> Option<Vec<u8>> {
         match self {
-            // A decoder may refuse a hazard, and then the stream tells nothing else.
-            Self::Deflate(container) => Some(streams::sample(*container, rng, index % 10 == 9)),
-            Self::Other(format) => {
-                let values = if format.joins && index % 5 == 4 { 2 + rng.below(3) } else { 1 };
-                let is_valid = |file: &Vec<u8>| (format.decode)(file, MAX_OUTPUT).is_ok();
-                let value = |_| (0..MAX_DRAWS).find_map(|_| (format.sample)(rng).filter(is_valid));
-                (0..values).map(value).collect::<Option<Vec<_>>>().map(|values| values.concat())
-            }
+            Self::Deflate(container) => streams::sample(*container, rng),
+            Self::Other(format) => (format.sample)(rng, max_output),
         }
+    }
+
+    /// Whether a file may hold several samples.
+    pub fn joins(&self) -> bool {
+        match self {
+            Self::Deflate(container) => *container == Container::Gzip,
+            Self::Other(format) => format.joins,
+        }
+    }
+
+    /// The greatest [size](Rng::with_size) to draw with.
+    pub fn largest_sample(&self) -> usize {
+        if let Self::Other(format) = self { format.size } else { usize::MAX }
+    }
+
+    pub fn packing(&self) -> BitOrder {
+        if let Self::Other(format) = self { format.packing } else { BitOrder::LsbFirst }
+    }
+
+    pub fn limits(&self) -> Limits {
+        match self {
+            Self::Deflate(_) => Limits::new()
+                .with(Limit::Window, &[32_768])
+                .with(Limit::Block, &[65_535])
+                .with(Limit::MatchLength, &[3, 258])
+                .with_levels(0..=9),
+            Self::Other(format) => format.limits.clone(),
+        }
+    }
+
+    /// What `file` uses, of which this is the ruling.
+    pub fn trace(&self, file: &[u8], ruling: &Ruling) -> Trace {
+        let mut trace = Trace::of(|observer| match self {
+            Self::Deflate(container) => {
+                let start = Cursor::new(&file[..file.len().min(TRACED_BYTES)], BitOrder::LsbFirst);
+                observe(&FileFormat::new(*container).member(), start, observer);
+            }
+            Self::Other(format) => (format.observe)(file, observer),
+        });
+        ruling.hazards.counts_by_id().for_each(|(id, _)| trace.add(Point::Hazard(id)));
+        match ruling.reason() {
+            Some(reason) => trace.add(Point::Violation(reason.id())),
+            None => trace.add_size("output", ruling.output_len),
+        }
+        trace
     }
 
     /// A file of the corpus. For Deflate it is compressed, unless it is in the format already.

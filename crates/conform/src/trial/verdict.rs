@@ -2,8 +2,14 @@
 
 use std::fmt;
 
-use super::{Plan, Usage};
+use super::{Coverage, Plan, Usage};
 use crate::text::counted;
+
+/// So many failures of one group keep their bytes.
+const EVIDENCE_PER_GROUP: usize = 3;
+
+/// Beyond so many cases, those that do not fail are only counted.
+const MAX_LISTED: usize = 100_000;
 
 /// The ways to fall short in a trial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,11 +80,14 @@ pub struct Finding {
     pub kind: FindingKind,
     /// The id of the violation or the hazard concerned.
     pub reason: Option<&'static str>,
+    /// What the failing streams have and the passing ones lack, such as `skippable-frame`, if one such
+    /// feature was found. The trial went on [without](super::Trial::without) it.
+    pub cause: Option<String>,
     /// Whether it fails the trial. Otherwise it is a warning.
     pub is_failure: bool,
     /// It in words, on one line of printable text.
     pub message: String,
-    /// The bytes that show it. Of failures that are alike, only the first few have them.
+    /// The bytes that show it. Of failures that are alike, only a few small ones have them.
     pub evidence: Option<Evidence>,
 }
 
@@ -86,7 +95,7 @@ pub struct Finding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Evidence {
-    /// What went in. For an encoder, this is the shrunk input, which the message speaks of.
+    /// What went in. If it was shrunk, this is the shrunk input, which the message speaks of.
     pub input: Vec<u8>,
     /// What came out, if the implementation reported success.
     pub output: Option<Vec<u8>>,
@@ -113,22 +122,36 @@ pub struct Case {
 #[non_exhaustive]
 #[must_use = "a trial that fails does not panic until `assert_passed` is called"]
 pub struct Verdict {
-    /// The cases that were run, in order.
+    /// The cases that were run, in order. After the first 100,000, only those that failed.
     pub cases: Vec<Case>,
-    /// How many more there were. Hangs and endless output end a trial early.
+    /// How many further cases were run, and did not fail.
+    pub unlisted: usize,
+    /// The number of [`cases`](super::Trial::cases) that repeats this trial.
+    pub generated: usize,
+    /// How many valid streams a decoder read well, or an encoder wrote.
+    pub valid_passes: usize,
+    /// The features to go [`without`](super::Trial::without) that no stream had anyway.
+    pub idle_exclusions: Vec<String>,
+    /// What the streams used of the format.
+    pub coverage: Coverage,
+    /// How many more there were. Hangs, endless output and hundreds of failures end a trial early.
     pub skipped: usize,
-    /// For an encoder: what its correct streams were made of.
+    /// For an encoder of Deflate: what its correct streams were made of.
     pub usage: Option<Usage>,
 }
 
 impl Finding {
     pub(super) fn new(kind: FindingKind, reason: Option<&'static str>, message: String) -> Self {
-        Self { kind, reason, is_failure: true, message, evidence: None }
+        Self { kind, reason, cause: None, is_failure: true, message, evidence: None }
     }
 
     /// Whether both have the same kind and reason.
     pub fn is_like(&self, other: &Self) -> bool {
         (self.kind, self.reason) == (other.kind, other.reason)
+    }
+
+    fn shares_group_with(&self, other: &Self) -> bool {
+        self.is_like(other) && self.cause == other.cause
     }
 
     /// Whether it took long to find, and would again.
@@ -138,6 +161,37 @@ impl Finding {
 }
 
 impl Verdict {
+    /// How many cases were run.
+    pub fn run_count(&self) -> usize {
+        self.cases.len() + self.unlisted
+    }
+
+    pub(super) fn add(&mut self, case: Case) {
+        if self.cases.len() < MAX_LISTED || case.findings.iter().any(|finding| finding.is_failure) {
+            self.cases.push(case);
+        } else {
+            self.unlisted += 1;
+        }
+    }
+
+    /// Keeps the smallest evidence of each group, and any of less than `spared` bytes.
+    pub(super) fn thin_evidence(&mut self, spared: usize) {
+        let findings = self.cases.iter_mut().flat_map(|case| &mut case.findings);
+        let mut findings = Vec::from_iter(findings.filter(|finding| finding.evidence.is_some()));
+        findings
+            .sort_by_key(|finding| finding.evidence.as_ref().map(|evidence| evidence.input.len()));
+        for at in 0..findings.len() {
+            let before =
+                findings[..at].iter().filter(|other| other.shares_group_with(findings[at]));
+            if before.take(EVIDENCE_PER_GROUP).count() == EVIDENCE_PER_GROUP {
+                let size = |evidence: &Evidence| {
+                    evidence.input.len() + evidence.output.as_ref().map_or(0, Vec::len)
+                };
+                findings[at].evidence.take_if(|evidence| size(evidence) >= spared);
+            }
+        }
+    }
+
     /// Every finding, with its case.
     pub fn findings(&self) -> impl Iterator<Item = (&Case, &Finding)> {
         self.cases.iter().flat_map(|case| case.findings.iter().map(move |finding| (case, finding)))
@@ -162,15 +216,20 @@ impl Verdict {
         assert!(self.passed(), "{self}");
     }
 
-    /// The findings, with those that are [alike](Finding::is_like) together. Failures come first,
-    /// and of those the gravest.
+    /// The findings, with those that are [alike](Finding::is_like) and have one cause together.
+    /// Failures come first, and of those the gravest. A group starts with its smallest evidence.
     pub fn groups(&self) -> Vec<Vec<(&Case, &Finding)>> {
         let mut groups: Vec<Vec<(&Case, &Finding)>> = Vec::new();
         for (case, finding) in self.findings() {
-            match groups.iter_mut().find(|group| group[0].1.is_like(finding)) {
+            match groups.iter_mut().find(|group| group[0].1.shares_group_with(finding)) {
                 Some(group) => group.push((case, finding)),
                 None => groups.push(vec![(case, finding)]),
             }
+        }
+        for group in &mut groups {
+            group.sort_by_key(|(_, finding)| {
+                finding.evidence.as_ref().map_or(usize::MAX, |it| it.input.len())
+            });
         }
         groups.sort_by_key(|group| (!group[0].1.is_failure, group[0].1.kind.gravity()));
         groups
@@ -182,9 +241,10 @@ impl fmt::Display for Verdict {
         /// How many cases the first groups show. The others are only named, to keep to a screen.
         const SHOWN: [usize; 4] = [3, 1, 1, 1];
         let title = |group: &[(&Case, &Finding)]| {
-            let Finding { kind, reason, .. } = group[0].1;
+            let Finding { kind, reason, cause, .. } = group[0].1;
+            let cause = cause.as_ref().map(|cause| format!(" with {cause}")).unwrap_or_default();
             let reason = reason.map(|reason| format!(" ({reason})")).unwrap_or_default();
-            format!("{}{reason}, in {}", kind.id(), counted(group.len() as u64, "case"))
+            format!("{}{reason}, in {}{cause}", kind.id(), counted(group.len() as u64, "case"))
         };
         let groups = self.groups();
         for (group, shown) in groups.iter().zip(SHOWN) {
@@ -213,12 +273,22 @@ impl fmt::Display for Verdict {
                 writeln!(f, "{label}: {}", titles.join("; "))?;
             }
         }
-        self.usage.iter().try_for_each(|usage| write!(f, "{usage}"))?;
+        if !self.idle_exclusions.is_empty() {
+            writeln!(
+                f,
+                "warning: nothing was left out for {}; is it spelt so?",
+                self.idle_exclusions.join(", ")
+            )?;
+        }
+        match &self.usage {
+            Some(usage) => write!(f, "{usage}")?,
+            None => write!(f, "{}", self.coverage)?,
+        }
 
         let has_failed = |case: &&Case| case.findings.iter().any(|finding| finding.is_failure);
         let failed = self.cases.iter().filter(has_failed).count();
         let warned = self.cases.iter().filter(|case| !case.findings.is_empty()).count() - failed;
-        let (word, run) = (if failed == 0 { "passed" } else { "failed" }, self.cases.len());
+        let (word, run) = (if failed == 0 { "passed" } else { "failed" }, self.run_count());
         write!(
             f,
             "{word}: {}, {failed} failed, {warned} with warnings",

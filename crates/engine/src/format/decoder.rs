@@ -43,6 +43,11 @@ impl Decoder {
         self.0.total_in()
     }
 
+    /// What it has met that is valid, but that some decoders refuse.
+    pub fn hazards(&self) -> &relflate_spec::format::MetHazards {
+        self.0.hazards()
+    }
+
     /// How many bytes it has handed out.
     pub fn total_out(&self) -> u64 {
         self.0.total_out()

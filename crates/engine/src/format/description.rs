@@ -7,7 +7,7 @@ use relflate_spec::format::{FileRules, Producer, Settings};
 use relflate_spec::{BitOrder, Reason, Violation};
 
 use super::native::whole_file;
-use super::{Decoder, EntryPoints};
+use super::{Decoder, EntryPoints, Limits};
 
 /// What the first bytes of a file say of its format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +50,7 @@ pub struct Format {
     pub(super) entry_points: Option<EntryPoints>,
     hint: Option<fn(&Violation) -> Option<String>>,
     tolerated: &'static [Reason],
+    limits: Limits,
     is_joinable: bool,
     zip_methods: Vec<u16>,
 }
@@ -86,6 +87,7 @@ impl Format {
             entry_points: None,
             hint: None,
             tolerated: &[],
+            limits: Limits::new(),
             is_joinable: false,
             zip_methods: Vec::new(),
         }
@@ -161,6 +163,12 @@ impl Format {
     #[must_use]
     pub fn tolerating(self, reasons: &'static [Reason]) -> Self {
         Self { tolerated: reasons, ..self }
+    }
+
+    /// Gives the sizes at which a trial of its encoders aims.
+    #[must_use]
+    pub fn limited_by(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// Says that two files, one after the other, are a file.
@@ -262,6 +270,11 @@ impl Format {
     /// The rules that it [tolerates](Self::tolerating).
     pub fn tolerated(&self) -> &[Reason] {
         self.tolerated
+    }
+
+    /// What it is [limited by](Self::limited_by).
+    pub fn limits(&self) -> &Limits {
+        &self.limits
     }
 
     /// Whether it is [joinable](Self::joinable).

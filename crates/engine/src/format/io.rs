@@ -57,7 +57,12 @@ macro_rules! accessors {
                 self.0.$decoder.total_in()
             }
 
-            /// How many decoded bytes it has handed out.
+            /// What it has met that is valid, but that some decoders refuse.
+    pub fn hazards(&self) -> &relflate_spec::format::MetHazards {
+        self.0.$decoder.hazards()
+    }
+
+    /// How many decoded bytes it has handed out.
             pub fn total_out(&self) -> u64 {
                 self.0.$decoder.total_out()
             }

@@ -39,6 +39,7 @@ mod description;
 mod entry_points;
 #[cfg(feature = "std")]
 mod io;
+mod limits;
 mod native;
 #[cfg(feature = "std")]
 mod parallel;
@@ -50,6 +51,7 @@ pub use description::{Format, Sign, Suffix};
 pub use entry_points::{EntryPoints, PartSize};
 #[cfg(feature = "std")]
 pub use io::{BufReadDecoder, ReadDecoder, WriteDecoder};
+pub use limits::{Limit, Limits};
 #[cfg(feature = "std")]
 pub use parallel::ParallelDecoder;
 #[cfg(feature = "std")]

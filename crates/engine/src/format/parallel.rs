@@ -117,6 +117,11 @@ impl ParallelDecoder {
         self.0.codec.driver.total_in()
     }
 
+    /// What it has met that is valid, but that some decoders refuse.
+    pub fn hazards(&self) -> &relflate_spec::format::MetHazards {
+        self.0.codec.driver.hazards()
+    }
+
     /// How many decoded bytes it has handed out.
     pub fn total_out(&self) -> u64 {
         self.0.codec.driver.total_out()

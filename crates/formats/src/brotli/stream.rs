@@ -16,6 +16,7 @@ pub fn format() -> Format {
         .about("Brotli")
         .alias("br")
         .suffix(".br")
+        .limited_by(crate::aims::brotli())
         .parts(&["meta-block"])
 }
 

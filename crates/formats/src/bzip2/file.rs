@@ -43,6 +43,7 @@ pub fn format() -> Format {
         .suffix_for(".tbz2", ".tar")
         .suffix_for(".tbz", ".tar")
         .parts(&["stream", "block"])
+        .limited_by(crate::aims::bzip2())
         .entry_points(
             entry_points.blocks_up_to(MAX_BLOCK_BYTES).every(USUAL_BLOCK_OUTPUT).never_nested(),
         )

@@ -34,3 +34,9 @@ pub const BLOCK_CRC_MISMATCH: Reason =
 /// A stream's CRC is not that of its blocks.
 pub const STREAM_CRC_MISMATCH: Reason =
     Reason::new("stream-crc-mismatch", "the CRC of the stream does not match its blocks");
+
+/// A hazard: no encoder has set this bit since bzip2 0.9.5, and many decoders leave it out.
+pub const RANDOMISED_BLOCK: Reason = Reason::new(
+    "randomised-block",
+    "a block is randomised, which many decoders other than bzip2's own refuse",
+);

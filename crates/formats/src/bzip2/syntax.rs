@@ -116,6 +116,7 @@ relation! {
         }
         let sorted =
             setting.resolves.then_some(Sorted { crc, is_randomised: randomised, origin, used, symbols: &all });
+        yield hazard(randomised, reason::RANDOMISED_BLOCK);
         yield sorted.map(|sorted| effort(sorted.len()));
         yield window(0);
         yield sorted.map(|sorted| sorted.checked(setting.level))

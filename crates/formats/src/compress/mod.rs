@@ -63,6 +63,7 @@ pub fn format() -> Format {
         .suffix(".Z")
         .suffix_for(".taz", ".tar")
         .parts(&["data"])
+        .limited_by(crate::aims::compress())
 }
 
 /// What a reader has to know of the table.

@@ -35,6 +35,7 @@ pub fn format() -> Format {
         .signature(SIGNATURES[1])
         .recognised_by(skippable::sign)
         .suffix(".lz4")
+        .limited_by(crate::aims::lz4())
         .parts(&["frame", "block", "legacy-frame", "legacy-block"])
         .entry_points(
             EntryPoints::at_bytes(SIGNATURES[0], |settings, _| file(settings))

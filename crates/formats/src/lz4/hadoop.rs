@@ -48,6 +48,7 @@ pub fn hadoop() -> Format {
     Format::new("lz4-hadoop", BitOrder::LsbFirst, file)
         .about("LZ4 as Hadoop frames it")
         .suffix(".lz4")
+        .limited_by(crate::aims::lz4())
         .parts(&["block", "chunk"])
         .joinable()
         .hints(hint)

@@ -28,6 +28,7 @@ pub fn mozilla() -> Format {
         .signature(MAGIC)
         .suffix_for(".jsonlz4", ".json")
         .suffix(".mozlz4")
+        .limited_by(crate::aims::lz4())
         .suffix_for(".baklz4", ".bak")
         .parts(&["block"])
         .hints(hint)

@@ -36,6 +36,7 @@ pub fn format() -> Format {
         .suffix(".lzma")
         .suffix_for(".tlz", ".tar")
         .parts(&["data"])
+        .limited_by(crate::aims::lzma())
 }
 
 /// LZMA as an entry of a ZIP archive has it, in method 14. Without [`Settings::output_size`], it has to
@@ -47,6 +48,7 @@ pub fn in_zip() -> Format {
     .about("LZMA as ZIP's method 14 frames it")
     .zip_method(14)
     .parts(&["data"])
+    .limited_by(crate::aims::lzma())
 }
 
 /// The rules of a whole file, whose bits are packed MSB first.

@@ -35,6 +35,7 @@ pub fn format() -> Format {
         .zip_method(95)
         .signature(MAGIC)
         .suffix(".xz")
+        .limited_by(crate::aims::xz())
         .suffix_for(".txz", ".tar")
         .parts(&["stream", "block"])
         .entry_points(blocks.blocks_up_to(MAX_CHUNK_BYTES).sized_by(first_block))

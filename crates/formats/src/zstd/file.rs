@@ -63,6 +63,7 @@ fn described(
     .signature(SIGNATURE)
     .recognised_by(skippable::sign)
     .suffix(".zst")
+    .limited_by(crate::aims::zstd())
     .suffix_for(".tzst", ".tar")
     .parts(&["frame", "block", "dictionary-frame"])
     .entry_points(EntryPoints::at_bytes(SIGNATURE, from_a_frame).blocks_up_to(MAX_BLOCK_SIZE))

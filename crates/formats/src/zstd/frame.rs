@@ -18,6 +18,9 @@ pub(super) const MAX_BLOCK_SIZE: u64 = 128 << 10;
 /// A smaller single segment may still have a compressed block of this size, as the errata show.
 pub(super) const MIN_WINDOW: u32 = 1 << 10;
 
+/// RFC 8878 asks every decoder to take this much.
+const USUAL_WINDOW: u64 = 8 << 20;
+
 /// All that a frame depends on.
 #[derive(Clone, Default)]
 pub(super) struct Setting {
@@ -96,6 +99,7 @@ relation! {
                     _ => (false, u64::MAX),
                 };
                 let _window = window_within(header.window(), limit).map_err(|fault| fault.inside("frame-header"))?;
+                yield hazard(header.window() > USUAL_WINDOW, reason::LARGE_WINDOW);
                 yield window(header.window()).after_all_of(dictionary.shared_content());
 
                 let (size, is_summed) =
@@ -179,6 +183,7 @@ relation! {
             2 => {
                 _ <- block_size(context.max_size) = size_of(sections);
                 sections, after <- yield compressed_block(context)
+                    .hazard_past(context.max_output.into(), reason::BLOCK_LARGER_THAN_WINDOW)
                     .at_most(context.max_output.into(), reason::BLOCK_TOO_LARGE);
                 => BlockContent::Compressed(sections) means after
             }

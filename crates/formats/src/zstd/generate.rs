@@ -39,13 +39,12 @@ pub(super) fn block_type(rng: &mut Rng, has_output: bool) -> u8 {
     if has_output && !rng.one_in(3) { 2 } else { rng.below(3) as u8 }
 }
 
-/// Never 0 in two bytes, which `zstd` refuses before version 1.5.6.
 pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
     // Each sequence may lead into a dead end, so few are far likelier to come through.
     let most = if rng.one_in(4) { 8 + rng.size() as u64 / 8 } else { 6 };
     let count = u32::from(!rng.one_in(6)) + rng.up_to(most) as u32;
     let bytes = match count {
-        1..128 if rng.one_in(8) => 2,
+        0..128 if rng.one_in(8) => 2,
         0..128 => 1,
         128..0x7f00 => 2,
         _ => 3,

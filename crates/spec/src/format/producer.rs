@@ -10,7 +10,9 @@ use super::range::Model;
 use super::range_coded::RangeCoded;
 use super::reading::{Halt, Reading};
 use super::sampling::{Mend, Proposed, Revised, Sometimes};
-use super::scoped::{AtMost, Backward, Blamed, InputHashed, Named, OutputHashed, Scoped, Withheld};
+use super::scoped::{
+    AtMost, Backward, Blamed, HazardPast, InputHashed, Named, OutputHashed, Scoped, Withheld,
+};
 use super::transformed::{Transform, Transformed};
 use super::whole::Syntax;
 use super::writing::Writing;
@@ -74,6 +76,11 @@ pub trait Producer: Sized {
     /// Allows it `bytes` bytes of output. The piece that would pass them is a violation for `reason`.
     fn at_most(self, bytes: u64, reason: Reason) -> Scoped<Self, AtMost> {
         Scoped(self, AtMost { bytes, reason })
+    }
+
+    /// Notes a [`hazard`](super::hazard()) of this kind if it takes more than `bytes` bytes of input.
+    fn hazard_past(self, bytes: u64, kind: Reason) -> Scoped<Self, HazardPast> {
+        Scoped(self, HazardPast { bytes, kind })
     }
 
     /// Hands out none of its output unless all of it is valid, as suits a block with a checksum. A

@@ -140,6 +140,41 @@ impl<M: Keep> Around<M> for AtMost {
 }
 
 #[derive(Clone, Copy, Debug)]
+pub struct HazardPast {
+    pub(super) bytes: u64,
+    pub(super) kind: Reason,
+}
+
+impl<M: Keep> Around<M> for HazardPast {
+    type Meaning = M;
+
+    fn read<V>(
+        &self,
+        reading: &mut Reading<'_, '_>,
+        inner: impl FnOnce(&mut Reading<'_, '_>) -> Result<(V, M), Halt>,
+    ) -> Result<(V, M), Halt> {
+        reading.resumable(
+            |reading| reading.position(),
+            |reading, &mut start| {
+                let both = inner(reading)?;
+                if reading.position().saturating_sub(start).div_ceil(8) > self.bytes {
+                    reading.run.output.hazards.add(self.kind, 1, &[start]);
+                }
+                Ok(both)
+            },
+        )
+    }
+
+    fn write<V>(
+        &self,
+        out: &mut Writing,
+        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+    ) -> Result<(V, M), Violation> {
+        inner(out)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Withheld;
 
 impl<M: Keep> Around<M> for Withheld {

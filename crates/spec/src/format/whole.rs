@@ -127,8 +127,10 @@ impl<P: Producer, C: Cpu> WholeFile<P, C> {
     pub fn sample(&self, rng: &mut Rng) -> Option<Sample<P::Value>> {
         let draw = |rng: &mut Rng| {
             rng.sample(&mut Writer::default(), |rng, _| {
-                let mut out =
-                    Writing::new(Writer::new(self.packing), self.outlet(MAX_SAMPLE_OUTPUT));
+                let mut out = Writing::new(
+                    Writer::new(self.packing),
+                    self.outlet(MAX_SAMPLE_OUTPUT.max(rng.size() as u64)),
+                );
                 let tree = draw_closed(&self.rules, rng, &mut out, fill_byte)?;
                 Some(Sample {
                     tree,

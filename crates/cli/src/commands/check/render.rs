@@ -23,9 +23,9 @@ pub fn tell(name: &str, checked: &Checked) -> Result<(), Failure> {
         return print(format!("{name}: skipped: {why}"));
     }
     report.hazards.kept().iter().for_each(|hazard| warn(&format!("{name}: hazard: {hazard}")));
-    for (kind, count) in report.hazards.counts() {
+    for (id, count) in report.hazards.counts_by_id() {
         if let more @ 1.. = count.saturating_sub(Hazards::KEPT_PER_KIND) {
-            warn(&format!("{name}: hazard: {more} more of {}", kind.id()));
+            warn(&format!("{name}: hazard: {more} more of {id}"));
         }
     }
     let complain = |message, hint| Failure::Data { name: name.to_owned(), message, hint }.report();
@@ -63,14 +63,13 @@ pub fn to_json(path: &Path, checked: &Checked) -> Value {
         checked;
     let violation = fault.as_ref().map(|fault| &fault.violation);
     let hazards = report.hazards.kept().iter().map(|hazard| {
-        json!({ "id": hazard.kind.id(), "bit": hazard.bit, "block": hazard.block, "message": hazard.to_string() })
+        json!({ "id": hazard.id(), "bit": hazard.bit, "block": hazard.block, "message": hazard.to_string() })
     });
     let overlap = checked.overlaps.then_some(());
     let hazards = hazards.chain(
         overlap.map(|_| json!({ "id": OVERLAP_ID, "bit": 0, "block": 0, "message": OVERLAP })),
     );
-    let counts =
-        report.hazards.counts().iter().map(|&(kind, count)| (kind.id().to_owned(), count.into()));
+    let counts = report.hazards.counts_by_id().map(|(id, count)| (id.to_owned(), count.into()));
     let counts = counts.chain(overlap.map(|_| (OVERLAP_ID.to_owned(), 1.into())));
     let facts = violation.map(|violation| {
         Map::from_iter(

@@ -32,9 +32,18 @@ pub struct Args {
     /// The seed of the generated cases
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
-    /// How many cases to generate [default: 320, or 270 for a decoder of Deflate]
+    /// How many cases to generate [default: 600, or 12000 with --serve]
     #[arg(long, value_name = "N")]
     pub cases: Option<usize>,
+    /// Go on generating cases for so long; the report gives the --cases that repeats the run
+    #[arg(long, value_name = "SECS", value_parser = parse_seconds)]
+    pub time: Option<Duration>,
+    /// Start COMMAND once, and send it many cases, each after a line with its length and its plan
+    #[arg(long)]
+    pub serve: bool,
+    /// Give a decoder no stream that uses this rule or branch, as the report names it; may be repeated
+    #[arg(long, value_name = "FEATURE")]
+    pub without: Vec<String>,
     /// Also try the files in this folder
     #[arg(long, value_name = "DIR")]
     pub corpus: Option<PathBuf>,

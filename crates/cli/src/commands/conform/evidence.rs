@@ -88,9 +88,8 @@ impl Saver<'_> {
 
         let (checked, expected) = if is_encoder { (&again, &plain) } else { (&stream, &again) };
         let reproduce = format!(
-            "{}{} && {} check {} --format {} --profile {} --expect {}{}",
-            evidence.plan.as_ref().map(|plan| format!("{plan} ")).unwrap_or_default(),
-            self.program.shell_line(input, &again),
+            "{} && {} check {} --format {} --profile {} --expect {}{}",
+            self.program.shell_line_with(evidence.plan.as_ref(), input, &again),
             name::get(),
             Program::quote(checked),
             args.format,

@@ -45,6 +45,11 @@ fn refuse_other_file(path: &Path) -> Result<(), Failure> {
 }
 
 fn check_allowed(args: &Args, row: &Row) -> Result<(), Failure> {
+    if args.role == Role::Encoder && !args.without.is_empty() {
+        return Err(Failure::Usage(
+            "--without is for a decoder; an encoder chooses its own rules and branches".to_owned(),
+        ));
+    }
     if args.allow.is_empty() {
         return Ok(());
     }
@@ -72,8 +77,10 @@ fn format_hint(args: &Args, table: &Table, verdict: &Verdict) -> Option<String> 
         let refused =
             verdict.failures().filter(|(_, finding)| finding.kind == FindingKind::ValidRefused);
         let name = &args.format;
-        return (refused.count() * 2 > verdict.cases.len()).then(|| {
-            format!("it refused most valid streams; does it read {name}, or another --format?")
+        return (refused.count() > 50 * verdict.valid_passes).then(|| {
+            format!(
+                "it refused nearly all valid streams; does it read {name}, or another --format?"
+            )
         });
     }
     let evidence = first.evidence.as_ref()?;
@@ -102,6 +109,8 @@ fn conform(args: &Args, table: &Table) -> Result<Outcome, Failure> {
         .deny_hazards(args.deny_hazards)
         .seed(args.seed);
     trial = args.cases.into_iter().fold(trial, Trial::cases);
+    trial = args.time.into_iter().fold(trial, Trial::time);
+    trial = args.without.iter().fold(trial, |trial, feature| trial.without(feature));
     trial = args.profile().into_iter().fold(trial, Trial::profile);
     trial = args.allow.iter().fold(trial, |trial, rule| trial.allow(rule));
     if let Some(folder) = &args.corpus {
@@ -120,6 +129,7 @@ fn conform(args: &Args, table: &Table) -> Result<Outcome, Failure> {
     let program = Program::new(&args.command[0], &args.command[1..])
         .timeout(args.timeout.unwrap_or(Program::DEFAULT_TIMEOUT))
         .jobs(args.jobs.into())
+        .serving(args.serve)
         .stop_on(interruption.stop.clone());
     let verdict = match args.role {
         Role::Encoder => trial.encoder_program(&program),
@@ -137,7 +147,7 @@ fn conform(args: &Args, table: &Table) -> Result<Outcome, Failure> {
     let hint = format_hint(args, table, &verdict);
     match args.json {
         true => print_json(&render::json(args, &verdict, &saved, hint)),
-        false => print(render::text(&verdict, &saved, hint)),
+        false => print(render::text(args, &verdict, &saved, hint)),
     }?;
     if let Some(path) = &args.junit {
         std::fs::write(path, render::junit(args, &verdict, &saved))

@@ -1,7 +1,7 @@
 //! A verdict as text, JSON and JUnit XML.
 
 use relflate_conform::Profile;
-use relflate_conform::trial::{Case, Feature, Finding, Usage, Verdict};
+use relflate_conform::trial::{Case, Coverage, Feature, Finding, Usage, Verdict};
 use serde_json::{Map, Value, json};
 
 use super::{args::Args, evidence::Saved};
@@ -18,8 +18,14 @@ fn files(saved: &Saved<'_>) -> String {
 }
 
 /// It says how to reproduce the gravest failure. The JSON says so for all that are saved.
-pub fn text(verdict: &Verdict, saved: &[Saved<'_>], hint: Option<String>) -> String {
+pub fn text(args: &Args, verdict: &Verdict, saved: &[Saved<'_>], hint: Option<String>) -> String {
     let mut text = verdict.to_string();
+    if args.time.is_some() {
+        text += &format!(
+            "\nTo repeat this run, give --cases {} in place of --time.",
+            verdict.generated
+        );
+    }
     if let Some(first) = verdict.groups().iter().find_map(|group| saved_for(saved, group[0].1)) {
         let (case, files, line) = (first.case, files(first), &first.reproduce);
         text += &format!("\n\n{case} is saved as {files}. To reproduce it:\n  {line}");
@@ -38,6 +44,7 @@ pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>], hint: Option<St
             "case": case.name,
             "kind": finding.kind.id(),
             "reason": finding.reason,
+            "cause": finding.cause,
             "message": finding.message,
             "input_bytes": finding.evidence.as_ref().map_or(case.input_len, |evidence| evidence.input.len()),
             "input": saved.map(|saved| saved.input.to_string_lossy()),
@@ -59,12 +66,37 @@ pub fn json(args: &Args, verdict: &Verdict, saved: &[Saved<'_>], hint: Option<St
         "command": Vec::from_iter(args.command.iter().map(|word| word.to_string_lossy())),
         "seed": args.seed,
         "passed": verdict.passed(),
-        "cases": verdict.cases.len(),
+        "cases": verdict.run_count(),
+        "generated_cases": verdict.generated,
         "skipped": verdict.skipped,
         "failures": Vec::from_iter(failures.into_iter().map(entry)),
         "warnings": Vec::from_iter(warnings.into_iter().map(entry)),
         "hint": hint,
+        "groups": Vec::from_iter(verdict.groups().iter().map(|group| group_json(group))),
+        "coverage": coverage_json(&verdict.coverage),
+        "idle_exclusions": verdict.idle_exclusions,
         "usage": verdict.usage.as_ref().map(usage_json),
+    })
+}
+
+fn group_json(group: &[(&Case, &Finding)]) -> Value {
+    let (_, first) = group[0];
+    json!({
+        "kind": first.kind.id(), "reason": first.reason, "cause": first.cause,
+        "is_failure": first.is_failure, "cases": group.len(),
+    })
+}
+
+fn coverage_json(coverage: &Coverage) -> Value {
+    fn counts(counts: impl Iterator<Item = (&'static str, usize)>) -> Map<String, Value> {
+        counts.map(|(name, count)| (name.to_owned(), count.into())).collect()
+    }
+    let limits =
+        coverage.untried_limits().map(|(limit, size)| json!({ "limit": limit.id(), "size": size }));
+    json!({
+        "rules": counts(coverage.rules()), "branches": counts(coverage.branches()),
+        "refusals": counts(coverage.refusals()), "violations": counts(coverage.violations()),
+        "untried_limits": Vec::from_iter(limits),
     })
 }
 

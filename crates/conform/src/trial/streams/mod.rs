@@ -11,7 +11,6 @@ use relflate_engine::DecodeOptions;
 use relflate_spec::container::{Container, FileFormat, GzipHeader, Header};
 use relflate_spec::{BitOrder, Relation, Rng, block::Profile};
 
-use crate::Checker;
 use crate::pump::{Pump, Watcher};
 pub(super) use book::Recipe;
 use member::{member, usual_header};
@@ -31,7 +30,6 @@ pub(super) struct Stream {
     pub name: String,
     /// What is special about it.
     pub note: Option<&'static str>,
-    pub is_damaged: bool,
     pub bytes: Vec<u8>,
 }
 
@@ -46,7 +44,7 @@ pub(super) fn vectors(container: Container) -> Vec<Stream> {
             ),
             _ => return None,
         };
-        Some(Stream { name, note: Some(vector.note), is_damaged: false, bytes })
+        Some(Stream { name, note: Some(vector.note), bytes })
     };
     VECTORS.iter().filter_map(stream).collect()
 }
@@ -66,22 +64,15 @@ impl Watcher for Vec<u8> {
     }
 }
 
-pub(super) fn sample(container: Container, rng: &mut Rng, may_have_hazards: bool) -> Vec<u8> {
-    let format = FileFormat::new(container).profile(Profile::Strict);
-    let (member, checker) = (format.member(), Checker::new(format.clone()));
-    let has_none =
-        |file: &[u8]| checker.check(file).is_ok_and(|report| report.hazards.total() == 0);
-    loop {
-        let Some((mut tree, _)) = member.sample(rng) else { continue };
-        if let Header::Gzip(header) = &mut tree.header {
-            // Likewise, a header that is refused would hide the blocks.
-            *header = if rng.one_in(4) { tamed(header.clone()) } else { GzipHeader::default() };
-        }
-        match member.emit_bytes(&tree, BitOrder::LsbFirst) {
-            Ok(file) if may_have_hazards || has_none(&file) => return file,
-            _ => {}
-        }
+pub(super) fn sample(container: Container, rng: &mut Rng) -> Option<Vec<u8>> {
+    let member = FileFormat::new(container).profile(Profile::Strict).member();
+    let has_usual_header = !rng.clone().next_u64().is_multiple_of(4);
+    let (mut tree, _) = member.sample(rng)?;
+    if let Header::Gzip(header) = &mut tree.header {
+        // A header that is refused would hide the blocks.
+        *header = if has_usual_header { GzipHeader::default() } else { tamed(header.clone()) };
     }
+    member.emit_bytes(&tree, BitOrder::LsbFirst).ok()
 }
 
 /// The relation takes any bytes, but RFC 1952 asks for Latin-1 text and reserves some subfield ids.
