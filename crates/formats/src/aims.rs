@@ -32,13 +32,13 @@ pub(crate) fn zstd() -> Limits {
         .with(MatchLength, &[3, 34, 130, 65_538])
         .with(Literals, &[15, 31, 63, 255, 1023, 4095, 16_383, 65_535])
         .with(Matches, &[127, 0x7f00])
-        .with_levels(-5..=22)
+        .with_levels(-5..=19)
 }
 
 pub(crate) fn bzip2() -> Limits {
     // The usual encoder ends a block 19 bytes early.
     Limits::new()
-        .with(Block, &[99_981, 100_000, 199_981, 599_981, 899_981, 900_000])
+        .with(Block, &[99_981, 100_000, 599_981, 899_981, 900_000])
         .with(Run, &[4, 255, 259])
         .with_levels(1..=9)
 }

@@ -91,8 +91,12 @@ impl Part for u64 {
 }
 
 impl Part for &str {
+    /// Eight bytes at a time, for it is taken at each step of a draw.
+    #[inline]
     fn tag(self) -> u64 {
-        self.bytes().fold(0, |hash, byte| mixed(hash, byte.into()))
+        let (words, rest) = self.as_bytes().as_chunks();
+        let last = rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        words.iter().fold(mixed(0, last), |hash, &word| mixed(hash, u64::from_le_bytes(word)))
     }
 }
 

@@ -1,19 +1,24 @@
 //! The trial of an encoder: `DeflateEncodes(input, output)` for each input.
 
+use std::borrow::Borrow;
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 use relflate_spec::block::Profile;
 use relflate_spec::container::FileFormat;
 use relflate_spec::container::reason::{ADLER32_MISMATCH, CRC32_MISMATCH, ISIZE_MISMATCH};
-use relflate_spec::{Reason, Violation, reason::OUTPUT_LIMIT};
+use relflate_spec::{Reason, Rng, Violation, reason::OUTPUT_LIMIT};
 
 use super::draw::{rng_of, spread};
-use super::inputs::{self, Mode, Recipe};
+use super::inputs::{self, Input, Inputs, Recipe};
+use super::schedule::{ENOUGH_FAILED, Effort, STAGE, Schedule};
+use super::settings::{Mode, Settings};
 use super::shrink::{Attempt, shrink};
 use super::subject::{Answer, Ask, Question, Subject, drop_idle_plan};
 use super::target::{Ruling, Target};
+use super::trace::Trace;
 use super::usage::Limits;
-use super::{Case, Evidence, Finding, FindingKind, Plan, Trial, Usage, Verdict};
+use super::{Case, Coverage, Evidence, Finding, FindingKind, Plan, Trial, Usage, Verdict};
 
 /// How many runs shrinking may take for the gravest failure. Each further one gets a third as many.
 const SHRINK_BUDGET: usize = 300;
@@ -41,98 +46,141 @@ fn question<'a>(input: &'a [u8], plan: Option<&'a Plan>) -> Question<'a> {
 struct Bench<'a, S> {
     trial: &'a Trial,
     subject: &'a mut S,
+    schedule: Schedule,
+    settings: &'a Settings,
     verdict: Verdict,
     usage: Usage,
     limits: Limits,
     has_stopped: bool,
 }
 
-pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict, S::Error> {
-    let (verdict, usage, limits) = Default::default();
-    let mut bench = Bench { trial, subject, verdict, usage, limits, has_stopped: false };
-    (trial.progress)(0, bench.total());
-    bench.run_recipes(&inputs::aimed(trial.encoder_cases() - trial.encoder_cases() / 5))?;
+/// What one case showed.
+struct Outcome {
+    case: Case,
+    /// Of the output, if that was correct.
+    trace: Option<Trace>,
+    usage: Usage,
+    limits: Option<Limits>,
+}
 
-    let room = bench.room() / 2;
-    bench.run_recipes(&spread(inputs::at_block_limits(&bench.limits), room))?;
-    // Without one correct stream there is nothing to steer by.
-    let rounds = if bench.usage.ratio().is_some() { STEERING_ROUNDS } else { 0 };
-    for round in 0..rounds {
-        let unused = bench.usage.features().filter(|&feature| !bench.usage.uses(feature));
-        let recipes = unused.filter_map(|feature| inputs::toward(feature, round));
-        bench.run_recipes(&spread(recipes.collect(), bench.room() / 3))?;
+pub(super) fn run<S: Subject>(trial: &Trial, subject: &mut S) -> Result<Verdict, S::Error> {
+    let limits = trial.target.limits();
+    let verdict = Verdict { coverage: Coverage::new(limits.iter(), true), ..Verdict::default() };
+    let (schedule, settings) = (Schedule::new(trial, subject.pace()), &Settings::new(&limits));
+    let inputs = &Inputs::new(limits, settings);
+    let (usage, limits) = Default::default();
+    let mut bench =
+        Bench { trial, subject, schedule, settings, verdict, usage, limits, has_stopped: false };
+    (trial.progress)(0, bench.schedule.expected(0, trial.corpus.len()));
+    bench.first_stage(inputs)?;
+    while !bench.is_over() {
+        let (first, effort) =
+            (bench.verdict.run_count(), bench.schedule.effort(bench.verdict.run_count()));
+        let count = STAGE.min(bench.schedule.cases() - first);
+        bench.run_cases(count, true, |index, rng| {
+            inputs.later(rng, first - STAGE + index, effort)
+        })?;
     }
-    bench.run_cases(bench.room(), |index, rng| {
-        let recipe = Recipe::mixture(index);
-        (recipe.make(rng), recipe.mode, recipe.name)
-    })?;
-    bench.run_cases(trial.corpus.len(), |index, _| {
+    bench.verdict.generated = bench.verdict.run_count();
+    bench.run_cases(trial.corpus.len(), false, |index, _| {
         let (name, file) = trial.corpus[index].clone();
-        (file, Mode::Any, name)
+        Input::new(name, file, Mode::Any)
     })?;
     bench.finish()
 }
 
 impl<S: Subject> Bench<'_, S> {
-    fn total(&self) -> usize {
-        self.trial.encoder_cases().saturating_add(self.trial.corpus.len())
+    fn is_over(&self) -> bool {
+        self.has_stopped
+            || self.verdict.run_count() >= self.schedule.cases()
+            || self.schedule.is_over_after(Duration::ZERO)
+            || self.verdict.failures().count() >= ENOUGH_FAILED
     }
 
-    /// How many more cases may be generated.
+    /// How many more cases the first stage has.
     fn room(&self) -> usize {
-        self.trial.encoder_cases() - self.verdict.cases.len()
+        self.schedule.cases().min(STAGE) - self.verdict.run_count()
     }
 
-    fn run_recipes(&mut self, recipes: &[Recipe]) -> Result<(), S::Error> {
-        self.run_cases(recipes.len(), |index, rng| {
-            let recipe = &recipes[index];
-            (recipe.make(rng), recipe.mode, recipe.name.clone())
-        })
+    fn first_stage(&mut self, inputs: &Inputs) -> Result<(), S::Error> {
+        let rows = self.settings.row_count().min(self.room() / 4);
+        // What follows from the output of an encoder is known for Deflate only.
+        let steered =
+            if matches!(self.trial.target, Target::Deflate(_)) { self.room() / 10 } else { 0 };
+        self.run_recipes(&inputs.first(self.room() - rows - steered))?;
+        self.run_cases(rows, true, |row, rng| inputs.for_row(rng, row))?;
+        self.run_recipes(&spread(inputs::at_block_limits(&self.limits), self.room() / 2))?;
+        // Without one correct stream there is nothing to steer by.
+        let rounds = if self.usage.ratio().is_some() { STEERING_ROUNDS } else { 0 };
+        for round in 0..rounds {
+            let unused = self.usage.features().filter(|&feature| !self.usage.uses(feature));
+            let recipes = unused.filter_map(|feature| inputs::toward(feature, round));
+            self.run_recipes(&spread(recipes.collect(), self.room() / 3))?;
+        }
+        self.run_cases(self.room(), true, |index, rng| Recipe::mixture(index).make(rng))
+    }
+
+    fn run_recipes(&mut self, recipes: &[impl Borrow<Recipe> + Sync]) -> Result<(), S::Error> {
+        self.run_cases(recipes.len(), true, |index, rng| recipes[index].borrow().make(rng))
     }
 
     fn run_cases(
         &mut self,
         count: usize,
-        make: impl Fn(usize, &mut relflate_spec::Rng) -> (Vec<u8>, Mode, String) + Sync,
+        heeds_clock: bool,
+        make: impl Fn(usize, &mut Rng) -> Input + Sync,
     ) -> Result<(), S::Error> {
-        if self.has_stopped {
+        let Self { trial, subject, schedule, settings, verdict, usage, limits, has_stopped } = self;
+        let (first, schedule) = (verdict.run_count(), &*schedule);
+        let is_late = || heeds_clock && schedule.is_over_after(Duration::ZERO);
+        if *has_stopped || (first > 0 && is_late()) {
             return Ok(());
         }
-        let (trial, first, total) = (self.trial, self.verdict.cases.len(), self.total());
         let case = |index, ask: Ask<'_, S::Error>| {
             let rng = &mut rng_of(trial.seed, first + index);
-            let (input, mode, name) = make(index, rng);
-            let plan = mode.plan(rng, input.len());
-            let Run { findings, correct_output } =
-                run_once(trial, question(&input, Some(&plan)), ask)?;
-            let (mut usage, mut limits) = <(Usage, Limits)>::default();
-            if let (Some(output), &Target::Deflate(container)) = (correct_output, &trial.target) {
-                limits = usage.survey(&FileFormat::new(container).profile(profile(trial)), &output);
-            }
-            // Under other plans, flushes and settings may end the blocks.
-            let limits = (mode == Mode::Calm).then_some(limits);
-            Ok((Case { name, input_len: input.len(), findings }, usage, limits))
+            let input = make(index, rng);
+            let len = input.bytes.len();
+            let plan = settings.plan(rng, input.mode, input.level, len);
+            let plan = match schedule.effort(first + index) {
+                Effort::Beyond if len < 1 << 20 => plan,
+                effort => settings.affordable(
+                    rng,
+                    plan,
+                    len,
+                    effort == Effort::Volume && input.level.is_none(),
+                ),
+            };
+            Outcome::of(trial, input, &plan, ask)
         };
-        let Self { subject, verdict, usage: all_usage, limits: all_limits, .. } = self;
-        let record = |(mut case, usage, limits): (Case, Usage, Option<Limits>)| {
-            all_usage.add(&usage);
-            limits.into_iter().for_each(|limits| all_limits.add(limits));
+        let record = |Outcome { mut case, trace, usage: used, limits: shown }| {
+            usage.add(&used);
+            shown.into_iter().for_each(|shown| limits.add(shown));
+            trace.iter().for_each(|trace| verdict.coverage.add(trace));
+            verdict.coverage.add_size(case.input_len as u64);
+            verdict.valid_passes += usize::from(trace.is_some());
             for finding in &mut case.findings {
-                if verdict.failures().any(|(_, other)| other.is_like(finding)) {
+                if finding.is_failure && verdict.failures().any(|(_, other)| other.is_like(finding))
+                {
                     finding.evidence = None;
                 }
             }
-            let must_stop = case.findings.iter().any(Finding::is_costly);
-            verdict.cases.push(case);
-            (trial.progress)(verdict.cases.len(), total);
-            if must_stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            *has_stopped = case.findings.iter().any(Finding::is_costly);
+            verdict.add(case);
+            let done = verdict.run_count();
+            (trial.progress)(done, schedule.expected(done, trial.corpus.len()));
+            if *has_stopped || is_late() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
-        self.has_stopped = subject.each(0..count, case, record)?.is_break();
-        Ok(())
+        subject.each(0..count, case, record).map(drop)
     }
 
     fn finish(mut self) -> Result<Verdict, S::Error> {
-        let skipped = self.total() - self.verdict.cases.len();
+        let planned = self.schedule.cases().saturating_add(self.trial.corpus.len());
+        let skipped =
+            if self.schedule.goes_by_the_clock() { 0 } else { planned - self.verdict.run_count() };
         let findings = self.verdict.cases.iter_mut().flat_map(|case| &mut case.findings);
         let mut shown = Vec::from_iter(findings.filter(|finding| finding.evidence.is_some()));
         shown.sort_by_key(|finding| finding.kind.gravity());
@@ -154,6 +202,23 @@ impl<S: Subject> Bench<'_, S> {
     }
 }
 
+impl Outcome {
+    fn of<E>(trial: &Trial, input: Input, plan: &Plan, ask: Ask<'_, E>) -> Result<Self, E> {
+        let Run { findings, correct } = run_once(trial, question(&input.bytes, Some(plan)), ask)?;
+        let (mut usage, mut limits) = <(Usage, Limits)>::default();
+        if let (Some((output, _)), &Target::Deflate(container)) = (&correct, &trial.target) {
+            limits = usage.survey(&FileFormat::new(container).profile(profile(trial)), output);
+        }
+        Ok(Self {
+            case: Case { name: input.name, input_len: input.bytes.len(), findings },
+            trace: correct.map(|(output, ruling)| trial.target.trace(&output, &ruling)),
+            usage,
+            // Under other plans, flushes and settings may end the blocks.
+            limits: (input.mode == Mode::Calm).then_some(limits),
+        })
+    }
+}
+
 fn profile(trial: &Trial) -> Profile {
     trial.profile.unwrap_or(Profile::Strict)
 }
@@ -161,18 +226,17 @@ fn profile(trial: &Trial) -> Profile {
 struct Run {
     /// Failures come with their evidence.
     findings: Vec<Finding>,
-    correct_output: Option<Vec<u8>>,
+    /// The output, if it was correct.
+    correct: Option<(Vec<u8>, Ruling)>,
 }
 
 fn run_once<E>(trial: &Trial, question: Question<'_>, ask: Ask<'_, E>) -> Result<Run, E> {
     let reply = ask(question)?;
-    let (mut findings, is_correct) = match &reply.answer {
+    let (mut findings, ruling) = match &reply.answer {
         Answer::Refusal(words) => {
-            (vec![Finding::new(FindingKind::InputRefused, None, words.clone())], false)
+            (vec![Finding::new(FindingKind::InputRefused, None, words.clone())], None)
         }
-        Answer::Misbehaviour(kind, words) => {
-            (vec![Finding::new(*kind, None, words.clone())], false)
-        }
+        Answer::Misbehaviour(kind, words) => (vec![Finding::new(*kind, None, words.clone())], None),
         Answer::Output(output) => {
             // A wrong stream may stand for a thousand times its size.
             let ruling = trial.target.rule(
@@ -181,15 +245,17 @@ fn run_once<E>(trial: &Trial, question: Question<'_>, ask: Ask<'_, E>) -> Result
                 profile(trial),
                 question.max_output as u64,
             );
-            error_in(&ruling)
-                .map_or_else(|| (hazards_in(trial, &ruling), true), |error| (vec![error], false))
+            match error_in(&ruling) {
+                Some(error) => (vec![error], None),
+                None => (hazards_in(trial, &ruling), Some(ruling)),
+            }
         }
     };
     let evidence = reply.into_evidence(question);
     for finding in findings.iter_mut().filter(|finding| finding.is_failure) {
         finding.evidence = Some(evidence.clone());
     }
-    Ok(Run { findings, correct_output: evidence.output.filter(|_| is_correct) })
+    Ok(Run { findings, correct: evidence.output.zip(ruling) })
 }
 
 /// Replaces a finding by its like for the plainest plan and the smallest input found.

@@ -21,6 +21,7 @@
 
 mod checksums;
 mod coverage;
+mod covering;
 mod decoder;
 mod draw;
 mod encoder;
@@ -30,6 +31,7 @@ mod plan;
 mod program;
 mod runner;
 mod schedule;
+mod settings;
 mod shrink;
 mod stderr;
 mod streams;
@@ -79,10 +81,6 @@ impl Trial {
 
     /// The same for a program that is started for each case.
     pub const DEFAULT_CASES_BY_PROCESS: usize = 600;
-
-    fn encoder_cases(&self) -> usize {
-        self.cases.unwrap_or(320)
-    }
 
     /// A trial for this container, with seed 0.
     pub fn new(container: Container) -> Self {

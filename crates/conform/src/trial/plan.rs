@@ -62,6 +62,14 @@ pub struct Plan {
     pub memory_level: u8,
     /// zlib's `windowBits`, from 9 to 15. A decoder always gets 15.
     pub window_bits: u8,
+    /// The level on the scale of the format's [limits](super::Format::limited_by), such as -5 to 19 for
+    /// Zstandard. [`level`](Self::level) is the nearest to it. This and the next two are `None` for the
+    /// encoder's own default.
+    pub native_level: Option<i32>,
+    /// The bytes in a block. An encoder takes its next size up.
+    pub block_size: Option<u64>,
+    /// The bytes in the window. An encoder takes its next size up.
+    pub window_size: Option<u64>,
     writes: Vec<(usize, Flush)>,
     reads: Vec<usize>,
 }
@@ -74,6 +82,9 @@ impl Default for Plan {
             strategy: Strategy::Default,
             memory_level: 8,
             window_bits: 15,
+            native_level: None,
+            block_size: None,
+            window_size: None,
             writes: vec![(1 << 30, Flush::None)],
             reads: vec![1 << 16],
         }
@@ -99,6 +110,11 @@ impl Plan {
         fn list(numbers: impl Iterator<Item = usize>) -> String {
             Vec::from_iter(numbers.map(|number| number.to_string())).join(",")
         }
+        let optional = [
+            ("RELFLATE_NATIVE_LEVEL", self.native_level.map(|level| level.to_string())),
+            ("RELFLATE_BLOCK_SIZE", self.block_size.map(|size| size.to_string())),
+            ("RELFLATE_WINDOW_SIZE", self.window_size.map(|size| size.to_string())),
+        ];
         [
             ("RELFLATE_SEED", self.seed.to_string()),
             ("RELFLATE_LEVEL", self.level.to_string()),
@@ -110,6 +126,7 @@ impl Plan {
             ("RELFLATE_READS", list(self.reads.iter().copied())),
         ]
         .into_iter()
+        .chain(optional.into_iter().filter_map(|(name, value)| Some((name, value?))))
     }
 
     /// The default settings, with any sizes for an input and an output of about these lengths.
@@ -136,25 +153,51 @@ impl Plan {
         self
     }
 
-    /// With any settings, of which most are the default.
-    pub(super) fn with_any_settings(mut self, rng: &mut Rng) -> Self {
-        self.level = rng.one_of(&[0, 1, 1, 1, 2, 3, 4, 5, 6, 6, 7, 8, 9, 9]);
-        if rng.one_in(3) {
-            self.strategy = rng.one_of(&Strategy::ALL);
-            self.memory_level = rng.toward_ends(1..=9) as u8;
-            self.window_bits = 15 - rng.toward_ends(0..=6) as u8;
-        }
+    /// With this flush after each write.
+    pub(super) fn flushing(mut self, flush: Flush) -> Self {
+        self.writes.iter_mut().for_each(|write| write.1 = flush);
         self
     }
 
+    /// With new sizes for `len` bytes, and no flushes.
+    pub(super) fn with_sizes(self, rng: &mut Rng, writes: Sizes, reads: Sizes, len: usize) -> Self {
+        let writes = writes.draw(rng, len).into_iter().map(|size| (size, Flush::None)).collect();
+        Self { writes, reads: reads.draw(rng, len), ..self }
+    }
+
     /// Plans that each differ from the default in one way fewer, to find what matters to a failure.
-    pub(super) const SIMPLIFICATIONS: [fn(Self) -> Self; 5] = [
+    pub(super) const SIMPLIFICATIONS: [fn(Self) -> Self; 7] = [
         Self::in_one_write,
         |plan| Self { reads: Self::default().reads, ..plan },
         |plan| Self { window_bits: 15, ..plan },
         |plan| Self { strategy: Strategy::Default, memory_level: 8, ..plan },
-        |plan| Self { level: 6, ..plan },
+        |plan| Self { block_size: None, ..plan },
+        |plan| Self { window_size: None, ..plan },
+        |plan| Self { level: 6, native_level: None, ..plan },
     ];
+}
+
+/// The sizes of writes, or of reads.
+#[derive(Clone, Copy)]
+pub(super) enum Sizes {
+    /// Room for everything.
+    Whole,
+    /// As small as the number of calls allows.
+    Tiny,
+    Any,
+}
+
+impl Sizes {
+    fn draw(self, rng: &mut Rng, len: usize) -> Vec<usize> {
+        match self {
+            Self::Whole => vec![len + len / 8 + 1024],
+            Self::Tiny => {
+                let most = rng.one_of(&[1, 1, 2, 4, 8]);
+                (0..most.min(3)).map(|_| len.div_ceil(MAX_CALLS).max(1) + rng.below(most)).collect()
+            }
+            Self::Any => sizes(rng, len),
+        }
+    }
 }
 
 /// Sizes in which to take `len` bytes, in a cycle.

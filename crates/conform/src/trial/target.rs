@@ -132,7 +132,11 @@ impl Target {
             Self::Deflate(_) => Limits::new()
                 .with(Limit::Window, &[32_768])
                 .with(Limit::Block, &[65_535])
+                // zlib drops short matches beyond the first, and finds none beyond the second.
+                .with(Limit::Distance, &[4096, 32_506])
                 .with(Limit::MatchLength, &[3, 258])
+                // What a counter of 16 bits holds.
+                .with(Limit::Matches, &[65_535])
                 .with_levels(0..=9),
             Self::Other(format) => format.limits.clone(),
         }

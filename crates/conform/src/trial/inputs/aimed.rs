@@ -1,16 +1,27 @@
-//! The inputs that every encoder gets, by the kind of fault that they aim at.
+//! The inputs that suit any format, by the kind of fault that they aim at.
 
 use relflate_spec::Rng;
 
 use super::data::{self, Tokens, copy, far_matches, sparse, text};
+use super::recipe::Recipe;
 use super::shapes::{Alphabet, Shape, fibonacci};
-use super::{Mode, Recipe};
 use crate::trial::draw::{Draw, Placing, boundaries};
+use crate::trial::settings::{Mode, Settings};
 use crate::trial::{Strategy, checksums};
 
-pub(super) fn all() -> Vec<Recipe> {
-    let kinds = [small, matches, tables, at_boundaries, at_ends, stale_window, settings, long];
-    kinds.into_iter().flat_map(|kind| kind()).collect()
+pub(super) fn all(settings: &Settings) -> Vec<Recipe> {
+    let kinds = [small, matches, tables, at_boundaries, at_ends, stale_window, long];
+    kinds.into_iter().flat_map(|kind| kind()).chain(at_settings(settings)).collect()
+}
+
+/// Those that no default trial has room for.
+pub(super) fn large() -> Vec<Recipe> {
+    // A literal and 2¹⁶ matches of 258 bytes.
+    let run = Recipe::new("long-run", 17_000_000, |_| vec![0; 1 + (258 << 16)]);
+    vec![
+        run.with(Mode::Calm),
+        Recipe::new("long-mixture", 20_000_000, |rng| data::mixture(rng, 20_000_000)),
+    ]
 }
 
 /// An input for each of these numbers. It has about `extra` bytes more.
@@ -69,22 +80,12 @@ fn matches() -> Vec<Recipe> {
         }),
         Recipe::new("two-symbols", 3000, |rng| (0..3000).map(|_| rng.one_of(b"01")).collect()),
     ];
-    let runs = [3, 4, 5, 257, 258, 259, 260, 261, 262, 516, 517, 518, 519];
-    recipes.extend(family("run", runs, 0, |_, size| vec![b'a'; size]));
-    recipes.extend(family("repeat", [257, 258, 259], 258, |rng, size| rng.noise(size).repeat(2)));
     recipes.extend(family("period", [2, 3, 8], 1000, |rng, period| rng.noise(period).repeat(400)));
-    let distances = [4096, 4097, 32_506, 32_507, 32_767, 32_768, 32_769, 32_770, 65_536, 65_537];
-    recipes.extend(family("distance", distances, 2000, |rng, distance| {
+    // A distance that is cut to 16 bits.
+    recipes.extend(family("period", [65_536, 65_537], 2000, |rng, distance| {
         rng.noise(distance).into_iter().cycle().take(distance + 2000).collect()
     }));
-    recipes.extend(family("lone-distance", [32_767, 32_768, 32_769], 300, lone_distance));
     recipes
-}
-
-/// An encoder that forgets old positions in noise still finds this match.
-pub(super) fn lone_distance(rng: &mut Rng, distance: usize) -> Vec<u8> {
-    let phrase = rng.noise(300);
-    [&phrase[..], &vec![0; distance - phrase.len()], &phrase].concat()
 }
 
 /// The extremes of the three codings and of the header.
@@ -178,8 +179,7 @@ fn at_boundaries() -> Vec<Recipe> {
 fn at_ends() -> Vec<Recipe> {
     let beside =
         |sizes: &[usize]| Vec::from_iter(sizes.iter().flat_map(|size| size - 1..=size + 1));
-    let stored = [32_768, 65_534, 65_535, 65_536, 65_537, 131_070, 131_071];
-    let mut recipes = Vec::from_iter(family("noise", stored, 0, Draw::noise));
+    let mut recipes = Vec::from_iter(family("noise", [32_768, 65_537], 0, Draw::noise));
     recipes.extend(family("zeros", beside(&[32_768, 65_536]), 0, |_, size| vec![0; size]));
     recipes.extend(family("text", beside(&[4096, 16_384, 32_768, 65_536, 131_072]), 0, text));
     recipes.extend(family("last-match", beside(&[8192, 32_768, 65_536]), 0, |rng, size| {
@@ -230,29 +230,31 @@ fn stale_window() -> Vec<Recipe> {
 }
 
 /// Each level, and each strategy with the least and the most memory, on data of every kind.
-fn settings() -> Vec<Recipe> {
+fn at_settings(settings: &Settings) -> Vec<Recipe> {
     let make = |rng: &mut Rng| {
         let far = far_matches(rng, 150_000, 131..=257, 17_000..=31_000);
         [text(rng, 20_000), far, sparse(rng, 5000), data::mixture(rng, 20_000)].concat()
     };
-    let levels = (0..=9).map(|level| (level, Strategy::Default, 8));
+    let levels = settings.levels().iter().map(|&level| (level, Strategy::Default, 8));
+    let usual = settings.extreme_levels()[0];
     let strategies =
-        Strategy::ALL.into_iter().flat_map(|strategy| [(6, strategy, 1), (6, strategy, 9)]);
-    let recipe = |(level, strategy, memory_level): (u8, Strategy, u8)| {
+        Strategy::ALL.into_iter().flat_map(|strategy| [(usual, strategy, 1), (usual, strategy, 9)]);
+    let recipe = |(level, strategy, memory_level): (i32, Strategy, u8)| {
         let name = format!("level-{level}-strategy-{}-memory-{memory_level}", strategy as u8);
         Recipe::new(name, 200_000, make).with(Mode::Set { level, strategy, memory_level })
     };
     // The least and the greatest levels have loops of their own, which may never start.
-    let tiny =
-        [0, 1, 9].into_iter().flat_map(|level| [(level, 0), (level, 1)]).map(|(level, size)| {
+    let tiny = settings.extreme_levels().iter().flat_map(|&level| [(level, 0), (level, 1)]).map(
+        |(level, size)| {
             let mode = Mode::Set { level, strategy: Strategy::Default, memory_level: 8 };
             Recipe::new(format!("level-{level}-size-{size}"), 3, move |_| vec![b'a'; size])
                 .with(mode)
-        });
+        },
+    );
     levels.chain(strategies).map(recipe).chain(tiny).collect()
 }
 
-/// Enough to fill any block with one sort of token, and to pass a counter of 16 or 24 bits.
+/// Enough to fill any block with one sort of token, and to pass a counter of 16 bits.
 fn long() -> Vec<Recipe> {
     let recipes = [
         Recipe::new("long-one-literal", 300_000, |rng| {
@@ -268,8 +270,7 @@ fn long() -> Vec<Recipe> {
         }),
         Recipe::new("long-noise", 1_100_000, |rng| rng.noise(1_100_000)),
         Recipe::new("long-text", 2_200_000, |rng| text(rng, 2_200_000)),
-        // A literal and 2¹⁶ of the longest matches.
-        Recipe::new("long-run", 17_000_000, |_| vec![0; 1 + (258 << 16)]),
+        Recipe::new("long-zeros", 8_000_000, |_| vec![0; 8_000_000]),
         Recipe::new("long-far-matches", 4_500_000, |rng| {
             far_matches(rng, 4_500_000, 4..=258, 300..=31_000)
         }),

@@ -120,6 +120,11 @@ pub(super) fn far_matches(
 
 /// Stretches of every kind, in any order.
 pub(super) fn mixture(rng: &mut Rng, size: usize) -> Vec<u8> {
+    mixture_within(rng, size, 32_770)
+}
+
+/// The same, with matches that reach back as far as `window`.
+pub(super) fn mixture_within(rng: &mut Rng, size: usize, window: usize) -> Vec<u8> {
     let mut data = Vec::new();
     while data.len() < size {
         let length = rng.toward_ends(1..=1 + size / 4);
@@ -130,10 +135,91 @@ pub(super) fn mixture(rng: &mut Rng, size: usize) -> Vec<u8> {
             3 => data.resize(data.len() + length.min(1000), rng.up_to(255) as u8),
             _ if data.is_empty() => {}
             _ => {
-                let distance = rng.toward_ends(1..=data.len().min(32_770));
+                let distance = rng.toward_ends(1..=data.len().min(window));
                 copy(&mut data, length.min(600), distance);
             }
         }
     }
     data
+}
+
+/// One match, which an encoder finds even if it forgets old positions in noise.
+pub(super) fn lone_distance(rng: &mut Rng, distance: usize) -> Vec<u8> {
+    let mut data = rng.noise(distance.min(300));
+    data.resize(distance, 0);
+    copy(&mut data, 300, distance);
+    data
+}
+
+/// What lies between the things that an input aims with.
+#[derive(Clone, Copy)]
+pub(super) enum Filler {
+    Noise,
+    /// Bytes that shrink, but have no runs and hardly a match.
+    FewMatches,
+    Text,
+    Zeros,
+}
+
+impl Filler {
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Noise => "noise",
+            Self::FewMatches => "letters",
+            Self::Text => "text",
+            Self::Zeros => "zeros",
+        }
+    }
+
+    pub fn bytes(self, rng: &mut Rng, size: usize) -> Vec<u8> {
+        match self {
+            Self::Noise => rng.noise(size),
+            Self::FewMatches => {
+                let step = |letter: &mut u8, noise: u8| {
+                    *letter = (*letter + 1 + noise % 127) % 128;
+                    Some(*letter)
+                };
+                rng.noise(size).into_iter().scan(0, step).collect()
+            }
+            Self::Text => text(rng, size),
+            Self::Zeros => vec![0; size],
+        }
+    }
+}
+
+/// The sorts of repetition, for which encoders have separate code.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sort {
+    /// Of one byte.
+    Run,
+    /// Of bytes that came earlier.
+    Phrase,
+    /// Of a few bytes, in a match that overlaps itself.
+    Pattern,
+}
+
+impl Sort {
+    pub const ALL: [Self; 3] = [Self::Run, Self::Phrase, Self::Pattern];
+
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Run => "run",
+            Self::Phrase => "phrase",
+            Self::Pattern => "pattern",
+        }
+    }
+
+    /// Adds `length` bytes. A phrase comes from within `reach`, and is new if nothing is.
+    pub fn add(self, rng: &mut Rng, data: &mut Vec<u8>, length: usize, reach: usize) {
+        let reach = reach.min(data.len()).min(30_000);
+        let period = match self {
+            Self::Phrase if reach > 0 => {
+                return copy(data, length, rng.toward_ends(length.min(reach)..=reach));
+            }
+            Self::Phrase => length,
+            Self::Run => 1,
+            Self::Pattern => rng.one_of(&[2, 2, 3, 4, 4, 7, 8]),
+        };
+        data.extend(rng.noise(period).into_iter().cycle().take(length));
+    }
 }

@@ -1,87 +1,114 @@
 //! The inputs that an encoder is tried on.
 //!
-//! `aimed` has those that every encoder gets, `steered` those that follow from its own output, and
-//! `shapes` and `data` the means to make them.
+//! `at_limits` has those that follow from its format, `aimed` those that suit any, `steered` those that follow
+//! from its own output, and `small` the many. `shapes` and `data` have the means to make them.
 
 mod aimed;
+mod at_limits;
 mod data;
+mod recipe;
 mod shapes;
+mod small;
 mod steered;
 
+use relflate_engine::format::Limits;
 use relflate_spec::Rng;
 
+pub(super) use recipe::{Input, Recipe};
 pub(super) use steered::{at_block_limits, toward};
 
-use super::draw::{Draw, Maker, spread};
-use super::{Plan, Strategy};
+use super::draw::{scattered, spread};
+use super::schedule::{Effort, MAX_USUAL_CASE};
+use super::settings::{Mode, Settings};
 
-/// How to make one input. It is made only when its turn comes.
-pub(super) struct Recipe {
-    pub name: String,
-    /// About how many bytes it has.
-    size: usize,
-    pub mode: Mode,
-    make: Maker,
+/// The first stage spends about so many bytes on one limit.
+const BYTES_PER_LIMIT: usize = 6 << 20;
+
+/// An input is tried at further levels, until it has had so many bytes.
+const BYTES_PER_RECIPE: usize = 1 << 20;
+
+/// Beyond a default trial, one case in so many is a large one.
+const LARGE_RARITY: usize = 50;
+
+/// All that can be made for one format.
+pub(super) struct Inputs {
+    limits: Limits,
+    /// For the first stage, smallest first.
+    usual: Vec<Recipe>,
+    /// Those of `usual` that come again, each with a level.
+    again: Vec<(usize, i32)>,
+    /// What a default trial has no room for, in the order to try it.
+    large: Vec<Recipe>,
 }
 
-/// Which plans suit an input.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mode {
-    /// Any plan.
-    Any,
-    /// It aims at a whole block, which flushes or a small memory would cut short.
-    Calm,
-    /// It was made for the default plan.
-    Plain,
-    /// It aims at these settings.
-    Set { level: u8, strategy: Strategy, memory_level: u8 },
-}
-
-impl Recipe {
-    fn new(
-        name: impl Into<String>,
-        size: usize,
-        make: impl Fn(&mut Rng) -> Vec<u8> + Sync + 'static,
-    ) -> Self {
-        Self { name: name.into(), size, mode: Mode::Any, make: Box::new(make) }
-    }
-
-    fn with(self, mode: Mode) -> Self {
-        Self { mode, ..self }
-    }
-
-    pub fn make(&self, rng: &mut Rng) -> Vec<u8> {
-        (self.make)(rng)
-    }
-
-    pub fn mixture(index: usize) -> Self {
-        Self::new(format!("mixture-{index}"), 0, move |rng| {
-            let most = [300, 5000, 80_000, 150_000][index % 4];
-            let size = rng.within(most / 8..=most);
-            data::mixture(rng, size)
-        })
-    }
-}
-
-impl Mode {
-    pub fn plan(self, rng: &mut Rng, input_len: usize) -> Plan {
-        let mut plan = Plan::in_pieces(rng, input_len, input_len);
-        match self {
-            Self::Any if rng.one_in(2) => return plan.with_any_settings(rng).with_flushes(rng),
-            Self::Any => return plan.with_any_settings(rng),
-            Self::Calm => plan.level = rng.one_of(&[1, 3, 6, 6, 6, 9]),
-            Self::Plain => return Plan::default(),
-            Self::Set { level, strategy, memory_level } => {
-                (plan.level, plan.strategy, plan.memory_level) = (level, strategy, memory_level);
+impl Inputs {
+    pub fn new(limits: Limits, settings: &Settings) -> Self {
+        let (mut usual, mut large) = (aimed::all(settings), Vec::new());
+        for recipes in at_limits::all(&limits) {
+            let (mut spent, mut left_out) = (0, 0);
+            for (rank, recipe) in recipes.into_iter().enumerate() {
+                if recipe.size as u64 <= MAX_USUAL_CASE && (rank < 3 || spent < BYTES_PER_LIMIT) {
+                    spent += recipe.size;
+                    usual.push(recipe);
+                } else {
+                    // Each limit gets one before any gets two.
+                    large.push(((left_out, rank > 0), recipe));
+                    left_out += 1;
+                }
             }
         }
-        plan
-    }
-}
+        large.extend(aimed::large().into_iter().map(|recipe| ((0, false), recipe)));
+        large.sort_by_key(|(turn, _)| *turn);
+        usual.sort_by_key(|recipe| recipe.size);
 
-/// At most `count` aimed inputs, smallest first. With room for only some, they are spread over all sizes.
-pub(super) fn aimed(count: usize) -> Vec<Recipe> {
-    let mut all = aimed::all();
-    all.sort_by_key(|recipe| recipe.size);
-    spread(all, count)
+        let (levels, mut again) = (scattered(settings.levels().to_vec()), Vec::new());
+        for round in 0..levels.len() {
+            let comes_again = |(_, recipe): &(usize, &Recipe)| {
+                matches!(recipe.mode, Mode::At(..)) && recipe.size * (round + 1) <= BYTES_PER_RECIPE
+            };
+            let recipes = usual.iter().enumerate().filter(comes_again);
+            again.extend(recipes.map(|(index, _)| (index, levels[(index + round) % levels.len()])));
+        }
+        Self { limits, usual, again, large: large.into_iter().map(|(_, recipe)| recipe).collect() }
+    }
+
+    /// At most `count` recipes, smallest first. With room for only some, they are spread over all sizes.
+    pub fn first(&self, count: usize) -> Vec<&Recipe> {
+        spread(Vec::from_iter(&self.usual), count)
+    }
+
+    /// An input for a row of the covering array.
+    pub fn for_row(&self, rng: &mut Rng, row: usize) -> Input {
+        // A setting may show only once a block or a window is full.
+        let bytes = if row.is_multiple_of(2) {
+            small::any(rng, &self.limits)
+        } else {
+            Recipe::mixture(row / 2).make(rng).bytes
+        };
+        Input::new(format!("settings-{row}"), bytes, Mode::Row(row))
+    }
+
+    /// The input at `index` among those after the first stage.
+    pub fn later(&self, rng: &mut Rng, index: usize, effort: Effort) -> Input {
+        let is_beyond = effort == Effort::Beyond;
+        let again = self.again.get(index / 2).filter(|_| index % 2 == 1);
+        let mut input = match again {
+            _ if is_beyond && index.is_multiple_of(LARGE_RARITY) => {
+                self.large[index / LARGE_RARITY % self.large.len()].make(rng)
+            }
+            Some(&(recipe, level)) => Input { level: Some(level), ..self.usual[recipe].make(rng) },
+            None if index % 40 == 2 => Recipe::mixture(index / 40).make(rng),
+            None if index % if is_beyond { 10 } else { 40 } == 4 => {
+                let affordable = self.usual.partition_point(|recipe| recipe.size <= 300_000);
+                let input = self.usual[rng.below(affordable)].make(rng);
+                Input { mode: Mode::Any, ..input }
+            }
+            None => {
+                let mode = if index.is_multiple_of(3) { Mode::Row(index / 6) } else { Mode::Any };
+                Input::new("small".to_owned(), small::any(rng, &self.limits), mode)
+            }
+        };
+        input.name += &format!("-{index}");
+        input
+    }
 }

@@ -2,11 +2,12 @@
 
 use relflate_spec::Rng;
 
-use super::aimed::lone_distance;
+use super::data::lone_distance;
 use super::data::{Tokens, mixture, sparse, text};
+use super::recipe::Recipe;
 use super::shapes::{Alphabet, Shape};
-use super::{Mode, Recipe};
 use crate::trial::draw::Draw;
+use crate::trial::settings::Mode;
 use crate::trial::usage::{Feature, Limits};
 
 const WINDOW: usize = 32_768;
