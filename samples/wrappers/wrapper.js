@@ -1,19 +1,48 @@
-// Node's zlib, following the plan of `relflate conform --format zlib`. With -d it decodes.
+// Node's zlib, following the plans of `relflate conform --format zlib`, with or without `--serve`.
+// With -d it decodes. For another codec, change `convert`.
 
 const zlib = require("zlib");
-const plan = (name) => process.env["RELFLATE_" + name].split(",").map(Number);
 
-const [[level], [windowBits], [memLevel], [strategy]] = ["LEVEL", "WINDOW_BITS", "MEMORY_LEVEL", "STRATEGY"].map(plan);
-const [writes, flushes] = ["WRITES", "FLUSHES"].map(plan);
-const chunkSize = Math.max(64, plan("READS")[0]);
-const codec = process.argv.includes("-d")
-  ? zlib.createInflate({ chunkSize })
-  : zlib.createDeflate({ level, windowBits, memLevel, strategy, chunkSize });
-codec.pipe(process.stdout);
-
-const input = require("fs").readFileSync(0);
-for (let turn = 0, at = 0; at < input.length; turn = (turn + 1) % writes.length) {
-  codec.write(input.subarray(at, (at += writes[turn])));
-  if (flushes[turn]) codec.flush(flushes[turn]);
+async function convert(input, plan) {
+  const numbers = (name) => plan["RELFLATE_" + name].split(",").map(Number);
+  const [[level], [windowBits], [memLevel], [strategy]] = ["LEVEL", "WINDOW_BITS", "MEMORY_LEVEL", "STRATEGY"].map(numbers);
+  const [writes, flushes] = ["WRITES", "FLUSHES"].map(numbers);
+  const chunkSize = Math.max(64, numbers("READS")[0]);
+  const codec = process.argv.includes("-d")
+    ? zlib.createInflate({ chunkSize })
+    : zlib.createDeflate({ level, windowBits, memLevel, strategy, chunkSize });
+  for (let turn = 0, at = 0; at < input.length; turn = (turn + 1) % writes.length) {
+    codec.write(input.subarray(at, (at += writes[turn])));
+    if (flushes[turn]) codec.flush(flushes[turn]);
+  }
+  return Buffer.concat(await codec.end().toArray());
 }
-codec.end();
+
+async function once() {
+  process.stdout.write(await convert(require("fs").readFileSync(0), process.env));
+}
+
+async function serve() {
+  let [chunks, size, needed] = [[], 0, 0];
+  for await (const chunk of process.stdin) {
+    chunks.push(chunk);
+    if ((size += chunk.length) < needed) continue;
+    const request = Buffer.concat(chunks);
+    const start = request.indexOf("\n") + 1;
+    const [length, ...variables] = request.toString("latin1", 0, start - 1).split(" ");
+    if (start === 0 || size < (needed = start + Number(length))) continue;
+    // The next request comes only after this one's reply.
+    [chunks, size, needed] = [[], 0, 0];
+    const plan = Object.fromEntries(variables.map((pair) => pair.split("=")));
+    const [word, body] = await convert(request.subarray(start), plan).then(
+      (output) => ["ok", output],
+      (error) => ["error", Buffer.from(error.message)],
+    );
+    process.stdout.write(Buffer.concat([Buffer.from(`${word} ${body.length}\n`), body]));
+  }
+}
+
+(process.env.RELFLATE_SERVE ? serve : once)().catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});

@@ -1,18 +1,48 @@
-"""Python's zlib, following the plan of `relflate conform --format zlib`. With -d it decodes."""
+"""Python's zlib, following the plans of `relflate conform --format zlib`, with or without `--serve`.
 
-import itertools, os, sys, zlib
+With -d it decodes. For another codec, change `convert`.
+"""
+
+import itertools
+import os
+import sys
+import zlib
+from collections.abc import Mapping
 
 
-def plan(name):
-    return [int(number) for number in os.environ["RELFLATE_" + name].split(",")]
+def convert(data: bytes, plan: Mapping[str, str]) -> bytes:
+    def numbers(name: str) -> list[int]:
+        return [int(number) for number in plan["RELFLATE_" + name].split(",")]
+
+    (level,), (bits,), (memory,), (strategy,) = map(numbers, ["LEVEL", "WINDOW_BITS", "MEMORY_LEVEL", "STRATEGY"])
+    pieces, at = [], 0
+    for size, flush in itertools.cycle(zip(numbers("WRITES"), numbers("FLUSHES"))):
+        if at >= len(data):
+            break
+        pieces.append((data[at : at + size], flush))
+        at += size
+    if "-d" not in sys.argv:
+        encoder = zlib.compressobj(level, zlib.DEFLATED, bits, memory, strategy)
+        return b"".join(encoder.compress(piece) + encoder.flush(flush) for piece, flush in pieces) + encoder.flush()
+    decoder = zlib.decompressobj()
+    output = b"".join(decoder.decompress(piece) for piece, _ in pieces)
+    if not decoder.eof:
+        raise zlib.error("the stream is unfinished")
+    return output
 
 
-(level,), (bits,), (memory,), (strategy,) = map(plan, ["LEVEL", "WINDOW_BITS", "MEMORY_LEVEL", "STRATEGY"])
-decodes, out = "-d" in sys.argv, sys.stdout.buffer
-codec = zlib.decompressobj() if decodes else zlib.compressobj(level, zlib.DEFLATED, bits, memory, strategy)
-for size, flush in itertools.cycle(zip(plan("WRITES"), plan("FLUSHES"))):
-    if not (piece := sys.stdin.buffer.read(size)):
-        break
-    out.write(codec.decompress(piece) if decodes else codec.compress(piece) + codec.flush(flush))
-out.write(codec.flush())
-sys.exit("the stream is unfinished" if decodes and not codec.eof else 0)
+requests, replies = sys.stdin.buffer, sys.stdout.buffer
+if "RELFLATE_SERVE" not in os.environ:
+    try:
+        replies.write(convert(requests.read(), os.environ))
+    except zlib.error as error:
+        sys.exit(str(error))
+else:
+    while line := requests.readline():
+        length, *variables = line.decode().split()
+        try:
+            word, body = b"ok", convert(requests.read(int(length)), dict(pair.split("=") for pair in variables))
+        except zlib.error as error:
+            word, body = b"error", str(error).encode()
+        replies.write(b"%s %d\n%s" % (word, len(body), body))
+        replies.flush()
