@@ -30,14 +30,17 @@ fn serve(mut codec: impl FnMut(&[u8]) -> Outcome) -> io::Result<()> {
     while io::stdin().read_line(&mut line)? > 0 {
         let mut words = line.split_whitespace();
         let mut input = vec![0; words.next().and_then(|word| word.parse().ok()).expect("a length")];
-        words.filter_map(|word| word.split_once('=')).for_each(|(name, value)| env::set_var(name, value));
+        let plan: Vec<_> = words.filter_map(|word| word.split_once('=')).collect();
+        plan.iter().for_each(|(name, value)| env::set_var(name, value));
         io::stdin().read_exact(&mut input)?;
         let (status, bytes) = match codec(&input) {
             Ok(output) => ("ok", output),
             Err(error) => ("error", error.to_string().into_bytes()),
         };
-        io::stdout().write_all(&[format!("{status} {}\n", bytes.len()).as_bytes(), &bytes].concat())?;
+        io::stdout()
+            .write_all(&[format!("{status} {}\n", bytes.len()).as_bytes(), &bytes].concat())?;
         io::stdout().flush()?;
+        plan.iter().for_each(|(name, _)| env::remove_var(name));
         line.clear();
     }
     Ok(())
@@ -57,6 +60,24 @@ fn numbers(name: &str, default: usize) -> Vec<usize> {
 
 pub fn number(name: &str, default: usize) -> usize {
     numbers(name, default)[0]
+}
+
+/// A variable whose absence means the library's default.
+fn optional<T: std::str::FromStr>(name: &str) -> Option<T> {
+    let value = env::var(name).ok().filter(|value| !value.is_empty())?;
+    Some(value.parse().ok().expect(name))
+}
+
+pub fn native_level() -> Option<i32> {
+    optional("RELFLATE_NATIVE_LEVEL")
+}
+
+pub fn block_size() -> Option<usize> {
+    optional("RELFLATE_BLOCK_SIZE")
+}
+
+pub fn window_size() -> Option<usize> {
+    optional("RELFLATE_WINDOW_SIZE")
 }
 
 pub fn level() -> u8 {
@@ -86,6 +107,20 @@ pub fn pieces(mut input: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
 pub fn reads() -> impl FnMut() -> usize {
     let mut sizes = numbers("RELFLATE_READS", 1 << 16).into_iter().cycle();
     move || sizes.next().unwrap()
+}
+
+/// A source that gives the input in the plan's pieces, as a pipe or a socket would.
+pub fn source(input: &[u8]) -> impl Read + '_ {
+    struct Source<'a, I>(&'a [u8], I);
+    impl<'a, I: Iterator<Item = &'a [u8]>> Read for Source<'a, I> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            if self.0.is_empty() {
+                self.0 = self.1.next().unwrap_or_default();
+            }
+            self.0.read(buffer)
+        }
+    }
+    Source(&[], pieces(input).map(|(piece, _)| piece))
 }
 
 pub fn write_all(encoder: &mut impl Write, input: &[u8]) -> io::Result<()> {

@@ -38,6 +38,7 @@ unsafe fn encode(
     input: &[u8],
     memory: usize,
     strategy: usize,
+    finish_with_last: bool,
 ) -> plan::Outcome {
     let (level, version) = (plan::level().into(), z::zlibVersion());
     if z::deflateInit2_(stream, level, z::Z_DEFLATED, 15, memory as _, strategy as _, version, SIZE)
@@ -46,12 +47,18 @@ unsafe fn encode(
         return Err("deflateInit2 failed".into());
     }
     let (mut output, mut room) = (Vec::new(), plan::reads());
-    for (piece, flush) in plan::pieces(input) {
+    let mut pieces: Vec<_> = plan::pieces(input).collect();
+    let (last, _) = pieces.pop_if(|_| finish_with_last).unwrap_or_default();
+    for (piece, flush) in pieces {
         // With less room than this, zlib may repeat a flush marker for ever.
         let least = if flush == 0 { 1 } else { 7 };
         pump(stream, piece, &mut output, || room().max(least), || z::deflate(stream, flush as _))?;
     }
-    while !pump(stream, &[], &mut output, &mut room, || z::deflate(stream, z::Z_FINISH))? {}
+    let finish = || z::deflate(stream, z::Z_FINISH);
+    let mut ended = pump(stream, last, &mut output, &mut room, finish)?;
+    while !ended {
+        ended = pump(stream, &[], &mut output, &mut room, finish)?;
+    }
     Ok(output)
 }
 
@@ -75,8 +82,10 @@ pub fn main() {
     plan::run(|mode, input| unsafe {
         stream.write_bytes(0, 1);
         let outcome = match mode {
-            "encode" => encode(stream, input, 8, 0),
-            "encode-tuned" => encode(stream, input, plan::memory_level(), plan::strategy()),
+            "encode" => encode(stream, input, 8, 0, false),
+            "encode-tuned" => encode(stream, input, plan::memory_level(), plan::strategy(), false),
+            // As in zlib's example zpipe.c, the last piece comes with Z_FINISH.
+            "encode-zpipe" => encode(stream, input, plan::memory_level(), plan::strategy(), true),
             "decode" => decode(stream, input),
             _ => return Err("unknown mode".into()),
         };

@@ -10,7 +10,8 @@ wrapper = compile(Path(sys.argv[0]).read_text(), sys.argv[0], "exec")
 cases, answers = sys.stdin.buffer, sys.stdout.buffer
 while line := cases.readline():
     length, *words = line.decode().split()
-    os.environ.update(word.split("=") for word in words)
+    plan = dict(word.split("=") for word in words)
+    os.environ.update(plan)
     output = io.BytesIO()
     sys.stdin = io.TextIOWrapper(io.BytesIO(cases.read(int(length))))
     sys.stdout = io.TextIOWrapper(output)
@@ -21,3 +22,5 @@ while line := cases.readline():
         status, body = b"error", repr(error).encode()
     answers.write(b"%s %d\n%s" % (status, len(body), body))
     answers.flush()
+    for name in plan:
+        del os.environ[name]

@@ -1,0 +1,6 @@
+// Encodes an LZ4 frame.
+
+const lz4 = require("lz4js");
+const plan = require("./plan.js");
+
+plan.write(lz4.compress(plan.input));

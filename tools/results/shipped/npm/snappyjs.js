@@ -1,0 +1,4 @@
+const snappy = require("snappyjs");
+const plan = require("./plan.js");
+
+plan.write(snappy.uncompress(plan.input));
