@@ -15,7 +15,9 @@ use std::hash::Hasher;
 use relflate_engine::Format;
 use relflate_engine::format::EntryPoints;
 use relflate_spec::format::*;
-use relflate_spec::reason::{CONTENT_CHECKSUM_MISMATCH, CONTENT_SIZE_MISMATCH, SIZE_MISMATCH};
+use relflate_spec::reason::{
+    BAD_RANGE_CODE, CONTENT_CHECKSUM_MISMATCH, CONTENT_SIZE_MISMATCH, SIZE_MISMATCH,
+};
 
 use crate::checks::Crc32;
 use crate::limits::window_within;
@@ -30,6 +32,9 @@ pub mod reason {
         Reason::new("bad-magic", "this is not the start of an lzip member");
     /// Its version is above 1.
     pub const BAD_VERSION: Reason = Reason::new("bad-version", "the version of lzip is unknown");
+    /// A hazard: the member has version 0.
+    pub const OLD_VERSION: Reason =
+        Reason::new("old-version", "the member has version 0, which lzip itself refuses");
     /// Its window is not from 4 KiB to 512 MiB.
     pub const BAD_DICTIONARY_SIZE: Reason =
         Reason::new("bad-dictionary-size", "the dictionary size is out of range");
@@ -75,6 +80,7 @@ pub fn format() -> Format {
         .signature(MAGIC)
         .suffix(".lz")
         .limited_by(crate::aims::lzma())
+        .tolerating(&[BAD_RANGE_CODE, reason::BAD_DICTIONARY_SIZE])
         .parts(&["member"])
         .entry_points(EntryPoints::at_bytes(MAGIC, |settings, _| file(settings)).never_nested())
         .joinable()
@@ -114,6 +120,7 @@ relation! {
         magic: magic(MAGIC, reason::BAD_MAGIC);
         version: byte().sampled_by(|rng| u8::from(!rng.one_in(8)));
         require version <= 1 else reason::BAD_VERSION.with("version", version);
+        yield hazard(version == 0, reason::OLD_VERSION);
         dictionary_size: byte();
         yield window(window_within(dictionary_bytes(dictionary_size)?, max_window)?);
         let coder = Coder::new(PROPERTIES, 0).with_marker_length(2);

@@ -120,8 +120,8 @@ impl Forward {
                 placed(&start, name.as_ref(), steps)
             }
             Step::Require { condition, fault } => {
+                let [passed, failed] = self.labels.check(fault);
                 let (site, fault) = (site(condition.span()), violation(fault));
-                let [passed, failed] = self.labels.check(condition);
                 let check = match self.looking(quote!((!(#condition)).then(|| #fault))) {
                     Some(found) => {
                         let refuse = self.refuse(quote!(__fault));

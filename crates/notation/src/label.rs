@@ -1,6 +1,6 @@
 //! The names by which a trial reports a rule's branches: its own, and the condition without spaces.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Expr, Ident, Lit, Pat};
 
@@ -21,6 +21,34 @@ fn words(tokens: impl ToTokens) -> String {
         words.push(if next == '_' && is_separator(words.chars().last()) { '-' } else { next });
         words
     })
+}
+
+/// The reason that `tokens` name, or else the first function that they call.
+fn subject_of(tokens: TokenStream) -> Option<String> {
+    fn flat(tokens: TokenStream) -> Vec<String> {
+        let words = |tree| match tree {
+            TokenTree::Group(group) => [vec!["(".to_owned()], flat(group.stream())].concat(),
+            other => vec![other.to_string()],
+        };
+        tokens.into_iter().flat_map(words).collect()
+    }
+    let all = flat(tokens);
+    let is_name = |word: &str| word.starts_with(char::is_alphabetic);
+    let is_constant =
+        |word: &&String| is_name(word) && word.len() > 2 && **word == word.to_uppercase();
+    let reason = all.windows(4).find(|it| it[0] == "reason" && it[1] == ":").map(|it| &it[3]);
+    let given = || {
+        let starts = all.windows(3).filter(|it| it[0].starts_with("ok_or")).map(|it| &it[2]);
+        all.first().into_iter().chain(starts).find(is_constant)
+    };
+    let called = || {
+        let is_plain =
+            |word: &str| ["let", "mut", "clone", "as_ref", "map", "Some"].contains(&word);
+        let calls = all.windows(2).filter(|it| is_name(&it[0]) && it[1] == "(");
+        calls.map(|it| &it[0]).find(|name| !is_plain(name))
+    };
+    let name = reason.or_else(given).or_else(called).or_else(|| all.iter().find(is_constant))?;
+    Some(name.to_lowercase().replace('_', "-"))
 }
 
 impl Labels {
@@ -58,9 +86,11 @@ impl Labels {
         (0..arms.len()).map(|index| call(index).unwrap_or_default()).collect()
     }
 
-    /// The calls for a check that has passed, and for one that has failed.
-    pub fn check(&self, condition: &impl ToTokens) -> [TokenStream; 2] {
-        let all = format!("\t!{}", self.tested(condition, false));
+    /// The calls for a check that has passed, and for one that has failed. It is named after the first
+    /// reason or function in `fault`.
+    pub fn check(&self, fault: &impl ToTokens) -> [TokenStream; 2] {
+        let name = subject_of(fault.to_token_stream()).unwrap_or_else(|| words(fault));
+        let all = format!("\t!{}/{name}", self.0);
         [0_usize, 1].map(|index| quote!(__source.choose(#all, #index);))
     }
 }

@@ -17,7 +17,8 @@ BUILT = HERE.parents[2] / "target" / "results" / "shipped"
 
 
 def bugs():
-    return [bug for path in sorted(HERE.glob("*.toml")) for bug in tomllib.loads(path.read_text())["bug"]]
+    lists = sorted(HERE.glob("*.toml"))
+    return [{**bug, "list": path.stem} for path in lists for bug in tomllib.loads(path.read_text())["bug"]]
 
 
 def run(*command, **options):

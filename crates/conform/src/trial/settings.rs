@@ -184,6 +184,8 @@ impl Settings {
             (plan.block_size, plan.window_size) =
                 (rng.one_of(&self.blocks), rng.one_of(&self.windows));
         }
+        // A header may hold only round sizes.
+        plan.window_size = plan.window_size.map(|size| size + rng.up_to(size.min(1 << 20)));
         if rng.one_in(2) { plan.with_flushes(rng) } else { plan }
     }
 }

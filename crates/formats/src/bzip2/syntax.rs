@@ -101,7 +101,8 @@ relation! {
         {
             marker: msb(MARKER_BITS).exactly(BLOCK_MARKER, reason::BAD_MARKER);
             crc: msb(32);
-            randomised: bit();
+            // A trial has little use for them, for many decoders refuse them.
+            randomised: bit().sampled_by(|rng| rng.one_in(16));
             origin: msb(24);
             used <- byte_map();
             coding_count: msb::<u8>(3) = codings.len();

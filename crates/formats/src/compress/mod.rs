@@ -64,6 +64,7 @@ pub fn format() -> Format {
         .suffix_for(".taz", ".tar")
         .parts(&["data"])
         .limited_by(crate::aims::compress())
+        .tolerating(&[relflate_spec::reason::TRUNCATED, reason::BAD_WIDTH, reason::RESERVED_BIT])
 }
 
 /// What a reader has to know of the table.

@@ -2,7 +2,7 @@
 
 use relflate_engine::Format;
 use relflate_spec::format::*;
-use relflate_spec::reason::CONTENT_SIZE_MISMATCH;
+use relflate_spec::reason::{BAD_RANGE_CODE, CONTENT_SIZE_MISMATCH};
 
 use super::packet::{
     Coder, Packet, Properties, State, packets_to_length, packets_to_marker, properties,
@@ -37,6 +37,7 @@ pub fn format() -> Format {
         .suffix_for(".tlz", ".tar")
         .parts(&["data"])
         .limited_by(crate::aims::lzma())
+        .tolerating(&[BAD_RANGE_CODE])
 }
 
 /// LZMA as an entry of a ZIP archive has it, in method 14. Without [`Settings::output_size`], it has to
@@ -49,6 +50,7 @@ pub fn in_zip() -> Format {
     .zip_method(14)
     .parts(&["data"])
     .limited_by(crate::aims::lzma())
+    .tolerating(&[BAD_RANGE_CODE])
 }
 
 /// The rules of a whole file, whose bits are packed MSB first.

@@ -36,6 +36,7 @@ pub fn format() -> Format {
         .signature(MAGIC)
         .suffix(".xz")
         .limited_by(crate::aims::xz())
+        .tolerating(&[relflate_spec::reason::BAD_RANGE_CODE])
         .suffix_for(".txz", ".tar")
         .parts(&["stream", "block"])
         .entry_points(blocks.blocks_up_to(MAX_CHUNK_BYTES).sized_by(first_block))

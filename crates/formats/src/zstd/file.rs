@@ -4,7 +4,7 @@
 use relflate_engine::Format;
 use relflate_engine::format::EntryPoints;
 use relflate_spec::format::*;
-use relflate_spec::reason::{DISTANCE_TOO_FAR, SIZE_MISMATCH, WINDOW_EXCEEDED};
+use relflate_spec::reason::{DISTANCE_TOO_FAR, MISSING_END_MARK, SIZE_MISMATCH, WINDOW_EXCEEDED};
 
 use super::content::syntax_with_dictionary;
 use super::frame::{Judging, MAGIC, MAX_BLOCK_SIZE, Setting, frame};
@@ -73,6 +73,8 @@ fn described(
         WINDOW_EXCEEDED,
         SIZE_MISMATCH,
         reason::RESERVED_BIT,
+        reason::BAD_SYMBOL,
+        MISSING_END_MARK,
         reason::ZERO_OFFSET,
         reason::BLOCK_TOO_LARGE,
         reason::CONTENT_SIZE_MISMATCH,
@@ -125,7 +127,8 @@ fn sampled_file(setting: Setting) -> impl Producer {
     let dictionary = setting.given.clone();
     file(setting).sampled_by(move |rng| {
         let frames = syntax_with_dictionary(&dictionary);
-        let frame = match rng.one_in(100) {
+        // It is costly, so no style may make a habit of it.
+        let frame = match rng.next_u64().is_multiple_of(150) {
             true => frames.decide_all(&generate::many_sequences(rng)).ok()?,
             false => frames.sample(rng)?.0,
         };

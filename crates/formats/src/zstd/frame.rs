@@ -5,6 +5,7 @@ use std::hash::Hasher;
 use relflate_spec::format::*;
 use twox_hash::XxHash64;
 
+use super::generate_sequences::{self, Room};
 use super::literals::{Code, literals_section};
 use super::sequences::{History, sequences_section};
 use super::tree::{Block, BlockContent, Compressed, Frame, Header};
@@ -71,6 +72,7 @@ struct Context {
     /// The most output of a block, and the most input of a compressed one.
     max_output: u32,
     max_size: u32,
+    window: u64,
     has_ended: bool,
 }
 
@@ -80,7 +82,7 @@ impl Context {
             (dictionary.entropy(), header.window().min(MAX_BLOCK_SIZE) as u32);
         let max_size =
             max_output.max(if judging == Judging::SyntaxWithoutErrata { 1 } else { MIN_WINDOW });
-        Self { code, history, max_output, max_size, has_ended: false }
+        Self { code, history, max_output, max_size, window: header.window(), has_ended: false }
     }
 }
 
@@ -201,7 +203,10 @@ relation! {
     yield fn compressed_block(context: &Context) -> Compressed means Context {
         literals, code <- literals_section(&context.code, context.max_output);
         let bytes = literals.bytes();
-        sequences, history <- yield sequences_section(&context.history, &bytes);
+        let (literals_len, window) = (bytes.len() as u32, context.window);
+        let room = Room { literals: literals_len, block: context.max_output, output: output.len(), reach: output.reach(), window };
+        sequences, history <- yield sequences_section(&context.history, &bytes)
+            .sampled_by(move |rng| generate_sequences::sequences(rng, &context.history, room));
         => Compressed { literals, sequences } means Context { code, history, ..*context }
     }
 }

@@ -1,21 +1,29 @@
 //! Proposals to the sampler, where chance would be refused too often. The relation checks each.
 
-use std::ops::RangeInclusive;
-
 use relflate_spec::coding::random_lengths;
 use relflate_spec::{BitString, Rng};
 
-use super::fse::{Alphabet, Range, Table};
+use super::fse::{Alphabet, Table};
 use super::tables::{MAX_CODE_LENGTH, WEIGHTS};
-use super::tree::{Distribution, FseWeights, Header, HuffmanTree, Probability, SequenceCount};
+use super::tree::{Distribution, FseWeights, Header, HuffmanTree, Probability};
 
 /// A window of up to 8 MiB, which every decoder should take. A content size is mended later.
 pub(super) fn header(rng: &mut Rng, id: u32) -> Header {
     let dictionary_id = if rng.one_in(2) { id } else { 0 };
     let least_flag = [0, 0xff, 0xffff].iter().filter(|&&max| dictionary_id > max).count() as u64;
-    let window_descriptor = (!rng.one_in(4)).then(|| rng.up_to(13 << 3) as u8);
-    let content_size_flag = rng.up_to(3) as u8;
-    let content_size = [255, 65_791, 1 << 20, 1 << 20][usize::from(content_size_flag)];
+    // A large sample mostly has a window that it just fills, so that matches reach its far end.
+    let (size, is_large) = (rng.size() as u64, rng.size() > 8 << 10);
+    let window_descriptor = (!rng.one_in(4)).then(|| match is_large && !rng.one_in(4) {
+        true => ((u64::from(size.ilog2() - 10) << 3).saturating_sub(rng.up_to(8))) as u8,
+        false => rng.up_to(13 << 3) as u8,
+    });
+    let content_size_flag = match rng.up_to(3) as u8 {
+        0 if window_descriptor.is_some() => 0,
+        0 | 1 if is_large => 2,
+        flag => flag,
+    };
+    let most = (4 * size).clamp(1 << 20, 1 << 31);
+    let content_size = [255, 65_791, most, most][usize::from(content_size_flag)];
     Header {
         dictionary_id_flag: (least_flag + rng.up_to(3 - least_flag)) as u8,
         has_checksum: rng.one_in(2),
@@ -39,57 +47,17 @@ pub(super) fn block_type(rng: &mut Rng, has_output: bool) -> u8 {
     if has_output && !rng.one_in(3) { 2 } else { rng.below(3) as u8 }
 }
 
-pub(super) fn sequence_count(rng: &mut Rng) -> SequenceCount {
-    // Each sequence may lead into a dead end, so few are far likelier to come through.
-    let most = if rng.one_in(4) { 8 + rng.size() as u64 / 8 } else { 6 };
-    let count = u32::from(!rng.one_in(6)) + rng.up_to(most) as u32;
-    let bytes = match count {
-        0..128 if rng.one_in(8) => 2,
-        0..128 => 1,
-        128..0x7f00 => 2,
-        _ => 3,
-    };
-    SequenceCount { count, bytes }
-}
-
-/// Few blocks have tables to use again, so those that have often do.
-pub(super) fn table_mode(rng: &mut Rng, has_tables: bool) -> u8 {
-    if has_tables && rng.one_in(3) { 3 } else { rng.below(3) as u8 }
-}
-
 /// Few blocks have a Huffman code to use again, so those that have mostly do.
 pub(super) fn literals_type(rng: &mut Rng, has_code: bool) -> u8 {
     if has_code && rng.one_in(2) { 3 } else { rng.below(3) as u8 }
 }
 
-/// A state in `range`, and mostly one whose symbol starts at a `wanted` value.
-pub(super) fn state(
-    rng: &mut Rng,
-    range: Range,
-    table: &Table,
-    wanted: RangeInclusive<u64>,
-) -> u32 {
-    let mut state = range.base;
-    for _ in 0..if rng.one_in(16) { 1 } else { 32 } {
-        state = range.base + rng.below(1 << range.bits) as u32;
-        if wanted.contains(&table.row(state).value().base.into()) {
-            break;
-        }
-    }
-    state
-}
-
-/// Mostly of the small symbols, which a small block can use.
-pub(super) fn distribution(rng: &mut Rng, alphabet: &Alphabet) -> Distribution {
-    let last = alphabet.extra_bits.len() as u64 - 1;
-    let symbols = (0..=rng.below(12))
-        .map(|_| (if rng.one_in(4) { rng.up_to(last) } else { rng.up_to(6) }) as u8)
-        .collect();
-    distribution_of(rng, alphabet, symbols)
-}
-
 /// One in which these symbols occur, and at least two.
-fn distribution_of(rng: &mut Rng, alphabet: &Alphabet, mut symbols: Vec<u8>) -> Distribution {
+pub(super) fn distribution_of(
+    rng: &mut Rng,
+    alphabet: &Alphabet,
+    mut symbols: Vec<u8>,
+) -> Distribution {
     symbols.push(u8::from(symbols.first() == Some(&0)));
     symbols.sort_unstable();
     symbols.dedup();

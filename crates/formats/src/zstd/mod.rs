@@ -24,6 +24,7 @@ mod file;
 mod frame;
 mod fse;
 mod generate;
+mod generate_sequences;
 mod literals;
 pub mod reason;
 mod sequences;

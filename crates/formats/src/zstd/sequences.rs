@@ -5,9 +5,9 @@ use std::sync::Arc;
 use relflate_spec::format::*;
 
 use super::fse::{Alphabet, Range, Row, Table, distribution, within};
+use super::reason;
 use super::tables::{LITERAL_LENGTHS, MATCH_LENGTHS, OFFSETS};
 use super::tree::{CodedSequences, Sequence, SequenceCount, Sequences, TableMode};
-use super::{generate, reason};
 
 /// One for each of a sequence's three numbers.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +67,7 @@ relation! {
     /// The sequences, and then the `literals` that they leave over.
     #[section("RFC 8878 3.1.1.3.2")]
     pub(super) yield fn sequences_section(history: &History, literals: &[u8]) -> Sequences means History {
-        count <- number_of_sequences().sampled_by(generate::sequence_count);
+        count <- number_of_sequences();
         if count.count == 0 {
             yield literals;
             => Sequences { count, coded: None } means history.clone()
@@ -106,8 +106,7 @@ relation! {
 
     #[unnamed]
     fn compression_modes(previous: Option<&Tables>) -> [TableMode; 3] means Tables {
-        let has_tables = previous.is_some();
-        let mode = lsb::<u8>(2).sampled_by(move |rng| generate::table_mode(rng, has_tables));
+        let mode = lsb::<u8>(2);
         compression_modes: {
             _ <- lsb::<u8>(2).exactly(0, reason::RESERVED_BIT);
             match_lengths_mode <- mode = match_lengths.number();
@@ -135,8 +134,7 @@ relation! {
                 => TableMode::Rle(only) means Table::only(alphabet, only)
             }
             (2, _) => {
-                described, table <- distribution(alphabet)
-                    .sampled_by(|rng| generate::distribution(rng, alphabet));
+                described, table <- distribution(alphabet);
                 => TableMode::Fse(described) means table
             }
             (_, Some(table)) => TableMode::Repeat means table.clone(),
@@ -147,9 +145,7 @@ relation! {
     #[unnamed]
     yield fn bitstream(count: u32, tables: Each<&Table>, repeat_offsets: RepeatOffsets, literals: &[u8])
         -> (States, Vec<InBitOrder>) means Progress {
-        let room = Room { literals: literals.len(), sequences: count, output: output.len() };
-        let starts = tables.map(|table| table.start);
-        states <- initial_states(starts).sampled_by(move |rng| usable(rng, starts, tables, room));
+        states <- initial_states(tables.map(|table| table.start));
         let start = Progress { states, repeat_offsets, left: count, literals_used: 0 };
         items, end <- yield many_with(start, move |at| sequence(at, tables, literals))
             .until(|at| at.left == 0);
@@ -167,10 +163,7 @@ relation! {
             offset_value: within(rows.offset.value());
             match_length: within(rows.match_length.value());
             literal_length: within(rows.literal_length.value());
-            let literals_left = (literals.len() - at.literals_used).saturating_sub(literal_length as usize);
-            let room = Room { literals: literals_left, sequences: at.left - 1, output: output.len() };
-            let propose = move |rng: &mut Rng| usable(rng, rows.map(Row::next), tables, room);
-            next_states <- when(at.left > 1, states(rows).sampled_by(propose));
+            next_states <- when(at.left > 1, states(rows));
         }
         let literals_used = at.literals_used + literal_length as usize;
         require literals_used <= literals.len()
@@ -204,25 +197,6 @@ relation! {
     }
 }
 
-/// What the sequences that are left can draw on.
-#[derive(Clone, Copy)]
-struct Room {
-    literals: usize,
-    sequences: u32,
-    output: u64,
-}
-
-/// The sampler cannot take states back once their sequence turns out to have no room.
-fn usable(rng: &mut Rng, ranges: Each<Range>, tables: Each<&Table>, room: Room) -> States {
-    let share = (room.literals as u64).div_ceil(room.sequences.max(1).into());
-    let least = u64::from(room.output == 0);
-    [
-        generate::state(rng, ranges.literal_length, tables.literal_length, least..=share),
-        generate::state(rng, ranges.offset, tables.offset, 0..=room.output + 3),
-        generate::state(rng, ranges.match_length, tables.match_length, 0..=1 << 10),
-    ]
-}
-
 fn in_bit_order(list: &[Sequence]) -> (States, Vec<InBitOrder>) {
     let later = list.iter().skip(1).map(|next| Some(next.states)).chain([None]);
     let item = |(sequence, next_states): (&Sequence, _)| {
@@ -244,7 +218,7 @@ fn with_own_states((initial, items): (States, Vec<InBitOrder>)) -> Vec<Sequence>
 
 /// The repeat offsets after a sequence, whose own is the first.
 #[inline(always)]
-fn after(
+pub(super) fn after(
     [first, second, third]: RepeatOffsets,
     offset_value: u32,
     literal_length: u32,

@@ -26,15 +26,20 @@ impl Passes {
     }
 
     /// Of the points of `shrunk`, the one that best tells the `failures` from the passes, with the number of
-    /// failures that have it. Most streams with it must have failed, and most passes must lack it.
+    /// failures that have it. Most passes must lack it. And most streams with it must have failed, unless
+    /// very many have failed and nearly all of those have it: then it is a part of the cause.
     pub fn suspect(&self, shrunk: &Trace, failures: &[&Trace]) -> Option<(Point, usize)> {
         let tallies = shrunk.points().iter().filter_map(|&point| {
             let failed = failures.iter().filter(|trace| trace.has(point)).count().max(1);
             let passed = self.counts.get(&point).copied().unwrap_or(0);
-            (4 * passed <= failed && 2 * passed < self.total).then_some((point, failed, passed))
+            let is_needed = failed >= 4 * ENOUGH_FAILURES && 10 * failed >= 9 * failures.len();
+            let is_enough = 4 * passed <= failed;
+            ((is_enough || is_needed && 2 * passed < 5 * failed) && 2 * passed < self.total)
+                .then_some((point, failed, passed))
         });
-        let best =
-            tallies.min_by_key(|&(point, failed, passed)| (Reverse(failed - 4 * passed), point));
+        let best = tallies.min_by_key(|&(point, failed, passed)| {
+            (Reverse(failed as i64 - 4 * passed as i64), point)
+        });
         best.map(|(point, failed, _)| (point, failed))
     }
 }

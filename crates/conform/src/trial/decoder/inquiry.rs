@@ -13,7 +13,7 @@ use crate::trial::trace::{Point, Trace};
 use crate::trial::{Case, Finding, FindingKind, Plan, Trial};
 
 /// So many failures on valid streams are looked into. Each takes some dozens of runs.
-const MAX_INQUIRIES: usize = 10;
+const MAX_INQUIRIES: usize = 16;
 
 /// So many failures on invalid streams are shrunk, each of another sort.
 const MAX_INVALID: usize = 6;
@@ -44,14 +44,26 @@ pub(super) struct Inquiry<'a> {
     /// Each cause, and the kind of failure that it has led to.
     causes: Vec<(Point, FindingKind)>,
     inquiries: usize,
+    /// How many failures of a kind were open when an inquiry last found no cause for them.
+    fruitless: HashMap<FindingKind, usize>,
     shrunk_invalid: Vec<Finding>,
     refused_hazards: HashMap<&'static str, usize>,
 }
 
 impl<'a> Inquiry<'a> {
     pub fn new(trial: &'a Trial, pace: Pace) -> Self {
-        let (passes, open, causes, shrunk_invalid, refused_hazards) = Default::default();
-        Self { trial, pace, passes, open, causes, inquiries: 0, shrunk_invalid, refused_hazards }
+        let (passes, open, causes, fruitless, shrunk_invalid, refused_hazards) = Default::default();
+        Self {
+            trial,
+            pace,
+            passes,
+            open,
+            causes,
+            inquiries: 0,
+            fruitless,
+            shrunk_invalid,
+            refused_hazards,
+        }
     }
 
     pub fn valid_passes(&self) -> usize {
@@ -98,9 +110,7 @@ impl<'a> Inquiry<'a> {
                 generator.exclusions.causes.push(Point::Hazard(id));
             }
         }
-        // Failures with no common cause may go on, and must not use up the inquiries at once.
-        let mut may_be_fruitless = true;
-        while let Some((at, probe)) = self.next_due(cases, may_be_fruitless) {
+        while let Some((at, probe)) = self.next_due(cases) {
             let Open { case, is_valid, .. } = self.open[at];
             let finding = cases[case].findings[0].clone();
             let Reduction { probe, finding, passes, .. } =
@@ -114,10 +124,11 @@ impl<'a> Inquiry<'a> {
             self.inquiries += 1;
             self.open[at].trace = probe.trace.clone();
             let Some(cause) = self.cause_of(&probe, &finding, cases, generator, ask)? else {
-                may_be_fruitless = false;
+                self.fruitless.insert(finding.kind, self.open_count(cases, finding.kind));
                 continue;
             };
             self.causes.push((cause, finding.kind));
+            self.fruitless.remove(&finding.kind);
             generator.exclusions.causes.push(cause);
             generator.samples.start_over();
             self.open.retain(|open| {
@@ -134,10 +145,22 @@ impl<'a> Inquiry<'a> {
         Ok(())
     }
 
+    fn open_count(&self, cases: &[Case], kind: FindingKind) -> usize {
+        self.open.iter().filter(|open| cases[open.case].findings[0].kind == kind).count()
+    }
+
     /// The smallest stream that is worth looking into.
-    fn next_due(&mut self, cases: &[Case], takes_valid: bool) -> Option<(usize, Probe)> {
+    fn next_due(&mut self, cases: &[Case]) -> Option<(usize, Probe)> {
+        // Failures with no common cause may go on, and must not use up the inquiries.
+        let is_waiting =
+            |&(&kind, &count): &(&FindingKind, &usize)| self.open_count(cases, kind) < 2 * count;
+        let waiting =
+            Vec::from_iter(self.fruitless.iter().filter(is_waiting).map(|(&kind, _)| kind));
         let is_due = |open: &Open| match open.is_valid {
-            true => takes_valid && self.inquiries < MAX_INQUIRIES,
+            true => {
+                !waiting.contains(&cases[open.case].findings[0].kind)
+                    && self.inquiries < MAX_INQUIRIES
+            }
             false => {
                 let is_known = self
                     .shrunk_invalid

@@ -16,7 +16,7 @@ mod samples;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use super::schedule::{ENOUGH_FAILED, STAGE, Schedule};
+use super::schedule::{ENOUGH_FAILED, Effort, STAGE, Schedule};
 use super::streams::Stream;
 use super::subject::{Ask, Subject, drop_idle_plan};
 use super::{Case, Coverage, Finding, FindingKind, Trial, Verdict};
@@ -89,10 +89,12 @@ impl<S: Subject> Run<'_, S> {
             let (first, began) = (self.verdict.generated, Instant::now());
             let effort = self.schedule.effort(first);
             let mut len = STAGE.min(self.schedule.cases() - first);
-            let valid_among = |len: usize| len - len / 3;
+            // Near misses are far cheaper to make.
+            let share = if effort == Effort::Volume { 2 } else { 3 };
+            let valid_among = |len: usize| len - len / share;
             for done in 0.. {
                 if done > 0 && self.schedule.is_over_after(began.elapsed() / 2) {
-                    (len, is_last) = (len.min(done + (done - 1) / 2), true);
+                    (len, is_last) = (len.min(done + (done - 1) / (share - 1)), true);
                 }
                 if done >= valid_among(len) {
                     break;

@@ -51,9 +51,11 @@ impl<'a> NearMisses<'a> {
     pub fn note(&mut self, probe: &Probe, has_finding: bool) {
         let is_small = probe.stream.bytes.len() <= LARGEST_ORIGINAL
             && probe.ruling.output_len < MAX_OUTPUT / 16;
+        // A decoder may take a damaged second sample for trailing garbage.
+        let is_one_sample = matches!(&probe.source, Source::Drawn(drawings) if drawings.len() == 1);
         if has_finding {
             *self.taken.entry(place_of(&probe.ruling)).or_default() += 1;
-        } else if probe.is_valid() && is_small && matches!(probe.source, Source::Drawn(_)) {
+        } else if probe.is_valid() && is_small && is_one_sample {
             let branches =
                 probe.trace.points().iter().filter(|point| matches!(point, Point::Branch(_)));
             let is_new = branches.filter(|&&point| self.points.insert(point)).count() > 0;

@@ -67,13 +67,13 @@ impl<'a> Samples<'a> {
         self.count += 1;
         let (large_share, small_draws) = match effort {
             Effort::First => (10, 6),
-            Effort::Volume | Effort::Beyond => (128, 1),
+            Effort::Volume | Effort::Beyond => (256, 1),
         };
         let limit = self.count.is_multiple_of(large_share).then(|| self.next_limit(effort));
         // A decoder may refuse a hazard, and then the stream tells nothing else.
         let may_have_hazards = self.count % 10 == 4;
         let (mut best, mut excluded, mut left) =
-            (None::<(usize, Probe)>, None, limit.map_or(small_draws, |_| 2));
+            (None::<(usize, Probe)>, None, limit.map_or(small_draws, |_| 1));
         for draws in 0..MAX_DRAWS {
             // A limit that is hard to reach must not take all day.
             let limit = limit.filter(|_| draws < 6);
@@ -97,7 +97,7 @@ impl<'a> Samples<'a> {
             let worth = new.map(|&point| worth_of(point)).sum::<usize>()
                 + if is_short { 0 } else { 1 << 20 };
             if !is_short {
-                left = if limit > Some(COSTLY_LIMIT) { 0 } else { left - 1 };
+                left -= 1;
             }
             best = best.filter(|(most, _)| *most >= worth).or(Some((worth, probe)));
         }
