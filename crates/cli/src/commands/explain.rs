@@ -1,9 +1,9 @@
 //! `relflate explain`.
 
 use std::io::BufRead;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use relflate_conform::{Explainer, Report, View};
+use relflate_conform::{Checker, Explainer, Report, View};
 use relflate_formats::wrapper::Content;
 
 use crate::args::extent::ExtentArgs;
@@ -14,10 +14,14 @@ use crate::formats::reading::{Reading, Recognised};
 use crate::formats::recognise::Recogniser;
 use crate::formats::table::Table;
 use crate::formats::wrapped::Wrapped;
+use crate::io::recorded::Recorded;
 use crate::io::report::io_failure;
 use crate::io::sink::Sink;
 use crate::io::source::Source;
 use crate::process::failure::{Failure, Outcome, warn};
+
+/// A page shows so much output before a byte that differs, and so all that a Deflate match can copy.
+const LEAD: u64 = 48 << 10;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -43,6 +47,9 @@ pub struct Args {
     /// Show the page's 64 KiB of output from this offset on; may end in K, M or G
     #[arg(long, value_name = "OFFSET", value_parser = parse_size, requires = "html", conflicts_with_all = ["summary", "json"])]
     from: Option<u64>,
+    /// Mark the first byte that differs from this file, and the token that wrote it
+    #[arg(long, value_name = "ORIGINAL")]
+    expect: Option<PathBuf>,
     /// Overwrite OUT if it exists
     #[arg(short, long)]
     force: bool,
@@ -59,7 +66,8 @@ impl Args {
 
     fn show(
         &self,
-        explainer: &Explainer,
+        explainer: Explainer,
+        checker: impl FnOnce() -> Result<Checker, Failure>,
         stream: impl BufRead,
         name: &str,
         sink: &mut Sink,
@@ -70,13 +78,29 @@ impl Args {
             Self { html: Some(_), .. } => View::Html,
             _ => View::Listing,
         };
-        let report = explainer.show(view, stream, &mut *sink);
-        report.map_err(|error| sink.blame(io_failure(error, name, sink.name())))
+        let (mut stream, mut explainer, mut mismatch) = (Recorded::new(stream), explainer, None);
+        if let Some(mut original) = self.expect.as_deref().map(Source::open).transpose()? {
+            original.hide_progress();
+            let report = checker()?.compare(&mut stream, &mut original);
+            mismatch = report.map_err(|error| io_failure(error, name, original.name()))?.mismatch;
+        }
+        if let Some(mismatch) = mismatch {
+            let start = self.from.unwrap_or(mismatch.offset.saturating_sub(LEAD));
+            explainer = explainer.mismatch(mismatch).page_start(start);
+        }
+        let report = explainer.show(view, stream.again(), &mut *sink);
+        let mut report =
+            report.map_err(|error| sink.blame(io_failure(error, name, sink.name())))?;
+        report.mismatch = mismatch;
+        Ok(report)
     }
 }
 
 fn explain(args: &Args, table: &Table) -> Result<Outcome, Failure> {
     let recogniser = args.read.recogniser(table, args.profile)?;
+    if args.expect.as_deref() == Some(Path::new("-")) && args.file == Path::new("-") {
+        return Err(Failure::Usage("--expect - takes a FILE, which is not `-`".to_owned()));
+    }
     let mut source = args.extent.open(&args.file)?;
     let name = source.name().to_owned();
     let found = recogniser.recognise(&mut source)?;
@@ -94,9 +118,18 @@ fn explain(args: &Args, table: &Table) -> Result<Outcome, Failure> {
     let explainer = args.explainer(&reading, &name)?.extent(args.extent.extent());
     let explainer =
         args.extent.place.offset.into_iter().fold(explainer, |it, offset| it.entry(None, offset));
-    let report = args.show(&explainer, &mut source, &name, &mut sink)?;
+    let checker = || Ok(reading.checker()?.extent(args.extent.extent()));
+    let report = args.show(explainer, checker, &mut source, &name, &mut sink)?;
     // The page of a broken file is whole, and shows the fault.
     sink.commit(false)?;
+    // A wrong byte comes before the fault that it leads to.
+    if let Some(mismatch) = report.mismatch {
+        return Err(Failure::Data {
+            name,
+            message: mismatch.to_string(),
+            hint: reading.order_hint(source.head()),
+        });
+    }
     if let Some(fault) = &report.fault {
         let hint = args.extent.hint(fault.violation(), &report, &reading, &source);
         return Err(Failure::Data { name, message: fault.to_string(), hint });
@@ -116,6 +149,12 @@ fn explain_entries(
     args: &Args,
 ) -> Result<Outcome, Failure> {
     let file = source.name().to_owned();
+    if args.expect.is_some() && args.extent.place.entry.is_none() {
+        return Err(Failure::Usage(format!(
+            "{file}: --expect needs --entry for a {}",
+            wrapped.noun()
+        )));
+    }
     let mut entries = args.extent.place.entries(wrapped, source, args.profile.into())?;
     let (mut outcome, mut shown, mut unshown) = (Outcome::Success, 0_u64, 0_u64);
     while let Some(entry) = entries.next()? {
@@ -134,12 +173,12 @@ fn explain_entries(
                 shown += 1;
                 let explainer = args.explainer(&reading, &name)?.extent(reading.entry_extent());
                 let explainer = explainer.entry(Some(&entry.name), entry.offset);
-                let report = args.show(&explainer, &mut entries.wrapper, &file, &mut sink)?;
+                let checker = || Ok(reading.checker()?.extent(reading.entry_extent()));
+                let report =
+                    args.show(explainer, checker, &mut entries.wrapper, &file, &mut sink)?;
                 let outer = entries.close(Some(&report))?;
-                report
-                    .fault
-                    .as_ref()
-                    .map(ToString::to_string)
+                (report.mismatch.map(|mismatch| mismatch.to_string()))
+                    .or(report.fault.as_ref().map(ToString::to_string))
                     .or(outer.map(|fault| fault.to_string()))
             }
             (_, Content::Fault(fault)) => Some(fault.to_string()),

@@ -9,6 +9,7 @@ use relflate_engine::spec::reason::OUTPUT_LIMIT;
 
 use super::fault::Fault;
 use super::hints;
+use super::mistakes;
 use super::table::{Row, Table};
 use super::wrapped::Wrapped;
 use crate::io::source::Source;
@@ -91,6 +92,18 @@ impl Reading<'_> {
 
     /// `head` is the start of the stream.
     pub fn hint(&self, violation: &Violation, head: &[u8]) -> Option<String> {
+        mistakes::byte_order(violation)
+            .or_else(|| self.order_hint(head))
+            .or_else(|| self.usual_hint(violation, head))
+    }
+
+    /// For a file that is faulty, or has the wrong output.
+    pub fn order_hint(&self, head: &[u8]) -> Option<String> {
+        let Decoding::Deflate(format) = &self.decoding else { return None };
+        mistakes::bit_order(format, head)
+    }
+
+    fn usual_hint(&self, violation: &Violation, head: &[u8]) -> Option<String> {
         match &self.decoding {
             Decoding::Deflate(format) => {
                 hints::for_deflate(self.table, violation, format.container(), head)

@@ -2,6 +2,7 @@
 
 pub mod hex;
 pub mod protected;
+pub mod recorded;
 pub mod report;
 pub mod sink;
 pub mod source;

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use relflate_engine::DecodeError;
 use serde_json::{Value, json};
 
+use super::difference::Difference;
 use super::request::Request;
 use crate::report::describe_fault;
 
@@ -48,11 +49,19 @@ impl<W: Write> JsonText<W> {
     }
 
     /// Ends the outermost object with the verdict.
-    pub fn finish(mut self, fault: Option<&DecodeError>) -> io::Result<()> {
-        self.close(&json!({
+    pub fn finish(
+        mut self,
+        fault: Option<&DecodeError>,
+        difference: Option<&Difference>,
+    ) -> io::Result<()> {
+        let mut verdict = json!({
             "valid": fault.is_none(), "reason": fault.map(|fault| fault.reason().id()),
             "bit": fault.map(|fault| fault.violation().bit()), "message": fault.map(describe_fault),
-        }))?;
+        });
+        if let Some(difference) = difference {
+            verdict["mismatch"] = difference.json();
+        }
+        self.close(&verdict)?;
         writeln!(self.out)?;
         self.out.flush()
     }

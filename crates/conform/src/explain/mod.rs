@@ -1,6 +1,7 @@
 //! Shows a file part by part. `deflate` and `rules` each decode it once, for one of four views.
 
 mod deflate;
+mod difference;
 mod json_text;
 mod page;
 mod request;
@@ -15,7 +16,7 @@ use relflate_spec::Violation;
 use relflate_spec::container::FileFormat;
 
 use crate::grammar::{Described, Grammar};
-use crate::{Extent, IoError, Report};
+use crate::{Extent, IoError, Mismatch, Report};
 use request::Request;
 pub use request::View;
 
@@ -81,6 +82,13 @@ impl Explainer {
     #[must_use]
     pub fn page_start(self, offset: u64) -> Self {
         Self(Request { page_start: offset, ..self.0 })
+    }
+
+    /// Has the views mark this byte, and the token that wrote it. It comes from
+    /// [`Checker::compare`](crate::Checker::compare) on the same file.
+    #[must_use]
+    pub fn mismatch(self, mismatch: Mismatch) -> Self {
+        Self(Request { difference: Some(mismatch.into()), ..self.0 })
     }
 
     /// Writes the listing. One of Deflate assembles to the very bytes of `file`, even if that is broken.

@@ -1,5 +1,6 @@
 //! What is to be shown, and how.
 
+use super::difference::Difference;
 use crate::Extent;
 use crate::text::one_line;
 
@@ -27,12 +28,22 @@ pub(super) struct Request<F> {
     pub extent: Extent,
     /// The stream's name and its offset in a larger file.
     pub entry: Option<(Option<String>, u64)>,
+    pub difference: Option<Difference>,
 }
 
 impl<F> Request<F> {
     pub fn new(format: F, name: &'static str, title: &str) -> Self {
         let (title, extent) = (title.to_owned(), Extent::default());
-        Self { format, name, variant: None, title, page_start: 0, extent, entry: None }
+        Self {
+            format,
+            name,
+            variant: None,
+            title,
+            page_start: 0,
+            extent,
+            entry: None,
+            difference: None,
+        }
     }
 
     /// The same request, with its format in another type.
@@ -40,7 +51,16 @@ impl<F> Request<F> {
         let Self { name, page_start, extent, .. } = *self;
         let (variant, title, entry) =
             (self.variant.clone(), self.title.clone(), self.entry.clone());
-        Request { format, name, variant, title, page_start, extent, entry }
+        Request {
+            format,
+            name,
+            variant,
+            title,
+            page_start,
+            extent,
+            entry,
+            difference: self.difference.clone(),
+        }
     }
 
     pub fn format_name(&self) -> &str {

@@ -32,6 +32,8 @@ pub(super) enum Mode {
     Plain,
     /// It aims at these settings.
     Set { level: i32, strategy: Strategy, memory_level: u8 },
+    /// The least memory, and tiny output buffers.
+    Cramped,
     /// It gets this row of the covering array.
     Row(usize),
 }
@@ -113,8 +115,12 @@ impl Settings {
             }
             Mode::Calm => self.calm_level(rng),
             Mode::At(limit, size) => {
-                let among =
-                    |choices: &[_], kind| (limit == kind && choices.len() > 1).then_some(size);
+                // The other sizes mostly leave the input room.
+                let mut among = |choices: &[Option<u64>], kind| match choices {
+                    [_, _, ..] if limit == kind => Some(size),
+                    [.., greatest] if !rng.one_in(3) => *greatest,
+                    _ => None,
+                };
                 plan.block_size = among(&self.blocks, Limit::Block);
                 plan.window_size = among(&self.windows, Limit::Window);
                 self.calm_level(rng)
@@ -122,6 +128,13 @@ impl Settings {
             Mode::Set { level, strategy, memory_level } => {
                 (plan.strategy, plan.memory_level) = (strategy, memory_level);
                 level
+            }
+            Mode::Cramped => {
+                let writes = rng.one_of(&[Sizes::Whole, Sizes::Whole, Sizes::Any]);
+                plan = plan.with_sizes(rng, writes, Sizes::Tiny, len);
+                plan.memory_level = 1;
+                // The fastest level tends to have code of its own.
+                if rng.one_in(3) { self.any_level(rng) } else { self.first_level() }
             }
             Mode::Row(row) => {
                 let [level, strategy, flush, memory, writes, reads, bits, block, window] =
@@ -155,10 +168,13 @@ impl Settings {
         plan
     }
 
+    fn first_level(&self) -> i32 {
+        1.clamp(self.levels[0], self.levels[self.levels.len() - 1])
+    }
+
     fn any_level(&self, rng: &mut Rng) -> i32 {
-        let first = 1.clamp(self.levels[0], self.levels[self.levels.len() - 1]);
         match rng.below(6) {
-            0 => first,
+            0 => self.first_level(),
             1 | 2 => rng.one_of(&self.extreme_levels),
             _ => rng.one_of(&self.levels),
         }

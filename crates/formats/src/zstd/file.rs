@@ -127,10 +127,11 @@ fn sampled_file(setting: Setting) -> impl Producer {
     let dictionary = setting.given.clone();
     file(setting).sampled_by(move |rng| {
         let frames = syntax_with_dictionary(&dictionary);
-        // It is costly, so no style may make a habit of it.
-        let frame = match rng.next_u64().is_multiple_of(150) {
-            true => frames.decide_all(&generate::many_sequences(rng)).ok()?,
-            false => frames.sample(rng)?.0,
+        // These are costly, so no style may make a habit of them.
+        let frame = match rng.next_u64() % 150 {
+            0 => frames.decide_all(&generate::many_sequences(rng)).ok()?,
+            1 => frames.decide_all(&generate::full_block(rng)).ok()?,
+            _ => frames.sample(rng)?.0,
         };
         let carrier = rng.one_in(32).then(|| vec![0; rng.below(8)]);
         Some((carrier, vec![frame]))

@@ -7,6 +7,8 @@ use super::fse::{Alphabet, Table};
 use super::tables::{MAX_CODE_LENGTH, WEIGHTS};
 use super::tree::{Distribution, FseWeights, Header, HuffmanTree, Probability};
 
+const HEADER_OF_128_KIB: [u8; 6] = [0x28, 0xb5, 0x2f, 0xfd, 0, 0x38];
+
 /// A window of up to 8 MiB, which every decoder should take. A content size is mended later.
 pub(super) fn header(rng: &mut Rng, id: u32) -> Header {
     let dictionary_id = if rng.one_in(2) { id } else { 0 };
@@ -133,10 +135,18 @@ fn coded_weights(rng: &mut Rng, weights: &[u8]) -> Option<(Distribution, FseWeig
 /// A frame with so many sequences that their count takes three bytes. To fit a block, nearly all of them
 /// have to be as short as can be, which chance would never have them be.
 pub(super) fn many_sequences(rng: &mut Rng) -> Vec<u8> {
-    const HEADER_OF_128_KIB: [u8; 6] = [0x28, 0xb5, 0x2f, 0xfd, 0, 0x38];
     let raw = [&[8 << 3, 0, 0][..], &rng.next_u64().to_le_bytes()].concat();
     let [low, high] = (rng.up_to((128 << 10) / 3 - 0x7f00) as u16).to_le_bytes();
     // No literals, the count, three tables of the one symbol 0, and an empty stream of bits.
     let content = [0, 0xff, low, high, 0x54, 0, 0, 0, 1];
     [&HEADER_OF_128_KIB[..], &raw, &[(content.len() as u8) << 3 | 0b101, 0, 0], &content].concat()
+}
+
+/// A frame whose compressed block has the greatest size, or just below: raw literals, and no sequences.
+pub(super) fn full_block(rng: &mut Rng) -> Vec<u8> {
+    let size = (128 << 10) - rng.below(2) as u32;
+    // The literals have a header of three bytes, and the count of sequences takes one.
+    let (block, literals) = ((size << 3 | 0b101).to_le_bytes(), ((size - 4) << 4 | 0b1100).to_le_bytes());
+    let bytes = Vec::from_iter((4..size).map(|_| rng.next_u64() as u8));
+    [&HEADER_OF_128_KIB[..], &block[..3], &literals[..3], &bytes, &[0]].concat()
 }

@@ -69,7 +69,8 @@ fn check(path: &Path, recogniser: &Recogniser<'_>, args: &Args) -> Result<Outcom
     let Checked { fault, report, .. } = &checked;
     let hint = fault
         .as_ref()
-        .and_then(|fault| args.extent.hint(&fault.violation, report, &reading, &source));
+        .and_then(|fault| args.extent.hint(&fault.violation, report, &reading, &source))
+        .or_else(|| report.mismatch.and_then(|_| reading.order_hint(source.head())));
     let sizes = Sizes { compressed: report.input_len, plain: report.output_len };
     let end = offset.filter(|_| fault.is_none()).map(|offset| offset + report.input_len);
     let has_passed = args.conclude(path, &name, Checked { offset, end, hint, ..checked })?;

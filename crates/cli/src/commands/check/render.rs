@@ -30,7 +30,7 @@ pub fn tell(name: &str, checked: &Checked) -> Result<(), Failure> {
     }
     let complain = |message, hint| Failure::Data { name: name.to_owned(), message, hint }.report();
     if let Some(mismatch) = report.mismatch {
-        complain(mismatch.to_string(), None);
+        complain(mismatch.to_string(), hint.clone().filter(|_| fault.is_none()));
     }
     if let Some(fault) = fault {
         complain(fault.message.clone(), hint.clone());

@@ -112,6 +112,6 @@ impl<W: Write> Viewer for Json<'_, W> {
         if self.in_member {
             self.text.close(&json!({ "whole": false }))?;
         }
-        self.text.finish(fault)
+        self.text.finish(fault, self.request.difference.as_ref())
     }
 }

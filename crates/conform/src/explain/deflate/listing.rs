@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Write};
+use std::ops::Range;
 
 use relflate_engine::{DecodeError, Part};
 use relflate_spec::block::{BlockFormat, Token};
@@ -14,6 +15,7 @@ use relflate_spec::{BitOrder, Cursor, Span};
 use super::fields::{fields, run_word};
 use super::{tally::Block, walk::Viewer};
 use crate::assemble::VERSION;
+use crate::explain::difference::Difference;
 use crate::explain::request::Request;
 use crate::explain::table::noted;
 use crate::pump::Event;
@@ -64,7 +66,21 @@ impl<'a, W: Write> Listing<'a, W> {
         }
         run.bytes.push(byte);
         run.width += byte.escape_ascii().len();
-        if run.width >= TEXT_WIDTH { self.end_run() } else { Ok(()) }
+        if run.width >= TEXT_WIDTH {
+            self.end_run()?;
+        }
+        self.mark_difference(offset..offset + 1)
+    }
+
+    /// After what wrote this output.
+    fn mark_difference(&mut self, output: Range<u64>) -> io::Result<()> {
+        let is_here =
+            |it: &&Difference| it.mismatch.found.is_some() && output.contains(&it.mismatch.offset);
+        let Some(difference) = self.request.difference.as_ref().filter(is_here) else {
+            return Ok(());
+        };
+        self.end_run()?;
+        difference.write_line(&mut self.out, '!')
     }
 
     fn end_run(&mut self) -> io::Result<()> {
@@ -289,7 +305,10 @@ impl<W: Write> Viewer for Listing<'_, W> {
                 self.push("data", byte, bit + 8 * index, offset + index)
             }),
             Part::Token(Token::Literal(byte)) => self.push("literal", byte, bit, offset),
-            Part::Token(Token::Match { length, distance }) => self.a_match(length, distance, event),
+            Part::Token(Token::Match { length, distance }) => {
+                self.a_match(length, distance, event)?;
+                self.mark_difference(offset..offset + u64::from(length.value))
+            }
             Part::Token(Token::End) => self.placed("end", event),
             Part::Padding(bits @ 1..) => self.placed(format_args!("padding {bits}"), event),
             Part::Trailer(digest) => self.trailer(digest, bit),
@@ -326,6 +345,8 @@ impl<W: Write> Viewer for Listing<'_, W> {
     }
 
     fn finish(mut self, _: Option<&DecodeError>) -> io::Result<()> {
+        let mut at_end = self.request.difference.iter().filter(|it| it.mismatch.found.is_none());
+        at_end.try_for_each(|it| it.write_line(&mut self.out, '!'))?;
         self.out.flush()
     }
 }

@@ -223,6 +223,7 @@ impl<W: Write> Viewer for Page<'_, W> {
 
     fn finish(mut self, fault: Option<&DecodeError>) -> io::Result<()> {
         self.write_head(fault)?;
+        self.excerpt.mark(&mut self.out, self.request.difference.as_ref())?;
         if self.total.blocks > 0 {
             self.write_map()?;
             self.write_codings()?;

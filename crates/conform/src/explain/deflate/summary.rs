@@ -8,6 +8,7 @@ use relflate_spec::container::FileFormat;
 
 use super::tally::{Block, Figures, kind_name};
 use super::walk::Viewer;
+use crate::explain::difference::Difference;
 use crate::explain::request::Request;
 use crate::explain::table::{Rate, row};
 use crate::report::describe_fault;
@@ -43,6 +44,7 @@ pub(super) fn cells(block: Option<&Block>, figures: &Figures) -> [String; COLUMN
 }
 
 pub(super) struct Summary<W> {
+    difference: Option<Difference>,
     heading: Option<String>,
     out: W,
     total: Figures,
@@ -50,7 +52,12 @@ pub(super) struct Summary<W> {
 
 impl<W: Write> Summary<W> {
     pub fn new(request: &Request<FileFormat>, out: W) -> Self {
-        Self { heading: request.heading(), out, total: Figures::default() }
+        Self {
+            difference: request.difference.clone(),
+            heading: request.heading(),
+            out,
+            total: Figures::default(),
+        }
     }
 
     fn row(&mut self, cells: &[impl Display]) -> io::Result<()> {
@@ -73,6 +80,7 @@ impl<W: Write> Viewer for Summary<W> {
 
     fn finish(mut self, fault: Option<&DecodeError>) -> io::Result<()> {
         self.row(&cells(None, &self.total))?;
+        self.difference.iter().try_for_each(|it| it.write_line(&mut self.out, '*'))?;
         if let Some(fault) = fault {
             writeln!(self.out, "* FAULT: {}", describe_fault(fault))?;
         }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::markup::{Escaped, Glyphs};
+use crate::explain::difference::Difference;
 use crate::text::counted;
 
 const SHOWN_BYTES: u64 = 64 << 10;
@@ -46,6 +47,8 @@ pub(crate) struct Excerpt {
     fields: HashMap<String, u32>,
     /// Their numbers, token after token.
     token_fields: Vec<u32>,
+    /// The offset of a byte that differs from the original.
+    marked: Option<u64>,
 }
 
 impl Excerpt {
@@ -58,6 +61,7 @@ impl Excerpt {
             tokens: Vec::new(),
             fields: HashMap::new(),
             token_fields: Vec::new(),
+            marked: None,
         }
     }
 
@@ -100,6 +104,24 @@ impl Excerpt {
         start..self.token_fields.len() as u32
     }
 
+    /// Writes a paragraph on the difference, and will mark its token.
+    pub fn mark(
+        &mut self,
+        out: &mut impl Write,
+        difference: Option<&Difference>,
+    ) -> io::Result<()> {
+        let Some(difference) = difference else { return Ok(()) };
+        let offset = difference.mismatch.offset;
+        self.marked = Some(offset);
+        let is_shown = self.shown.contains(&offset) && offset < self.output_len;
+        let link = if is_shown { " <a href=\"#differs\">Show it.</a>" } else { "" };
+        writeln!(
+            out,
+            "<p class=\"fault\"><strong>Differs:</strong> {}.{link}</p>",
+            Escaped(&difference.to_string())
+        )
+    }
+
     /// `noun` is what a token's part is called.
     pub fn write(&self, out: &mut impl Write, noun: &str) -> io::Result<()> {
         let (start, count, total) = (self.shown.start, self.text.len() as u64, self.output_len);
@@ -119,6 +141,8 @@ impl Excerpt {
         let glyphs = Glyphs::new(&self.text);
         for token in &self.tokens {
             let fields = &self.token_fields[token.fields.start as usize..token.fields.end as usize];
+            let is_marked = self.marked.is_some_and(|offset| token.output.contains(&offset));
+            write!(out, "<span{}", if is_marked { " id=differs" } else { "" })?;
             write_token(out, token, fields, glyphs.of(self.clipped(&token.output)))?;
         }
 
@@ -130,7 +154,7 @@ impl Excerpt {
     }
 }
 
-/// `page.js` reads the attributes.
+/// All after the name of its tag. `page.js` reads the attributes.
 fn write_token(
     out: &mut impl Write,
     token: &Token,
@@ -146,7 +170,6 @@ fn write_token(
         TokenKind::Run => ('r', 0),
         TokenKind::Computed => ('c', 0),
     };
-    write!(out, "<span")?;
     if let Some(cost) = cost {
         let shade = SHADES.iter().filter(|&&least| *cost >= least * length as f64).count();
         write!(out, " class=s{shade}")?;

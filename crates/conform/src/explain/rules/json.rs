@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::node::{Node, Piece, Value, Values, Viewer};
 use crate::Report;
+use crate::explain::difference::Difference;
 use crate::explain::json_text::{JsonText, ascii, hex};
 use crate::explain::request::Request;
 use crate::grammar::Described;
@@ -70,7 +71,7 @@ impl<W: Write> Viewer for Json<'_, W> {
         ))
     }
 
-    fn finish(self, _: &Node, report: &Report) -> io::Result<()> {
-        self.text.finish(report.fault.as_ref())
+    fn finish(self, _: &Node, report: &Report, difference: Option<&Difference>) -> io::Result<()> {
+        self.text.finish(report.fault.as_ref(), difference)
     }
 }

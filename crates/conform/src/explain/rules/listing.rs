@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::node::{Node, Piece, Values, Viewer};
 use crate::Report;
+use crate::explain::difference::Difference;
 use crate::explain::request::Request;
 use crate::explain::table::noted;
 use crate::grammar::Described;
@@ -74,7 +75,20 @@ impl<W: Write> Viewer for Listing<'_, W> {
         self.noted(format_args!("-> {piece}"), format_args!("out {}", piece.output.start))
     }
 
-    fn finish(mut self, _: &Node, report: &Report) -> io::Result<()> {
+    fn difference(&mut self, difference: &Difference) -> io::Result<()> {
+        difference.write_line(&mut self.out, '!')
+    }
+
+    fn finish(
+        mut self,
+        _: &Node,
+        report: &Report,
+        difference: Option<&Difference>,
+    ) -> io::Result<()> {
+        difference
+            .iter()
+            .filter(|it| it.writer.is_none())
+            .try_for_each(|it| self.difference(it))?;
         if let Some(fault) = &report.fault {
             let bit = fault.violation().bit();
             writeln!(self.out, "! FAULT at bit {bit}: {}", describe_fault(fault))?;

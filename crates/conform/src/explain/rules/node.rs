@@ -7,6 +7,7 @@ use std::ops::Range;
 use relflate_spec::format::Origin;
 
 use crate::Report;
+use crate::explain::difference::Difference;
 use crate::text::{Quoted, counted};
 
 /// A field keeps so many of its values, and a piece so many of its bytes.
@@ -34,6 +35,11 @@ pub(super) trait Viewer {
         Ok(())
     }
 
+    /// After the piece that wrote it.
+    fn difference(&mut self, _: &Difference) -> io::Result<()> {
+        Ok(())
+    }
+
     fn piece(&mut self, _: &Piece) -> io::Result<()> {
         Ok(())
     }
@@ -48,7 +54,12 @@ pub(super) trait Viewer {
     fn output(&mut self, _: &[u8]) {}
 
     /// `total` is the file as a node.
-    fn finish(self, total: &Node, report: &Report) -> io::Result<()>;
+    fn finish(
+        self,
+        total: &Node,
+        report: &Report,
+        difference: Option<&Difference>,
+    ) -> io::Result<()>;
 }
 
 /// One use of a named rule.

@@ -8,6 +8,7 @@ use super::costs::Costs;
 use super::node::{Node, Piece, Values, Viewer};
 use super::summary::{COLUMNS, cells};
 use crate::Report;
+use crate::explain::difference::Difference;
 use crate::explain::page::{self, Cell, Escaped, Excerpt, FieldRow, MAX_DETAILED_PARTS, Map};
 use crate::explain::request::Request;
 use crate::grammar::Described;
@@ -163,7 +164,12 @@ impl<W: Write> Viewer for Page<'_, W> {
         self.excerpt.extend(bytes);
     }
 
-    fn finish(mut self, total: &Node, report: &Report) -> io::Result<()> {
+    fn finish(
+        mut self,
+        total: &Node,
+        report: &Report,
+        difference: Option<&Difference>,
+    ) -> io::Result<()> {
         let (bits, bytes) =
             (counted(total.bit_count(), "bit"), counted(total.output_len(), "byte"));
         let until = if total.is_whole { "" } else { " before the fault" };
@@ -179,6 +185,7 @@ impl<W: Write> Viewer for Page<'_, W> {
             }
             None => self.costs.leave(total.bits.clone(), &mut self.excerpt),
         }
+        self.excerpt.mark(&mut self.out, difference)?;
         if self.map.len() > 0 {
             self.write_parts(total)?;
         }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::node::{Node, Viewer};
 use crate::Report;
+use crate::explain::difference::Difference;
 use crate::explain::request::Request;
 use crate::explain::table::{Rate, row};
 use crate::grammar::Described;
@@ -47,8 +48,14 @@ impl<W: Write> Viewer for Summary<W> {
         node.part.map_or(Ok(()), |_| row(&mut self.out, &cells(node), &WIDTHS))
     }
 
-    fn finish(mut self, total: &Node, report: &Report) -> io::Result<()> {
+    fn finish(
+        mut self,
+        total: &Node,
+        report: &Report,
+        difference: Option<&Difference>,
+    ) -> io::Result<()> {
         row(&mut self.out, &cells(total), &WIDTHS)?;
+        difference.iter().try_for_each(|it| it.write_line(&mut self.out, '*'))?;
         if let Some(fault) = &report.fault {
             writeln!(self.out, "* FAULT: {}", describe_fault(fault))?;
         }

@@ -10,10 +10,12 @@ use relflate_engine::Format;
 use relflate_spec::format::{Event, Need, Origin};
 
 use super::node::{Node, Piece, Value, Values, Viewer};
+use crate::explain::difference::{Difference, Writer};
 use crate::explain::request::Request;
 use crate::grammar::Described;
 use crate::pump::peek;
 use crate::report::Outcome;
+use crate::text::place;
 use crate::{IoError, Report};
 
 const PIECE_BYTES: usize = 16 << 10;
@@ -31,6 +33,7 @@ struct Walker<'a, V> {
     values: Values,
     piece: Option<Piece>,
     parts: HashMap<&'static str, u64>,
+    difference: Option<Difference>,
 }
 
 impl<V: Viewer> Walker<'_, V> {
@@ -122,7 +125,16 @@ impl<V: Viewer> Walker<'_, V> {
         if self.values.count > 0 {
             self.view.field(None, &take(&mut self.values))?;
         }
-        self.piece.take().map_or(Ok(()), |piece| self.view.piece(&piece))
+        let Some(piece) = self.piece.take() else { return Ok(()) };
+        self.view.piece(&piece)?;
+        let is_here = |it: &&mut Difference| piece.output.contains(&it.mismatch.offset);
+        let Some(difference) = self.difference.as_mut().filter(is_here) else { return Ok(()) };
+        let (rule, bit) = self.open.last().map_or(("file", 0), |node| (node.name, node.bits.start));
+        let output_offset = piece.output.start;
+        let words =
+            format!("`{piece}` (from offset {output_offset} on), in the {rule} at {}", place(bit));
+        difference.writer = Some(Writer { words, bit, output_offset });
+        self.view.difference(difference)
     }
 
     fn finish(mut self, report: &Report) -> io::Result<()> {
@@ -132,7 +144,7 @@ impl<V: Viewer> Walker<'_, V> {
         }
         self.flush()?;
         let total = Node { bits: 0..end, is_whole: report.fault.is_none(), ..self.total };
-        self.view.finish(&total, report)
+        self.view.finish(&total, report, self.difference.as_ref())
     }
 }
 
@@ -152,6 +164,7 @@ pub(super) fn walk<V: Viewer>(
         values: Values::default(),
         piece: None,
         parts: HashMap::new(),
+        difference: request.difference.clone(),
     });
     let observer = |event: Event<'_>| {
         let walker = &mut *walker.borrow_mut();

@@ -17,8 +17,8 @@ use relflate_spec::Rng;
 pub(super) use recipe::{Input, Recipe};
 pub(super) use steered::{at_block_limits, toward};
 
-use super::draw::{scattered, spread};
-use super::schedule::{Effort, MAX_USUAL_CASE};
+use super::draw::{Draw, scattered, spread};
+use super::schedule::{Effort, MAX_USUAL_CASE, STAGE};
 use super::settings::{Mode, Settings};
 
 /// The first stage spends about so many bytes on one limit.
@@ -29,6 +29,9 @@ const BYTES_PER_RECIPE: usize = 1 << 20;
 
 /// Beyond a default trial, one case in so many is a large one.
 const LARGE_RARITY: usize = 50;
+
+/// Noise comes in each length below this.
+const SWEPT_LENGTHS: usize = 600;
 
 /// All that can be made for one format.
 pub(super) struct Inputs {
@@ -98,17 +101,22 @@ impl Inputs {
             }
             Some(&(recipe, level)) => Input { level: Some(level), ..self.usual[recipe].make(rng) },
             None if index % 40 == 2 => Recipe::mixture(index / 40).make(rng),
-            None if index % if is_beyond { 10 } else { 40 } == 4 => {
+            None if index % if is_beyond { 10 } else { 40 } == 6 => {
                 let affordable = self.usual.partition_point(|recipe| recipe.size <= 300_000);
                 let input = self.usual[rng.below(affordable)].make(rng);
                 Input { mode: Mode::Any, ..input }
             }
+            // Output then ends at each offset of a small buffer.
+            None if index.is_multiple_of(4) => {
+                let len = index / 4 % SWEPT_LENGTHS;
+                Input::new("noise".to_owned(), rng.noise(len), Mode::Cramped)
+            }
             None => {
-                let mode = if index.is_multiple_of(3) { Mode::Row(index / 6) } else { Mode::Any };
+                let mode = if index.is_multiple_of(3) { Mode::Row(index / 12) } else { Mode::Any };
                 Input::new("small".to_owned(), small::any(rng, &self.limits), mode)
             }
         };
-        input.name += &format!("-{index}");
+        input.name += &format!("-case-{}", STAGE + index);
         input
     }
 }

@@ -146,6 +146,25 @@ const TOKENS: [(&str, Writes); 6] = [
 
 /// Each sort of token before, across and after each boundary of the output.
 fn at_boundaries(book: &mut Book) {
+    // A copy that writes past its end spoils the oldest bytes of a window that is a ring.
+    for (sort, write) in TOKENS {
+        book.add(format!("{sort}-then-oldest-bytes"), 40 * WINDOW, move |script| {
+            for boundary in (1..40).map(|windows| windows * WINDOW) {
+                let most = script.rng.one_of(&[8, 20, 40, 258]);
+                let (length, after) = (script.rng.within(3..=most), script.rng.within(3..=70));
+                let placing = script.rng.one_of(&[
+                    Placing::Before,
+                    Placing::Across,
+                    Placing::Across,
+                    Placing::After,
+                ]);
+                let start = placing.start(script.rng, boundary, length);
+                script.fill_to(start);
+                write(script, length);
+                script.copy(after, WINDOW);
+            }
+        });
+    }
     for (sort, write) in TOKENS {
         for (word, placing) in Placing::ALL {
             book.add(format!("{sort}-{word}-boundaries"), 135_000, move |script| {
