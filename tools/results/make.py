@@ -29,7 +29,7 @@ NEEDED = "cargo gzip pigz zopfli libdeflate-gzip igzip 7z busybox node npm java 
 PAGE = """\
 # Results for other implementations
 
-What [`relflate conform`](conformance.md) finds in well-known implementations, with its default
+What [`relflate conform`](trials.md) finds in well-known implementations, with its default
 cases and seed. This command makes the page, in about an hour on two cores, and names any program that it lacks:
 
 ```

@@ -21,6 +21,7 @@ mod recovery;
 mod rules;
 mod summary;
 mod threads;
+mod trials;
 mod zlib;
 
 use std::path::PathBuf;
@@ -92,6 +93,8 @@ enum Suite {
     Threads,
     /// What `--recover` and gzrecover get back after each kind of damage
     Recovery,
+    /// The cases a second that `conform` puts to a program, with --serve and without
+    Trials,
     /// Speed against size at every level, into CORPUS.svg in the folder of --plots
     Plot,
 }
@@ -113,6 +116,7 @@ fn run(args: &Args) -> Result {
                 Suite::Command => command::all(&corpus, rules)?,
                 Suite::Threads => threads::all(&corpus, rules)?,
                 Suite::Recovery => recovery::all(&corpus, rules)?,
+                Suite::Trials => trials::all(&corpus, rules)?,
                 Suite::Plot => {
                     plot::draw(&corpus, &args.plots.join(format!("{}.svg", corpus.name)), rules)?
                 }

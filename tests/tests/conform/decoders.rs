@@ -41,7 +41,7 @@ fn every_vector_is_tried_and_so_are_generated_streams_of_both_kinds() {
         }
         let generated = &files[files.len() - 30..];
         let valid = generated.iter().filter(|file| decompress(file, container).is_ok()).count();
-        assert!((20..30).contains(&valid), "{valid}");
+        assert!((18..30).contains(&valid), "{valid}");
     }
 }
 

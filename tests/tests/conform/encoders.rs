@@ -8,6 +8,7 @@ use relflate_conform::trial::{Feature, FindingKind, Trial, Verdict};
 use relflate_engine::{Level, compress};
 use relflate_tests::peers;
 
+use crate::first_stage;
 use crate::toy::{self, Slip};
 
 fn try_toy(trial: &Trial, container: Container, slip: Slip) -> Verdict {
@@ -18,7 +19,7 @@ fn try_toy(trial: &Trial, container: Container, slip: Slip) -> Verdict {
 #[track_caller]
 fn assert_caught(cases: &[(Slip, Container, &str, usize)]) {
     for &(slip, container, expected, most_bytes) in cases {
-        let verdict = try_toy(&Trial::new(container), container, slip);
+        let verdict = try_toy(&first_stage(container), container, slip);
         let (_, failure) = verdict.failures().next().unwrap_or_else(|| panic!("{slip:?} passed"));
         assert_eq!(failure.reason.unwrap_or(failure.kind.id()), expected, "{slip:?}: {verdict}");
         let evidence = failure.evidence.as_ref().unwrap();
@@ -59,7 +60,7 @@ fn mistakes_around_the_blocks_are_caught_with_their_reason_and_shrunk() {
 
 #[test]
 fn a_stored_block_that_is_one_byte_too_long_is_found_at_that_size() {
-    let verdict = try_toy(&Trial::new(Raw), Raw, Slip::StoredBlockOf65536);
+    let verdict = try_toy(&first_stage(Raw), Raw, Slip::StoredBlockOf65536);
     let (_, failure) = verdict.failures().next().unwrap();
     assert_eq!(failure.evidence.as_ref().unwrap().input.len(), 65_536);
 }
@@ -81,15 +82,15 @@ fn a_sound_encoder_passes_and_its_features_are_told() {
         verdict.cases.iter().map(|case| case.input_len as u64).sum::<u64>()
     );
 
-    let flate2 =
-        Trial::new(Zlib).encoder(|data| Ok::<_, Infallible>(peers::flate2_compress(data, Zlib, 6)));
+    let flate2 = first_stage(Zlib)
+        .encoder(|data| Ok::<_, Infallible>(peers::flate2_compress(data, Zlib, 6)));
     flate2.assert_passed();
     assert!(flate2.usage.unwrap().ratio() > usage.ratio());
 }
 
 #[test]
 fn our_own_encoder_passes_with_hazards_denied() {
-    let trial = Trial::new(Gzip).deny_hazards(true);
+    let trial = first_stage(Gzip).deny_hazards(true);
     trial.encoder(|data| compress(data, Gzip, Level::DEFAULT)).assert_passed();
 }
 

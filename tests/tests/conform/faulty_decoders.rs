@@ -7,7 +7,7 @@ use relflate_conform::Container;
 use relflate_conform::spec::block::Token;
 use relflate_conform::spec::container::Header;
 use relflate_conform::spec::deflate::BlockKind;
-use relflate_conform::trial::{FindingKind, Plan, Trial};
+use relflate_conform::trial::{FindingKind, Plan};
 use relflate_engine::{Backend, DecodeOptions, Part, Status};
 
 const BUGS: [&str; 9] = [
@@ -102,7 +102,7 @@ fn decode(file: &[u8], plan: &Plan) -> Result<Vec<u8>, String> {
 
 #[test]
 fn a_default_trial_finds_each_kind_of_bug_and_nothing_else() {
-    let verdict = Trial::new(Container::Gzip).planned_decoder(decode);
+    let verdict = crate::first_stage(Container::Gzip).planned_decoder(decode);
     for bug in BUGS {
         assert!(verdict.failures().any(|(_, failure)| failure.message.contains(bug)), "{bug}");
     }
@@ -119,7 +119,7 @@ fn a_default_trial_finds_each_kind_of_bug_and_nothing_else() {
 #[test]
 fn a_window_that_starts_out_zeroed_is_found_at_any_depth() {
     let zeroed = DecodeOptions::new(Container::Raw).dictionary(&[0; 32_768]);
-    let verdict = Trial::new(Container::Raw).decoder(|file| zeroed.decompress(file));
+    let verdict = crate::first_stage(Container::Raw).decoder(|file| zeroed.decompress(file));
     assert!(verdict.findings().all(|(_, finding)| finding.reason == Some("distance-too-far")));
     assert!(verdict.failures().any(|(_, failure)| failure.message.contains("available 32767")));
 }

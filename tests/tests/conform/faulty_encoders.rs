@@ -8,7 +8,7 @@ use relflate_conform::spec::coding::optimal_lengths;
 use relflate_conform::spec::combinator::{Alphabet, Coded};
 use relflate_conform::spec::deflate::{BlockHeader, BlockKind, Deflate, DynamicHeader};
 use relflate_conform::spec::{Relation, Writer};
-use relflate_conform::trial::{Flush, Plan, Strategy, Trial, Verdict};
+use relflate_conform::trial::{Flush, Plan, Strategy, Verdict};
 
 const BLOCK_TOKENS: usize = 15_001;
 const WINDOW: usize = 32_768;
@@ -173,7 +173,7 @@ fn encode(data: &[u8], plan: &Plan, bug: Bug) -> Vec<u8> {
 }
 
 fn trial(bug: Bug) -> Verdict {
-    Trial::new(Raw).planned_encoder(|data, plan| Ok::<_, String>(encode(data, plan, bug)))
+    crate::first_stage(Raw).planned_encoder(|data, plan| Ok::<_, String>(encode(data, plan, bug)))
 }
 
 /// A default trial has to find it, and to shrink its input to at most this size.

@@ -2,6 +2,7 @@
 
 mod any_format;
 mod browser;
+mod causes;
 mod check;
 mod decoders;
 mod encoders;
@@ -14,6 +15,7 @@ mod threads;
 mod toy;
 mod views;
 
+use relflate_conform::trial::Trial;
 use relflate_conform::{Assembler, Container, Explainer, FileFormat};
 
 fn assemble(listing: impl AsRef<[u8]>) -> Vec<u8> {
@@ -32,4 +34,9 @@ fn explain(format: FileFormat, file: &[u8]) -> String {
 
 fn raw() -> FileFormat {
     FileFormat::new(Container::Raw)
+}
+
+/// With the cases that are chosen with care, and without the many small ones that follow by default.
+fn first_stage(container: Container) -> Trial {
+    Trial::new(container).cases(Trial::DEFAULT_CASES_BY_PROCESS)
 }

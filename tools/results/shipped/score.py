@@ -2,9 +2,10 @@
 """Gives each version with a known bug a default trial, and says whether that shows the bug.
 
 `score.py [--serve] [PATTERN]` does so for the bugs whose list, registry, package, version and role match. It
-keeps the outcomes for `make.py --keep-scores`.
+writes each outcome to docs/shipped-bugs.csv.
 """
 
+import csv
 import functools
 import json
 import os
@@ -13,11 +14,18 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import time
+from pathlib import Path
 
 import install
 
-RELFLATE = install.HERE.parents[2] / "target" / "release" / "relflate"
-SCORES = install.BUILT / "scores.json"
+ROOT = install.HERE.parents[2]
+RELFLATE = Path(os.environ.get("RELFLATE", ROOT / "target" / "release" / "relflate"))
+TABLE = ROOT / "docs" / "shipped-bugs.csv"
+FACTS = ["list", "registry", "package", "version", "fixed", "role", "format", "trigger", "source"]
+# The column of each way to run a program, by whether it serves.
+OUTCOMES = {False: "by_process", True: "served"}
+MISSED = "missed"
 SAVED = tempfile.TemporaryDirectory()
 
 
@@ -63,21 +71,28 @@ def title(bug):
     return f"{bug['list']}: {bug['registry']} {bug['package']} {bug['version']} {bug['role']} ({bug['trigger']})"
 
 
-def key(bug, serves):
-    return title(bug) + " --serve" * serves
-
-
 def kept():
-    return json.loads(SCORES.read_text()) if SCORES.exists() else {}
+    """The row of each bug, by its title."""
+    rows = {title(row): row for row in csv.DictReader(TABLE.read_text().splitlines())} if TABLE.exists() else {}
+    return {title(bug): {**rows.get(title(bug), {}), **{fact: bug.get(fact, "") for fact in FACTS}} for bug in install.bugs()}
+
+
+def keep(bug, serves, outcome):
+    rows = kept()
+    rows[title(bug)][OUTCOMES[serves]] = outcome
+    with TABLE.open("w", newline="") as file:
+        writer = csv.DictWriter(file, [*FACTS, *OUTCOMES.values()], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows.values())
 
 
 def score(pattern="", serves=False):
     for bug in install.bugs():
         if re.search(pattern, title(bug)):
-            found = evidence(bug, serves)
+            start, found = time.monotonic(), evidence(bug, serves)
             shown = found and f"{found['kind']}, {found['case']}, {found['input_bytes']} bytes: {found['message']}"
-            print(f"{title(bug)}: {shown or 'MISSED'}", file=sys.stderr)
-            SCORES.write_text(json.dumps({**kept(), key(bug, serves): found}))
+            print(f"{title(bug)}: {shown or 'MISSED'} [{time.monotonic() - start:.0f} s]", file=sys.stderr)
+            keep(bug, serves, f"{found['kind']} by {found['case']}" if found else MISSED)
 
 
 if __name__ == "__main__":

@@ -229,14 +229,17 @@ fn the_wrappers_in_the_docs_follow_their_plans_and_pass() {
         format!("node '{samples}/wrapper.js'"),
         "./wrapper".to_owned(),
     ] {
-        let args = "--format zlib --cases 100 --jobs 2";
-        let encoded = report(&folder, &format!("encoder {args}"), &format!("exec {command}"), 0);
-        assert!(encoded["usage"]["features"].as_array().unwrap().len() > 10);
-        report(
-            &folder,
-            &format!("decoder {args} --allow trailing-garbage"),
-            &format!("exec {command} -d"),
-            0,
-        );
+        for way in ["--cases 100", "--cases 700 --serve"] {
+            let args = format!("--format zlib --jobs 2 {way}");
+            let encoded =
+                report(&folder, &format!("encoder {args}"), &format!("exec {command}"), 0);
+            assert!(encoded["usage"]["features"].as_array().unwrap().len() > 10);
+            report(
+                &folder,
+                &format!("decoder {args} --allow trailing-garbage"),
+                &format!("exec {command} -d"),
+                0,
+            );
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod archives;
 #[cfg(unix)]
 mod as_gzip;
+mod authors;
 mod check;
 mod compress;
 mod conform;
@@ -18,6 +19,7 @@ mod losses;
 mod manual;
 mod others;
 mod recover;
+mod serving;
 mod support;
 mod threads;
 mod unknown;

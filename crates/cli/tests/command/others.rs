@@ -72,7 +72,7 @@ fn check_gives_the_same_keys_and_compares_with_an_original() {
         plain[50] ^= 1;
         let folder = Folder::with(&[("other", &plain)]);
         assert_eq!(
-            folder.pipe("check", &file).ok(),
+            folder.pipe("check", &file).fails(0, &[]),
             format!("standard input: valid {name} (strict)\n").into_bytes()
         );
         let json = |args, file| {

@@ -8,7 +8,7 @@ use super::packet::{
     Coder, Packet, Properties, State, packets_to_length, packets_to_marker, properties,
 };
 use super::reason::{BAD_PROPERTIES, MISPLACED_END};
-use crate::limits::window_within;
+use crate::limits::{drawn_window_log, window_within};
 
 /// A decoder keeps so much, whatever the header says.
 const MIN_DICTIONARY: u32 = 4 << 10;
@@ -65,7 +65,7 @@ fn usual_properties(rng: &mut Rng) -> Properties {
 }
 
 fn usual_dictionary(rng: &mut Rng) -> u32 {
-    (2 + rng.below(2) as u32) << rng.up_to(24)
+    (2 + rng.below(2) as u32) << drawn_window_log(rng, 0, 24)
 }
 
 relation! {

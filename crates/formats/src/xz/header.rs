@@ -8,6 +8,7 @@ use relflate_spec::reason::{BAD_PADDING, OUT_OF_RANGE};
 use super::reason::{BAD_FILTER_PROPERTIES, HEADER_CRC_MISMATCH, RESERVED_BIT, UNSUPPORTED_FILTER};
 use super::tree::{BlockHeader, Filter, Processor};
 use crate::checks::Crc32;
+use crate::limits::drawn_window_log;
 
 const DELTA: u64 = 3;
 const LZMA2: u64 = 0x21;
@@ -49,7 +50,7 @@ impl BlockHeader {
             compressed_size: None,
             uncompressed_size: None,
             filters: (0..count).map(|_| filter(rng)).collect(),
-            dictionary_size: rng.up_to(28) as u8,
+            dictionary_size: (2 * (drawn_window_log(rng, 12, 26) - 12) + rng.below(2) as u32) as u8,
             padding: if rng.one_in(16) { rng.up_to(960) as usize } else { 0 },
         };
         header.clone().padded().unwrap_or(header)

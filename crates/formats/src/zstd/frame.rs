@@ -72,6 +72,8 @@ struct Context {
     /// The most output of a block, and the most input of a compressed one.
     max_output: u32,
     max_size: u32,
+    /// The most input of a compressed block that every decoder takes.
+    safe_size: u32,
     window: u64,
     has_ended: bool,
 }
@@ -82,7 +84,16 @@ impl Context {
             (dictionary.entropy(), header.window().min(MAX_BLOCK_SIZE) as u32);
         let max_size =
             max_output.max(if judging == Judging::SyntaxWithoutErrata { 1 } else { MIN_WINDOW });
-        Self { code, history, max_output, max_size, window: header.window(), has_ended: false }
+        let safe_size = header.content_size.unwrap_or(u64::MAX).min(max_output.into()) as u32;
+        Self {
+            code,
+            history,
+            max_output,
+            max_size,
+            safe_size,
+            window: header.window(),
+            has_ended: false,
+        }
     }
 }
 
@@ -185,7 +196,7 @@ relation! {
             2 => {
                 _ <- block_size(context.max_size) = size_of(sections);
                 sections, after <- yield compressed_block(context)
-                    .hazard_past(context.max_output.into(), reason::BLOCK_LARGER_THAN_WINDOW)
+                    .hazard_past(context.safe_size.into(), reason::BLOCK_LARGER_THAN_CONTENT)
                     .at_most(context.max_output.into(), reason::BLOCK_TOO_LARGE);
                 => BlockContent::Compressed(sections) means after
             }

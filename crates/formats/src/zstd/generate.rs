@@ -146,7 +146,8 @@ pub(super) fn many_sequences(rng: &mut Rng) -> Vec<u8> {
 pub(super) fn full_block(rng: &mut Rng) -> Vec<u8> {
     let size = (128 << 10) - rng.below(2) as u32;
     // The literals have a header of three bytes, and the count of sequences takes one.
-    let (block, literals) = ((size << 3 | 0b101).to_le_bytes(), ((size - 4) << 4 | 0b1100).to_le_bytes());
+    let (block, literals) =
+        ((size << 3 | 0b101).to_le_bytes(), ((size - 4) << 4 | 0b1100).to_le_bytes());
     let bytes = Vec::from_iter((4..size).map(|_| rng.next_u64() as u8));
     [&HEADER_OF_128_KIB[..], &block[..3], &literals[..3], &bytes, &[0]].concat()
 }

@@ -44,10 +44,10 @@ pub const LITERALS_EXHAUSTED: Reason =
 pub const BAD_RECENT_OFFSET: Reason =
     Reason::new("bad-recent-offset", "a recent offset of the dictionary lies outside its content");
 
-/// A hazard: the errata allow it in a small frame of a single segment, whose window is its content.
-pub const BLOCK_LARGER_THAN_WINDOW: Reason = Reason::new(
-    "block-larger-than-window",
-    "a compressed block is larger than its frame's window, which 7-Zip refuses",
+/// A hazard: in a small frame, a compressed block may have more bytes than the frame stands for.
+pub const BLOCK_LARGER_THAN_CONTENT: Reason = Reason::new(
+    "block-larger-than-content",
+    "a compressed block is larger than its frame's stated content, which 7-Zip refuses",
 );
 /// A hazard: RFC 9659 lets a decoder for HTTP refuse it.
 pub const LARGE_WINDOW: Reason =
