@@ -121,7 +121,7 @@ relation! {
         version: byte().sampled_by(|rng| u8::from(!rng.one_in(8)));
         require version <= 1 else reason::BAD_VERSION.with("version", version);
         yield hazard(version == 0, reason::OLD_VERSION);
-        dictionary_size: byte().sampled_by(|rng| (rng.up_to(7) << 5) as u8 | drawn_window_log(rng, 12, 29) as u8);
+        dictionary_size: byte().sampled_by(|rng| (rng.up_to(7) << 5) as u8 | drawn_window_log(rng, 12, 26) as u8);
         yield window(window_within(dictionary_bytes(dictionary_size)?, max_window)?);
         let coder = Coder::new(PROPERTIES, 0).with_marker_length(2);
         packets, ((_, crc), extent) <- yield packets_to_marker(coder, State::default())

@@ -1,6 +1,6 @@
 //! The names by which a trial reports a rule's branches: its own, and the condition without spaces.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Expr, Ident, Lit, Pat};
 
@@ -13,8 +13,36 @@ const MAX_CHARS: usize = 48;
 #[derive(Clone, Default)]
 pub struct Labels(String);
 
+/// Without the paths before names, and without what a variant binds: `Start::Skip(kind)` is `Skip`.
+fn condensed(tokens: TokenStream) -> String {
+    let is_variant = |word: &str| word.starts_with(char::is_uppercase);
+    let is_binding = |inner: &str| {
+        !inner.is_empty()
+            && inner.chars().all(|next| next.is_lowercase() || "_-,".contains(next))
+            && !["true", "false"].contains(&inner)
+    };
+    let mut parts = Vec::<String>::new();
+    for tree in tokens {
+        let last = parts.last().map_or("", String::as_str);
+        match tree {
+            TokenTree::Group(group) if group.delimiter() == Delimiter::Parenthesis => {
+                let inner = condensed(group.stream());
+                parts.extend(
+                    (!is_variant(last) || !is_binding(&inner)).then(|| format!("({inner})")),
+                );
+            }
+            TokenTree::Punct(colon) if colon.as_char() == ':' && last == ":" => {
+                parts.truncate(parts.len().saturating_sub(2));
+            }
+            TokenTree::Ident(word) if word == "if" => parts.push(",".to_owned()),
+            other => parts.push(other.to_string()),
+        }
+    }
+    parts.concat()
+}
+
 fn words(tokens: impl ToTokens) -> String {
-    let text = tokens.into_token_stream().to_string();
+    let text = condensed(tokens.into_token_stream());
     let plain = text.chars().filter(|next| !next.is_whitespace()).take(MAX_CHARS);
     let is_separator = |before: Option<char>| before.is_some_and(char::is_alphabetic);
     plain.fold(String::new(), |mut words, next| {

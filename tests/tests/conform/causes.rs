@@ -37,7 +37,7 @@ fn causes(verdict: &Verdict) -> BTreeSet<String> {
 fn failures_are_grouped_by_cause_shrunk_and_then_left_behind() {
     let verdict = lz4_trial().decoder(limited_unlz4);
     let causes = causes(&verdict);
-    for word in ["skippable", "dictionary"] {
+    for word in ["Skippable", "dictionary"] {
         assert!(causes.iter().any(|cause| cause.contains(word)), "{verdict}");
     }
     assert!(verdict.failures().count() < 50 && verdict.valid_passes > 150, "{verdict}");

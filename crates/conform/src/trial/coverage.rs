@@ -16,7 +16,7 @@ type Counts = BTreeMap<&'static str, usize>;
 /// What the streams of a trial were made of: those that a decoder got, or those that an encoder wrote.
 ///
 /// A *branch* is an arm of an `if` or a `match` in the format's rules, named after its rule and its
-/// condition, as in `block/block-type=2`. A *refusal* is a branch or a check that ends in a violation. Both
+/// condition, as in `block-content/block-type=2`. A *refusal* is a branch or a check that ends in a violation. Both
 /// are known once a stream has come to them, so what lies behind an unused branch is not listed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Coverage {
@@ -108,7 +108,7 @@ impl fmt::Display for Coverage {
         let never = self.branches().chain(self.refusals()).filter(|&(_, count)| count == 0);
         line(f, &format!("never {verb}"), never.map(|(name, _)| name.to_owned()).collect())?;
         let limits = self.untried_limits().map(|(limit, size)| format!("{} {size}", limit.id()));
-        line(f, "untried limits, which a longer trial reaches", limits.collect())
+        line(f, "untried limits, which a longer trial aims at", limits.collect())
     }
 }
 

@@ -28,7 +28,7 @@ pub(super) enum Point {
     Repeated(Name),
     /// A field of a rule has such a value.
     Value(Name, Name, Class),
-    /// A choice goes one way, and the next time another.
+    /// One branch, and then another: of the very next choice, or of the same choice the next time.
     Succession(Name, Name),
 }
 
@@ -55,7 +55,7 @@ impl fmt::Display for Point {
                     Class::Is(value) => write!(f, "{rule}{slash}{field}={value}"),
                 }
             }
-            Self::Succession(first, next) => write!(f, "{first}..{next}"),
+            Self::Succession(first, next) => write!(f, "{first}+{next}"),
         }
     }
 }
@@ -160,6 +160,7 @@ struct Recorder {
     ways: BTreeMap<usize, (Choice, Option<Name>, usize)>,
     /// For each choice: its first branch, and the way that it went last.
     latest: Vec<(Name, Option<Name>)>,
+    previous: Option<Name>,
     successions: BTreeMap<Site, Point>,
     fields: Vec<Field>,
     tokens: Tokens,
@@ -210,7 +211,9 @@ impl Recorder {
                 });
             (choice, choice.branches().find(|branch| branch.is_taken).map(|branch| branch.name), at)
         });
-        if let (Some(before), Some(name)) = (std::mem::replace(&mut self.latest[at].1, name), name)
+        let Some(name) = name else { return };
+        for before in
+            [self.latest[at].1.replace(name), self.previous.replace(name)].into_iter().flatten()
         {
             let site = (before.as_ptr().addr(), name.as_ptr().addr());
             self.successions.entry(site).or_insert(Point::Succession(before, name));

@@ -80,7 +80,7 @@ pub struct Finding {
     pub kind: FindingKind,
     /// The id of the violation or the hazard concerned.
     pub reason: Option<&'static str>,
-    /// What the failing streams have and the passing ones lack, such as `skippable-frame`, if one such
+    /// What the failing streams have and the passing ones lack, such as `dictionary-id`, if one such
     /// feature was found. The trial went on [without](super::Trial::without) it.
     pub cause: Option<String>,
     /// Whether it fails the trial. Otherwise it is a warning.

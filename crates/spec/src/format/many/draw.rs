@@ -45,6 +45,8 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         rng.affords(count).then_some(())?;
         let drawn = rng.begin_items(aim);
         let aim = if End::IS_COUNTED { count } else { drawn.aim() };
+        // If every other item ends it, a long repetition must still get to its aim.
+        let tries_to_go_on = 4 + aim.max(1).ilog2();
         rng.within(0, |rng| {
             while !self.end.is_done(&state) {
                 let (start, at) = ((out.position(), out.output.len()), (&state, items.is_empty()));
@@ -59,7 +61,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
                     (items.len().saturating_sub(aim), rng.excess(out).saturating_sub(excess));
                 (!rng.gives_up(beyond.0, beyond.1)).then_some(())?;
                 let steered = match (End::BY_STATE && !End::IS_COUNTED, wish_to_end) {
-                    (true, false) => self.draw_item(at, (Some(false), 4), rng, out),
+                    (true, false) => self.draw_item(at, (Some(false), tries_to_go_on), rng, out),
                     (true, true) if can_end_at_will => {
                         let last = self.draw_item(at, (Some(true), 16 * TRIES), rng, out);
                         can_end_at_will = last.is_some();
