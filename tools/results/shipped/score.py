@@ -6,6 +6,7 @@ writes each outcome to docs/shipped-bugs.csv.
 """
 
 import csv
+import fcntl
 import functools
 import json
 import os
@@ -78,9 +79,12 @@ def kept():
 
 
 def keep(bug, serves, outcome):
-    rows = kept()
-    rows[title(bug)][OUTCOMES[serves]] = outcome
-    with TABLE.open("w", newline="") as file:
+    with TABLE.open("a", newline="") as file:
+        # Several lists may be scored at once.
+        fcntl.flock(file, fcntl.LOCK_EX)
+        rows = kept()
+        rows[title(bug)][OUTCOMES[serves]] = outcome
+        file.truncate(0)
         writer = csv.DictWriter(file, [*FACTS, *OUTCOMES.values()], lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows.values())

@@ -271,8 +271,13 @@ fn echoes(rng: &mut Rng, distance: usize, sort: Sort, filler: Filler) -> Vec<u8>
     let mut data = filler.bytes(rng, distance + (pairs + 1) * SLOT);
     for pair in 0..pairs {
         let first = rng.toward_ends(most.min(4)..=most);
-        let second =
-            if pair % 4 == 3 { rng.within(1..=first) } else { first + rng.below(most + 1) };
+        // Which of two matches an encoder takes may turn on one byte.
+        let second = match rng.below(6) {
+            0 => rng.within(1..=first),
+            1 => first + rng.below(most + 1),
+            2 => first,
+            _ => first + 1,
+        };
         let into = match pair % 6 {
             0..3 => BESIDE[rng.below(3)],
             _ => rng.toward_ends(0..=first) as isize,

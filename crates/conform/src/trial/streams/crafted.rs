@@ -150,15 +150,14 @@ fn at_boundaries(book: &mut Book) {
     for (sort, write) in TOKENS {
         book.add(format!("{sort}-then-oldest-bytes"), 40 * WINDOW, move |script| {
             for boundary in (1..40).map(|windows| windows * WINDOW) {
-                let most = script.rng.one_of(&[8, 20, 40, 258]);
+                let most = script.rng.one_of(&[8, 40, 40, 70, 258]);
                 let (length, after) = (script.rng.within(3..=most), script.rng.within(3..=70));
-                let placing = script.rng.one_of(&[
-                    Placing::Before,
-                    Placing::Across,
-                    Placing::Across,
-                    Placing::After,
-                ]);
-                let start = placing.start(script.rng, boundary, length);
+                // Just after a boundary, it is the source of a match that lies across it.
+                let start = match script.rng.below(4) {
+                    0 => Placing::Before.start(script.rng, boundary, length),
+                    1 => Placing::Across.start(script.rng, boundary, length),
+                    _ => boundary + script.rng.below(length / 2),
+                };
                 script.fill_to(start);
                 write(script, length);
                 script.copy(after, WINDOW);
