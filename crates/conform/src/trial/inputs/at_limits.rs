@@ -66,7 +66,7 @@ impl Aim {
         // An encoder that forgets old positions in noise still finds what lies behind zeros.
         for filler in [Filler::Zeros, Filler::Noise] {
             for sort in Sort::ALL {
-                let make = move |rng: &mut Rng| echoes(rng, size, sort, filler);
+                let make = move |rng: &mut Rng| echoes(rng, size, least, sort, filler);
                 self.add(format!("{}-echoes-in-{}", sort.id(), filler.id()), size + 5000, make);
             }
         }
@@ -264,28 +264,26 @@ impl Aim {
 
 /// Stretches that each come twice, about `distance` apart. When the second begins, the first lies before,
 /// across or after the point that far back.
-fn echoes(rng: &mut Rng, distance: usize, sort: Sort, filler: Filler) -> Vec<u8> {
-    const SLOT: usize = 200;
-    let pairs = (distance / SLOT).clamp(1, 24);
-    let most = (distance / 4).clamp(1, SLOT / 4);
+fn echoes(rng: &mut Rng, distance: usize, least: usize, sort: Sort, filler: Filler) -> Vec<u8> {
+    const SLOT: usize = 100;
+    let pairs = (distance / SLOT).clamp(1, 48);
+    let most = (distance / 4).clamp(1, SLOT / 3);
     let mut data = filler.bytes(rng, distance + (pairs + 1) * SLOT);
     for pair in 0..pairs {
-        let first = rng.toward_ends(most.min(4)..=most);
-        // Which of two matches an encoder takes may turn on one byte.
-        let second = match rng.below(6) {
-            0 => rng.within(1..=first),
-            1 => first + rng.below(most + 1),
-            2 => first,
-            _ => first + 1,
-        };
-        let into = match pair % 6 {
-            0..3 => BESIDE[rng.below(3)],
-            _ => rng.toward_ends(0..=first) as isize,
+        let (first, second, out_of_reach) = if pair % 2 == 1 && least + 3 <= most {
+            // Each way to have about the shortest match in reach, for a choice may turn on one byte.
+            let (out_of_reach, in_reach) = (pair / 2 % 2, least - 1 + pair / 4 % 3);
+            (out_of_reach + in_reach, in_reach + pair / 12, out_of_reach as isize)
+        } else {
+            let first = rng.toward_ends(most.min(4)..=most);
+            let second = rng.toward_ends(1..=2 * first);
+            let any = rng.toward_ends(0..=first) as isize;
+            (first, rng.one_of(&[second, first, first + 1]), rng.one_of(&[any, any, 0, 1, -1]))
         };
         let (start, mut stretch) = (SLOT / 4 + pair * SLOT, Vec::new());
         sort.add(rng, &mut stretch, first.max(second), 0);
         data[start..][..first].copy_from_slice(&stretch[..first]);
-        data[(start + distance).saturating_add_signed(into)..][..second]
+        data[(start + distance).saturating_add_signed(out_of_reach)..][..second]
             .copy_from_slice(&stretch[..second]);
     }
     data
