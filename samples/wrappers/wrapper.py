@@ -14,7 +14,9 @@ def convert(data: bytes, plan: Mapping[str, str]) -> bytes:
     def numbers(name: str) -> list[int]:
         return [int(number) for number in plan["RELFLATE_" + name].split(",")]
 
-    (level,), (bits,), (memory,), (strategy,) = map(numbers, ["LEVEL", "WINDOW_BITS", "MEMORY_LEVEL", "STRATEGY"])
+    (level,), (bits,), (memory,), (strategy,) = map(
+        numbers, ["LEVEL", "WINDOW_BITS", "MEMORY_LEVEL", "STRATEGY"]
+    )
     pieces, at = [], 0
     for size, flush in itertools.cycle(zip(numbers("WRITES"), numbers("FLUSHES"))):
         if at >= len(data):
@@ -23,7 +25,10 @@ def convert(data: bytes, plan: Mapping[str, str]) -> bytes:
         at += size
     if "-d" not in sys.argv:
         encoder = zlib.compressobj(level, zlib.DEFLATED, bits, memory, strategy)
-        return b"".join(encoder.compress(piece) + encoder.flush(flush) for piece, flush in pieces) + encoder.flush()
+        return (
+            b"".join(encoder.compress(piece) + encoder.flush(flush) for piece, flush in pieces)
+            + encoder.flush()
+        )
     decoder = zlib.decompressobj()
     output = b"".join(decoder.decompress(piece) for piece, _ in pieces)
     if not decoder.eof:
@@ -41,7 +46,10 @@ else:
     while line := requests.readline():
         length, *variables = line.decode().split()
         try:
-            word, body = b"ok", convert(requests.read(int(length)), dict(pair.split("=") for pair in variables))
+            word, body = (
+                b"ok",
+                convert(requests.read(int(length)), dict(pair.split("=") for pair in variables)),
+            )
         except zlib.error as error:
             word, body = b"error", str(error).encode()
         replies.write(b"%s %d\n%s" % (word, len(body), body))

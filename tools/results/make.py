@@ -23,14 +23,14 @@ ROOT = HERE.parent.parent
 BUILT = ROOT / "target" / "results"
 RELFLATE = str(ROOT / "target" / "release" / "relflate")
 BACK_ENDS = ["miniz_oxide", "zlib-rs", "zlib"]
-OTHER_CASES = 600
-NEEDED = "cargo gzip pigz zopfli libdeflate-gzip igzip 7z busybox node npm java javac perl zstd bzip2 lz4".split()
+MOST_SHOWN = 4
+NEEDED = "cargo gzip pigz zopfli libdeflate-gzip igzip 7z busybox node npm java javac perl zstd bzip2 lz4 xz lzip brotli compress".split()
 
 PAGE = """\
 # Results for other implementations
 
-What [`relflate conform`](trials.md) finds in well-known implementations, with its default
-cases and seed. This command makes the page, in about an hour on two cores, and names any program that it lacks:
+What [`relflate conform`](trials.md) finds, with its default cases and seed. This command makes the page, and names any
+program that it lacks. It takes about three hours on two cores, or half an hour with `--keep-scores`.
 
 ```
 python3 tools/results/make.py
@@ -38,49 +38,31 @@ python3 tools/results/make.py
 
 ## Bugs that were shipped
 
-Each of these published versions has a bug, which its tracker, its changelog or a later version's changes show. A default trial
-finds **{found} of {bugs}**. A bug counts as found if a case fails that the version with the fix gets right, or, where there is no
-fix, if the failure is the bug's. Where a bug needs a mode, its wrapper in `tools/results/shipped` follows the plan.
-
-The cases were designed with {known} of these in view. The {unseen} marked † were collected afterwards, by a model that had not seen the cases, and the first
-trial of them found {unseen_found}. Cases for the missed kinds were then added, so that first figure is the better guide to bugs that are not listed.
-A decoder that refuses a block without a distance code gets only the warning for [that hazard](conformance.md#hazards), which counts here as not found.
+**Of {blind} bugs that it had never seen, a default trial found {first_served} with `--serve`, and {first_by_process} without.** A model collected
+them from package registries after the cases were fixed, without sight of the cases or of any trial's report.
 
 {shipped}
 
+The cases were shaped on the second row, so it says little about your bug. Each bug is in a published version, as its tracker, its
+changelog or a later version's changes show. It counts as found if a case fails that the version with the fix gets right, or,
+where there is no fix, if the failure is the bug's. A [warning](trials.md#rules-that-are-only-warnings) does not count. Where a bug
+needs a mode, its wrapper in `tools/results/shipped` follows the plan. [shipped-bugs.csv](shipped-bugs.csv) has each bug and its outcome. Those
+that neither way finds:
+
+{missed}
+
 ## Encoders
 
-Each gets {encoder_cases} inputs of about {inputs} MB in all, with `--format gzip` under `strict`. They are made to find faults, and some
-follow from the encoder's own output, so the ratio is no benchmark. Features are those that the encoder never used here.
+Each is started once for each of {encoder_cases} inputs, and held to `strict`. Counts are of cases.
 
 {encoders}
 
 ## Decoders
 
-Each gets {decoder_cases} gzip streams, and may take or refuse those that only `compat` takes. The last column counts the
-further streams that it takes though `strict` does not. Any exit status but 0 counts as a refusal, even
-one that a program calls a warning. A count of hazards is of valid streams refused.
+Each is started once for each of about {decoder_cases} streams. Any exit status but 0 counts as a refusal, even one that a program calls
+a warning. A failure on valid streams is named by its [cause](trials.md#causes), or by a case if no cause was found.
 
 {decoders}
-
-### Invalid streams that were accepted
-
-{accepted}
-
-### Other failures
-
-{others}
-
-## Decoders of Zstandard, bzip2 and LZ4
-
-Each gets {other_cases} samples of its format's relation, a third of them damaged, under `--profile strict`. So every invalid
-file that it takes is counted, though [some are only warnings by default](conformance.md#any-format).
-
-{other_formats}
-
-Samples use rare features freely, so one that a decoder lacks fills its "valid refused" column and may hide other faults.
-BusyBox and 7-Zip refuse bzip2's randomised blocks, and `lz4_flex` refuses a frame that names a dictionary and stops reading
-at an empty block. 7-Zip's other refusals have not been traced to a cause.
 """
 
 
@@ -126,19 +108,18 @@ def implementations():
     node = "process.stdout.write(zlib.gunzipSync(fs.readFileSync(0)))"
     perl = "gunzip('-', '-', MultiStream => 1, Strict => 1, Transparent => 0) or exit 1"
     encoders = [
-        *[(f"relflate --level {n}", [RELFLATE, "compress", "--level", n]) for n in ["1", "6", "12"]],
-        *[(f"{gzip} {level}", ["gzip", level]) for level in ["-1", "-9"]],
+        ("relflate", [RELFLATE, "compress"]),
+        (gzip, ["gzip"]),
         (pigz, ["pigz"]),
-        (f"zopfli {packaged('zopfli')}", ["zopfli", "-c", "{in}"]),
-        *[(f"{libdeflate} {level}", ["libdeflate-gzip", level]) for level in ["-1", "-12"]],
-        *[(f"{igzip} {level}", ["igzip", level, "-c"]) for level in ["-0", "-3"]],
+        (f"zopfli {packaged('zopfli')}", ["zopfli", "--i1", "-c", "{in}"]),
+        (libdeflate, ["libdeflate-gzip"]),
+        (igzip, ["igzip", "-c"]),
         (seven, ["7z", "a", "-tgzip", "{out}", "{in}"]),
         (busybox, ["busybox", "gzip"]),
         *flate2,
     ]
     decoders = [
         ("relflate", [RELFLATE, "decompress", "--format", "gzip"]),
-        ("relflate --profile strict", [RELFLATE, "-d", "--format", "gzip", "--profile", "strict"]),
         (gzip, ["gzip", "-d"]),
         (pigz, ["pigz", "-d"]),
         (libdeflate, ["libdeflate-gzip", "-d"]),
@@ -154,32 +135,34 @@ def implementations():
     return encoders, decoders
 
 
-def other_decoders():
-    """The format, the name and the command of each."""
+def other_implementations():
+    """The format, the name and the command of each encoder, and of each decoder."""
     crates = dict(re.findall(r'name = "(.+)"\nversion = "(.+)"', (HERE / "other-formats" / "Cargo.lock").read_text()))
-    python = "import bz2, sys; sys.stdout.buffer.write(bz2.decompress(sys.stdin.buffer.read()))"
-    decoders = [(form, "relflate", [RELFLATE, "-d", "--format", form]) for form in ["zstd", "bzip2", "lz4"]]
-    decoders += [(form, f"{form} {version(form, '--help' if form == 'bzip2' else '-V')}", [form, "-dc"]) for form in ["zstd", "bzip2", "lz4"]]
-    decoders += [(form, f"7-Zip {version('7z')}", ["7z", "e", f"-t{form}", "-so", "{in}"]) for form in ["zstd", "bzip2"]]
-    decoders += [
-        ("bzip2", f"BusyBox {version('busybox')}", ["busybox", "bunzip2"]),
-        ("bzip2", f"Python {version(sys.executable, '-V')} bz2", [sys.executable, "-S", "-c", python]),
+    tools = [
+        ("zstd", f"zstd {version('zstd', '-V')}", ["zstd", "-c"]),
+        ("lz4", f"lz4 {version('lz4', '-V')}", ["lz4", "-c"]),
+        ("bzip2", f"bzip2 {version('bzip2', '--help')}", ["bzip2", "-c"]),
+        ("xz", f"xz {version('xz', '-V')}", ["xz", "-c", "-1"]),
+        ("lzma", f"xz {version('xz', '-V')}", ["xz", "-c", "-1", "-Flzma"]),
+        ("lzip", f"lzip {version('lzip', '-V')}", ["lzip", "-c", "-1"]),
+        ("brotli", f"brotli {version('brotli', '-V')}", ["brotli", "-c", "-5"]),
+        ("compress", f"ncompress {packaged('ncompress')}", ["compress", "-cf"]),
     ]
-    for form, crate in [("zstd", "ruzstd"), ("bzip2", "bzip2"), ("lz4", "lz4_flex")]:
-        decoders.append((form, f"crate {crate} {crates[crate]}", [str(BUILT / "release" / "other-formats"), crate]))
-    return sorted(decoders, key=lambda decoder: decoder[0], reverse=True)
+    filter_of = lambda crate, *flags: [str(BUILT / "release" / "other-formats"), crate, *flags]
+    in_rust = [("zstd", "ruzstd"), ("lz4", "lz4_flex"), ("snappy", "snap"), ("bzip2", "bzip2")]
+    seven, busybox = f"7-Zip {version('7z')}", f"BusyBox {version('busybox')}"
+    encoders = tools + [(form, f"crate {crate} {crates[crate]}", filter_of(crate, "-z")) for form, crate in in_rust[1:3]]
+    decoders = [(form, name, [word for word in command if word != "-5"] + ["-d"]) for form, name, command in tools]
+    decoders += [(form, f"crate {crate} {crates[crate]}", filter_of(crate)) for form, crate in in_rust]
+    decoders += [(form, seven, ["7z", "e", f"-t{form}", "-so", "{in}"]) for form in ["zstd", "bzip2", "xz"]]
+    decoders += [("bzip2", busybox, ["busybox", "bunzip2"]), ("xz", busybox, ["busybox", "unxz"])]
+    return encoders, decoders
 
 
-def other_row(form, name, command):
-    report = conform("decoder", name, command, "--profile", "strict", "--cases", str(OTHER_CASES), form=form)
-    counts = [len(of_kind(report, *kinds)) for kinds in [["wrong-output"], ["valid-refused"], ["crash", "hang", "endless-output"]]]
-    return [form, name, *counts, tally(of_kind(report, "invalid-accepted")), len(report["warnings"])]
-
-
-def conform(role, name, command, *options, form="gzip"):
-    print(role, name, *options, file=sys.stderr)
+def conform(role, form, name, command):
+    print(role, form, name, file=sys.stderr)
     with tempfile.TemporaryDirectory() as saved:
-        options = ["--format", form, "--json", "--jobs", str(os.cpu_count()), "--save", saved, *options]
+        options = ["--format", form, "--json", "--jobs", str(os.cpu_count()), "--save", saved]
         done = subprocess.run([RELFLATE, "conform", role, *options, "--", *command], stdout=subprocess.PIPE)
     if done.returncode not in (0, 1):
         sys.exit(f"the trial of {name} could not be run")
@@ -192,62 +175,58 @@ def table(columns, rows):
 
 
 def tally(findings):
-    counts = Counter(finding["reason"] or finding["kind"] for finding in findings)
-    return ", ".join(f"`{reason}` {count}" for reason, count in counts.most_common()) or "none"
+    """Those with no reason or cause go by their first case."""
+    first_case = {finding["kind"]: finding["case"] for finding in reversed(findings)}
+
+    def label(finding):
+        what = finding["cause"] or finding["reason"]
+        grave = "" if finding["kind"] in ["valid-refused", "invalid-accepted", "hazard", "hazard-refused"] else finding["kind"] + " "
+        return grave + (f"`{what}`" if what else f"like `{first_case[finding['kind']]}`").replace("|", "\\|")
+
+    counts = Counter(map(label, findings))
+    shown = [f"{label} {count}" for label, count in counts.most_common(MOST_SHOWN)]
+    return ", ".join(shown + [f"and {len(counts) - MOST_SHOWN} more"] * (len(counts) > MOST_SHOWN))
 
 
-def of_kind(report, *kinds):
-    return [finding for finding in report["failures"] if finding["kind"] in kinds]
+def encoder_cells(report):
+    return tally(report["failures"]), tally(report["warnings"])
 
 
-def encoder_row(name, report):
-    usage = report["usage"]
-    aside = {"several-members", "optional-header-fields"}
-    unused = ", ".join(feature for feature in usage["unused_features"] if feature not in aside)
-    findings = [tally(report["failures"]), tally(report["warnings"])]
-    return [name, *findings, f"{usage['ratio']:.3f}", usage["farthest_match"], unused or "none"]
+def decoder_cells(report):
+    accepted = [finding for finding in report["failures"] if finding["kind"] == "invalid-accepted"]
+    return tally([finding for finding in report["failures"] if finding not in accepted]), tally(accepted)
 
 
-def decoder_row(name, report, strict):
-    kinds = [["wrong-output"], ["valid-refused"], ["invalid-accepted"], ["crash", "hang", "endless-output"]]
-    lenient = len(of_kind(strict, "invalid-accepted")) - len(of_kind(report, "invalid-accepted"))
-    name += f" ({report['skipped']} not run)" if report["skipped"] else ""
-    return [name, *(len(of_kind(report, *some)) for some in kinds), tally(report["warnings"]), lenient]
-
-
-def other_failures(name, report):
-    for kind in ["wrong-output", "valid-refused", "crash", "hang", "endless-output"]:
-        cases = [f"`{finding['case']}`" for finding in of_kind(report, kind)]
-        if cases:
-            more = f" and {len(cases) - 4} more" if len(cases) > 4 else ""
-            yield [name, f"`{kind}`", ", ".join(cases[:4]) + more]
+def findings_table(columns, reports, cells):
+    """Those with no findings share a row."""
+    rows = []
+    for form in dict.fromkeys(form for form, _, _ in reports):
+        own = [(name, cells(report)) for other, name, report in reports if other == form]
+        clean = [name for name, found in own if not any(found)]
+        rows += [[form, "; ".join(clean), "none", "none"]] * bool(clean)
+        rows += [[form, name, *(cell or "none" for cell in found)] for name, found in own if any(found)]
+    return table(["Format", *columns], rows)
 
 
 def shipped():
     if "--keep-scores" not in sys.argv:
         score.score()
-    scores = score.kept()
-    bugs = sorted(install.bugs(), key=lambda bug: (bug["role"] == "decoder", bug["registry"], bug["package"]))
+        score.score(serves=True)
+    scores, ways = score.kept(), list(score.OUTCOMES.values())
+    is_found = lambda bug, way: scores[score.title(bug)].get(way) not in (None, "", score.MISSED)
+    is_missed = lambda bug: not any(is_found(bug, way) for way in ways)
+    blind = [bug for bug in install.bugs() if "first_found" in bug]
+    known = [bug for bug in install.bugs() if bug not in blind]
 
-    def row(bug):
-        version = f"{bug['registry']} {bug['package']} {bug['version']}"
-        found = scores[score.title(bug)]
-        return [
-            (f"[{version}]({bug['source']})" if "source" in bug else version) + (" †" if "first_trial" in bug else ""),
-            bug["role"],
-            bug.get("fixed", "none"),
-            bug["trigger"][0].upper() + bug["trigger"][1:],
-            f"`{found['kind']}`, by `{found['case']}`" if found else "**not found**",
-        ]
+    def row(name, bugs):
+        return [name, len(bugs), sum(is_found(bug, "by_process") for bug in bugs), sum(not is_missed(bug) for bug in bugs)]
 
-    unseen = [bug["first_trial"] for bug in bugs if "first_trial" in bug]
+    describe = lambda bug: f"- {bug['package']} {bug['version']}, {bug['format']} {bug['role']}: {bug['trigger']}."
     return dict(
-        bugs=len(bugs),
-        found=sum(bool(scores[score.title(bug)]) for bug in bugs),
-        known=len(bugs) - len(unseen),
-        unseen=len(unseen),
-        unseen_found=unseen.count("found"),
-        shipped=table(["Version", "Role", "Fix", "Trigger", "Result"], map(row, bugs)),
+        blind=len(blind),
+        **{f"first_{way}": sum(way in bug["first_found"] for bug in blind) for way in ways},
+        shipped=table(["Collected", "Bugs", "Found today without `--serve`", "Found either way"], [row("Blind", blind), row("Earlier", known)]),
+        missed="\n".join(map(describe, filter(is_missed, blind + known))),
     )
 
 
@@ -255,36 +234,16 @@ def main():
     if missing := [program for program in NEEDED if not shutil.which(program)]:
         sys.exit("these programs are missing: " + ", ".join(missing))
     build()
-    encoders, decoders = implementations()
-    encoded = [(name, conform("encoder", name, command)) for name, command in encoders]
-    decoded = [
-        (name, conform("decoder", name, command), conform("decoder", name, command, "--profile", "strict"))
-        for name, command in decoders
-    ]
-    accepted = [(name, of_kind(report, "invalid-accepted")) for name, report, _ in decoded]
+    encoded, decoded = (
+        [(form, name, conform(role, form, name, command)) for form, name, command in [("gzip", *each) for each in ours] + others]
+        for role, ours, others in zip(["encoder", "decoder"], implementations(), other_implementations())
+    )
     page = PAGE.format(
         **shipped(),
-        inputs=round(encoded[0][1]["usage"]["input_bytes"] / 1e6),
-        encoder_cases=encoded[0][1]["cases"],
-        decoder_cases=decoded[0][1]["cases"],
-        encoders=table(
-            ["Encoder", "Failures", "Hazards", "Ratio", "Farthest match", "Features not used"],
-            [encoder_row(*result) for result in encoded],
-        ),
-        decoders=table(
-            ["Decoder", "Wrong output", "Valid refused", "Invalid accepted", "Crash or hang", "Hazards", "Only `compat`"],
-            [decoder_row(*result) for result in decoded],
-        ),
-        accepted=table(["Decoder", "Rules broken"], [[name, tally(found)] for name, found in accepted if found]),
-        other_cases=OTHER_CASES,
-        other_formats=table(
-            ["Format", "Decoder", "Wrong output", "Valid refused", "Crash or hang", "Invalid accepted", "Damaged but valid, refused"],
-            [other_row(*decoder) for decoder in other_decoders()],
-        ),
-        others=table(
-            ["Decoder", "Failure", "Cases"],
-            [row for name, report, _ in decoded for row in other_failures(name, report)],
-        ),
+        encoder_cases=encoded[0][2]["cases"],
+        decoder_cases=round(decoded[0][2]["cases"], -2),
+        encoders=findings_table(["Encoder", "Failures", "Hazards"], encoded, encoder_cells),
+        decoders=findings_table(["Decoder", "Fails on valid streams", "Takes invalid ones"], decoded, decoder_cells),
     )
     (ROOT / "docs" / "results.md").write_text(page)
 

@@ -1,7 +1,7 @@
-//! `other-formats CRATE`: decodes every frame of standard input to standard output.
+//! `other-formats CRATE [-z]`: decodes every frame of standard input to standard output, or with `-z` encodes it.
 
 use std::error::Error;
-use std::io::{self, Read, stdout};
+use std::io::{self, Read, Write, stdout};
 
 use ruzstd::decoding::StreamingDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
@@ -10,14 +10,28 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut file = Vec::new();
     io::stdin().read_to_end(&mut file)?;
     let (name, mut rest) = (std::env::args().nth(1).unwrap_or_default(), &file[..]);
+    if std::env::args().any(|word| word == "-z") {
+        return encode(&name, &file);
+    }
     while !rest.is_empty() {
         match name.as_str() {
             "bzip2" => _ = io::copy(&mut bzip2::bufread::BzDecoder::new(&mut rest), &mut stdout())?,
             "lz4_flex" => lz4_frame(&mut rest)?,
+            "snap" => _ = io::copy(&mut snap::read::FrameDecoder::new(&mut rest), &mut stdout())?,
             _ => zstd_frame(&mut rest)?,
         }
     }
     Ok(())
+}
+
+fn encode(name: &str, data: &[u8]) -> Result<(), Box<dyn Error>> {
+    if name == "snap" {
+        let mut encoder = snap::write::FrameEncoder::new(stdout());
+        return Ok(encoder.write_all(data).and_then(|()| encoder.flush())?);
+    }
+    let mut encoder = lz4_flex::frame::FrameEncoder::new(stdout());
+    encoder.write_all(data)?;
+    Ok(encoder.finish()?.flush()?)
 }
 
 // Both crates leave skipping a frame to their caller, and ruzstd also comparing the checksum.

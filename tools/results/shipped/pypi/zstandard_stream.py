@@ -17,9 +17,9 @@ def pieces() -> Iterator[bytes]:
 
 
 def encode() -> Iterator[bytes]:
-    window = int(os.environ.get("RELFLATE_WINDOW_SIZE", 0))
+    window = int(os.environ.get("RELFLATE_WINDOW_SIZE", "0"))
     options = zstandard.ZstdCompressionParameters(
-        compression_level=int(os.environ.get("RELFLATE_NATIVE_LEVEL", 3)),
+        compression_level=int(os.environ.get("RELFLATE_NATIVE_LEVEL", "3")),
         window_log=window and max((window - 1).bit_length(), zstandard.WINDOWLOG_MIN),
     )
     encoder = zstandard.ZstdCompressor(compression_params=options).compressobj()

@@ -9,6 +9,9 @@ use crate::trial::shrink::Attempt;
 /// A larger file would take too much memory as a tree.
 const LARGEST_FILE: usize = 1 << 20;
 
+/// Tokens are taken out of so many blocks at the end, for each costs a copy of the tree.
+const LAST_BLOCKS: usize = 32;
+
 /// Gives `attempt` files of one member with ever fewer blocks and tokens.
 pub(super) fn prune<E>(
     container: Container,
@@ -38,7 +41,7 @@ pub(super) fn prune<E>(
         try_tree(&smaller)
     })?;
     tree.stream.blocks.last_mut().into_iter().for_each(|block| block.header.last = true);
-    for at in (0..tree.stream.blocks.len()).rev() {
+    for at in (0..tree.stream.blocks.len()).rev().take(LAST_BLOCKS) {
         let mut smaller = tree.clone();
         let Data::Tokens(tokens) = &mut tree.stream.blocks[at].data else { continue };
         goes_on = goes_on
