@@ -41,9 +41,9 @@ python3 tools/results/make.py
 **Of {blind} bugs that it had never seen, a default trial found {first_served} with `--serve`, and {first_by_process} without.** A model collected
 them from package registries after the cases were fixed, without sight of the cases or of any trial's report.
 
-{shipped}
+Of {known} earlier bugs it finds {known_found}, in one way or the other. The cases were shaped on those, so that says little about your bug.
 
-The cases were shaped on the second row, so it says little about your bug. Each bug is in a published version, as its tracker, its
+Each bug is in a published version, as its tracker, its
 changelog or a later version's changes show. It counts as found if a case fails that the version with the fix gets right, or,
 where there is no fix, if the failure is the bug's. A [warning](trials.md#rules-that-are-only-warnings) does not count. Where a bug
 needs a mode, its wrapper in `tools/results/shipped` follows the plan. [shipped-bugs.csv](shipped-bugs.csv) has each bug and its outcome. Those
@@ -218,14 +218,12 @@ def shipped():
     blind = [bug for bug in install.bugs() if "first_found" in bug]
     known = [bug for bug in install.bugs() if bug not in blind]
 
-    def row(name, bugs):
-        return [name, len(bugs), sum(is_found(bug, "by_process") for bug in bugs), sum(not is_missed(bug) for bug in bugs)]
-
     describe = lambda bug: f"- {bug['package']} {bug['version']}, {bug['format']} {bug['role']}: {bug['trigger']}."
     return dict(
         blind=len(blind),
         **{f"first_{way}": sum(way in bug["first_found"] for bug in blind) for way in ways},
-        shipped=table(["Collected", "Bugs", "Found today without `--serve`", "Found either way"], [row("Blind", blind), row("Earlier", known)]),
+        known=len(known),
+        known_found=sum(not is_missed(bug) for bug in known),
         missed="\n".join(map(describe, filter(is_missed, blind + known))),
     )
 

@@ -109,7 +109,7 @@ impl<S: Subject> Bench<'_, S> {
             if matches!(self.trial.target, Target::Deflate(_)) { self.room() / 10 } else { 0 };
         self.run_recipes(&inputs.first(self.room() - rows - steered))?;
         self.run_cases(rows, true, |row, rng| inputs.for_row(rng, row))?;
-        self.run_recipes(&spread(inputs::at_block_limits(&self.limits), self.room() / 2))?;
+        self.run_recipes(&spread(inputs::at_block_limits(&self.limits), self.room() * 2 / 3))?;
         // Without one correct stream there is nothing to steer by.
         let rounds = if self.usage.ratio().is_some() { STEERING_ROUNDS } else { 0 };
         for round in 0..rounds {

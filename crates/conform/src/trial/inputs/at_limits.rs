@@ -248,15 +248,11 @@ impl Aim {
                 }
                 tokens.data
             });
-            // One symbol then has all the count.
-            self.add(format!("alike-{count}"), count * (least + 2), move |rng| {
-                let mut tokens = Tokens::new();
-                tokens.literals_to(rng, 256, 300);
-                for _ in 0..count {
-                    tokens.copy(rng, least + 1, 260..=380);
-                    tokens.literals_to(rng, 256, tokens.data.len() + 1);
-                }
-                tokens.data
+            // Each pair of bytes is new for 16,384 matches, so one distance has exactly the count.
+            self.add(format!("alike-{count}"), count * (least + 3), move |_| {
+                let pair = |index: usize| [index % 128, 128 + (index + index / 128) % 128];
+                let repeated = |index| pair(index).into_iter().cycle().take(least + 3);
+                (0..count).flat_map(repeated).map(|byte| byte as u8).collect()
             });
         }
     }

@@ -107,11 +107,11 @@ fn match_after(rng: &mut Rng, count: usize, alphabet: usize, length: usize) -> V
     let matches = spare.div_ceil(200);
     for index in 0..matches {
         let length = 1 + spare / matches + usize::from(index < spare % matches);
-        tokens.copy(rng, length, LEAD..=LEAD);
+        tokens.copy(rng, length, LEAD - 50..=LEAD);
         tokens.literals_to(rng, alphabet, tokens.data.len() + 3);
     }
     tokens.literals_to(rng, alphabet, start);
-    tokens.copy(rng, length, LEAD..=LEAD);
+    tokens.copy(rng, length, LEAD - 50..=LEAD);
     tokens.literals_to(rng, alphabet, start + WINDOW + 2000);
     tokens.data
 }
