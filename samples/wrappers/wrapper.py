@@ -1,6 +1,6 @@
 """Python's zlib, following the plans of `relflate conform --format zlib`, with or without `--serve`.
 
-With -d it decodes. For another codec, change `convert`.
+With -d it decodes. For another codec, change `convert`, and the error that is caught.
 """
 
 import itertools

@@ -39,9 +39,11 @@ python3 tools/results/make.py
 ## Bugs that were shipped
 
 **Of {blind} bugs that it had never seen, a default trial found {first_served} with `--serve`, and {first_by_process} without.** A model collected
-them from package registries after the cases were fixed, without sight of the cases or of any trial's report.
+them from package registries after the cases were fixed, without sight of the cases or of any trial's report. They are in
+nine formats, and none is in Deflate. Four of the misses are in Deflate64, which had no trial when they were scored.
 
-Of {known} earlier bugs it finds {known_found}, in one way or the other. The cases were shaped on those, so that says little about your bug.
+Today it finds {blind_found} of those, and {known_found} of {known} others, in one way or the other. The cases were shaped on the others, so
+that says little about your bug.
 
 Each bug is in a published version, as its tracker, its
 changelog or a later version's changes show. It counts as found if a case fails that the version with the fix gets right, or,
@@ -61,6 +63,7 @@ Each is started once for each of {encoder_cases} inputs, and held to `strict`. C
 
 Each is started once for each of about {decoder_cases} streams. Any exit status but 0 counts as a refusal, even one that a program calls
 a warning. A failure on valid streams is named by its [cause](trials.md#causes), or by a case if no cause was found.
+A [hazard](conformance.md#hazards) is no failure: 7-Zip refuses Zstandard's `block-larger-than-content`, for one.
 
 {decoders}
 """
@@ -222,6 +225,7 @@ def shipped():
     return dict(
         blind=len(blind),
         **{f"first_{way}": sum(way in bug["first_found"] for bug in blind) for way in ways},
+        blind_found=sum(not is_missed(bug) for bug in blind),
         known=len(known),
         known_found=sum(not is_missed(bug) for bug in known),
         missed="\n".join(map(describe, filter(is_missed, blind + known))),

@@ -46,7 +46,7 @@ pub const REJECTED_BY_PARSER: Reason =
     Reason::new("rejected-by-parser", "a nom parser rejects the input");
 /// A match needs more of the output than the decoder's limit lets it keep.
 pub const WINDOW_TOO_LARGE: Reason =
-    Reason::new("window-too-large", "the frame needs a larger window than the limit allows");
+    Reason::new("window-too-large", "the data needs a larger window than the limit allows");
 /// The output does not have the length that a field gives.
 pub const CONTENT_SIZE_MISMATCH: Reason =
     Reason::new("content-size-mismatch", "the content does not have the size that was announced");

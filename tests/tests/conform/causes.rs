@@ -130,3 +130,13 @@ fn a_hazard_of_another_format_is_reported_and_may_be_refused() {
     verdict.assert_passed();
     assert_eq!(verdict.findings().next().unwrap().1.kind, FindingKind::HazardRefused);
 }
+
+#[test]
+fn a_variant_of_deflate_has_a_trial_that_reaches_its_own_rows() {
+    use relflate_formats::deflate64;
+    let trial = Trial::of((&deflate64::file_format()).into()).cases(150);
+    trial.decoder(|file| deflate64::decompress(file, u64::MAX)).assert_passed();
+    assert!(!trial.decoder(|file| relflate_engine::decompress(file, Container::Raw)).passed());
+    // Symbol 285 means something else there.
+    assert!(!trial.encoder(|data| compress(data, Container::Raw, Level::DEFAULT)).passed());
+}

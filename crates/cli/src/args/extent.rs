@@ -172,7 +172,12 @@ impl ExtentArgs {
             ));
         }
         reading.hint(fault, head).or_else(|| {
-            let hint = "--offset 0 judges the first stream alone, and tells where it ends";
+            let hint = match reading.is_deflate() {
+                true => "--offset 0 judges the first stream alone, and tells where it ends",
+                false => {
+                    "--offset 0 leaves what follows the data unjudged, and tells where that starts"
+                }
+            };
             (fault.reason() == TRAILING_GARBAGE).then(|| hint.to_owned())
         })
     }

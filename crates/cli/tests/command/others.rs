@@ -71,10 +71,9 @@ fn check_gives_the_same_keys_and_compares_with_an_original() {
     for (name, _, file, mut plain) in files() {
         plain[50] ^= 1;
         let folder = Folder::with(&[("other", &plain)]);
-        assert_eq!(
-            folder.pipe("check", &file).fails(0, &[]),
-            format!("standard input: valid {name} (strict)\n").into_bytes()
-        );
+        let verdict = folder.pipe("check", &file).fails(0, &[]);
+        // A sample may have a hazard.
+        assert!(verdict.starts_with(format!("standard input: valid {name} (strict)").as_bytes()));
         let json = |args, file| {
             serde_json::from_slice::<Value>(&folder.pipe(args, file).fails(1, &[])).unwrap()
         };

@@ -69,3 +69,44 @@ fn a_program_that_does_not_serve_is_told_how_to() {
     serve(&Folder::with(&[]), "encoder --format gzip", "echo hello; exit")
         .fails(2, &["`ok LENGTH`"]);
 }
+
+#[test]
+fn a_mistake_in_the_framing_ends_the_trial_and_is_named() {
+    for (step, words) in [
+        (
+            format!("{COMPRESS}; echo ok $(wc -c < out); cat out; echo; continue"),
+            "\"\\n\" after the bytes",
+        ),
+        ("echo no such module >&2; exit 3".to_owned(), "no such module"),
+    ] {
+        serve(&Folder::with(&[]), "encoder --format gzip", &step).fails(2, &[words]);
+    }
+    let args = "encoder --format gzip --cases 2 --timeout 1";
+    let report = report(&Folder::with(&[]), args, "printf 'ok 3\\nab'; continue", 1);
+    assert!(report["failures"][0]["message"].as_str().unwrap().contains("announced 3 bytes"));
+}
+
+#[test]
+fn a_decoders_line_fails_until_the_bug_is_mended() {
+    let decode = "\"$0\" decompress --format bzip2 < in > out 2> /dev/null";
+    let refuse = "{ printf 'error 2\\nno'; continue; }";
+    for (bug, kind) in [
+        (refuse.to_owned(), "valid-refused"),
+        (decode.to_owned(), "invalid-accepted"),
+        (format!("{decode} || {refuse}; echo >> out"), "wrong-output"),
+    ] {
+        let folder = Folder::with(&[]);
+        let step = format!("if [ -e mended ]; then {decode} || {refuse}; else {bug}; fi");
+        let report = report(&folder, "decoder --format bzip2 --cases 6 --allow no-such", &step, 1);
+        let failure = &report["failures"][0];
+        assert_eq!(failure["kind"], kind);
+        assert!(
+            kind == "valid-refused"
+                || report["hint"].as_str().unwrap().contains("no-such had no effect")
+        );
+        let path = format!("PATH='{}':$PATH", Path::new(RELFLATE).parent().unwrap().display());
+        let line = format!("{path}; {}", failure["reproduce"].as_str().unwrap());
+        folder.shell(&line).fails(1, &[]);
+        folder.shell(&format!("touch mended; {line}")).fails(0, &[]);
+    }
+}

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use relflate_engine::Profile;
-use relflate_engine::format::Limits;
-use relflate_spec::combinator::Content;
+use relflate_engine::format::{Limit, Limits};
+use relflate_engine::{DecodeOptions, Profile};
+use relflate_spec::block::BlockFormat;
+use relflate_spec::combinator::{Content, SymbolKind};
+use relflate_spec::container::FileFormat;
+use relflate_spec::deflate;
 use relflate_spec::format::{Event, FileRules, Need, Settings, observe};
 use relflate_spec::{BitOrder, Cursor, Decide, Reason, Relation, Rng, Violation};
 
@@ -168,6 +171,41 @@ impl From<&relflate_engine::Format> for Format {
             size: usize::MAX,
             suffix: format.suffixes().first().map_or(NO_SUFFIX, |suffix| suffix.compressed),
             tolerated: format.tolerated().to_vec(),
+        }
+    }
+}
+
+/// The same for a variant of Deflate, such as Deflate64. Its limits come from its rows.
+impl From<&FileFormat> for Format {
+    fn from(format: &FileFormat) -> Self {
+        let judge = |profile| -> Arc<Decode> {
+            let options = DecodeOptions::from(format.clone().profile(profile));
+            without_hazards(move |file, max_output| {
+                let output = options.clone().max_output(max_output).decompress(file);
+                output.map_err(|error| error.violation().clone())
+            })
+        };
+        let blocks = format.blocks();
+        let rows = blocks.litlen_alphabet().symbols().iter();
+        let lengths = Vec::from_iter(rows.filter(|row| row.kind() == SymbolKind::Range));
+        let longest = lengths.iter().rev().take(2).map(|row| row.max());
+        let lengths = lengths.first().map(|row| row.base()).into_iter().chain(longest);
+        let limits = Limits::new()
+            .with(Limit::Window, &[blocks.window().into()])
+            .with(Limit::Distance, &[deflate::WINDOW.into()])
+            .with(Limit::Block, &[u16::MAX.into()])
+            .with(Limit::MatchLength, &Vec::from_iter(lengths.map(u64::from)));
+        let drawing = format.clone().profile(Profile::Strict);
+        Self {
+            sample: Arc::new(move |rng, max_output| {
+                let member = drawing.clone().max_output(max_output).member();
+                Some(member.sample_bytes(rng, BitOrder::LsbFirst)?.1)
+            }),
+            decode: judge(Profile::Compat),
+            decode_strictly: Some(judge(Profile::Strict)),
+            limits,
+            size: usize::MAX,
+            ..Self::new(format.member(), BitOrder::LsbFirst, |_| Ok(Vec::new()))
         }
     }
 }

@@ -97,7 +97,7 @@ impl Program {
     }
 
     /// A line for a POSIX shell that repeats a case: its [`shell_line`](Self::shell_line), with the
-    /// plan, and framed if it is [`serving`](Self::serving).
+    /// plan, and framed if it is [`serving`](Self::serving). It fails if the program refuses.
     pub fn shell_line_with(&self, plan: Option<&Plan>, input: &Path, output: &Path) -> String {
         if !self.serves {
             let line = self.shell_line(input, output);
@@ -108,7 +108,8 @@ impl Program {
         let (plan, input, output) =
             (plan.cloned().unwrap_or_default(), Self::quote(input), Self::quote(output));
         format!(
-            "(echo $(wc -c < {input}) {plan}; cat {input}) | {SERVE}=1 {words} | tail -n +2 > {output}"
+            "(echo $(wc -c < {input}) {plan}; cat {input}) | {SERVE}=1 {words} | \
+             (read -r word length; [ \"$word\" = ok ] && cat > {output} || ! cat >&2)"
         )
     }
 

@@ -276,7 +276,7 @@ impl fmt::Display for Verdict {
         if !self.idle_exclusions.is_empty() {
             writeln!(
                 f,
-                "warning: nothing was left out for {}; is it spelt so?",
+                "warning: nothing was left out for {}: no stream had a feature of that name",
                 self.idle_exclusions.join(", ")
             )?;
         }

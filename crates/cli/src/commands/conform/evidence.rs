@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use relflate_conform::trial::{Evidence, Finding, Program, Trial, Verdict};
+use relflate_conform::trial::{Evidence, Finding, FindingKind, Program, Trial, Verdict};
 use relflate_conform::{Explainer, Profile};
 use relflate_engine::format::Settings;
 
@@ -20,7 +20,7 @@ pub struct Saved<'a> {
     pub output: Option<PathBuf>,
     pub listing: Option<PathBuf>,
     pub stderr: Option<PathBuf>,
-    /// A line for the shell.
+    /// A line for the shell, which fails for as long as the bug is there.
     pub reproduce: String,
 }
 
@@ -86,17 +86,18 @@ impl Saver<'_> {
                 .map_err(io::Error::other)?;
         }
 
-        let (checked, expected) = if is_encoder { (&again, &plain) } else { (&stream, &again) };
-        let reproduce = format!(
-            "{} && {} check {} --format {} --profile {} --expect {}{}",
-            self.program.shell_line_with(evidence.plan.as_ref(), input, &again),
-            name::get(),
-            Program::quote(checked),
-            args.format,
-            profile.name(),
-            Program::quote(expected),
-            if is_encoder && args.deny_hazards { " --deny-hazards" } else { "" },
-        );
+        let run = self.program.shell_line_with(evidence.plan.as_ref(), input, &again);
+        let (ours, options) =
+            (name::get(), format!("--format {} --profile {}", args.format, profile.name()));
+        let [input_word, again] = [input, &again].map(Program::quote);
+        let reproduce = if is_encoder {
+            let hazards = if args.deny_hazards { " --deny-hazards" } else { "" };
+            format!("{run} && {ours} check {again} {options} --expect {input_word}{hazards}")
+        } else if finding.kind == FindingKind::InvalidAccepted {
+            format!("if {run}; then {ours} check {input_word} {options}; fi")
+        } else {
+            format!("{run} && {ours} decompress -c {input_word} {options} | cmp - {again}")
+        };
         let output = evidence.output.is_some().then(|| output.clone());
         let listing = listed.is_some().then_some(listing);
         let stderr = (!evidence.stderr.is_empty()).then_some(stderr);

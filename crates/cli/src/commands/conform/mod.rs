@@ -11,10 +11,10 @@ use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressFinish};
 use relflate_conform::Container;
-use relflate_conform::trial::{FindingKind, Program, Trial, Verdict};
+use relflate_conform::trial::{FindingKind, Format, Program, Trial, Verdict};
 use relflate_engine::DecodeOptions;
 
-use crate::formats::table::{Row, Table};
+use crate::formats::table::{Kind, Row, Table};
 use crate::io::report::{print, print_json};
 use crate::process::failure::{Failure, Outcome, printable};
 pub use args::Args;
@@ -23,7 +23,12 @@ use interruption::Interruption;
 
 /// Whether it has a trial for this format.
 pub fn takes(row: &Row) -> bool {
-    row.container().is_some() || row.as_rules().is_some()
+    !matches!(row.kind, Kind::Wrapped(_))
+}
+
+fn trial_of(row: &Row) -> Option<Trial> {
+    let other = || row.as_rules().map(Format::from).or_else(|| row.as_variant().map(Format::from));
+    row.container().map(Trial::new).or_else(|| other().map(Trial::of))
 }
 
 pub fn run(args: &Args, table: &Table) -> Outcome {
@@ -95,16 +100,23 @@ fn format_hint(args: &Args, table: &Table, verdict: &Verdict) -> Option<String> 
     (name != args.format).then(|| format!("it writes {name}; try --format {name}"))
 }
 
+/// The rules of a format are known only by the cases that break them.
+fn allowance_hint(args: &Args, verdict: &Verdict) -> Option<String> {
+    let broken = Vec::from_iter(verdict.coverage.violations().map(|(id, _)| id));
+    let idle = args.allow.iter().find(|rule| !broken.contains(&rule.as_str()))?;
+    let (idle, broken) = (printable(Path::new(idle)), broken.join(", "));
+    Some(format!("--allow {idle} had no effect; the cases broke these rules: {broken}"))
+}
+
 fn conform(args: &Args, table: &Table) -> Result<Outcome, Failure> {
-    if args.role == Role::Encoder && args.cases == Some(0) && args.corpus.is_none() {
+    let row = table.named(&args.format).expect("--format offers only the table's rows");
+    let has_vectors = args.role == Role::Decoder && row.container().is_some();
+    if args.cases == Some(0) && args.corpus.is_none() && !has_vectors {
         return Err(Failure::Usage("--cases 0 without --corpus tries nothing".to_owned()));
     }
-    let row = table.named(&args.format).expect("--format offers only the table's rows");
     check_allowed(args, row)?;
     args.junit.as_deref().map(refuse_other_file).transpose()?;
-    let trial =
-        row.as_rules().map(|format| Trial::of(format.into())).or(row.container().map(Trial::new));
-    let mut trial = trial
+    let mut trial = trial_of(row)
         .expect("--format offers only what it takes")
         .deny_hazards(args.deny_hazards)
         .seed(args.seed);
@@ -144,7 +156,8 @@ fn conform(args: &Args, table: &Table) -> Result<Outcome, Failure> {
         Ok(saved) => (saved, None),
         Err(failure) => (Vec::new(), Some(failure)),
     };
-    let hint = format_hint(args, table, &verdict);
+    let hint = format_hint(args, table, &verdict)
+        .or_else(|| allowance_hint(args, &verdict).filter(|_| row.container().is_none()));
     match args.json {
         true => print_json(&render::json(args, &verdict, &saved, hint)),
         false => print(render::text(args, &verdict, &saved, hint)),

@@ -1,5 +1,7 @@
 //! A verdict as text, JSON and JUnit XML.
 
+use std::path::PathBuf;
+
 use relflate_conform::Profile;
 use relflate_conform::trial::{Case, Coverage, Feature, Finding, Usage, Verdict};
 use serde_json::{Map, Value, json};
@@ -12,9 +14,15 @@ fn saved_for<'a>(saved: &'a [Saved<'a>], finding: &Finding) -> Option<&'a Saved<
 }
 
 fn files(saved: &Saved<'_>) -> String {
-    let paths =
-        [Some(&saved.input), saved.output.as_ref(), saved.listing.as_ref(), saved.stderr.as_ref()];
-    paths.into_iter().flatten().map(|path| printable(path)).collect::<Vec<_>>().join(", ")
+    let paths = [
+        ("input", Some(&saved.input)),
+        ("its output", saved.output.as_ref()),
+        ("listing", saved.listing.as_ref()),
+        ("standard error", saved.stderr.as_ref()),
+    ];
+    let named =
+        |(what, path): (&str, Option<&PathBuf>)| Some(format!("{} ({what})", printable(path?)));
+    Vec::from_iter(paths.into_iter().filter_map(named)).join(", ")
 }
 
 /// It says how to reproduce the gravest failure. The JSON says so for all that are saved.

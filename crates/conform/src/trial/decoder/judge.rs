@@ -75,7 +75,7 @@ fn judge(trial: &Trial, probe: &Probe, answer: &Answer) -> Option<Finding> {
             Some(Finding::new(
                 WrongOutput,
                 None,
-                wrong.describe("the right output", "the decoder's"),
+                wrong.describe("the right output", "the decoder's output"),
             ))
         }
         (Answer::Refusal(_), Some(_)) => None,

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{ChildStdout, Command, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
@@ -20,14 +20,18 @@ const GLANCE: Duration = Duration::from_millis(20);
 const LONGEST_HEAD: u64 = 60;
 const LONGEST_ERROR: usize = 1 << 20;
 
+/// A program that ends so often before its first answer does not serve at all.
+const MAX_SILENT_ENDS: usize = 16;
+
 const PROTOCOL: &str = "a program that serves answers each case with a line `ok LENGTH` or `error LENGTH`, \
-    then as many bytes, and flushes them";
+    then exactly as many bytes, and flushes them";
 
 /// The copies of a program that wait for a case: one for each job at most.
 #[derive(Default)]
 pub(super) struct Servers {
     idle: Mutex<Vec<Server>>,
     has_any_answered: AtomicBool,
+    ends: AtomicUsize,
 }
 
 impl Servers {
@@ -76,7 +80,16 @@ impl Servers {
                 self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(server);
                 return Ok(Outcome::Replied(Reply { answer, stderr: Vec::new() }));
             }
-            Frame::Cut => return server.last_words().map(Outcome::Ended),
+            Frame::Cut => {
+                let reply = server.last_words()?;
+                let ends = self.ends.fetch_add(1, Ordering::Relaxed) + 1;
+                return match &reply.answer {
+                    Answer::Refusal(words) if is_new_to_it && ends >= MAX_SILENT_ENDS => {
+                        Err(breach(format!("it has ended {ends} times with no answer ({words})")))
+                    }
+                    _ => Ok(Outcome::Ended(reply)),
+                };
+            }
             Frame::TooLong => Answer::endless(question.max_output),
             Frame::Late => {
                 let hint = if is_new_to_it { format!("; {PROTOCOL}") } else { String::new() };
@@ -85,18 +98,26 @@ impl Servers {
                     format!("it did not answer within {timeout:?}{hint}"),
                 )
             }
+            Frame::Unfinished(len) => Answer::Misbehaviour(
+                FindingKind::Hang,
+                format!("it announced {len} bytes, and sent fewer within {timeout:?}; {PROTOCOL}"),
+            ),
             Frame::Malformed(head) => {
-                let words =
-                    format!("its answer starts with \"{}\", but {PROTOCOL}", head.escape_ascii());
-                if is_new_to_it {
-                    return Err(io::Error::new(io::ErrorKind::InvalidData, words));
-                }
-                Answer::Misbehaviour(FindingKind::Crash, words)
+                let head = head.escape_ascii();
+                return Err(breach(match is_new_to_it {
+                    true => format!("its answer starts with \"{head}\""),
+                    false => format!("it wrote \"{head}\" after the bytes that it had announced"),
+                }));
             }
         };
         server.running.end()?;
         Ok(Outcome::Replied(Reply { answer, stderr: server.said() }))
     }
+}
+
+/// A mistake in the framing says nothing about the codec, so it ends the trial.
+fn breach(words: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, format!("{words}, but {PROTOCOL}"))
 }
 
 enum Outcome {
@@ -110,6 +131,8 @@ enum Frame {
     Whole(Answer),
     Cut,
     Late,
+    /// So many bytes were announced, and have not all come.
+    Unfinished(usize),
     TooLong,
     Malformed(Vec<u8>),
 }
@@ -148,7 +171,8 @@ impl Server {
         let mut stdout = BufReader::with_capacity(1 << 16, stdout);
         background(move || {
             to_read.iter().try_for_each(|limit| {
-                read.send(read_frame(&mut stdout, limit).unwrap_or(Frame::Cut))
+                let announce = |len| drop(read.send(Frame::Unfinished(len)));
+                read.send(read_frame(&mut stdout, limit, announce).unwrap_or(Frame::Cut))
             })
         })?;
         let stderr = background(move || stderr::read(stderr))?;
@@ -167,18 +191,20 @@ impl Server {
         if self.limits.send(question.max_output).is_err() || self.requests.send(request).is_err() {
             return Ok(Frame::Cut);
         }
-        let start = Instant::now();
+        let (start, mut so_far) = (Instant::now(), Frame::Late);
         while !must_stop() {
             match self.frames.recv_timeout(GLANCE) {
+                Ok(frame @ Frame::Unfinished(_)) => so_far = frame,
                 Ok(frame) => return Ok(frame),
                 Err(RecvTimeoutError::Disconnected) => return Ok(Frame::Cut),
-                Err(RecvTimeoutError::Timeout) if start.elapsed() > timeout => {
-                    return Ok(Frame::Late);
-                }
+                Err(RecvTimeoutError::Timeout) if start.elapsed() > timeout => return Ok(so_far),
                 // What it started may hold the pipe open.
                 Err(RecvTimeoutError::Timeout) if self.running.has_exited()? => {
                     self.running.end()?;
-                    return Ok(self.frames.recv_timeout(PIPE_GRACE).unwrap_or(Frame::Cut));
+                    let mut frames =
+                        std::iter::from_fn(|| self.frames.recv_timeout(PIPE_GRACE).ok());
+                    let last = frames.find(|frame| !matches!(frame, Frame::Unfinished(_)));
+                    return Ok(last.unwrap_or(Frame::Cut));
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
@@ -194,7 +220,7 @@ impl Server {
         }
         let (status, stderr) = (self.running.end()?, self.said());
         let answer = match status.success() {
-            true => Answer::Refusal(format!("it ended without an answer; {PROTOCOL}")),
+            true => Answer::Refusal("it ended without an answer".to_owned()),
             false => failure(status, &String::from_utf8_lossy(&stderr)),
         };
         Ok(Reply { answer, stderr })
@@ -205,7 +231,11 @@ impl Server {
     }
 }
 
-fn read_frame(pipe: &mut BufReader<ChildStdout>, max_output: usize) -> io::Result<Frame> {
+fn read_frame(
+    pipe: &mut BufReader<ChildStdout>,
+    max_output: usize,
+    announce: impl FnOnce(usize),
+) -> io::Result<Frame> {
     let mut head = Vec::new();
     if pipe.take(LONGEST_HEAD).read_until(b'\n', &mut head)? == 0 {
         return Ok(Frame::Cut);
@@ -219,6 +249,9 @@ fn read_frame(pipe: &mut BufReader<ChildStdout>, max_output: usize) -> io::Resul
         Some(("ok" | "error", Ok(_))) => return Ok(Frame::TooLong),
         _ => return Ok(Frame::Malformed(head)),
     };
+    if pipe.buffer().len() < len {
+        announce(len);
+    }
     let mut body = vec![0; len];
     pipe.read_exact(&mut body)?;
     Ok(Frame::Whole(match is_ok {
