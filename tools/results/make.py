@@ -30,7 +30,7 @@ PAGE = """\
 # Results for other implementations
 
 What [`relflate conform`](trials.md) finds, with its default cases and seed. This command makes the page, and names any
-program that it lacks. It takes about three hours on two cores, or half an hour with `--keep-scores`.
+program that it lacks. It takes about four hours on two cores, or a quarter of one with `--keep-scores`.
 
 ```
 python3 tools/results/make.py
@@ -45,8 +45,8 @@ nine formats, and none is in Deflate. Four of the misses are in Deflate64, which
 Today it finds {blind_found} of those, and {known_found} of {known} others, in one way or the other. The cases were shaped on the others, so
 that says little about your bug.
 
-Each bug is in a published version, as its tracker, its
-changelog or a later version's changes show. It counts as found if a case fails that the version with the fix gets right, or,
+Each bug is in a published version. Most are known from a tracker, a changelog or a later version's changes, and the rest were
+met in collecting those. It counts as found if a case fails that the version with the fix gets right, or,
 where there is no fix, if the failure is the bug's. A [warning](trials.md#rules-that-are-only-warnings) does not count. Where a bug
 needs a mode, its wrapper in `tools/results/shipped` follows the plan. [shipped-bugs.csv](shipped-bugs.csv) has each bug and its outcome. Those
 that neither way finds:

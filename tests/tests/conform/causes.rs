@@ -140,3 +140,20 @@ fn a_variant_of_deflate_has_a_trial_that_reaches_its_own_rows() {
     // Symbol 285 means something else there.
     assert!(!trial.encoder(|data| compress(data, Container::Raw, Level::DEFAULT)).passed());
 }
+
+#[test]
+fn what_only_bzip2_itself_takes_is_a_hazard() {
+    let checker = Checker::of(&relflate_formats::bzip2::format(), &Settings::default()).unwrap();
+    let plain = *b"BZh91AY&SY\x19\x93\x9b\x6b\0\0\0\x01\0\x20\0\x20\0\x20\xa0\x28\x62\xee\x48\xa7\x0a\x12\x03\x32\x73\x6d\x60";
+    for (at, byte, hazard) in [
+        (0, b'B', None),
+        (25, 0x24, Some("oversubscribed-coding")),
+        (36, 0x7f, Some("nonzero-padding")),
+    ] {
+        let mut file = plain;
+        file[at] = byte;
+        let report = checker.check(&file[..]).unwrap();
+        assert!(report.fault.is_none());
+        assert_eq!(report.hazards.kept().first().map(|it| it.id()), hazard);
+    }
+}

@@ -92,18 +92,29 @@ fn recovery_loses_only_the_damaged_block() {
 #[test]
 fn recovery_keeps_every_intact_stream_among_many_damages() {
     let (mut rng, streams) = (Rng::new(3), samples(30));
+    let decoded_len = |file: &[u8]| {
+        let mut output = Vec::new();
+        _ = Decoder::new(file).read_to_end(&mut output);
+        output.len()
+    };
     for _ in 0..60 {
-        let (mut file, mut intact) = (Vec::new(), Vec::new());
+        let (mut file, mut intact, mut latest) = (Vec::new(), Vec::new(), Vec::new());
         for stream in &streams {
             let bytes = stream.to_bytes().unwrap();
-            file.extend(match rng.below(4) {
+            latest = match rng.below(4) {
                 0 => with_a_bit_flipped(&bytes, &mut rng),
                 1 => bytes[..rng.below(bytes.len())].to_vec(),
                 _ => {
-                    intact.push(stream.resolve(u64::MAX).unwrap());
+                    // A sample's output may not depend on its last symbols. Then a cut block can take
+                    // the start of this stream for those, and pass its CRC.
+                    let is_run_over = !latest.is_empty()
+                        && decompress(&latest, u64::MAX).is_err()
+                        && decoded_len(&[&latest[..], &bytes].concat()) > decoded_len(&latest);
+                    intact.extend((!is_run_over).then(|| stream.resolve(u64::MAX).unwrap()));
                     bytes
                 }
-            });
+            };
+            file.extend(&latest);
         }
         assert_eq!(data::first_missing(&recover(&file).0, &intact), None);
     }

@@ -5,7 +5,7 @@ use relflate_engine::{Level, compress};
 use relflate_spec::block::Profile;
 use relflate_spec::container::{Container, FileFormat};
 use relflate_spec::format::observe;
-use relflate_spec::reason::OUTPUT_LIMIT;
+use relflate_spec::reason::{OUTPUT_LIMIT, WINDOW_TOO_LARGE};
 use relflate_spec::{BitOrder, Cursor, Reason, Rng, Violation};
 
 use super::Format;
@@ -35,8 +35,9 @@ pub(super) struct Ruling {
 }
 
 impl Ruling {
+    /// Whether it is too large to be judged.
     pub fn is_beyond_limit(&self) -> bool {
-        self.fault.as_ref().is_some_and(|(fault, _)| fault.reason() == OUTPUT_LIMIT)
+        self.reason().is_some_and(|reason| [OUTPUT_LIMIT, WINDOW_TOO_LARGE].contains(&reason))
     }
 
     pub fn reason(&self) -> Option<Reason> {

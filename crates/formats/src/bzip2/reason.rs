@@ -40,3 +40,13 @@ pub const RANDOMISED_BLOCK: Reason = Reason::new(
     "randomised-block",
     "a block is randomised, which many decoders other than bzip2's own refuse",
 );
+
+/// A hazard: bzip2 makes no Kraft check, so a coding may have more symbols than codewords.
+pub const OVERSUBSCRIBED_CODING: Reason = Reason::new(
+    "oversubscribed-coding",
+    "a coding has more symbols than its lengths have codewords for, which 7-Zip refuses",
+);
+
+/// A hazard: the bits that fill a stream's last byte are not all 0.
+pub const NONZERO_PADDING: Reason =
+    Reason::new("nonzero-padding", "the bits after the stream are not zeros, which 7-Zip refuses");

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use relflate_spec::coding::random_lengths;
+use relflate_spec::coding::{compare_kraft_sum, random_lengths};
 use relflate_spec::format::*;
 use relflate_spec::reason::FIELD_TOO_LONG;
 
@@ -61,6 +61,7 @@ relation! {
         blocks, combined <- yield blocks(Setting { level, resolves });
         trailer <- stream_trailer(resolves.then_some(combined)) = (crc, padding);
         let (crc, padding) = trailer;
+        yield hazard(padding != 0, reason::NONZERO_PADDING);
         => Stream { level, blocks, crc, padding }
     }
 
@@ -83,7 +84,7 @@ relation! {
         marker: msb(MARKER_BITS).exactly(END_MARKER, reason::BAD_MARKER);
         crc: msb(32);
         let () = check_stream_crc(crc, expected.unwrap_or(crc))?;
-        padding <- padding();
+        padding <- padding().sampled_by(|rng| if rng.one_in(16) { rng.up_to(127) as u8 } else { 0 });
         => (crc, padding)
     }
 
@@ -118,6 +119,8 @@ relation! {
         let sorted =
             setting.resolves.then_some(Sorted { crc, is_randomised: randomised, origin, used, symbols: &all });
         yield hazard(randomised, reason::RANDOMISED_BLOCK);
+        let is_oversubscribed = codings.iter().any(|lengths| compare_kraft_sum(&lengths.to_vec()).is_gt());
+        yield hazard(is_oversubscribed, reason::OVERSUBSCRIBED_CODING);
         yield sorted.map(|sorted| effort(sorted.len()));
         yield window(0);
         yield sorted.map(|sorted| sorted.checked(setting.level))
@@ -214,7 +217,7 @@ fn fixed_code(lengths: Vec<u8>) -> PrefixCode {
 /// For the sampler: a blind walk would leave most symbols without a codeword.
 fn random_walk(rng: &mut Rng, symbol_count: usize) -> Lengths {
     let mut lengths = random_lengths(rng, symbol_count, MAX_CODE_LENGTH.into());
-    if rng.one_in(8) {
+    if rng.one_in(32) {
         lengths[rng.below(symbol_count)] = 1 + rng.below(8) as u8;
     }
     let mut walk = Lengths::new(&lengths);

@@ -83,11 +83,11 @@ pub(in crate::trial) fn at_block_limits(limits: &Limits) -> Vec<Recipe> {
             let full = (windows * WINDOW - 1000) / limit * limit;
             let full = if full == 0 { limit } else { full };
             for before in full - 2..=full {
-                for (alphabet, length) in [(256, 6), (256, 200), (128, 6)] {
+                for (alphabet, length, spread) in [(256, 6, 50), (256, 200, 0), (128, 6, 0)] {
                     let name =
                         format!("token-{before}-across-window-{windows}-{alphabet}-{length}");
                     recipes.push(Recipe::new(name, 0, move |rng| {
-                        match_after(rng, before, alphabet, length)
+                        match_after(rng, before, alphabet, (length, spread))
                     }));
                 }
             }
@@ -96,8 +96,13 @@ pub(in crate::trial) fn at_block_limits(limits: &Limits) -> Vec<Recipe> {
     recipes.into_iter().map(|recipe| recipe.with(Mode::Plain)).collect()
 }
 
-/// Exactly `count` tokens, and then a match across the end of a window.
-fn match_after(rng: &mut Rng, count: usize, alphabet: usize, length: usize) -> Vec<u8> {
+/// Exactly `count` tokens, and then a match across the end of a window. The distances differ by up to `spread`.
+fn match_after(
+    rng: &mut Rng,
+    count: usize,
+    alphabet: usize,
+    (length, spread): (usize, usize),
+) -> Vec<u8> {
     const LEAD: usize = 300;
     let start = (count + 1000).next_multiple_of(WINDOW) - length / 2;
     let mut tokens = Tokens::new();
@@ -107,11 +112,11 @@ fn match_after(rng: &mut Rng, count: usize, alphabet: usize, length: usize) -> V
     let matches = spare.div_ceil(200);
     for index in 0..matches {
         let length = 1 + spare / matches + usize::from(index < spare % matches);
-        tokens.copy(rng, length, LEAD - 50..=LEAD);
+        tokens.copy(rng, length, LEAD - spread..=LEAD);
         tokens.literals_to(rng, alphabet, tokens.data.len() + 3);
     }
     tokens.literals_to(rng, alphabet, start);
-    tokens.copy(rng, length, LEAD - 50..=LEAD);
+    tokens.copy(rng, length, LEAD - spread..=LEAD);
     tokens.literals_to(rng, alphabet, start + WINDOW + 2000);
     tokens.data
 }
