@@ -86,6 +86,9 @@ pub fn level_6(corpus: &Corpus, rules: Rules) -> Result {
     corpus.files.iter().zip(&scores).for_each(|(file, scores)| print_row(&file.name, scores));
     print_row("**all**", &totals(&scores));
     println!("\n× libdeflate: {}", corpus.ratios(&scores, |file| file[0].speed_over(file[1])));
+    let scores =
+        run(&heats, &mut [ours("relflate", Backend::Auto), crate::isal::decoder()?], rules)?;
+    println!("\n× ISA-L: {}", corpus.ratios(&scores, |file| file[0].speed_over(file[1])));
     let scores = run(&heats, &mut readers(), rules)?;
     let ratios = corpus.ratios(&scores, |file| file[0].speed_over(file[1]));
     println!("\nA new `read::ZlibDecoder`, × flate2 with zlib-rs: {ratios}");

@@ -6,9 +6,11 @@ mod corpus;
 mod decode;
 mod drop_in;
 mod encode;
+mod encoders;
 mod formats;
 mod growth;
 mod heap;
+mod isal;
 mod liblz4;
 mod lines;
 mod memory;
@@ -49,7 +51,7 @@ struct Args {
     /// Give the encode suite a row for each file
     #[arg(long)]
     each_file: bool,
-    /// In the suite `rules`, only the rows whose titles hold this
+    /// In the suites `rules` and `encoders`, only the rows whose titles hold this
     #[arg(long, default_value = "")]
     only: String,
     /// Where the plot suite writes
@@ -81,6 +83,8 @@ enum Suite {
     Reference,
     /// Compression at some levels, without the inverse check and with it
     Encode,
+    /// Writing Snappy, LZ4 and Zstandard, and the strategy quick, beside their libraries and ISA-L
+    Encoders,
     /// Deflate64 beside Deflate, and the bzip2 example beside its tool
     Formats,
     /// Zstandard, LZ4 and Snappy beside their libraries
@@ -112,6 +116,7 @@ fn run(args: &Args) -> Result {
                 Suite::DropIn => drop_in::all(&corpus, rules)?,
                 Suite::Build => build::all(&corpus, rules)?,
                 Suite::Encode => encode::levels(&corpus, &args.levels, args.each_file, rules)?,
+                Suite::Encoders => encoders::all(&corpus, &args.only, args.each_file, rules)?,
                 Suite::Growth => growth::all(&corpus, rules)?,
                 Suite::Command => command::all(&corpus, rules)?,
                 Suite::Threads => threads::all(&corpus, rules)?,

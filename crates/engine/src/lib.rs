@@ -40,6 +40,8 @@ pub mod format;
 mod heap;
 #[cfg(feature = "std")]
 mod io;
+#[cfg(feature = "encoders")]
+pub mod matches;
 #[cfg(feature = "std")]
 mod pipeline;
 #[cfg(feature = "std")]

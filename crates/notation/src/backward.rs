@@ -15,24 +15,21 @@ use crate::syntax::{Body, End, Field, Kind, Origin, Step, is_variable, output_in
 
 pub fn inverse(body: &Body, is_open: bool, yields: bool) -> Result<TokenStream> {
     let attempts = routes(body).into_iter().map(|route| attempt(body, &route, is_open, yields));
-    let (bookmark, go_back) = match yields {
-        true => (quote!(let __bookmark = __out.bookmark();), quote!(__out.go_back(&__bookmark);)),
-        false => Default::default(),
-    };
-    let (attempts, support) =
-        (attempts.collect::<Result<Vec<_>>>()?, support(proc_macro2::Span::call_site()));
+    let (attempts, support, inlined) = (
+        attempts.collect::<Result<Vec<_>>>()?,
+        support(proc_macro2::Span::call_site()),
+        names::inlined(),
+    );
     Ok(quote! {
-        let __origin = __out.position();
-        #bookmark
+        let (__origin, __mark) = (__out.position(), __out.mark());
         let mut __refusal = ::core::option::Option::None;
         #(
-            match (|| { #attempts ::core::result::Result::Ok(::core::option::Option::None) })() {
+            match #support::route::<_, __Sink::Error>(#inlined || { #attempts ::core::result::Result::Ok(::core::option::Option::None) }) {
                 ::core::result::Result::Ok(::core::option::Option::Some(__meaning)) => return ::core::result::Result::Ok(__meaning),
-                __other => #support::back_out(__other.err(), &mut __refusal, __origin, __out),
+                __other => __out.back_out(&__mark, __other.err(), &mut __refusal)?,
             }
-            #go_back
         )*
-        ::core::result::Result::Err(__refusal.unwrap_or_else(|| #support::no_encoding(__origin, &[])))
+        ::core::result::Result::Err(__refusal.unwrap_or_else(|| __Sink::no_encoding(__origin, &[])))
     })
 }
 
@@ -135,7 +132,7 @@ impl Backward {
                     quote_spanned!(name.span()=> if !#support::agrees(&#name, #held) { break '__attempt })
                 });
                 let meaning = meaning.as_ref().map_or(quote!(()), |meaning| quote!(#meaning));
-                quote!(#(#checks)* return ::core::result::Result::<_, ::relflate_spec::Violation>::Ok(::core::option::Option::Some(#meaning));)
+                quote!(#(#checks)* return ::core::result::Result::Ok(::core::option::Option::Some(#meaning));)
             }
             _ => unreachable!("a route leads to a result"),
         };
@@ -143,15 +140,14 @@ impl Backward {
     }
 
     fn refuse(&self, violation: TokenStream) -> TokenStream {
-        let (path, support) = (&self.latest, support(proc_macro2::Span::call_site()));
-        quote!(return ::core::result::Result::Err(#support::located(#violation, __latest, #path));)
+        let path = &self.latest;
+        quote!(return ::core::result::Result::Err(__Sink::refusal(|| #violation, __latest, #path));)
     }
 
     /// Binds `output`, if these tokens mention it.
     fn look(&self, tokens: TokenStream) -> Option<TokenStream> {
         let output = output_in(tokens).filter(|_| self.yields)?;
-        let support = yield_support(output.span());
-        Some(quote!(let #output = #support::look(__out);))
+        Some(quote!(let #output = __out.look();))
     }
 
     fn steps(&mut self, steps: &[Step], body: &Body, route: &[usize]) -> Result<TokenStream> {
@@ -179,11 +175,8 @@ impl Backward {
                 return Ok(quote_spanned!(condition.span()=> #look if !(#condition) { #refuse }));
             }
             Step::Yield(piece) => {
-                let (support, refuse) = (yield_support(piece.span()), self.refuse(quote!(__fault)));
-                let piece = names::attempt(piece);
-                return Ok(quote! {
-                    if let ::core::result::Result::Err(__fault) = #piece.and_then(|__piece| #support::put(__piece, __out)) { #refuse }
-                });
+                let (piece, path) = (names::attempt(piece), &self.latest);
+                return Ok(quote!(let __piece = #piece; __out.put(__piece, __latest, #path)?;));
             }
             Step::Let(binding) => {
                 let (pattern, annotation, value) =
@@ -214,9 +207,6 @@ impl Backward {
     fn field(&mut self, field: &Field, body: &Body, route: &[usize]) -> Result<TokenStream> {
         let (span, path) = (field.relation.span(), self.latest.clone());
         let support = support(span);
-        let inside =
-            |path: &Path| quote!(.map_err(|__fault| #support::located(__fault, 0, #path))?);
-        let or_return = inside(&path);
         if let Origin::Stated(content, what) = &field.origin {
             let (slot, relation) = (slot(content), &field.relation);
             if self.yields {
@@ -224,12 +214,12 @@ impl Backward {
                     (statement(self.count), what.kind(span), yield_support(span));
                 self.stated.push((content.clone(), stated.clone()));
                 return Ok(
-                    quote_spanned!(span=> let #stated = #yield_support::Stated::reserve(#support::lawful(#relation), #kind, __out) #or_return;),
+                    quote_spanned!(span=> let #stated = { let (__relation, __kind) = (#support::lawful(#relation), #kind); __out.on_writing(#path, |__out| #yield_support::Stated::reserve(__relation, __kind, __out))? };),
                 );
             }
-            self.sized.push((content.clone(), path));
+            self.sized.push((content.clone(), path.clone()));
             return Ok(
-                quote_spanned!(span=> let mut #slot = #support::Size::reserve(#support::lawful(#relation), __out) #or_return;),
+                quote_spanned!(span=> let mut #slot = { let __relation = #support::lawful(#relation); __out.on_writer(#path, |__out| #support::Size::reserve(__relation, __out))? };),
             );
         }
         let name = field.name.clone().unwrap_or_else(|| Ident::new("unnamed_field", span));
@@ -261,24 +251,24 @@ impl Backward {
         self.unwritten.retain(|other| *other != name);
         let written = match size {
             None if field.kind == Kind::Producer => {
-                quote_spanned!(span=> ::relflate_spec::format::Producer::write(&__relation, #held, __out) #or_return)
+                quote_spanned!(span=> __out.part(&__relation, #held, #path)?)
             }
             None if field.kind == Kind::Decisions => {
                 let support = yield_support(span);
-                quote_spanned!(span=> #support::write_decisions(&__relation, #held, __out) #or_return)
+                quote_spanned!(span=> __out.on_writing(#path, |__out| #support::write_decisions(&__relation, #held, __out))?)
             }
             None if field.kind == Kind::Peek => {
                 quote_spanned!(span=> __out.claim(__relation.0, *#held))
             }
             None => {
-                quote_spanned!(span=> ::relflate_spec::Meaningful::write_meaning(&__relation, #held, __out) #or_return)
+                quote_spanned!(span=> __out.field(&__relation, #held, #path)?)
             }
             Some(size_path) => {
                 let others = self.sized.iter().map(|(other, _)| slot(other));
-                let (slot, size_or_return) = (slot(&name), inside(&size_path));
+                let slot = slot(&name);
                 quote_spanned!(span=> {
-                    let (__meaning, __bytes) = #support::write_region(&__relation, #held, __out) #or_return;
-                    #slot.fill(__bytes, __out, &mut [#(&mut #others.place),*]) #size_or_return;
+                    let (__meaning, __bytes) = __out.on_writer(#path, |__out| #support::write_region(&__relation, #held, __out))?;
+                    __out.on_writer(#size_path, |__out| #slot.fill(__bytes, __out, &mut [#(&mut #others.place),*]))?;
                     __meaning
                 })
             }
@@ -319,7 +309,7 @@ impl Backward {
                     ::core::convert::TryInto::try_into(#expr).ok()
                 })() {
                     ::core::option::Option::Some(__derived) => #typed(&__relation, __derived),
-                    ::core::option::Option::None => return ::core::result::Result::Err(#support::no_encoding(__out.position(), #path)),
+                    ::core::option::Option::None => return ::core::result::Result::Err(__Sink::no_encoding(__out.position(), #path)),
                 })
             }
             _ => {

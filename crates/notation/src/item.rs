@@ -39,15 +39,13 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
         ));
     }
     let (support, yield_support) = (support(Span::call_site()), yield_support(Span::call_site()));
-    let (steps, source, writer) = match yields {
+    let (steps, source, sink) = match yields {
         true => (
             quote!(#yield_support::YieldSteps),
             quote!(#yield_support::YieldSource),
-            quote!(#yield_support::Writing),
+            quote!(#yield_support::YieldSink),
         ),
-        false => {
-            (quote!(#support::Steps), quote!(#support::Source), quote!(::relflate_spec::Writer))
-        }
+        false => (quote!(#support::Steps), quote!(#support::Source), quote!(#support::Sink)),
     };
     // A rule with a mistake in its steps still becomes a function, so its callers give no errors.
     let unreached = |error: Error| {
@@ -120,8 +118,9 @@ fn function(rule: &mut Rule) -> Result<TokenStream> {
                     #forward
                 }
 
-                fn backward(&self, __value: &#value, __out: &mut #writer)
-                    -> ::core::result::Result<#meaning, ::relflate_spec::Violation>
+                #inlined
+                fn backward<__Sink: #sink>(&self, __value: &#value, __out: &mut __Sink)
+                    -> ::core::result::Result<#meaning, __Sink::Error>
                 {
                     use #support::{ByReference as _, ByValue as _};
                     #(#revealed)*

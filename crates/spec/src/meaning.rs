@@ -55,6 +55,18 @@ pub trait Meaningful: Relation {
         out: &mut Writer,
     ) -> Result<Self::Meaning, Violation>;
 
+    /// `write_meaning` for an encoder's inner loop. Only this crate can override it.
+    #[cfg(feature = "format")]
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_meaning_fast(
+        &self,
+        _: &Self::Value,
+        _: &mut crate::bits::FastWriter<'_>,
+    ) -> Option<Self::Meaning> {
+        None
+    }
+
     /// [`draw`](Relation::draw), with the meaning.
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer)
     -> Option<(Self::Value, Self::Meaning)>;
@@ -90,6 +102,12 @@ macro_rules! relation_by_meaning {
             #[inline]
             fn write(&self, value: &$value, out: &mut $crate::Writer) -> Result<(), $crate::Violation> {
                 $crate::Meaningful::write_meaning(self, value, out).map(drop)
+            }
+
+            #[cfg(feature = "format")]
+            #[inline(always)]
+            fn write_fast(&self, value: &$value, out: &mut $crate::bits::FastWriter<'_>) -> Option<()> {
+                $crate::Meaningful::write_meaning_fast(self, value, out).map(drop)
             }
 
             fn draw(&self, rng: &mut $crate::Rng, out: &mut $crate::Writer) -> Option<$value> {
@@ -128,6 +146,16 @@ impl<R: Relation> Meaningful for Plain<R> {
         self.0.write(value, out)
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_meaning_fast(
+        &self,
+        value: &R::Value,
+        out: &mut crate::bits::FastWriter<'_>,
+    ) -> Option<()> {
+        self.0.write_fast(value, out)
+    }
+
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, ())> {
         Some((self.0.draw(rng, out)?, ()))
     }
@@ -158,6 +186,16 @@ impl<R: Meaningful + ?Sized> Meaningful for &R {
 
     fn write_meaning(&self, value: &R::Value, out: &mut Writer) -> Result<R::Meaning, Violation> {
         R::write_meaning(self, value, out)
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_meaning_fast(
+        &self,
+        value: &R::Value,
+        out: &mut crate::bits::FastWriter<'_>,
+    ) -> Option<R::Meaning> {
+        R::write_meaning_fast(self, value, out)
     }
 
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, R::Meaning)> {

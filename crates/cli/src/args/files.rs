@@ -56,6 +56,11 @@ impl FileArgs {
         inputs.for_each(|path| job(path, &mut outputs).map(|()| Outcome::Success))
     }
 
+    /// The path of `-o`.
+    pub fn output(&self) -> Option<&Path> {
+        self.output.as_deref()
+    }
+
     /// Whether the outputs of several files would follow each other.
     pub fn joins_outputs(&self, inputs: &Inputs) -> bool {
         self.stdout && inputs.paths.len() > 1

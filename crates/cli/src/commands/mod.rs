@@ -60,29 +60,45 @@ enum Command {
 fn command_line(Identity { name, version, about }: Identity, table: &Table) -> clap::Command {
     let line = Cli::command().name(name).version(version).about(about).after_help(AFTER_HELP);
     line.mut_subcommands(|command| {
-        let (takes, has_auto): (fn(&Row) -> bool, _) = match command.get_name() {
-            "compress" => (compress::takes, false),
-            "conform" => (conform::takes, false),
-            _ => (|_| true, true),
+        let values = match command.get_name() {
+            "compress" => {
+                let bgzf = PossibleValue::new(compress::BGZF)
+                    .help("gzip in members that tabix and samtools can index");
+                [formats(table, compress::takes), vec![bgzf]].concat()
+            }
+            "conform" => formats(table, conform::takes),
+            _ => {
+                let auto = PossibleValue::new(AUTO).help(
+                    "By the first bytes, then by the suffix, and else a format with no signature",
+                );
+                let or_bgzf = |value: PossibleValue| {
+                    if value.get_name() == "gzip" { value.alias(compress::BGZF) } else { value }
+                };
+                [auto]
+                    .into_iter()
+                    .chain(formats(table, |_| true).into_iter().map(or_bgzf))
+                    .collect()
+            }
         };
-        command.mut_args(|arg| match arg.get_id() == "format" {
-            true => with_formats(arg, table.rows().filter(|row| takes(row)), has_auto),
-            false => arg,
+        command.mut_args(|arg| {
+            if arg.get_id() == "format" { with_formats(arg, values.clone()) } else { arg }
         })
     })
 }
 
-/// Has `--format` take these rows, by any name and in any letter case, and give their own names.
-fn with_formats<'t>(arg: Arg, rows: impl Iterator<Item = &'t Row>, has_auto: bool) -> Arg {
-    let auto = PossibleValue::new(AUTO)
-        .help("By the first bytes, then by the suffix, and else a format with no signature");
-    let mut values = Vec::from_iter(has_auto.then_some(auto));
-    for row in rows {
+fn formats(table: &Table, takes: fn(&Row) -> bool) -> Vec<PossibleValue> {
+    let mut values = Vec::<PossibleValue>::new();
+    for row in table.rows().filter(|row| takes(row)) {
         let value = PossibleValue::new(row.name).aliases(row.aliases.iter().copied());
         if !values.iter().any(|earlier| earlier.get_name() == row.name) {
             values.push(if row.about.is_empty() { value } else { value.help(row.about) });
         }
     }
+    values
+}
+
+/// Has `--format` take these values, by any name and in any letter case, and give their own names.
+fn with_formats(arg: Arg, values: Vec<PossibleValue>) -> Arg {
     arg.value_parser(PossibleValuesParser::new(values.clone()).map(move |typed| {
         let value = values.iter().find(|value| value.matches(&typed, true));
         value.map_or(typed.clone(), |value| value.get_name().to_owned())

@@ -75,7 +75,7 @@ impl<'a> Suffixes<'a> {
 
     /// With the user's suffix, or else the first of the given format.
     pub fn added(self, path: &Path) -> PathBuf {
-        joined(path, self.all().next().map_or("", |(suffix, _)| suffix))
+        joined(path, self.of(|_| false).next().map_or("", |(suffix, _)| suffix))
     }
 
     pub fn removed(self, path: &Path) -> Result<PathBuf, Failure> {

@@ -1,13 +1,18 @@
 //! What a [`Footprint`] allows an encoder.
 
 use super::Level;
+use super::block::BlockWriter;
 use crate::Footprint;
+
+/// Whole stored blocks, so that cutting incompressible input into chunks costs nothing.
+pub(super) const CHUNK_BYTES: usize = 16 * BlockWriter::MAX_STORED_BYTES;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Budget {
     /// With a step, input is parsed each time that so many bytes have come, and the text slides.
     /// Without, it waits until a whole chunk is there.
     pub step_bytes: Option<usize>,
+    pub chunk_bytes: usize,
     /// Blocks are chosen once this many tokens wait.
     pub waiting_tokens: usize,
     /// So many bytes are decoded and compared at a time.
@@ -33,6 +38,7 @@ impl Budget {
     /// The tokens and the decoded bytes stay in the second-level cache.
     pub const LARGE: Self = Self {
         step_bytes: None,
+        chunk_bytes: CHUNK_BYTES,
         waiting_tokens: 64 << 10,
         checked_bytes: 64 << 10,
         copied_bytes: usize::MAX,
@@ -47,6 +53,7 @@ impl Budget {
 
     const SMALL: Self = Self {
         step_bytes: Some(16 << 10),
+        chunk_bytes: CHUNK_BYTES,
         waiting_tokens: 10 << 10,
         checked_bytes: 8 << 10,
         copied_bytes: 4 << 10,

@@ -1,13 +1,9 @@
 //! A chunk of input. Its output depends only on its bytes and the window before them, so chunks can
 //! go to any thread, and their outputs be joined.
 
-use super::block::BlockWriter;
-use super::budget::Budget;
+use super::budget::{Budget, CHUNK_BYTES};
 use super::parse::TextBuffer;
 use super::token::WINDOW;
-
-/// Whole stored blocks, so that cutting incompressible input into chunks costs nothing.
-pub(super) const CHUNK_BYTES: usize = 16 * BlockWriter::MAX_STORED_BYTES;
 
 /// A text of this length can slide.
 const SLIDING_LEN: usize = WINDOW + TextBuffer::SLIDE;
@@ -44,7 +40,7 @@ impl Chunk {
     pub fn room(&self, budget: Budget) -> usize {
         let end = match budget.step_bytes {
             Some(step) => SLIDING_LEN.min(self.seen + step),
-            None => self.done + CHUNK_BYTES,
+            None => self.done + budget.chunk_bytes,
         };
         end - self.text.len()
     }

@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use relflate_spec::Violation;
 
 use super::block::{BlockWriter, Effort, Kind, Part, Splitter, choose_kind};
-use super::budget::Budget;
+use super::budget::{Budget, CHUNK_BYTES};
 use super::check::InverseCheck;
-use super::chunk::{CHUNK_BYTES, Chunk};
+use super::chunk::Chunk;
 use super::parse::{Horizon, Parser, Text, Tuning};
 use super::token::TokenList;
 use super::{EncodeError, Level, Strategy, WindowSize};
@@ -21,19 +21,39 @@ pub(crate) struct Settings {
     pub window: WindowSize,
     pub footprint: Footprint,
     pub verify: bool,
+    #[cfg(feature = "encoders")]
+    pub is_bgzf: bool,
+    #[cfg(feature = "encoders")]
+    pub is_rsyncable: bool,
 }
 
 impl Settings {
-    fn is_fixed_only(self) -> bool {
+    pub(super) fn is_fixed_only(self) -> bool {
         self.strategy == Strategy::Fixed && self.level != Level::STORED
     }
 
     pub(super) fn budget(self) -> Budget {
+        #[cfg(feature = "encoders")]
+        if self.is_bgzf {
+            return Budget { chunk_bytes: 16 * super::bgzf::member_bytes(self), ..Budget::LARGE };
+        } else if self.is_rsyncable {
+            return Budget::LARGE;
+        }
         Budget::new(self.footprint, self.level)
     }
 
     /// The most bytes that `len` bytes become.
     pub(super) fn bound(self, len: usize) -> usize {
+        #[cfg(feature = "encoders")]
+        if self.is_bgzf {
+            return super::bgzf::bound(self, len);
+        } else if self.is_rsyncable {
+            // A cut ends a block, and adds a stored one.
+            let plain = Self { is_rsyncable: false, footprint: Footprint::Large, ..self };
+            return plain.bound(len).saturating_add(
+                len / super::cuts::LEAST * 2 * (BlockWriter::STORED_HEADER_BYTES + 1),
+            );
+        }
         let Budget { step_bytes, waiting_tokens, .. } = self.budget();
         // Each step may end a block, and leave a byte unfinished.
         let steps = step_bytes.map_or(0, |step| len / step + 1);
@@ -68,7 +88,7 @@ pub(super) enum Ending {
 
 #[derive(Clone)]
 pub(super) struct Compressor {
-    settings: Settings,
+    pub settings: Settings,
     cpu: Cpu,
     parser: Parser,
     tuning: Tuning,
@@ -79,6 +99,8 @@ pub(super) struct Compressor {
     splitter: Splitter,
     out: BlockWriter,
     check: Option<InverseCheck>,
+    #[cfg(feature = "encoders")]
+    members: super::bgzf::Members,
     /// Spoils the parser's choice, to test the inverse check.
     #[cfg(test)]
     pub sabotage: Option<fn(&mut [super::token::Packed])>,
@@ -99,6 +121,8 @@ impl Compressor {
             splitter: Splitter::default(),
             out: BlockWriter::new(cpu),
             check: settings.verify.then(|| InverseCheck::new(budget.checked_bytes)),
+            #[cfg(feature = "encoders")]
+            members: Default::default(),
             #[cfg(test)]
             sabotage: None,
         }
@@ -106,6 +130,18 @@ impl Compressor {
 
     /// Compresses the part of `chunk` that is not done yet. One compressor gets all its pieces.
     pub fn piece(&mut self, chunk: &mut Chunk, ending: Ending) -> Result<&[u8], EncodeError> {
+        #[cfg(feature = "encoders")]
+        if self.settings.is_bgzf {
+            let mut members = core::mem::take(&mut self.members);
+            members.piece(self, chunk, ending)?;
+            self.members = members;
+            return Ok(&self.members.output);
+        }
+        self.blocks(chunk, ending)
+    }
+
+    /// The same as bare Deflate.
+    pub fn blocks(&mut self, chunk: &mut Chunk, ending: Ending) -> Result<&[u8], EncodeError> {
         let start = chunk.done;
         if chunk.is_fresh() {
             self.parser.begin(if ending == Ending::Last { chunk.text.len() } else { usize::MAX });
@@ -263,6 +299,23 @@ impl Compressor {
         if let Some(block_bits) = tuning.block_bits {
             splitter.merge(self.cpu, parts, block_bits);
         }
+    }
+}
+
+#[cfg(feature = "std")]
+impl super::workers::Compress for Compressor {
+    type Settings = Settings;
+    type Chunk = Chunk;
+    type Output = Vec<u8>;
+
+    #[inline]
+    fn new(settings: Settings) -> Self {
+        Self::new(settings)
+    }
+
+    #[inline]
+    fn whole_chunk(&mut self, chunk: &mut Chunk) -> Result<Vec<u8>, EncodeError> {
+        self.piece(chunk, Ending::Aligned).map(<[u8]>::to_vec)
     }
 }
 

@@ -16,6 +16,12 @@ pub enum EncodeError {
     OutputTooSmall(usize),
     /// Input came after [`Flush::Finish`](crate::Flush::Finish).
     Finished,
+    /// The format has no encoder.
+    NoEncoder,
+    /// The format holds no more than so many bytes.
+    InputTooLarge(u64),
+    /// A format's rule refused a tree that its encoder had made. This is a fault in that encoder.
+    Refused(Violation),
     /// The inverse check refused a piece of output, which was withheld. This is a fault in the
     /// encoder or in the machine.
     #[non_exhaustive]
@@ -38,6 +44,11 @@ impl fmt::Display for EncodeError {
                 write!(f, "the compressed data does not fit in {room} bytes")
             }
             Self::Finished => f.write_str("the stream is finished, and takes no more input"),
+            Self::NoEncoder => f.write_str("this format can be read, but not written"),
+            Self::InputTooLarge(most) => write!(f, "the format holds at most {most} bytes"),
+            Self::Refused(violation) => {
+                write!(f, "the encoder broke a rule of its format: {violation}")
+            }
             Self::Mismatch { offset, .. } => write!(
                 f,
                 "the inverse check failed: the output does not decode to the input from byte {offset} on"
@@ -60,7 +71,7 @@ impl Error for EncodeError {
 impl From<EncodeError> for std::io::Error {
     fn from(error: EncodeError) -> Self {
         match error {
-            EncodeError::Mismatch { .. } => Self::other(error),
+            EncodeError::Mismatch { .. } | EncodeError::Refused(_) => Self::other(error),
             _ => Self::new(std::io::ErrorKind::InvalidInput, error),
         }
     }

@@ -5,23 +5,29 @@
 //! threads, `compressor` compresses one and has it checked, `parse` chooses its tokens, and `block`
 //! chooses and writes its blocks. `budget` says how much memory each may take.
 
+#[cfg(feature = "encoders")]
+mod bgzf;
 mod block;
 mod budget;
 mod check;
 mod chunk;
 mod compressor;
 mod costs;
+#[cfg(feature = "encoders")]
+pub(crate) mod cuts;
 #[cfg(test)]
 mod derivation;
 mod error;
 mod histogram;
+pub(crate) mod interface;
 mod options;
 mod parse;
 mod stream;
 mod token;
 #[cfg(feature = "std")]
-mod workers;
+pub(crate) mod workers;
 
 pub use error::EncodeError;
+pub use interface::Flush;
 pub use options::{EncodeOptions, Level, Strategy, WindowSize, compress};
-pub use stream::{Encoder, Flush};
+pub use stream::Encoder;

@@ -76,6 +76,9 @@ pub enum Strategy {
     Huffman,
     /// Back-references of distance 1 only.
     Rle,
+    /// The fastest: one candidate for each match, at any level but 0.
+    #[cfg(feature = "encoders")]
+    Quick,
 }
 
 /// How far back matches may reach: a power of two from 256 bytes to 32 KiB.
@@ -137,7 +140,7 @@ pub struct EncodeOptions {
     pub(super) dictionary: Option<Arc<[u8]>>,
     gzip_header: Option<GzipHeader>,
     #[cfg(feature = "std")]
-    pub(super) threading: Threading,
+    pub(super) threading: Threading<super::compressor::Compressor>,
 }
 
 impl EncodeOptions {
@@ -146,12 +149,51 @@ impl EncodeOptions {
         let (level, strategy, window, footprint) = Default::default();
         Self {
             container,
-            chunk: Settings { level, strategy, window, footprint, verify: true },
+            chunk: Settings {
+                level,
+                strategy,
+                window,
+                footprint,
+                verify: true,
+                #[cfg(feature = "encoders")]
+                is_bgzf: false,
+                #[cfg(feature = "encoders")]
+                is_rsyncable: false,
+            },
             dictionary: None,
             gzip_header: None,
             #[cfg(feature = "std")]
             threading: Threading::NONE,
         }
+    }
+
+    /// The same for BGZF: gzip in members of up to 64 KiB that state their sizes, and then an empty one that marks the
+    /// end. Any gzip decoder reads it, and tabix and samtools can index it. A flush ends a member. It has its own
+    /// gzip header, and the large footprint.
+    #[cfg(feature = "encoders")]
+    pub fn bgzf() -> Self {
+        // Each member has its own header and trailer, so the stream as a whole has none.
+        let mut options = Self::new(Container::Raw);
+        options.chunk.is_bgzf = true;
+        options
+    }
+
+    /// Cuts chunks where the content says, so that a change in the input changes only the output of about 100 KiB
+    /// around it. That lets rsync and backup programs skip the rest. It has the large footprint.
+    #[cfg(feature = "encoders")]
+    #[must_use]
+    pub fn rsyncable(mut self, is_rsyncable: bool) -> Self {
+        self.chunk.is_rsyncable = is_rsyncable;
+        self
+    }
+
+    /// Whether its streams can have no dictionary.
+    pub(super) fn is_gzip(&self) -> bool {
+        #[cfg(feature = "encoders")]
+        if self.chunk.is_bgzf {
+            return true;
+        }
+        self.container == Container::Gzip
     }
 
     /// Sets the level.
@@ -209,7 +251,7 @@ impl EncodeOptions {
     #[must_use]
     #[inline]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threading: Threading::up_to(threads.min(256)), ..self }
+        Self { threading: Threading::up_to(threads), ..self }
     }
 
     /// The most bytes that `len` bytes can compress to without flushes. Random bytes reach it,
@@ -241,18 +283,16 @@ impl EncodeOptions {
         let mut format = FileFormat::new(self.container).profile(Profile::Strict);
         let level = self.chunk.level.get();
         let header = match (self.container, &self.dictionary) {
-            (Container::Gzip, Some(_)) => return Err(EncodeError::DictionaryInGzip),
-            (Container::Gzip, None) => {
-                Header::Gzip(self.gzip_header.clone().unwrap_or_else(|| {
-                    let mut header = GzipHeader::default();
-                    header.xfl = match level {
-                        0..=1 => 4,
-                        2..=8 => 0,
-                        9.. => 2,
-                    };
-                    header
-                }))
-            }
+            (_, Some(_)) if self.is_gzip() => return Err(EncodeError::DictionaryInGzip),
+            (Container::Gzip, _) => Header::Gzip(self.gzip_header.clone().unwrap_or_else(|| {
+                let mut header = GzipHeader::default();
+                header.xfl = match level {
+                    0..=1 => 4,
+                    2..=8 => 0,
+                    9.. => 2,
+                };
+                header
+            })),
             (Container::Zlib, dictionary) => {
                 if let Some(dictionary) = dictionary {
                     format = format.dictionary(dictionary);

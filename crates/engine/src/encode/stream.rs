@@ -8,28 +8,11 @@ use relflate_spec::{BitOrder, Relation};
 
 use super::chunk::Chunk;
 use super::compressor::{Compressor, Ending};
+use super::interface::{self, Encode, Flush};
 #[cfg(feature = "std")]
 use super::workers::Workers;
 use super::{EncodeError, EncodeOptions, Level};
 use crate::{DictionaryError, Progress, Status};
-
-/// What to do once all the input of a call is taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Flush {
-    /// Nothing: output comes a chunk, about 1 MiB of input, at a time. With a small footprint, it
-    /// comes after at most 96 KiB.
-    None,
-    /// Make all input so far decodable, and end with the bytes `00 00 ff ff`.
-    Sync,
-    /// The same, and refer to nothing before this point, so that decoding can start here.
-    Full,
-    /// End the stream.
-    Finish,
-    /// Make all input so far decodable with an empty fixed block, which is about four bytes less
-    /// than `Sync` takes. Up to seven of its bits come with the next output.
-    Partial,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum State {
@@ -75,7 +58,9 @@ pub struct Encoder {
     spare_chunk: Chunk,
     pub(super) compressor: Box<Compressor>,
     #[cfg(feature = "std")]
-    workers: Workers,
+    workers: Workers<Compressor>,
+    #[cfg(feature = "encoders")]
+    cutter: Option<super::cuts::Cutter>,
     digest: Digest,
     output: Vec<u8>,
     handed_out: usize,
@@ -97,6 +82,8 @@ impl Encoder {
             compressor: Box::new(Compressor::new(options.chunk)),
             #[cfg(feature = "std")]
             workers: Workers::new(options.chunk, options.threading),
+            #[cfg(feature = "encoders")]
+            cutter: None,
             digest: Digest::new(options.container),
             output: Vec::new(),
             handed_out: 0,
@@ -136,13 +123,13 @@ impl Encoder {
     /// also takes it after a flush, and adds it to its history there.
     pub fn set_dictionary(&mut self, dictionary: &[u8]) -> Result<(), DictionaryError> {
         match (self.options.container, &self.state) {
+            _ if self.options.is_gzip() => return Err(DictionaryError::InGzip),
             (Container::Zlib, State::Start) => self.dictionary = Some(dictionary.into()),
             (Container::Raw, State::Start | State::Open | State::Flushed) if !self.has_input() => {
                 // A raw header cannot fail, and nothing waits to be compressed.
                 _ = self.step(|this| this.cut_chunk(dictionary));
             }
-            (Container::Raw | Container::Zlib, _) => return Err(DictionaryError::TooLate),
-            _ => return Err(DictionaryError::InGzip),
+            _ => return Err(DictionaryError::TooLate),
         }
         Ok(())
     }
@@ -156,27 +143,7 @@ impl Encoder {
         output: &mut [u8],
         flush: Flush,
     ) -> Result<Progress, EncodeError> {
-        let (mut consumed, mut produced, mut is_flushed) = (0, 0, false);
-        loop {
-            let count = self.pending().len().min(output.len() - produced);
-            output[produced..produced + count].copy_from_slice(&self.pending()[..count]);
-            self.hand_out(count);
-            produced += count;
-            let status = if !self.pending().is_empty() {
-                Status::HasOutput
-            } else if consumed < input.len() {
-                consumed += self.feed(&input[consumed..])?;
-                continue;
-            } else if !core::mem::replace(&mut is_flushed, true) {
-                self.flush(flush)?;
-                continue;
-            } else if self.is_finished() {
-                Status::Done
-            } else {
-                Status::NeedsInput
-            };
-            return Ok(Progress { consumed, produced, status });
-        }
+        interface::encode(self, input, output, flush)
     }
 
     /// Resets the encoder and compresses all of `data`.
@@ -250,12 +217,18 @@ impl Encoder {
         self.step(|this| {
             // A full chunk waits for more input, for only that shows that it is not the last.
             let budget = this.options.chunk.budget();
+            #[cfg(feature = "encoders")]
+            if this.cutter.is_some_and(|cutter| cutter.is_at_cut()) {
+                this.close_chunk()?;
+            }
             match (this.chunk.room(budget), budget.step_bytes) {
                 (0, None) => this.close_chunk()?,
                 (0, Some(_)) => this.compress_here(Ending::Paused)?,
                 _ => {}
             }
             let taken = &input[..input.len().min(this.chunk.room(budget))];
+            #[cfg(feature = "encoders")]
+            let taken = this.cutter.as_mut().map_or(taken, |cutter| &taken[..cutter.take(taken)]);
             this.chunk.extend(taken);
             this.digest.update(taken);
             this.state = State::Open;
@@ -324,6 +297,13 @@ impl Encoder {
             options = options.dictionary(dictionary);
         }
         self.output.extend(options.header()?);
+        #[cfg(feature = "encoders")]
+        {
+            self.cutter = options
+                .chunk
+                .is_rsyncable
+                .then(|| super::cuts::Cutter::for_window(super::token::WINDOW));
+        }
         self.chunk.begin(options.dictionary.as_deref().unwrap_or_default(), 0);
         self.state = State::Open;
         Ok(())
@@ -337,6 +317,8 @@ impl Encoder {
     }
 
     fn close_chunk(&mut self) -> Result<(), EncodeError> {
+        #[cfg(feature = "encoders")]
+        self.cutter.iter_mut().for_each(super::cuts::Cutter::restart);
         let mut next = core::mem::take(&mut self.spare_chunk);
         next.begin(self.chunk.bytes(), self.digest.size());
         // A chunk that was flushed stays with the compressor that knows its start.
@@ -378,7 +360,7 @@ impl Encoder {
 /// Appends the output of the oldest chunk under way, if there is one.
 #[cfg(feature = "std")]
 fn collect_one(
-    workers: &mut Workers,
+    workers: &mut Workers<Compressor>,
     output: &mut Vec<u8>,
     spare: &mut Chunk,
 ) -> Result<bool, EncodeError> {
@@ -386,6 +368,28 @@ fn collect_one(
     output.extend(finished?);
     *spare = chunk;
     Ok(true)
+}
+
+impl Encode for Encoder {
+    fn pending(&self) -> &[u8] {
+        self.pending()
+    }
+
+    fn hand_out(&mut self, count: usize) {
+        self.hand_out(count);
+    }
+
+    fn feed(&mut self, input: &[u8]) -> Result<usize, EncodeError> {
+        self.feed(input)
+    }
+
+    fn flush(&mut self, flush: Flush) -> Result<(), EncodeError> {
+        self.flush(flush)
+    }
+
+    fn is_finished(&self) -> bool {
+        self.is_finished()
+    }
 }
 
 impl fmt::Debug for Encoder {

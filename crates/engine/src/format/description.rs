@@ -6,8 +6,10 @@ use core::fmt;
 use relflate_spec::format::{FileRules, Producer, Settings};
 use relflate_spec::{BitOrder, Reason, Violation};
 
+use super::encode::AnyBlockEncoder;
 use super::native::whole_file;
-use super::{Decoder, EntryPoints, Limits};
+use super::{BlockEncoder, Decoder, EncodeOptions, EntryPoints, Limits};
+use crate::EncodeError;
 
 /// What the first bytes of a file say of its format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +55,7 @@ pub struct Format {
     limits: Limits,
     is_joinable: bool,
     zip_methods: Vec<u16>,
+    encoder: Option<Arc<dyn AnyBlockEncoder>>,
 }
 
 /// Describing it. All but the rules may be left out.
@@ -90,6 +93,7 @@ impl Format {
             limits: Limits::new(),
             is_joinable: false,
             zip_methods: Vec::new(),
+            encoder: None,
         }
     }
 
@@ -171,6 +175,12 @@ impl Format {
         Self { limits, ..self }
     }
 
+    /// Says how to write it.
+    #[must_use]
+    pub fn encoded_by(self, encoder: impl BlockEncoder) -> Self {
+        Self { encoder: Some(Arc::new(encoder)), ..self }
+    }
+
     /// Says that two files, one after the other, are a file.
     #[must_use]
     pub fn joinable(self) -> Self {
@@ -206,6 +216,19 @@ impl Format {
     /// Its rules under these settings, for the law kit and for tools that watch them read.
     pub fn rules(&self, settings: &Settings) -> Result<FileRules, Violation> {
         (self.rules)(settings)
+    }
+}
+
+/// Encoding. Without an [encoder](Self::encoded_by), each method gives [`EncodeError::NoEncoder`].
+impl Format {
+    /// Compresses `data` at the format's default level, with the inverse check, on one thread.
+    pub fn compress(&self, data: &[u8]) -> Result<Vec<u8>, EncodeError> {
+        self.encode_options()?.compress(data)
+    }
+
+    /// Those defaults, to be changed.
+    pub fn encode_options(&self) -> Result<EncodeOptions, EncodeError> {
+        Ok(EncodeOptions::new(self.clone(), self.encoder.clone().ok_or(EncodeError::NoEncoder)?))
     }
 }
 

@@ -33,9 +33,19 @@
 //!
 //! All of these give the same output, and the same first fault. Through `std::io`, that is an error with
 //! the `Violation` inside.
+//!
+//! A format that is [`encoded_by`](Format::encoded_by) a [`BlockEncoder`] can be written too:
+//!
+//! | To encode | Use |
+//! |---|---|
+//! | A slice | [`Format::compress`] |
+//! | At another level, or on threads | [`Format::encode_options`] |
+//! | Piece by piece, without I/O | The same, and then [`encoder`](EncodeOptions::encoder) |
+//! | From a `Read` or a `BufRead`, or into a `Write` | The same, and then `reading`, `reading_buffered` or `writing` |
 
 mod decoder;
 mod description;
+mod encode;
 mod entry_points;
 #[cfg(feature = "std")]
 mod io;
@@ -48,10 +58,14 @@ mod recovery;
 
 pub use decoder::Decoder;
 pub use description::{Format, Sign, Suffix};
+pub use encode::{Block, BlockEncoder, Emitter, EncodeOptions, Encoder, Layout};
+#[cfg(feature = "std")]
+pub use encode::{BufReadEncoder, ReadEncoder, WriteEncoder};
 pub use entry_points::{EntryPoints, PartSize};
 #[cfg(feature = "std")]
 pub use io::{BufReadDecoder, ReadDecoder, WriteDecoder};
 pub use limits::{Limit, Limits};
+pub use native::Native;
 #[cfg(feature = "std")]
 pub use parallel::ParallelDecoder;
 #[cfg(feature = "std")]

@@ -5,10 +5,20 @@ use relflate_spec::format::{self, Producer, Settings, WholeFile};
 
 use crate::cpu::Cpu;
 
-impl format::Cpu for Cpu {
+/// The [`Cpu`](format::Cpu) that this program runs on.
+#[derive(Clone, Copy, Debug)]
+pub struct Native(Cpu);
+
+impl Native {
+    pub(super) fn detect() -> Self {
+        Self(Cpu::detect())
+    }
+}
+
+impl format::Cpu for Native {
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        Cpu::run(self, work)
+        self.0.run(work)
     }
 }
 
@@ -16,6 +26,6 @@ pub(super) fn whole_file<P: Producer>(
     rules: P,
     packing: BitOrder,
     settings: &Settings,
-) -> WholeFile<P, Cpu> {
-    WholeFile::new(rules, packing).on(Cpu::detect()).limited_by(settings)
+) -> WholeFile<P, Native> {
+    WholeFile::new(rules, packing).on(Native::detect()).limited_by(settings)
 }

@@ -2,6 +2,7 @@
 
 pub mod bufread;
 pub mod codec;
+pub(crate) mod encoding;
 pub mod preset;
 pub mod read;
 pub mod write;

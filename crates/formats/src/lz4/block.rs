@@ -12,11 +12,11 @@ use super::reason;
 /// The greatest distance.
 pub const WINDOW: u32 = 65_535;
 
-const MIN_MATCH: u32 = 4;
+pub(super) const MIN_MATCH: u32 = 4;
 
 /// What must follow a block's last match, and its start, so that decoders can copy in whole words.
-const FINAL_LITERALS: u32 = 5;
-const AFTER_LAST_MATCH: u64 = 12;
+pub(super) const FINAL_LITERALS: u32 = 5;
+pub(super) const AFTER_LAST_MATCH: u64 = 12;
 
 /// The half of a token that says that its length goes on in further bytes.
 const LONG: u32 = 15;
@@ -28,6 +28,34 @@ pub struct Sequence {
     pub literals: Vec<u8>,
     /// What follows them.
     pub ending: Ending,
+}
+
+/// A [`Sequence`] as the rules have it, so that an encoder need not copy its literals.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Item {
+    pub literals: Stretch,
+    pub ending: Ending,
+}
+
+pub(super) fn to_sequences(items: Vec<Item>) -> Vec<Sequence> {
+    let sequence = |item: Item| Sequence {
+        literals: item.literals.bytes().unwrap_or_default().to_vec(),
+        ending: item.ending,
+    };
+    items.into_iter().map(sequence).collect()
+}
+
+pub(super) fn to_items(sequences: &[Sequence]) -> Vec<Item> {
+    let item = |sequence: &Sequence| Item {
+        literals: sequence.literals.clone().into(),
+        ending: sequence.ending,
+    };
+    sequences.iter().map(item).collect()
+}
+
+/// Sequences up to the end of the region.
+pub(super) fn block(profile: Profile) -> impl Producer<Value = Vec<Sequence>, Meaning = ()> {
+    items(profile).map(to_sequences, |sequences| to_items(sequences))
 }
 
 /// How a [`Sequence`] ends.
@@ -88,16 +116,15 @@ relation! {
         => sequences
     }
 
-    /// Sequences up to the end of the region.
     #[unnamed]
-    pub(super) yield fn block(profile: Profile) -> Vec<Sequence> {
+    pub(super) yield fn items(profile: Profile) -> Vec<Item> {
         sequences <- yield many_with(Progress::default(), |so_far| sequence(so_far.last_match, profile))
             .until(|so_far| so_far.has_ended);
         => sequences
     }
 
     /// A token with two lengths, the literals, and a match unless they take all that is left.
-    yield fn sequence(last_match: u32, profile: Profile) -> Sequence means Progress {
+    yield fn sequence(last_match: u32, profile: Profile) -> Item means Progress {
         {
             token: {
                 spare <- lsb::<u8>(4) = half(it.ending.as_match()?.length.checked_sub(MIN_MATCH)?.into());
@@ -105,14 +132,14 @@ relation! {
             }
             literals: {
                 count <- length(literal_half) = literals.len();
-                literals <- yield literals(count.into());
+                literals <- yield stretch(count.into());
             }
             has_match <- peek more();
         }
         if has_match {
             reference <- back_ref(spare);
             yield reference;
-            => Sequence { literals, ending: Ending::Match(reference) }
+            => Item { literals, ending: Ending::Match(reference) }
                 means Progress { last_match: reference.length, has_ended: false }
         } else {
             let is_free = profile == Profile::Compat || last_match == 0;
@@ -121,7 +148,7 @@ relation! {
                 else reason::TOO_FEW_FINAL_LITERALS.with("found", count);
             require is_free || after_last_match >= AFTER_LAST_MATCH
                 else reason::LAST_MATCH_TOO_LATE.with("found", after_last_match);
-            => Sequence { literals, ending: Ending::Last { spare } }
+            => Item { literals, ending: Ending::Last { spare } }
                 means Progress { last_match, has_ended: true }
         }
     }
@@ -156,7 +183,7 @@ fn half(length: u64) -> u8 {
 
 /// How many bytes so many literals take, with their token and this match.
 #[inline(always)]
-fn encoded_size(literals: u64, reference: Option<BackRef>) -> u64 {
+pub(super) fn encoded_size(literals: u64, reference: Option<BackRef>) -> u64 {
     let length_size =
         |length: u64| length.checked_sub(LONG.into()).map_or(0, |excess| excess / 255 + 1);
     let match_size = |to: BackRef| 2 + length_size(to.length.saturating_sub(MIN_MATCH).into());

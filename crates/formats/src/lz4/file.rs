@@ -42,6 +42,7 @@ pub fn format() -> Format {
                 .blocks_up_to(4 << 20),
         )
         .joinable()
+        .encoded_by(super::encoder::Encoder::default())
         .hints(hint)
         .tolerating(&[TRAILING_GARBAGE, reason::ZERO_OFFSET])
 }

@@ -3,7 +3,7 @@
 use relflate_spec::format::*;
 use twox_hash::XxHash32;
 
-use super::block::{self, Sequence, WINDOW, closed_with_literals};
+use super::block::{Item, Sequence, WINDOW, closed_with_literals, items, to_items, to_sequences};
 use super::reason;
 use crate::skippable::{Start, check_sum, frame_start, user_data};
 
@@ -59,6 +59,29 @@ pub enum Block {
     Compressed(Vec<Sequence>),
 }
 
+/// A [`Block`] as the rules have it.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Data {
+    Stored(Vec<u8>),
+    Compressed(Vec<Item>),
+}
+
+impl Data {
+    fn into_block(self) -> Block {
+        match self {
+            Self::Stored(bytes) => Block::Stored(bytes),
+            Self::Compressed(items) => Block::Compressed(to_sequences(items)),
+        }
+    }
+
+    fn of(block: &Block) -> Self {
+        match block {
+            Block::Stored(bytes) => Self::Stored(bytes.clone()),
+            Block::Compressed(sequences) => Self::Compressed(to_items(sequences)),
+        }
+    }
+}
+
 impl Descriptor {
     pub(super) fn max_block_size(&self) -> u64 {
         1 << (8 + 2 * self.block_size_code.min(7))
@@ -94,7 +117,7 @@ relation! {
                 descriptor <- descriptor();
                 yield window(WINDOW.into()).after(&settings.dictionary);
                 let is_summed = checks_content && descriptor.content_checksum;
-                blocks, ((), content) <- yield many(block(descriptor, settings).withheld())
+                blocks, ((), content) <- yield many(block(descriptor, settings).map(Data::into_block, Data::of).withheld())
                     .while_next(NO_END_MARK)
                     .hashed_if(is_summed, XxHash32::with_seed(0));
                 end_mark: le::<u32>().exactly(0, reason::BLOCK_TOO_LARGE);
@@ -141,11 +164,11 @@ relation! {
         }
     }
 
-    yield fn block(descriptor: Descriptor, settings: &Settings) -> Block {
+    pub(super) yield fn block(descriptor: Descriptor, settings: &Settings) -> Data {
         let limit = descriptor.max_block_size();
         size: {
             _ <- block_size(limit) = size_of(data);
-            is_stored <- bit() = matches!(data, Block::Stored(_));
+            is_stored <- bit() = matches!(data, Data::Stored(_));
         }
         yield descriptor.independent_blocks.then(|| window(WINDOW.into()).after(&settings.dictionary));
         data, ((), written) <- yield block_data(is_stored, settings.profile)
@@ -164,13 +187,14 @@ relation! {
     }
 
     #[unnamed]
-    yield fn block_data(is_stored: bool, profile: Profile) -> Block {
+    yield fn block_data(is_stored: bool, profile: Profile) -> Data {
         if is_stored {
             stored: yield rest_literals();
-            => Block::Stored(stored)
+            => Data::Stored(stored)
         } else {
-            sequences <- yield block::block(profile).mended_by(closed_with_literals);
-            => Block::Compressed(sequences)
+            sequences <- yield items(profile)
+                .mended_by(|items| Some(to_items(&closed_with_literals(to_sequences(items))?)));
+            => Data::Compressed(sequences)
         }
     }
 }
@@ -179,7 +203,7 @@ fn reserved(width: u32) -> impl Lawful<Value = ()> {
     lsb::<u8>(width).exactly(0, reason::RESERVED_BIT)
 }
 
-fn descriptor() -> impl Lawful<Value = Descriptor> {
+pub(super) fn descriptor() -> impl Lawful<Value = Descriptor> {
     let sum = |seen: &[u8]| {
         byte().exactly((XxHash32::oneshot(0, seen) >> 8) as u8, reason::HEADER_CHECKSUM_MISMATCH)
     };

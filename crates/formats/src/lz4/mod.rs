@@ -22,6 +22,7 @@
 mod block;
 mod content;
 mod decoder;
+mod encoder;
 mod file;
 mod frame;
 mod hadoop;

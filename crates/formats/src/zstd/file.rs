@@ -68,6 +68,7 @@ fn described(
     .parts(&["frame", "block", "dictionary-frame"])
     .entry_points(EntryPoints::at_bytes(SIGNATURE, from_a_frame).blocks_up_to(MAX_BLOCK_SIZE))
     .joinable()
+    .encoded_by(super::encoder::Encoder::default())
     .hints(hint)
     .tolerating(&[
         WINDOW_EXCEEDED,

@@ -66,9 +66,9 @@ impl Setting {
 
 /// What a block needs to know of its frame, and of the blocks before it.
 #[derive(Clone)]
-struct Context {
+pub(super) struct Context {
     code: Option<Code>,
-    history: History,
+    pub history: History,
     /// The most output of a block, and the most input of a compressed one.
     max_output: u32,
     max_size: u32,
@@ -79,7 +79,7 @@ struct Context {
 }
 
 impl Context {
-    fn new(header: &Header, dictionary: &Dictionary, judging: Judging) -> Self {
+    pub fn new(header: &Header, dictionary: &Dictionary, judging: Judging) -> Self {
         let ((code, history), max_output) =
             (dictionary.entropy(), header.window().min(MAX_BLOCK_SIZE) as u32);
         let max_size =
@@ -135,7 +135,7 @@ relation! {
     }
 
     #[section("RFC 8878 3.1.1.1")]
-    fn frame_header(setting: &Setting) -> Header {
+    pub(super) fn frame_header(setting: &Setting) -> Header {
         descriptor: {
             dictionary_id_flag <- lsb::<u8>(2);
             has_checksum <- bit();
@@ -168,7 +168,7 @@ relation! {
 
     /// `content_size` is what the frame announces.
     #[section("RFC 8878 3.1.1.2")]
-    yield fn block(context: Context, content_size: Option<u64>) -> Block means Context {
+    pub(super) yield fn block(context: Context, content_size: Option<u64>) -> Block means Context {
         {
             last_block: bit();
             content, after <- yield block_content(context);

@@ -7,8 +7,8 @@ use relflate_spec::notation::*;
 use super::reason;
 use super::tree::{Distribution, Probability};
 
-const MAX_STATES: usize = 1 << 9;
-const MAX_SYMBOLS: usize = 64;
+pub(super) const MAX_STATES: usize = 1 << 9;
+pub(super) const MAX_SYMBOLS: usize = 64;
 
 /// What the symbols of an FSE table stand for.
 #[derive(Debug)]

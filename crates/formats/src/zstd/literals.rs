@@ -143,7 +143,7 @@ relation! {
 }
 
 impl HuffmanTree {
-    fn header_byte(&self) -> Option<usize> {
+    pub(super) fn header_byte(&self) -> Option<usize> {
         match self {
             Self::Direct { count, .. } => Some(127 + usize::from(*count)),
             Self::Fse(coded) => {
@@ -179,5 +179,6 @@ fn code_of(mut weights: Vec<u8>) -> Result<Code, Violation> {
         count += usize::from(weight > 0);
     }
     explicit_code(used[..count].iter().map(codeword))
+        .map(Code::with_byte_table)
         .map_err(|_| reason::BAD_HUFFMAN_WEIGHTS.into())
 }

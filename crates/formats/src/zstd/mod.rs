@@ -20,6 +20,7 @@
 mod content;
 mod decoder;
 mod dictionary;
+mod encoder;
 mod file;
 mod frame;
 mod fse;

@@ -22,6 +22,8 @@ pub enum Buffer<'a> {
     Own(Vec<u8>),
     /// Whoever lends it has to keep the output within its size.
     Lent(&'a mut [u8]),
+    /// The output is known beforehand, as to an encoder, so nothing is copied. It has to stay within this.
+    Given(&'a [u8]),
     /// The output is only counted.
     Absent,
 }
@@ -31,6 +33,7 @@ impl Clone for Buffer<'_> {
         match self {
             Self::Own(bytes) => Self::Own(bytes.clone()),
             Self::Lent(bytes) => Self::Own(bytes.to_vec()),
+            Self::Given(bytes) => Self::Given(bytes),
             Self::Absent => Self::Absent,
         }
     }
@@ -42,6 +45,7 @@ impl Buffer<'_> {
         match self {
             Self::Own(bytes) => bytes,
             Self::Lent(bytes) => bytes,
+            Self::Given(bytes) => bytes,
             Self::Absent => &[],
         }
     }
@@ -51,7 +55,7 @@ impl Buffer<'_> {
         match self {
             Self::Own(bytes) => bytes,
             Self::Lent(bytes) => bytes,
-            Self::Absent => &mut [],
+            Self::Given(_) | Self::Absent => &mut [],
         }
     }
 }
@@ -142,6 +146,7 @@ impl<'a> Window<'a> {
         let buffer = match buffer {
             Buffer::Own(bytes) => Buffer::Own(bytes),
             Buffer::Lent(bytes) => Buffer::Own(bytes.to_vec()),
+            Buffer::Given(bytes) => Buffer::Own(bytes.to_vec()),
             Buffer::Absent => Buffer::Absent,
         };
         Window { buffer, origin, at, horizon, max_size }
@@ -169,6 +174,33 @@ impl<'a> Window<'a> {
     #[inline]
     pub fn new(buffer: Buffer<'a>, max_size: u64) -> Self {
         Self { buffer, origin: 0, at: 0, horizon: Horizon::unbounded(0), max_size }
+    }
+
+    /// One that has made `text[..at]`, and is to make the rest. `text` starts at the offset `origin`.
+    #[inline]
+    pub fn given(text: &'a [u8], at: usize, origin: u64) -> Self {
+        let (buffer, horizon) = (Buffer::Given(text), Horizon::unbounded(origin));
+        Self { buffer, origin, at, horizon, max_size: u64::MAX }
+    }
+
+    /// The bytes that it is yet to make, if they are given.
+    #[inline]
+    pub fn ahead(&self) -> Option<&'a [u8]> {
+        if let Buffer::Given(text) = self.buffer { Some(&text[self.at..]) } else { None }
+    }
+
+    /// If its bytes are given: those in reach, and after them those that it is yet to make.
+    #[inline]
+    pub fn around(&self) -> Option<Behind<'a>> {
+        let Buffer::Given(text) = self.buffer else { return None };
+        let floor = self.index(self.horizon.start);
+        let (at, max_distance) = (self.at - floor, self.max_distance());
+        self.horizon.dictionary.is_none().then_some(Behind {
+            bytes: &text[floor..],
+            at,
+            older: &[],
+            max_distance,
+        })
     }
 
     #[inline]
@@ -263,12 +295,14 @@ impl<'a> Window<'a> {
     /// Moves on by `count` bytes, which `fill` writes at the index that it gets.
     #[inline]
     fn extend(&mut self, count: usize, fill: impl FnOnce(&mut [u8], usize)) {
-        if let Buffer::Absent = self.buffer {
-            self.origin += count as u64;
-            return;
+        match self.buffer {
+            Buffer::Absent => return self.origin += count as u64,
+            Buffer::Given(_) => {}
+            _ => {
+                self.reserve(count);
+                fill(self.buffer.bytes_mut(), self.at);
+            }
         }
-        self.reserve(count);
-        fill(self.buffer.bytes_mut(), self.at);
         self.at += count;
     }
 
@@ -303,7 +337,7 @@ impl<'a> Window<'a> {
     #[inline]
     pub fn push_match(&mut self, BackRef { length, distance }: BackRef) {
         let (mut length, distance) = (length as usize, distance as usize);
-        if let Buffer::Absent = self.buffer {
+        if let Buffer::Absent | Buffer::Given(_) = self.buffer {
             return self.extend(length, |_, _| ());
         }
         if let Some(back @ 1..) = distance.checked_sub(self.at - self.index(self.horizon.start)) {

@@ -3,12 +3,16 @@
 mod cursor;
 #[cfg_attr(not(feature = "format"), allow(dead_code))]
 mod fast;
+#[cfg(feature = "format")]
+mod fast_writer;
 mod writer;
 
 pub use cursor::Cursor;
 #[cfg(feature = "format")]
 pub use fast::Access;
 pub use fast::FastCursor;
+#[cfg(feature = "format")]
+pub use fast_writer::{FastWriter, Pending};
 pub use writer::Writer;
 
 use bitvec::{order::Lsb0, slice::BitSlice, vec::BitVec};

@@ -150,6 +150,10 @@ impl Writer {
         place: Range<u64>,
         write: impl FnOnce(&mut Self) -> Result<(), Violation>,
     ) -> Result<u64, Violation> {
+        #[cfg(feature = "format")]
+        if place.end + 64 < self.position {
+            return self.replace_far_back(place, write);
+        }
         let after = self.bytes[(place.end / 8 - self.taken) as usize..].to_vec();
         let after = Cursor::new(&after, self.packing)
             .skipped(place.end % 8)
@@ -159,6 +163,53 @@ impl Writer {
         let end = self.position;
         self.write_rest(after);
         Ok(end)
+    }
+
+    /// [`replace`](Self::replace) that moves the later bytes only if it has to.
+    #[cfg(feature = "format")]
+    fn replace_far_back(
+        &mut self,
+        place: Range<u64>,
+        write: impl FnOnce(&mut Self) -> Result<(), Violation>,
+    ) -> Result<u64, Violation> {
+        let index = |bit: u64| (bit / 8 - self.taken) as usize;
+        let (old, taken) = (index(place.start)..index(place.end) + 1, place.start / 8);
+        let bytes = self.bytes[old.clone()].to_vec();
+        let mut part = Self { bytes, position: place.start, taken, packing: self.packing };
+        part.truncate(place.start);
+        write(&mut part)?;
+        let end = part.position;
+        if end % 8 == place.end % 8 {
+            part.write_rest(self.since(place.end).limited(8 - end % 8));
+            self.bytes.splice(old, part.bytes);
+            self.position = self.position + end - place.end;
+        } else {
+            part.write_rest(self.since(place.end));
+            self.bytes.splice(old.start.., part.bytes);
+            self.position = part.position;
+        }
+        Ok(end)
+    }
+
+    /// Lends `write` about `room` bytes. It returns where it stood when it last stored all its bits.
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    pub(crate) fn lend<T>(
+        &mut self,
+        room: usize,
+        write: impl FnOnce(super::FastWriter<'_>) -> (super::Pending, T),
+    ) -> T {
+        let (count, packing) = ((self.position % 8) as u32, self.packing);
+        let first = self.bytes.len() - usize::from(count > 0);
+        self.bytes.resize(first + 1 + room, 0);
+        let unused = if packing == BitOrder::MsbFirst { 8 - count } else { 0 };
+        let pending = super::Pending { at: 0, word: u64::from(self.bytes[first]) >> unused, count };
+        let (end, result) =
+            write(super::FastWriter { room: &mut self.bytes[first..], pending, packing });
+        self.position += 8 * end.at as u64 + u64::from(end.count);
+        self.position -= u64::from(count);
+        self.truncate(self.position);
+        result
     }
 
     /// The bytes so far, the last one filled up with zero bits.

@@ -123,10 +123,20 @@ fn read<R: Meaningful>(content: &R, input: &mut Cursor<'_>) -> Result<Both<R>, S
 /// Appends the mark and the bits, turned round.
 #[inline]
 pub(crate) fn append(bits: &Writer, out: &mut Writer) {
-    let mut whole = Writer::new(MsbFirst);
-    whole.write_bits(1, 8 - (bits.position() % 8) as u32, MsbFirst);
-    whole.write_rest(bits.cursor());
-    out.write_bytes(&Vec::from_iter(whole.as_bytes().iter().rev().copied()));
+    // As one number, the bits are big-endian and the result little-endian, with the mark as its top bit.
+    let (bytes, used) = (bits.as_bytes(), (bits.position() % 8) as u32);
+    let (whole, last) = bytes.split_at(bytes.len() - usize::from(used > 0));
+    let mut carry = last.first().map_or(0, |&last| u64::from(last) >> (8 - used));
+    let (first, words) = whole.as_rchunks::<8>();
+    let mut turned = alloc::vec![0; whole.len() + 1];
+    let (turned_words, _) = turned.as_chunks_mut::<8>();
+    for (to, &word) in turned_words.iter_mut().zip(words.iter().rev()) {
+        let word = u64::from_be_bytes(word);
+        (*to, carry) = ((word << used | carry).to_le_bytes(), word >> 1 >> (63 - used));
+    }
+    let top = first.iter().fold(1, |top, &byte| top << 8 | u64::from(byte)) << used | carry;
+    turned[8 * words.len()..].copy_from_slice(&top.to_le_bytes()[..=first.len()]);
+    out.write_bytes(&turned);
 }
 
 fn write<R: Meaningful>(

@@ -409,6 +409,16 @@ impl<R: Relation> Relation for When<R> {
         }
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &Self::Value, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        match (&self.0, value) {
+            (Some(field), Some(value)) => field.write_fast(value, out),
+            (None, None) => Some(()),
+            _ => None,
+        }
+    }
+
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<Self::Value> {
         rng.alternative(self.part(), self.0.is_some());
         rng.within(0, |rng| {

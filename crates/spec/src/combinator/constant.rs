@@ -38,6 +38,12 @@ impl<V: Clone + PartialEq> Relation for Unit<V> {
         ensure(*value == self.0, || no_encoding(out))
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &V, _: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        (*value == self.0).then_some(())
+    }
+
     fn draw(&self, _: &mut Rng, _: &mut Writer) -> Option<V> {
         Some(self.0.clone())
     }
@@ -124,6 +130,12 @@ impl<R: Relation<Value: Copy + PartialEq + TryInto<u64>>> Relation for Constant<
     #[inline]
     fn write(&self, (): &(), out: &mut Writer) -> Result<(), Violation> {
         self.field.write(&self.expected, out)
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, (): &(), out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        self.field.write_fast(&self.expected, out)
     }
 
     fn draw(&self, _: &mut Rng, out: &mut Writer) -> Option<()> {

@@ -75,7 +75,7 @@ pub fn explicit_code<S: Copy + Ord>(
         }
         index
     });
-    Ok(ExplicitCode(Arc::new(Code { by_bits, by_symbol, index, is_all_indexed })))
+    Ok(ExplicitCode(Arc::new(Code { by_bits, by_symbol, index, is_all_indexed }), None))
 }
 
 /// The codewords in the order of their bits, if they cover the index with no gap and no overlap. That
@@ -126,7 +126,45 @@ impl Error for CodewordError {}
 
 /// See [`explicit_code`].
 #[derive(Clone, Debug)]
-pub struct ExplicitCode<S>(Arc<Code<S>>);
+pub struct ExplicitCode<S>(Arc<Code<S>>, Option<WriteMany<S>>);
+
+type WriteMany<S> = fn(&Code<S>, &[S], &mut Writer) -> Option<()>;
+
+#[cfg(feature = "format")]
+impl ExplicitCode<u8> {
+    /// Has it write long runs of symbols through a table, which only bytes can index.
+    #[must_use]
+    pub fn with_byte_table(self) -> Self {
+        Self(self.0, Some(write_bytes))
+    }
+}
+
+#[cfg(feature = "format")]
+fn write_bytes(code: &Code<u8>, symbols: &[u8], out: &mut Writer) -> Option<()> {
+    /// No group of codewords is this long, so the sum of their lengths shows a missing one.
+    const MISSING: u32 = 1 << 8;
+    (code.is_all_indexed && out.packing() == MsbFirst).then_some(())?;
+    let (mut codewords, mut lengths) = ([0; 256], [MISSING; 256]);
+    for entry in &code.by_symbol {
+        let symbol = usize::from(entry.symbol);
+        (codewords[symbol], lengths[symbol]) = (u64::from(entry.bits), entry.length);
+    }
+    let room = symbols.len() * INDEX_BITS as usize / 8 + 8;
+    out.lend(room, |bits| {
+        let (mut bits, (groups, rest)) = (bits.packed(MsbFirst), symbols.as_chunks::<PER_LOAD>());
+        let start = bits.pending;
+        let mut put = |group: &[u8]| {
+            let (word, width) = group.iter().fold((0_u64, 0), |(word, width), &symbol| {
+                let length = lengths[usize::from(symbol)];
+                (word.wrapping_shl(length) | codewords[usize::from(symbol)], width + length)
+            });
+            bits.bits(word, width, MsbFirst)?;
+            bits.store()
+        };
+        let written = groups.iter().try_for_each(|group| put(group)).and_then(|()| put(rest));
+        (written.map_or(start, |()| bits.pending), written)
+    })
+}
 
 #[derive(Debug)]
 struct Code<S> {
@@ -242,6 +280,10 @@ impl<S: Copy + Ord> Relation for ExplicitCode<S> {
             .ok_or_else(|| Violation::from(UNASSIGNED_CODE).offset_by(out.position()))?;
         out.write_bits(entry.bits.into(), entry.length, MsbFirst);
         Ok(())
+    }
+
+    fn write_many(&self, symbols: &[S], out: &mut Writer) -> Option<()> {
+        self.1?(&self.0, symbols, out)
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<S> {

@@ -82,6 +82,20 @@ impl Relation for Laced {
         Ok(())
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, &sum: &u32, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        let (mut left, full) = (u64::from(sum), low_mask(self.width));
+        (sum <= self.max).then_some(())?;
+        while left >= full {
+            core::hint::cold_path();
+            out.bits(full, self.width, out.packing())?;
+            out.store()?;
+            left -= full;
+        }
+        out.bits(left, self.width, out.packing())
+    }
+
     #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<u32> {
         let max = u64::from(self.max).min((2 * low_mask(self.width)).max(64));

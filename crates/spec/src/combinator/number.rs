@@ -82,6 +82,12 @@ impl Relation for Bit {
         Ok(())
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &bool, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        out.bits((*value).into(), 1, out.packing())
+    }
+
     #[inline]
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<bool> {
         draw_proposed(self, rng, out, |rng| rng.pick(2) == 1)
@@ -169,6 +175,14 @@ impl<T: Unsigned> Relation for Number<T> {
         Ok(())
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &T, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        let value: u64 = (*value).into();
+        (self.width <= T::BITS && value.unbounded_shr(self.width) == 0).then_some(())?;
+        out.bits(value, self.width, self.order)
+    }
+
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<T> {
         draw_proposed(self, rng, out, |rng| T::truncate(rng.up_to(low_mask(self.width))))
     }
@@ -250,6 +264,12 @@ impl<T: Unsigned> Relation for Integer<T> {
     fn write(&self, value: &T, out: &mut Writer) -> Result<(), Violation> {
         out.write_bits(self.reorder((*value).into(), out.packing()), T::BITS, out.packing());
         Ok(())
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &T, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        out.bits(self.reorder((*value).into(), out.packing()), T::BITS, out.packing())
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<T> {

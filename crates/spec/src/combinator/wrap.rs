@@ -52,6 +52,12 @@ macro_rules! means_as_inner {
                 self.inner.write_meaning(value, out)
             }
 
+            #[cfg(feature = "format")]
+            #[inline(always)]
+            fn write_meaning_fast(&self, value: &R::Value, out: &mut crate::bits::FastWriter<'_>) -> Option<R::Meaning> {
+                self.inner.write_meaning_fast(value, out)
+            }
+
             fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, R::Meaning)> {
                 $draw(self, &self.inner, rng, out)
             }
@@ -140,6 +146,16 @@ impl<R: Meaningful> Meaningful for Named<R> {
         self.inner.write_meaning(value, out).map_err(|violation| violation.inside(self.rule))
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_meaning_fast(
+        &self,
+        value: &R::Value,
+        out: &mut crate::bits::FastWriter<'_>,
+    ) -> Option<R::Meaning> {
+        self.inner.write_meaning_fast(value, out)
+    }
+
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(R::Value, R::Meaning)> {
         self.drawing(rng, |rng| self.inner.draw_meaning(rng, out))
     }
@@ -159,6 +175,12 @@ impl<R: Relation> Relation for Named<R> {
     #[inline(always)]
     fn write_many(&self, values: &[R::Value], out: &mut Writer) -> Option<()> {
         self.inner.write_many(values, out)
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &R::Value, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        self.inner.write_fast(value, out)
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
@@ -188,6 +210,12 @@ impl<R: Relation, Propose: Fn(&mut Rng) -> R::Value> Relation for SampledBy<R, P
     #[inline]
     fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
         self.inner.write(value, out)
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &R::Value, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        self.inner.write_fast(value, out)
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
@@ -244,6 +272,12 @@ impl<R: Relation, Mend: Fn(R::Value) -> Option<R::Value>> Relation for MendedBy<
         self.inner.write(value, out)
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &R::Value, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        self.inner.write_fast(value, out)
+    }
+
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
         Some(self.mended(&Plain(&self.inner), rng, out)?.0)
     }
@@ -288,6 +322,12 @@ impl<R: Relation> Relation for Claimed<R> {
         self.inner.write(value, out)
     }
 
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &R::Value, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        self.inner.write_fast(value, out)
+    }
+
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {
         self.inner.draw(rng, out)
     }
@@ -323,6 +363,17 @@ impl<R: Relation + ?Sized> Relation for &R {
     #[inline]
     fn write(&self, value: &R::Value, out: &mut Writer) -> Result<(), Violation> {
         R::write(self, value, out)
+    }
+
+    #[inline(always)]
+    fn write_many(&self, values: &[R::Value], out: &mut Writer) -> Option<()> {
+        R::write_many(self, values, out)
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_fast(&self, value: &R::Value, out: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        R::write_fast(self, value, out)
     }
 
     fn draw(&self, rng: &mut Rng, out: &mut Writer) -> Option<R::Value> {

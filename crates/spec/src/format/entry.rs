@@ -135,12 +135,19 @@ impl<K: Keep + PartialEq, P: Producer, F: Fn(K) -> P + 'static> Producer for Ent
         )
     }
 
-    fn write(&self, value: &P::Value, out: &mut Writing) -> Result<P::Meaning, Violation> {
+    fn write(
+        &self,
+        value: &P::Value,
+        out: &mut Writing<'_>,
+        cpu: impl Cpu,
+    ) -> Result<P::Meaning, Violation> {
         out.output.forget_history();
-        (self.rule)(self.key.clone()).write(value, out).inspect(|_| out.output.forget_history())
+        (self.rule)(self.key.clone())
+            .write(value, out, cpu)
+            .inspect(|_| out.output.forget_history())
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<P>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<P>> {
         out.output.forget_history();
         (self.rule)(self.key.clone()).draw(rng, out).inspect(|_| out.output.forget_history())
     }

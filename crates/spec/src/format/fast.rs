@@ -14,6 +14,10 @@ pub trait Cpu: Copy + Send + Sync + 'static {
     #[doc(hidden)]
     const IS_RANGE_CODED: bool = false;
 
+    /// Whether repetitions also get a fast loop for writing, which only an encoder repays.
+    #[doc(hidden)]
+    const WRITES_FAST: bool = false;
+
     /// Calls `work`, in a function of its own.
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
 }

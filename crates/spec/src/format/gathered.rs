@@ -55,11 +55,16 @@ impl<P: TwoWayPlan<Item: Keep, State: Keep>> Producer for Gathered<P> {
         )
     }
 
-    fn write(&self, items: &Self::Value, out: &mut Writing) -> Result<Self::Meaning, Violation> {
+    fn write(
+        &self,
+        items: &Self::Value,
+        out: &mut Writing<'_>,
+        _: impl Cpu,
+    ) -> Result<Self::Meaning, Violation> {
         self.0.write(items, out).map(|()| Arc::new(items.clone()))
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         self.0.draw(rng, out).map(|items| (items.clone(), Arc::new(items)))
     }
 }

@@ -100,7 +100,12 @@ impl Literals {
         }
     }
 
-    fn put(self, run: &[u8], start: u64, out: &mut Writing) -> Result<(), Violation> {
+    pub(super) fn put(
+        self,
+        run: &[u8],
+        start: u64,
+        out: &mut Writing<'_>,
+    ) -> Result<(), Violation> {
         if self.is_output {
             out.output.admit(run.len() as u64).map_err(|fault| fault.offset_by(start))?;
             out.output.window.push_bytes(run);
@@ -143,13 +148,13 @@ impl Producer for Literals {
         fast.input.move_to(rest.get(count..)?, 0).map(|()| (Vec::new(), ()))
     }
 
-    fn write(&self, run: &Vec<u8>, out: &mut Writing) -> Result<(), Violation> {
+    fn write(&self, run: &Vec<u8>, out: &mut Writing<'_>, _: impl Cpu) -> Result<(), Violation> {
         let (start, count) = (out.position(), self.fixed().unwrap_or(run.len() as u64));
         bytes(count.try_into().unwrap_or(usize::MAX)).write(run, out)?;
         self.put(run, start, out)
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         let start = out.position();
         let run = match self.fixed() {
             Some(count) => bytes(count.try_into().ok()?).draw(rng, out)?,

@@ -1,6 +1,7 @@
 //! A producer's tree in another shape.
 
 use super::fast::{Cpu, Fast};
+use super::fast_writing::FastWriting;
 use super::journal::Keep;
 use super::producer::{Both, Producer};
 use super::reading::{Halt, Reading};
@@ -35,11 +36,21 @@ where
         Some(((self.to)(value), meaning))
     }
 
-    fn write(&self, value: &New, out: &mut Writing) -> Result<P::Meaning, Violation> {
-        self.inner.write(&(self.back)(value), out)
+    fn write(
+        &self,
+        value: &New,
+        out: &mut Writing<'_>,
+        cpu: impl Cpu,
+    ) -> Result<P::Meaning, Violation> {
+        self.inner.write(&(self.back)(value), out, cpu)
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    #[inline(always)]
+    fn write_fast(&self, value: &New, out: &mut FastWriting<'_, '_>) -> Option<P::Meaning> {
+        self.inner.write_fast(&(self.back)(value), out)
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         self.inner.draw(rng, out).map(|(value, meaning)| ((self.to)(value), meaning))
     }
 }

@@ -44,10 +44,10 @@ impl<M: Keep> Around<M> for Measured {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, (M, Extent)), Violation> {
-        let place = |out: &Writing| (out.position(), out.output.len());
+        let place = |out: &Writing<'_>| (out.position(), out.output.len());
         let (start, (value, meaning)) = (place(out), inner(out)?);
         Ok((value, (meaning, Extent::between(start, place(out)))))
     }

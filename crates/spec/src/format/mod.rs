@@ -2,10 +2,12 @@
 
 mod ahead;
 mod driver;
+mod emitter;
 mod entry;
 mod erased;
 mod event;
 mod fast;
+mod fast_writing;
 mod gathered;
 mod hazard;
 mod journal;
@@ -23,7 +25,9 @@ mod reading;
 mod sampling;
 mod scoped;
 mod settings;
+mod sink;
 mod stated;
+mod stretch;
 #[doc(hidden)] // For the macro; no part of the stable interface.
 pub mod support;
 mod transformed;
@@ -32,6 +36,7 @@ mod writing;
 
 pub use ahead::{Ahead, ahead, more, more_bits, more_code, more_output};
 pub use driver::{Driver, Need};
+pub use emitter::Emitter;
 pub use entry::{EntryPoint, entry_point};
 pub use erased::FileRules;
 pub use event::{Branch, Choice, Event, Origin, observe};
@@ -52,6 +57,7 @@ pub use range::{
 };
 pub use range_coded::{Flushed, RangeCoded};
 pub use settings::{DEFAULT_MAX_WINDOW, Settings};
+pub use stretch::{Stretch, stretch};
 pub use transformed::{Transform, Transformed};
 pub use whole::{Resolved, Sample, Syntax, WholeFile};
 

@@ -4,6 +4,7 @@ use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
 
 use super::event::Origin;
 use super::fast::FastOutput;
+use super::fast_writing::GivenOutput;
 use super::journal::Keep;
 use super::output::Outlet;
 use super::reading::Effort;
@@ -26,6 +27,13 @@ pub trait Piece: Sized + sealed::Piece {
     #[doc(hidden)]
     #[inline(always)]
     fn put_fast(self, _: &mut FastOutput<'_>) -> Option<()> {
+        None
+    }
+
+    /// Moves on by its length.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn pass(self, _: &mut GivenOutput<'_>) -> Option<()> {
         None
     }
 }
@@ -139,6 +147,12 @@ impl Piece for BackRef {
     fn put_fast(self, output: &mut FastOutput<'_>) -> Option<()> {
         output.copy(self.length as usize, self.distance as usize)
     }
+
+    #[inline(always)]
+    fn pass(self, output: &mut GivenOutput<'_>) -> Option<()> {
+        output.admits(self.distance).then_some(())?;
+        output.advance(self.length)
+    }
 }
 
 impl Piece for &[u8] {
@@ -152,6 +166,11 @@ impl Piece for &[u8] {
     fn put_fast(self, output: &mut FastOutput<'_>) -> Option<()> {
         output.bytes(self, self.len())
     }
+
+    #[inline(always)]
+    fn pass(self, output: &mut GivenOutput<'_>) -> Option<()> {
+        output.advance(self.len().try_into().ok()?)
+    }
 }
 
 impl Piece for u8 {
@@ -162,6 +181,11 @@ impl Piece for u8 {
     #[inline(always)]
     fn put_fast(self, output: &mut FastOutput<'_>) -> Option<()> {
         output.byte(self)
+    }
+
+    #[inline(always)]
+    fn pass(self, output: &mut GivenOutput<'_>) -> Option<()> {
+        output.advance(1)
     }
 }
 
@@ -174,6 +198,14 @@ impl<P: Piece> Piece for Option<P> {
     fn put_fast(self, output: &mut FastOutput<'_>) -> Option<()> {
         match self {
             Some(piece) => piece.put_fast(output),
+            None => Some(()),
+        }
+    }
+
+    #[inline(always)]
+    fn pass(self, output: &mut GivenOutput<'_>) -> Option<()> {
+        match self {
+            Some(piece) => piece.pass(output),
             None => Some(()),
         }
     }
@@ -198,6 +230,11 @@ impl Piece for Run {
     #[inline(always)]
     fn put_fast(self, output: &mut FastOutput<'_>) -> Option<()> {
         output.run(self.byte, self.count as usize)
+    }
+
+    #[inline(always)]
+    fn pass(self, output: &mut GivenOutput<'_>) -> Option<()> {
+        output.advance(self.count)
     }
 }
 
@@ -224,6 +261,11 @@ impl Piece for Excerpt<'_> {
     #[inline(always)]
     fn put_fast(self, output: &mut FastOutput<'_>) -> Option<()> {
         output.bytes(self.source.get(self.start..)?, self.count)
+    }
+
+    #[inline(always)]
+    fn pass(self, output: &mut GivenOutput<'_>) -> Option<()> {
+        self.source.get(self.start..self.start.wrapping_add(self.count))?.pass(output)
     }
 }
 

@@ -3,6 +3,7 @@
 use core::hash::Hasher;
 
 use super::fast::{Cpu, Fast};
+use super::fast_writing::FastWriting;
 use super::journal::Keep;
 use super::mapped::Mapped;
 use super::measured::Measured;
@@ -53,10 +54,21 @@ pub trait Producer: Sized {
     }
 
     #[doc(hidden)]
-    fn write(&self, value: &Self::Value, out: &mut Writing) -> Result<Self::Meaning, Violation>;
+    fn write(
+        &self,
+        value: &Self::Value,
+        out: &mut Writing<'_>,
+        cpu: impl Cpu,
+    ) -> Result<Self::Meaning, Violation>;
 
     #[doc(hidden)]
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>>;
+    #[inline(always)]
+    fn write_fast(&self, _: &Self::Value, _: &mut FastWriting<'_, '_>) -> Option<Self::Meaning> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>>;
 
     /// Names this part of the format in violations and listings.
     fn named(self, rule: impl Into<Rule>) -> Scoped<Self, Named> {

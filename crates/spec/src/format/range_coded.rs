@@ -1,6 +1,6 @@
 //! Rules that are read through a range coder.
 
-use super::fast::Cpu;
+use super::fast::{Cpu, Portable};
 use super::producer::{Both, Producer};
 use super::range::{Decided, Decisions, Decoder, Model};
 use super::reading::{Halt, Reading};
@@ -49,8 +49,8 @@ impl<P: Producer> RangeCoded<P> {
     /// `inner` writes the decisions, and `code` gets the last range.
     fn written<V, S>(
         &self,
-        (out, shared): (&mut Writing, &mut S),
-        inner: impl FnOnce(&mut Writing, &mut S) -> Result<(V, P::Meaning), Violation>,
+        (out, shared): (&mut Writing<'_>, &mut S),
+        inner: impl FnOnce(&mut Writing<'_>, &mut S) -> Result<(V, P::Meaning), Violation>,
         code: impl FnOnce(u32, &mut S) -> u32,
     ) -> Result<Coded<V, P::Meaning>, Violation> {
         let start = out.position();
@@ -74,9 +74,10 @@ impl<P: Producer> RangeCoded<P> {
         &self,
         value: &P::Value,
         code: u32,
-        out: &mut Writing,
+        out: &mut Writing<'_>,
     ) -> Result<(P::Meaning, Model), Violation> {
-        let inner = |out: &mut Writing, (): &mut ()| Ok(((), self.inner.write(value, out)?));
+        let inner =
+            |out: &mut Writing<'_>, (): &mut ()| Ok(((), self.inner.write(value, out, Portable)?));
         Ok(self.written((out, &mut ()), inner, |_, ()| code)?.1)
     }
 
@@ -84,11 +85,11 @@ impl<P: Producer> RangeCoded<P> {
         &self,
         code: impl FnOnce(u32, &mut Rng) -> u32,
         rng: &mut Rng,
-        out: &mut Writing,
+        out: &mut Writing<'_>,
     ) -> Option<Both<Self>> {
         // The bits so far count against the sample's size in there too.
         let used = out.position() / 8;
-        let inner = |out: &mut Writing, rng: &mut Rng| {
+        let inner = |out: &mut Writing<'_>, rng: &mut Rng| {
             rng.after(used, |rng| self.inner.draw(rng, out)).ok_or_else(|| NO_ENCODING.into())
         };
         self.written((out, rng), inner, code).ok()
@@ -124,12 +125,13 @@ impl<P: Producer> Producer for RangeCoded<P> {
     fn write(
         &self,
         (value, code): &Self::Value,
-        out: &mut Writing,
+        out: &mut Writing<'_>,
+        _: impl Cpu,
     ) -> Result<Self::Meaning, Violation> {
         self.write_with(value, *code, out)
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         self.draw_with(|range, rng| rng.up_to((range - 1).into()) as u32, rng, out)
     }
 }
@@ -150,11 +152,16 @@ impl<P: Producer> Producer for Flushed<P> {
         Ok((value, meaning))
     }
 
-    fn write(&self, value: &P::Value, out: &mut Writing) -> Result<Self::Meaning, Violation> {
+    fn write(
+        &self,
+        value: &P::Value,
+        out: &mut Writing<'_>,
+        _: impl Cpu,
+    ) -> Result<Self::Meaning, Violation> {
         self.0.write_with(value, 0, out)
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         self.0.draw_with(|_, _| 0, rng, out).map(|((value, _), meaning)| (value, meaning))
     }
 }
@@ -180,7 +187,7 @@ impl Reading<'_, '_> {
 pub fn write_decisions<D: Decisions>(
     field: &D,
     value: &D::Value,
-    out: &mut Writing,
+    out: &mut Writing<'_>,
 ) -> Result<(), Violation> {
     let (start, width, bits) = (out.position(), field.width(), field.bits(value));
     ensure(bits >> width == 0, || NO_ENCODING.with("value", bits).offset_by(start))?;

@@ -1,6 +1,7 @@
 //! Hints for the sampler. They leave the related pairs as they are.
 
-use super::fast::{Cpu, Fast};
+use super::fast::{Cpu, Fast, Portable};
+use super::fast_writing::FastWriting;
 use super::producer::{Both, Producer};
 use super::reading::{Halt, Reading};
 use super::writing::Writing;
@@ -25,8 +26,22 @@ macro_rules! all_but_drawing {
             self.0.read_fast(fast)
         }
 
-        fn write(&self, value: &P::Value, out: &mut Writing) -> Result<P::Meaning, Violation> {
-            self.0.write(value, out)
+        fn write(
+            &self,
+            value: &P::Value,
+            out: &mut Writing<'_>,
+            cpu: impl Cpu,
+        ) -> Result<P::Meaning, Violation> {
+            self.0.write(value, out, cpu)
+        }
+
+        #[inline(always)]
+        fn write_fast(
+            &self,
+            value: &P::Value,
+            out: &mut FastWriting<'_, '_>,
+        ) -> Option<P::Meaning> {
+            self.0.write_fast(value, out)
         }
     };
 }
@@ -38,10 +53,10 @@ pub struct Proposed<P, F>(pub(super) P, pub(super) F);
 impl<P: Producer, F: Fn(&mut Rng) -> Option<P::Value>> Producer for Proposed<P, F> {
     all_but_drawing!();
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<P>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<P>> {
         out.retry(TRIES, rng, |rng, out| {
             let value = self.1(rng)?;
-            self.0.write(&value, out).ok().map(|meaning| (value, meaning))
+            self.0.write(&value, out, Portable).ok().map(|meaning| (value, meaning))
         })
     }
 }
@@ -72,13 +87,13 @@ impl<V, M, F: Fn(V) -> Option<V>> Revision<V, M> for Mend<F> {
 impl<P: Producer, F: Revision<P::Value, P::Meaning>> Producer for Revised<P, F> {
     all_but_drawing!();
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<P>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<P>> {
         let start = out.bookmark();
         out.retry(TRIES, rng, |rng, out| {
             let (value, meaning) = self.0.draw(rng, out)?;
             let value = self.1.revise(value, &meaning, rng)?;
             out.go_back(&start);
-            self.0.write(&value, out).ok().map(|meaning| (value, meaning))
+            self.0.write(&value, out, Portable).ok().map(|meaning| (value, meaning))
         })
     }
 }
@@ -90,10 +105,10 @@ pub struct Sometimes<P, F>(pub(super) P, pub(super) F);
 impl<P: Producer, F: Fn(&mut Rng) -> Option<P::Value>> Producer for Sometimes<P, F> {
     all_but_drawing!();
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<P>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<P>> {
         let proposed = out.retry(rng.below(2) as u32, rng, |rng, out| {
             let value = self.1(rng)?;
-            self.0.write(&value, out).ok().map(|meaning| (value, meaning))
+            self.0.write(&value, out, Portable).ok().map(|meaning| (value, meaning))
         });
         proposed.or_else(|| self.0.draw(rng, out))
     }

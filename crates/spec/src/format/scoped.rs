@@ -3,6 +3,7 @@
 use core::hash::Hasher;
 
 use super::fast::{Cpu, Fast};
+use super::fast_writing::FastWriting;
 use super::journal::Keep;
 use super::producer::{Both, Producer};
 use super::reading::{Halt, Reading, Scope};
@@ -28,8 +29,8 @@ pub trait Around<M> {
     /// It serves drawing too.
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, Self::Meaning), Violation>;
 
     fn rule(&self) -> Option<Rule> {
@@ -59,11 +60,21 @@ impl<P: Producer, A: Around<P::Meaning>> Producer for Scoped<P, A> {
         Some((value, unchanged(meaning)))
     }
 
-    fn write(&self, value: &P::Value, out: &mut Writing) -> Result<A::Meaning, Violation> {
-        Ok(self.1.write(out, |out| Ok(((), self.0.write(value, out)?)))?.1)
+    fn write(
+        &self,
+        value: &P::Value,
+        out: &mut Writing<'_>,
+        cpu: impl Cpu,
+    ) -> Result<A::Meaning, Violation> {
+        Ok(self.1.write(out, |out| Ok(((), self.0.write(value, out, cpu)?)))?.1)
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    #[inline(always)]
+    fn write_fast(&self, value: &P::Value, out: &mut FastWriting<'_, '_>) -> Option<A::Meaning> {
+        Some(A::UNCHANGED?(self.0.write_fast(value, out)?))
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         self.1.rule().inspect(|&rule| rng.enter(rule));
         self.1.write(out, |out| self.0.draw(rng, out).ok_or_else(|| NO_ENCODING.into())).ok()
     }
@@ -91,8 +102,8 @@ impl<M: Keep> Around<M> for Named {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         inner(out).map_err(|fault| fault.inside(self.0))
     }
@@ -129,8 +140,8 @@ impl<M: Keep> Around<M> for AtMost {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         let outer = out.output.narrow(out.output.len(), self.bytes, self.reason);
         let result = inner(out);
@@ -167,8 +178,8 @@ impl<M: Keep> Around<M> for HazardPast {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         inner(out)
     }
@@ -198,8 +209,8 @@ impl<M: Keep> Around<M> for Withheld {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         inner(out)
     }
@@ -239,8 +250,8 @@ impl<M: Keep> Around<M> for Backward {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         let outer = core::mem::replace(&mut out.bits, Writer::new(BitOrder::MsbFirst));
         let result = out.closed(inner);
@@ -281,8 +292,8 @@ impl<M: Keep, H: Hasher + Keep> Around<M> for OutputHashed<H> {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, (M, H)), Violation> {
         let (start, mut hasher) = (out.output.len(), self.hasher.clone());
         let (value, meaning) = inner(out)?;
@@ -324,8 +335,8 @@ impl<M: Keep, H: Hasher + Keep> Around<M> for InputHashed<H> {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, (M, H)), Violation> {
         let (start, mut hasher) = (out.position(), self.hasher.clone());
         let (value, meaning) = inner(out)?;
@@ -362,8 +373,8 @@ impl<M: Keep, F: Fn(Violation, u64) -> Violation> Around<M> for Blamed<F> {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         inner(out)
     }

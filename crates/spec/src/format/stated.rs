@@ -48,7 +48,7 @@ impl<R: Relation<Value: ByteCount>, Kind> Stated<R, Kind> {
         Self { relation, kind, value, start, place: 0 }
     }
 
-    pub fn reserve(relation: R, kind: Kind, out: &mut Writing) -> Result<Self, Violation> {
+    pub fn reserve(relation: R, kind: Kind, out: &mut Writing<'_>) -> Result<Self, Violation> {
         let place = Size::reserve(&relation, out)?.place;
         Ok(Self { relation, kind, value: 0, start: place.start, place: out.reserve(place) })
     }
@@ -58,7 +58,7 @@ impl<R: Relation<Value: ByteCount>, Kind> Stated<R, Kind> {
         Scoped(later, Held { stated: self, has_own_end: P::HAS_OWN_END })
     }
 
-    fn fill(&self, value: u64, out: &mut Writing) -> Result<(), Violation> {
+    fn fill(&self, value: u64, out: &mut Writing<'_>) -> Result<(), Violation> {
         let too_large = |_| NO_ENCODING.with("value", value).offset_by(self.start);
         let value = R::Value::try_from(value).map_err(too_large)?;
         out.rewrite(self.place, |out| self.relation.write(&value, out))
@@ -106,8 +106,8 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for Held<'_, R, SizeOf> {
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         let (start, both) = (out.position(), out.closed(inner)?);
         let bits = out.position() - start;
@@ -145,8 +145,8 @@ impl<M: Keep, R: Relation<Value: ByteCount>> Around<M> for Held<'_, R, LengthOf>
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         let (start, both) = (out.output.len(), out.with_length(inner)?);
         self.fill(out.output.len() - start, out).map(|()| both)
@@ -180,8 +180,8 @@ impl<M: Keep, R: Relation<Value: ByteCount>, H: Hasher + Keep> Around<M>
 
     fn write<V>(
         &self,
-        out: &mut Writing,
-        inner: impl FnOnce(&mut Writing) -> Result<(V, M), Violation>,
+        out: &mut Writing<'_>,
+        inner: impl FnOnce(&mut Writing<'_>) -> Result<(V, M), Violation>,
     ) -> Result<(V, M), Violation> {
         let (value, (meaning, hasher)) = self.hashed().write(out, inner)?;
         self.fill(hasher.finish(), out).map(|()| (value, meaning))

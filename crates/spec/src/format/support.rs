@@ -5,6 +5,7 @@ use core::cell::Cell;
 use super::ahead::{Ahead, Subject};
 use super::event::Origin;
 use super::fast::{Cpu, Fast};
+use super::fast_writing::FastWriting;
 use super::journal::Keep;
 use super::output::Output;
 use super::piece::{Pending, Piece, Target};
@@ -13,8 +14,10 @@ use super::range::Decisions;
 pub use super::range_coded::write_decisions;
 use super::reading::{Halt, Reading};
 use super::scoped::{Around, Named};
+pub use super::sink::YieldSink;
+use super::sink::{CarefulSink, put};
 pub use super::stated::{ChecksumOf, LengthOf, SizeOf, Stated};
-pub use super::writing::{Bookmark, Writing};
+use super::writing::Writing;
 use crate::combinator::{ByteCount, TRIES};
 use crate::notation::support::{Drawing, Plain, Source, located};
 use crate::reason::OUTPUT_NOT_KEPT;
@@ -35,7 +38,11 @@ pub trait YieldSteps {
         &self,
         source: &mut S,
     ) -> Result<(Self::Value, Self::Meaning), S::Error>;
-    fn backward(&self, value: &Self::Value, out: &mut Writing) -> Result<Self::Meaning, Violation>;
+    fn backward<S: YieldSink>(
+        &self,
+        value: &Self::Value,
+        out: &mut S,
+    ) -> Result<Self::Meaning, S::Error>;
 }
 
 /// What a field that yields is to later steps. Without a tree it has no value, so use its meaning.
@@ -260,18 +267,18 @@ impl YieldSource for Fast<'_, '_> {
     }
 }
 
-struct Chance<'a> {
+struct Chance<'a, 'w> {
     rng: &'a mut Rng,
-    out: &'a mut Writing,
+    out: &'a mut Writing<'w>,
 }
 
-impl Chance<'_> {
+impl Chance<'_, '_> {
     fn plain(&mut self) -> Drawing<'_> {
         Drawing { rng: self.rng, out: self.out }
     }
 }
 
-impl YieldSource for Chance<'_> {
+impl YieldSource for Chance<'_, '_> {
     type Error = ();
 
     fn position(&self) -> u64 {
@@ -353,19 +360,6 @@ impl YieldSource for Chance<'_> {
     }
 }
 
-pub fn put(piece: impl Piece, out: &mut Writing) -> Result<(), Violation> {
-    let mut rest =
-        piece.put(Target { output: &mut out.output, effort: None, input_bytes: 0, bit: 0 })?;
-    while let Some(pending) = rest.as_mut().filter(|pending| !pending.is_done()) {
-        pending.advance(&mut out.output, u64::MAX);
-    }
-    Ok(())
-}
-
-pub fn look(out: &Writing) -> Output<'_> {
-    out.view()
-}
-
 /// Fixes the type of a value that is computed for decisions.
 pub fn decided<D: Decisions>(_: &D, value: D::Value) -> D::Value {
     value
@@ -403,11 +397,22 @@ impl<T: YieldSteps> Producer for Yielding<T> {
         if T::IS_LARGE { None } else { self.0.forward(fast).ok() }
     }
 
-    fn write(&self, value: &T::Value, out: &mut Writing) -> Result<T::Meaning, Violation> {
-        self.0.backward(value, out).map_err(|fault| located(fault, 0, self.0.rule().as_slice()))
+    fn write(
+        &self,
+        value: &T::Value,
+        out: &mut Writing<'_>,
+        cpu: impl Cpu,
+    ) -> Result<T::Meaning, Violation> {
+        let written = self.0.backward(value, &mut CarefulSink(out, cpu));
+        written.map_err(|fault| located(fault, 0, self.0.rule().as_slice()))
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    #[inline(always)]
+    fn write_fast(&self, value: &T::Value, out: &mut FastWriting<'_, '_>) -> Option<T::Meaning> {
+        if T::IS_LARGE { None } else { self.0.backward(value, out).ok() }
+    }
+
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         rng.within(core::any::type_name::<T>(), |rng| {
             out.retry(2 * TRIES, rng, |rng, out| {
                 self.0.rule().inspect(|&rule| rng.enter(rule));

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::event::Origin;
-use super::fast::Cpu;
+use super::fast::{Cpu, Portable};
 use super::journal::Keep;
 use super::output::Outlet;
 use super::producer::{Both, Producer};
@@ -180,8 +180,8 @@ impl<P: Producer, T: Transform> Transformed<P, T> {
 
     fn written<R>(
         &self,
-        out: &mut Writing,
-        write: impl FnOnce(&mut Writing) -> Result<R, Violation>,
+        out: &mut Writing<'_>,
+        write: impl FnOnce(&mut Writing<'_>) -> Result<R, Violation>,
     ) -> Result<R, Violation> {
         let Some(transform) = &self.transform else { return write(out) };
         let (start, mut pipe) = (out.position(), Pipe::new(transform, &mut out.output));
@@ -213,11 +213,16 @@ impl<P: Producer, T: Transform> Producer for Transformed<P, T> {
         result
     }
 
-    fn write(&self, value: &P::Value, out: &mut Writing) -> Result<P::Meaning, Violation> {
-        self.written(out, |out| self.inner.write(value, out))
+    fn write(
+        &self,
+        value: &P::Value,
+        out: &mut Writing<'_>,
+        _: impl Cpu,
+    ) -> Result<P::Meaning, Violation> {
+        self.written(out, |out| self.inner.write(value, out, Portable))
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<P>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<P>> {
         self.written(out, |out| self.inner.draw(rng, out).ok_or_else(|| NO_ENCODING.into())).ok()
     }
 }

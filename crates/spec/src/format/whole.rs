@@ -119,7 +119,7 @@ impl<P: Producer, C: Cpu> WholeFile<P, C> {
     /// The file that `tree` is of. Sizes and checksums that the tree does not hold are worked out.
     pub fn emit_bytes(&self, tree: &P::Value) -> Result<Vec<u8>, Violation> {
         let mut out = Writing::new(Writer::new(self.packing), self.outlet(u64::MAX));
-        out.whole(|out| self.rules.write(tree, out).map(|_| fill_byte(out)))?;
+        out.whole(|out| self.rules.write(tree, out, Portable).map(|_| fill_byte(out)))?;
         Ok(out.bits.into_bytes())
     }
 
@@ -155,7 +155,7 @@ pub(super) fn garbage_at(byte: u64) -> Violation {
 }
 
 /// A reader sees these bits when it looks ahead.
-fn fill_byte(out: &mut Writing) {
+fn fill_byte(out: &mut Writing<'_>) {
     let (spare, packing) = (out.position().wrapping_neg() % 8, out.packing());
     out.write_bits(0, spare as u32, packing);
 }
@@ -163,8 +163,8 @@ fn fill_byte(out: &mut Writing) {
 fn draw_closed<P: Producer>(
     rules: &P,
     rng: &mut Rng,
-    out: &mut Writing,
-    close: fn(&mut Writing),
+    out: &mut Writing<'_>,
+    close: fn(&mut Writing<'_>),
 ) -> Option<P::Value> {
     out.retry(TRIES, rng, |rng, out| {
         let drawn = out.whole(|out| {
@@ -185,7 +185,7 @@ fn counted() -> Outlet<'static> {
 }
 
 /// Has `write` go on where `bits` stands.
-fn writing<T>(bits: &mut Writer, write: impl FnOnce(&mut Writing) -> T) -> T {
+fn writing<T>(bits: &mut Writer, write: impl FnOnce(&mut Writing<'_>) -> T) -> T {
     let mut out = Writing::new(core::mem::take(bits), counted());
     let result = write(&mut out);
     *bits = out.bits;
@@ -221,7 +221,7 @@ impl<P: Producer> Decide for Syntax<P> {
 
 impl<P: Producer> Relation for Syntax<P> {
     fn write(&self, tree: &P::Value, bits: &mut Writer) -> Result<(), Violation> {
-        writing(bits, |out| out.whole(|out| self.0.write(tree, out).map(drop)))
+        writing(bits, |out| out.whole(|out| self.0.write(tree, out, Portable).map(drop)))
     }
 
     fn draw(&self, rng: &mut Rng, bits: &mut Writer) -> Option<P::Value> {

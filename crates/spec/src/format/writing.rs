@@ -32,9 +32,9 @@ impl Lengths {
     const ANY: Self = Self { least: 0, most: u64::MAX };
 }
 
-pub struct Writing {
+pub struct Writing<'w> {
     pub(super) bits: Writer,
-    pub(super) output: Outlet<'static>,
+    pub(super) output: Outlet<'w>,
     claims: Vec<Claim>,
     /// Where the fields lie that wait for their values.
     places: Vec<Range<u64>>,
@@ -45,11 +45,13 @@ pub struct Writing {
     is_astray: bool,
     /// Whether a rule has asked for a byte of an output that is only counted.
     has_missed_output: Cell<bool>,
+    /// The greatest position that it has gone back from.
+    pub(super) furthest: u64,
 }
 
 /// Where a [`Writing`] stood.
 pub struct Bookmark {
-    position: u64,
+    pub(super) position: u64,
     output: Checkpoint,
     claims: usize,
     places: usize,
@@ -58,8 +60,8 @@ pub struct Bookmark {
     is_astray: bool,
 }
 
-impl Writing {
-    pub(super) fn new(bits: Writer, output: Outlet<'static>) -> Self {
+impl<'w> Writing<'w> {
+    pub(super) fn new(bits: Writer, output: Outlet<'w>) -> Self {
         let (claims, places) = (Vec::new(), Vec::new());
         Self {
             bits,
@@ -70,6 +72,7 @@ impl Writing {
             decided: None,
             is_astray: false,
             has_missed_output: Cell::new(false),
+            furthest: 0,
         }
     }
 
@@ -91,6 +94,7 @@ impl Writing {
     }
 
     pub fn go_back(&mut self, to: &Bookmark) {
+        self.furthest = self.furthest.max(self.position());
         self.bits.truncate(to.position);
         self.output.go_back(&to.output);
         self.claims.truncate(to.claims);
@@ -108,6 +112,13 @@ impl Writing {
             (Subject::Code, Some(decided)) => decided.claim(position, holds),
             _ => self.is_astray = true,
         }
+    }
+
+    /// Drops what is noted of the fields so far, which have to be whole.
+    pub(super) fn settle(&mut self) {
+        self.claims.clear();
+        self.places.clear();
+        self.furthest = 0;
     }
 
     /// Whether a rule has claimed that there is more output than has come.
@@ -224,7 +235,7 @@ impl Writing {
     }
 }
 
-impl Deref for Writing {
+impl Deref for Writing<'_> {
     type Target = Writer;
 
     fn deref(&self) -> &Writer {
@@ -232,7 +243,7 @@ impl Deref for Writing {
     }
 }
 
-impl DerefMut for Writing {
+impl DerefMut for Writing<'_> {
     fn deref_mut(&mut self) -> &mut Writer {
         &mut self.bits
     }

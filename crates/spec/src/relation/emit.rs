@@ -27,6 +27,15 @@ pub trait Relation: Decide {
         None
     }
 
+    /// `write` for an encoder's inner loop. With `None`, that leaves the value to `write`. Only this crate
+    /// can override it.
+    #[cfg(feature = "format")]
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_fast(&self, _: &Self::Value, _: &mut crate::bits::FastWriter<'_>) -> Option<()> {
+        None
+    }
+
     /// Draws a value and appends its encoding, or gives up.
     ///
     /// A new primitive implements this; callers usually want [`sample`](Self::sample).

@@ -138,6 +138,13 @@ impl<'a> Text<'a> {
         &self.padded[..self.len]
     }
 
+    /// The text, and some bytes after it.
+    #[cfg(feature = "encoders")]
+    #[inline(always)]
+    pub fn padded(self) -> &'a [u8] {
+        self.padded
+    }
+
     /// The text from `start` to `end`, with a word for each position.
     #[inline(always)]
     pub fn with_words(self, start: usize, end: usize) -> &'a [u8] {

@@ -1,8 +1,9 @@
 use core::marker::PhantomData;
 use std::io::{self, BufRead, Read};
 
+use crate::io::encoding;
 use crate::io::preset::{self, Custom, Preset};
-use crate::{EncodeOptions, Flush, Level};
+use crate::{EncodeOptions, Level};
 
 /// Reads compressed bytes. As a [`BufRead`] it hands them out without a copy.
 ///
@@ -86,16 +87,7 @@ impl<R, P> Encoder<R, P> {
 
 impl<R: BufRead, P> BufRead for Encoder<R, P> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.encoder.pending().is_empty() && !self.encoder.is_finished() {
-            match self.inner.fill_buf()? {
-                [] => self.encoder.flush(Flush::Finish)?,
-                input => {
-                    let consumed = self.encoder.feed(input)?;
-                    self.inner.consume(consumed);
-                }
-            }
-        }
-        Ok(self.encoder.pending())
+        encoding::fill(&mut self.encoder, &mut self.inner)
     }
 
     fn consume(&mut self, amount: usize) {

@@ -27,7 +27,7 @@ pub type ZlibEncoder<R> = Encoder<R, preset::Zlib>;
 /// Encodes a gzip file of one member.
 pub type GzEncoder<R> = Encoder<R, preset::Gz>;
 
-pub(super) fn read_buffered(source: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
+pub(crate) fn read_buffered(source: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
     if buffer.is_empty() {
         return Ok(0);
     }

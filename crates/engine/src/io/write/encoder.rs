@@ -1,7 +1,7 @@
 use core::marker::PhantomData;
 use std::io::{self, Write};
 
-use super::write_some;
+use crate::io::encoding;
 use crate::io::preset::{self, Custom, Preset};
 use crate::{EncodeOptions, Flush, Level};
 
@@ -44,19 +44,9 @@ impl<W: Write> Encoder<W> {
 }
 
 impl<W: Write, P> Encoder<W, P> {
-    fn drain(&mut self) -> io::Result<()> {
-        while !self.encoder.pending().is_empty() {
-            let written = write_some(&mut self.inner, self.encoder.pending())?;
-            self.encoder.hand_out(written);
-        }
-        Ok(())
-    }
-
     /// Flushes in this way, and then flushes the inner writer. It can be tried again.
     pub fn flush_with(&mut self, flush: Flush) -> io::Result<()> {
-        self.encoder.flush(flush)?;
-        self.drain()?;
-        self.inner.flush()
+        encoding::flush(&mut self.encoder, flush, &mut self.inner)
     }
 
     /// Ends the stream, and flushes the inner writer. It can be tried again.
@@ -104,8 +94,7 @@ impl<W: Write, P> Encoder<W, P> {
 
 impl<W: Write, P> Write for Encoder<W, P> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
-        self.drain()?;
-        Ok(self.encoder.feed(input)?)
+        encoding::write(&mut self.encoder, input, &mut self.inner)
     }
 
     fn flush(&mut self) -> io::Result<()> {

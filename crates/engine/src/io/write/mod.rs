@@ -30,7 +30,7 @@ pub type ZlibEncoder<W> = Encoder<W, preset::Zlib>;
 pub type GzEncoder<W> = Encoder<W, preset::Gz>;
 
 /// Writes some of `bytes`, and returns how many.
-fn write_some(inner: &mut impl std::io::Write, bytes: &[u8]) -> std::io::Result<usize> {
+pub(super) fn write_some(inner: &mut impl std::io::Write, bytes: &[u8]) -> std::io::Result<usize> {
     loop {
         match inner.write(bytes) {
             Ok(0) => return Err(std::io::ErrorKind::WriteZero.into()),

@@ -19,10 +19,10 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         (state, is_first): (&State, bool),
         (wish, tries): (Option<bool>, u32),
         rng: &mut Rng,
-        out: &mut Writing,
+        out: &mut Writing<'_>,
     ) -> Option<Both<Next::Item>> {
         let (start, condition) = (out.position(), self.condition(is_first));
-        let once = |rng: &mut Rng, out: &mut Writing| {
+        let once = |rng: &mut Rng, out: &mut Writing<'_>| {
             rng.next_item();
             condition.inspect(|&ahead| out.claim(ahead, true));
             let (item, after) = self.next.with(state.clone(), |item| item.draw(rng, out))?;
@@ -33,11 +33,11 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
             };
             (is_wished && is_seen).then_some((item, after))
         };
-        let draw = |rng: &mut Rng, out: &mut Writing| out.retry(tries, rng, once);
+        let draw = |rng: &mut Rng, out: &mut Writing<'_>| out.retry(tries, rng, once);
         if rng.seeks_limit() { at_limit(rng, out, draw) } else { draw(rng, out) }
     }
 
-    pub(super) fn draw_items(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    pub(super) fn draw_items(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         let (mut items, mut state, mut idle) =
             (Vec::new(), self.start.clone(), Idle::up_to(self.max_idle));
         let (aim, excess, mut can_end_at_will) = (rng.item_count(out), rng.excess(out), true);

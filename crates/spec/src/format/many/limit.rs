@@ -15,12 +15,12 @@ const MAX_BITS: u64 = 1 << 12;
 
 pub(super) fn at_limit<T>(
     rng: &mut Rng,
-    out: &mut Writing,
-    draw: impl Fn(&mut Rng, &mut Writing) -> Option<T>,
+    out: &mut Writing<'_>,
+    draw: impl Fn(&mut Rng, &mut Writing<'_>) -> Option<T>,
 ) -> Option<T> {
     let (start, first_bit, seed) = (out.bookmark(), out.position(), rng.next_u64());
     let place = rng.styling.as_ref()?.place;
-    let attempt = |pins: Vec<Pin>, rng: &mut Rng, out: &mut Writing| {
+    let attempt = |pins: Vec<Pin>, rng: &mut Rng, out: &mut Writing<'_>| {
         out.go_back(&start);
         rng.reseed(seed);
         let styling = rng.styling.as_mut()?;

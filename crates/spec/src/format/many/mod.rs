@@ -4,6 +4,7 @@ mod draw;
 mod ending;
 mod limit;
 mod loops;
+mod write;
 
 use alloc::vec::Vec;
 use core::borrow::Borrow;
@@ -18,7 +19,7 @@ use super::producer::{Both, Producer};
 use super::reading::{Halt, Reading};
 use super::writing::Writing;
 use crate::combinator::{Idle, MAX_EMPTY_ITEMS};
-use crate::reason::{NO_ENCODING, NO_PROGRESS};
+use crate::reason::NO_PROGRESS;
 use crate::{Rng, Violation, ensure};
 
 /// Items up to the end of the region, or else of the file. Its methods give it other ends.
@@ -227,7 +228,7 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
         }
     }
 
-    fn claim_end(&self, out: &mut Writing) {
+    fn claim_end(&self, out: &mut Writing<'_>) {
         self.condition(false).inspect(|&ahead| out.claim(ahead, false));
     }
 }
@@ -259,26 +260,16 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Producer for Many<S
         )
     }
 
-    fn write(&self, items: &Self::Value, out: &mut Writing) -> Result<State, Violation> {
-        let (mut state, mut idle) = (self.start.clone(), Idle::up_to(self.max_idle));
-        for (index, item) in items.iter().enumerate() {
-            let start = (out.position(), out.output.len());
-            ensure(!self.end.is_done(&state), || {
-                NO_ENCODING.with("items", items.len()).with("expected", index).offset_by(start.0)
-            })?;
-            self.condition(index == 0).inspect(|&ahead| out.claim(ahead, true));
-            state = self.next.with(state, |next| next.write(item, out))?;
-            Self::admit(&mut idle, start, (out.position(), out.output.len()), start.0)?;
-        }
-        let may_end = self.condition(items.is_empty()).is_some() || self.end.is_done(&state);
-        ensure(may_end, || {
-            NO_ENCODING.with("too few items", items.len()).offset_by(out.position())
-        })?;
-        self.claim_end(out);
-        Ok(state)
+    fn write(
+        &self,
+        items: &Self::Value,
+        out: &mut Writing<'_>,
+        cpu: impl Cpu,
+    ) -> Result<State, Violation> {
+        self.write_items(items, out, cpu)
     }
 
-    fn draw(&self, rng: &mut Rng, out: &mut Writing) -> Option<Both<Self>> {
+    fn draw(&self, rng: &mut Rng, out: &mut Writing<'_>) -> Option<Both<Self>> {
         self.draw_items(rng, out)
     }
 }

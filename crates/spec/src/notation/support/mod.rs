@@ -1,8 +1,12 @@
 //! What the code that `relation!` writes calls.
 
+mod sink;
 mod size;
 mod source;
 
+pub use sink::Sink;
+#[cfg(feature = "format")]
+pub(crate) use sink::keep_furthest;
 pub use size::Size;
 pub(crate) use source::Drawing;
 use source::Pulling;
@@ -27,7 +31,11 @@ pub trait Steps {
 
     fn rule(&self) -> Option<Rule>;
     fn forward<S: Source>(&self, source: &mut S) -> Result<(Self::Value, Self::Meaning), S::Error>;
-    fn backward(&self, value: &Self::Value, out: &mut Writer) -> Result<Self::Meaning, Violation>;
+    fn backward<S: Sink>(
+        &self,
+        value: &Self::Value,
+        out: &mut S,
+    ) -> Result<Self::Meaning, S::Error>;
 }
 
 /// A rule as a relation. Each of its steps is a bind on a lawful relation.
@@ -67,6 +75,16 @@ impl<T: Steps> Meaningful for Noted<T> {
 
     fn write_meaning(&self, value: &T::Value, out: &mut Writer) -> Result<T::Meaning, Violation> {
         self.0.backward(value, out).map_err(|fault| located(fault, 0, self.0.rule().as_slice()))
+    }
+
+    #[cfg(feature = "format")]
+    #[inline(always)]
+    fn write_meaning_fast(
+        &self,
+        value: &T::Value,
+        out: &mut crate::bits::FastWriter<'_>,
+    ) -> Option<T::Meaning> {
+        if T::IS_LARGE { None } else { self.0.backward(value, out).ok() }
     }
 
     fn draw_meaning(&self, rng: &mut Rng, out: &mut Writer) -> Option<(T::Value, T::Meaning)> {
@@ -124,25 +142,10 @@ pub fn located(fault: Violation, bit: u64, path: &[Rule]) -> Violation {
     path.iter().rev().fold(fault.offset_by(bit), |fault, &rule| fault.inside(rule))
 }
 
-/// Takes back what one way of writing a value has written. Of the faults, the furthest is kept.
-#[inline]
-pub fn back_out(
-    fault: Option<Violation>,
-    kept: &mut Option<Violation>,
-    origin: u64,
-    out: &mut Writer,
-) {
-    if fault.as_ref().map(Violation::bit) > kept.as_ref().map(Violation::bit) {
-        *kept = fault;
-    }
-    if out.position() > origin {
-        out.truncate(origin);
-    }
-}
-
-#[cold]
-pub fn no_encoding(bit: u64, path: &[Rule]) -> Violation {
-    located(reason::NO_ENCODING.into(), bit, path)
+/// One way to write a value. It gives `None` if the value is not of its shape.
+#[inline(always)]
+pub fn route<T, E>(write: impl FnOnce() -> Result<Option<T>, E>) -> Result<Option<T>, E> {
+    write()
 }
 
 #[diagnostic::on_unimplemented(

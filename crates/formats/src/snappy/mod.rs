@@ -8,6 +8,8 @@
 //! # Ok::<(), relflate_spec::Violation>(())
 //! ```
 
+mod encoder;
+
 use std::hash::Hasher;
 use std::hint::select_unpredictable;
 
@@ -27,7 +29,7 @@ type Raw = (Vec<u8>, Vec<Element>);
 #[derive(Clone, Debug, PartialEq)]
 enum Element {
     /// `extra` bytes after the tag give the length, or if that is 0, the tag does.
-    Literal { extra: u8, bytes: Vec<u8> },
+    Literal { extra: u8, bytes: Stretch },
     /// Of kind 1, 2 or 3, whose distances have 11, 16 and 32 bits.
     Copy { kind: u8, reference: BackRef },
 }
@@ -66,7 +68,7 @@ relation! {
                     let extra = upper.saturating_sub(59);
                     excess <- literal_excess(upper) = bytes.len().checked_sub(1)?;
                 }
-                bytes: yield literals(u64::from(excess) + 1);
+                bytes: yield stretch(u64::from(excess) + 1);
                 => Element::Literal { extra, bytes }
             }
             _ => {
@@ -119,6 +121,7 @@ pub fn raw() -> Format {
         .about("Snappy without framing")
         .parts(&["elements"])
         .limited_by(crate::aims::snappy())
+        .encoded_by(encoder::Raw)
 }
 
 const IDENTIFIER: &[u8] = b"\xff\x06\0\0sNaPpY";
@@ -208,4 +211,5 @@ pub fn framed() -> Format {
         .parts(&["chunk"])
         .limited_by(crate::aims::snappy())
         .joinable()
+        .encoded_by(encoder::Framed)
 }

@@ -1,0 +1,162 @@
+//! A finder that looks for a longer match across the end of each, and then shares out the bytes that they
+//! have in common. So it searches about twice for each match, however long. The idea is that of LZ4's HC levels.
+
+use super::chains::Chains;
+use super::search::Prices;
+use super::span::{Collect, Match, Span};
+use super::table::Slot;
+
+/// The step grows by one for each 2^8 literals in a row.
+const PATIENCE: u32 = 8;
+
+/// A further match is sought at so many bytes before the end of the last.
+const OVERLAP: usize = 2;
+
+/// At most so many matches wait for a longer one.
+const WAITING: usize = 8;
+
+pub(super) struct Overlapping<'a, S> {
+    pub chains: &'a mut Chains<S>,
+    pub prices: &'a Prices,
+    pub span: Span<'a>,
+    /// The latest two distances.
+    pub latest: &'a mut [usize; 2],
+}
+
+impl<S: Slot> Overlapping<'_, S> {
+    #[inline(always)]
+    fn price(&self, length: usize, distance: usize) -> i32 {
+        match self.prices.repeat {
+            Some(bits) if self.latest.contains(&distance) => bits,
+            _ => self.prices.of_match(length, distance),
+        }
+    }
+
+    /// The bits that so many bytes of this match save.
+    #[inline(always)]
+    fn gain(&self, length: usize, distance: usize) -> i32 {
+        self.prices.of_literals(length) - self.price(length, distance)
+    }
+
+    /// The best match that holds `at`, starts at `floor` or later, and beats `rival`, which ends at or after `at`.
+    #[inline(always)]
+    fn search(
+        &mut self,
+        at: usize,
+        floor: usize,
+        rival: Match,
+        mut best_gain: i32,
+    ) -> Option<Match> {
+        let (span, prices, enough) = (self.span, self.prices, self.chains.enough);
+        let (mut best, mut longest) = (None, rival.len().max(span.min_length - 1));
+        let extended = |distance| Match {
+            start: span.start_of(at, distance, floor),
+            end: span.end_of(at, distance),
+            distance,
+        };
+        if let Some(bits) = prices.repeat {
+            for distance in *self.latest {
+                if (span.half_word(at) ^ span.half_word(at - distance)) << 8 == 0 {
+                    let found = extended(distance);
+                    let gain = prices.of_literals(found.len()) - bits;
+                    if gain > best_gain && found.len() >= span.min_length {
+                        (best, best_gain) = (Some(found), gain);
+                    }
+                }
+            }
+        }
+        // A better match has these bytes too.
+        let mut telling = at;
+        for distance in self.chains.candidates(span, at) {
+            let (Some(ours), Some(theirs)) =
+                (span.bytes::<3>(telling), span.bytes::<3>(telling - distance))
+            else {
+                break;
+            };
+            if ours != theirs {
+                continue;
+            }
+            let found = extended(distance);
+            if found.len() > longest {
+                let gain = prices.of_literals(found.len()) - prices.of_match(found.len(), distance);
+                (longest, telling) = (found.len(), (rival.start + found.len() - 2).max(at));
+                if gain > best_gain {
+                    (best, best_gain) = (Some(found), gain);
+                }
+                if longest >= enough {
+                    break;
+                }
+            }
+        }
+        best
+    }
+
+    #[inline(always)]
+    pub fn find(&mut self, out: &mut impl Collect) {
+        let span = self.span;
+        let (mut anchor, mut at) = (span.start, span.start.max(1));
+        let (mut waiting, mut count) = ([Match::default(); WAITING], 0);
+        while at < span.limit || count > 0 {
+            let last = if count > 0 {
+                waiting[count - 1]
+            } else {
+                Match { start: at, end: at, distance: 0 }
+            };
+            let (floor, gain) = if count > 0 {
+                (last.start, self.gain(last.len(), last.distance))
+            } else {
+                (anchor, 0)
+            };
+            let may_go_on = at < span.limit && count < WAITING && last.len() < self.chains.enough;
+            match if may_go_on { self.search(at, floor, last, gain) } else { None } {
+                Some(found) => {
+                    while count > 0 && !self.is_worth_keeping(&waiting[..count], found) {
+                        count -= 1;
+                    }
+                    (waiting[count], count) = (found, count + 1);
+                    at = found.end.saturating_sub(OVERLAP).max(at + 1);
+                }
+                None if count == 0 => at += 1 + ((at - anchor) >> PATIENCE),
+                None => {
+                    anchor = self.put(&waiting[..count], anchor, out);
+                    (at, count) = (at.max(anchor), 0);
+                }
+            }
+        }
+    }
+
+    /// Whether the last of `waiting` pays for itself with the bytes that only it has.
+    #[inline(always)]
+    fn is_worth_keeping(&self, waiting: &[Match], next: Match) -> bool {
+        let last = waiting[waiting.len() - 1];
+        let start =
+            if let [.., before, _] = waiting { before.end.max(last.start) } else { last.start };
+        self.gain(next.start.saturating_sub(start), last.distance) >= 0
+    }
+
+    /// Cuts the matches apart, and returns where they end.
+    #[inline(always)]
+    fn put(&mut self, matches: &[Match], mut anchor: usize, out: &mut impl Collect) -> usize {
+        let min_length = self.span.min_length;
+        for (index, &whole) in matches.iter().enumerate() {
+            let mut found = Match { start: whole.start.max(anchor), ..whole };
+            if let Some(&next) = matches.get(index + 1).filter(|next| next.start < found.end) {
+                let latest = found.end.min(next.end - min_length).min(self.span.limit - 1);
+                let earliest = next.start.max(found.start + min_length).min(latest);
+                let cost = |cut: usize| {
+                    self.price(cut.saturating_sub(found.start), found.distance)
+                        + self.price(next.end - cut, next.distance)
+                };
+                found.end = if cost(earliest) < cost(latest) { earliest } else { latest };
+            }
+            if found.end >= found.start + min_length && found.start < self.span.limit {
+                out.put(anchor, found);
+                anchor = found.end;
+                if found.distance != self.latest[0] {
+                    *self.latest = [found.distance, self.latest[0]];
+                }
+            }
+        }
+        anchor
+    }
+}

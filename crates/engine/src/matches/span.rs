@@ -1,0 +1,178 @@
+//! The bytes that a finder works on, and the list that it makes.
+
+use alloc::vec::Vec;
+
+use relflate_spec::backref::BackRef;
+
+use super::Search;
+use crate::cpu::{LANES, equal_bytes};
+
+/// A position is hashed from a word of so many bytes.
+pub(crate) const WORD: usize = 8;
+
+/// Some literals, and then a match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    /// How many literals come first. It may be 0.
+    pub literals: u32,
+    /// The match.
+    pub reference: BackRef,
+}
+
+/// A match at its place in the text.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Match {
+    pub start: usize,
+    pub end: usize,
+    pub distance: usize,
+}
+
+impl Match {
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.end - self.start
+    }
+}
+
+/// A block after its history.
+#[derive(Clone, Copy)]
+pub(crate) struct Span<'a> {
+    /// It ends where matches have to.
+    pub text: &'a [u8],
+    pub start: usize,
+    /// No match is looked for here or later. Each position before this has a word.
+    pub limit: usize,
+    pub window: usize,
+    pub min_length: usize,
+}
+
+impl<'a> Span<'a> {
+    pub(super) fn new(text: &'a [u8], start: usize, search: &Search) -> Self {
+        let end = text.len().saturating_sub(search.last_literals);
+        let limit =
+            (end + 1).saturating_sub(WORD).min((text.len() + 1).saturating_sub(search.last_match));
+        Self {
+            text: &text[..end],
+            start,
+            limit,
+            window: search.window,
+            min_length: search.min_length,
+        }
+    }
+
+    #[inline(always)]
+    pub fn bytes<const N: usize>(self, at: usize) -> Option<&'a [u8; N]> {
+        self.text.get(at..at.wrapping_add(N))?.first_chunk()
+    }
+
+    #[inline(always)]
+    pub fn word(self, at: usize) -> u64 {
+        u64::from_le_bytes(*self.bytes(at).expect("it is before the limit"))
+    }
+
+    #[inline(always)]
+    pub fn half_word(self, at: usize) -> u32 {
+        u32::from_le_bytes(*self.bytes(at).expect("it is before the limit"))
+    }
+
+    /// The greatest distance from here.
+    #[inline(always)]
+    pub fn reach(self, at: usize) -> usize {
+        at.min(self.window)
+    }
+
+    /// Where the text from `at` on first differs from that `distance` before it.
+    #[inline(always)]
+    pub fn end_of(self, mut at: usize, distance: usize) -> usize {
+        while let (Some(ours), Some(theirs)) =
+            (self.bytes::<{ 2 * LANES }>(at), self.bytes::<{ 2 * LANES }>(at - distance))
+        {
+            let ([a, b], [c, d]) = (halves(ours), halves(theirs));
+            let equal = equal_bytes(a, c) | equal_bytes(b, d) << LANES;
+            if equal != u32::MAX {
+                return at + equal.trailing_ones() as usize;
+            }
+            at += 2 * LANES;
+        }
+        core::hint::cold_path();
+        while at < self.text.len() && self.text[at] == self.text[at - distance] {
+            at += 1;
+        }
+        at
+    }
+
+    /// How far back from `at` the text equals that `distance` before it: by a word at most, and not past `floor`.
+    #[inline(always)]
+    pub fn near_start_of(self, at: usize, distance: usize, floor: usize) -> usize {
+        let Some(from) = at.checked_sub(distance + WORD) else { return at };
+        let same = (self.word(at - WORD) ^ self.word(from)).leading_zeros() as usize / 8;
+        (at - same).max(floor)
+    }
+
+    /// The same by any number of words.
+    #[inline(always)]
+    pub fn start_of(self, mut at: usize, distance: usize, floor: usize) -> usize {
+        loop {
+            let start = self.near_start_of(at, distance, floor);
+            if start + WORD != at {
+                return start;
+            }
+            at = start;
+        }
+    }
+}
+
+#[inline(always)]
+fn halves(bytes: &[u8; 2 * LANES]) -> &[[u8; LANES]; 2] {
+    bytes.as_chunks().0.first_chunk().expect("that is two")
+}
+
+/// What a finder gives its matches to, in order.
+pub(crate) trait Collect {
+    /// The literals from `anchor` on, and then `found`, which may be longer than the format allows.
+    fn put(&mut self, anchor: usize, found: Match);
+}
+
+pub(super) struct Sequences<'a> {
+    pub list: &'a mut Vec<Sequence>,
+    pub search: &'a Search,
+    /// Where the last of them ends.
+    pub end: usize,
+    /// No match may start here or later.
+    pub limit: usize,
+}
+
+impl Sequences<'_> {
+    #[inline(always)]
+    fn push(&mut self, start: usize, length: usize, distance: usize) {
+        let reference = BackRef { length: length as u32, distance: distance as u32 };
+        self.list.push(Sequence { literals: (start - self.end) as u32, reference });
+        self.end = start + length;
+    }
+
+    /// What no piece can hold is left to be literals.
+    #[inline(never)]
+    fn push_in_pieces(&mut self, Match { mut start, end, distance }: Match) {
+        let Search { min_length, max_length, .. } = *self.search;
+        while end - start >= min_length && start < self.limit {
+            let left = end - start;
+            let length = match left.checked_sub(max_length) {
+                None | Some(0) => left,
+                Some(_) => (left - min_length).clamp(min_length, max_length),
+            };
+            self.push(start, length, distance);
+            start += length;
+        }
+    }
+}
+
+impl Collect for Sequences<'_> {
+    #[inline(always)]
+    fn put(&mut self, _: usize, found: Match) {
+        if found.len() <= self.search.max_length {
+            self.push(found.start, found.len(), found.distance);
+        } else {
+            self.push_in_pieces(found);
+        }
+    }
+}

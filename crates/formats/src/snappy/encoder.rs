@@ -1,0 +1,90 @@
+//! How matches become Snappy's elements.
+
+use relflate_engine::Level;
+use relflate_engine::format::{Block, BlockEncoder, Emitter, Layout};
+use relflate_engine::matches::Search;
+use relflate_spec::format::*;
+
+use super::{Chunk, Data, Element, MAX_CONTENT, chunk, element};
+
+/// A chunk's type, size and checksum.
+const CHUNK_HEADER_BYTES: usize = 8;
+
+#[inline(always)]
+fn is_short(BackRef { length, distance }: BackRef) -> bool {
+    (length < 12) & (distance < 2048)
+}
+
+fn search() -> Search {
+    Search::new(65_535, 4..=64).priced(8, |reference| if is_short(reference) { 20 } else { 28 })
+}
+
+#[inline(always)]
+fn literal(count: usize) -> Element {
+    let extra = if count <= 60 { 0 } else { (count - 1).ilog2() as u8 / 8 + 1 };
+    Element::Literal { extra, bytes: Stretch::given(count) }
+}
+
+fn elements(block: Block<'_>) -> Vec<Element> {
+    let mut elements = Vec::with_capacity(2 * block.sequences.len() + 1);
+    for sequence in block.sequences {
+        if sequence.literals > 0 {
+            elements.push(literal(sequence.literals as usize));
+        }
+        let reference = sequence.reference;
+        elements.push(Element::Copy { kind: 2 - u8::from(is_short(reference)), reference });
+    }
+    elements.extend((block.last_literals > 0).then(|| literal(block.last_literals)));
+    elements
+}
+
+#[derive(Clone)]
+pub(super) struct Raw;
+
+impl BlockEncoder for Raw {
+    const DEFAULT_LEVEL: Level = Level::FASTEST;
+
+    fn layout(&self, _: Level) -> Layout {
+        Layout::new(search()).needing_size(u32::MAX.into())
+    }
+
+    fn start(
+        &mut self,
+        _: Level,
+        size: Option<u64>,
+        out: &mut Emitter<'_>,
+    ) -> Result<(), Violation> {
+        out.field(&leb128(), &size.expect("the layout needs it"))
+    }
+
+    fn block(&mut self, block: Block<'_>, out: &mut Emitter<'_>) -> Result<(), Violation> {
+        out.part(&many(element()), &elements(block))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Framed;
+
+impl BlockEncoder for Framed {
+    const DEFAULT_LEVEL: Level = Level::FASTEST;
+
+    fn layout(&self, _: Level) -> Layout {
+        Layout::new(search()).blocks_of(MAX_CONTENT as usize).independent()
+    }
+
+    fn start(&mut self, _: Level, _: Option<u64>, out: &mut Emitter<'_>) -> Result<(), Violation> {
+        out.part(&chunk(), &Chunk::Identifier)
+    }
+
+    fn block(&mut self, block: Block<'_>, out: &mut Emitter<'_>) -> Result<(), Violation> {
+        let len = block.bytes.len();
+        let preamble = leb128().emit_bytes(&(len as u64), BitOrder::LsbFirst)?;
+        let compressed = Chunk::Data(Data::Compressed((preamble, elements(block))));
+        if len == 0
+            || out.part_within(CHUNK_HEADER_BYTES + len - 1, &chunk(), &compressed)?.is_some()
+        {
+            return Ok(());
+        }
+        out.part(&chunk(), &Chunk::Data(Data::Uncompressed(block.bytes.to_vec())))
+    }
+}

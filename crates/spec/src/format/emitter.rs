@@ -1,0 +1,96 @@
+//! Writing the parts of a file one by one, as an encoder does.
+
+use super::fast::{Cpu, Portable};
+use super::output::Outlet;
+use super::producer::Producer;
+use super::writing::Writing;
+use crate::backref::window::{Buffer, Window};
+use crate::{Relation, Violation, Writer};
+
+/// Writes trees whose output is known beforehand: it is the `text` that is being compressed.
+///
+/// So it makes no output, and only counts how far the trees have come. It refuses what a rule refuses, but it
+/// does not compare a match with the text, nor test what a rule expects to come next. Decode what it has written to
+/// check that, as the encoders of `relflate_engine::format` do.
+///
+/// ```
+/// use relflate_spec::{Writer, format::*};
+///
+/// let mut out = Emitter::new(Writer::new(BitOrder::LsbFirst), b"abcd", 0, 0, Portable);
+/// out.field(&byte(), &2)?;
+/// out.part(&many(stretch(2)), &vec![Stretch::given(2); 2])?;
+/// assert_eq!(out.into_bits().as_bytes(), b"\x02abcd");
+/// # Ok::<(), Violation>(())
+/// ```
+pub struct Emitter<'t, C = Portable> {
+    out: Writing<'t>,
+    cpu: Encoding<C>,
+}
+
+#[derive(Clone, Copy)]
+struct Encoding<C>(C);
+
+impl<C: Cpu> Cpu for Encoding<C> {
+    const WRITES_FAST: bool = true;
+
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        self.0.run(work)
+    }
+}
+
+impl<'t, C: Cpu> Emitter<'t, C> {
+    /// One that appends to `bits`. Earlier parts have stood for `text[..done]`, and `offset` bytes before that.
+    ///
+    /// # Panics
+    /// If `done` is past the end of `text`.
+    pub fn new(bits: Writer, text: &'t [u8], done: usize, offset: u64, cpu: C) -> Self {
+        assert!(done <= text.len(), "`done` counts bytes of the text");
+        let mut output = Outlet::new(Buffer::Absent, offset + text.len() as u64, u64::MAX);
+        output.window = Window::given(text, done, offset);
+        Self { out: Writing::new(bits, output), cpu: Encoding(cpu) }
+    }
+
+    /// Writes the value of a plain relation.
+    pub fn field<R: Relation>(&mut self, relation: &R, value: &R::Value) -> Result<(), Violation> {
+        relation.write(value, &mut self.out)
+    }
+
+    /// Writes a tree that stands for the next bytes of the text, and gives its meaning.
+    pub fn part<P: Producer>(
+        &mut self,
+        rule: &P,
+        tree: &P::Value,
+    ) -> Result<P::Meaning, Violation> {
+        self.out.settle();
+        rule.write(tree, &mut self.out, self.cpu)
+    }
+
+    /// The same for a part that is worth it only in at most `max_bytes`, such as a compressed block. If it takes
+    /// more, it gives `None` and nothing is written, even if the rule refuses so large a part.
+    pub fn part_within<P: Producer>(
+        &mut self,
+        max_bytes: usize,
+        rule: &P,
+        tree: &P::Value,
+    ) -> Result<Option<P::Meaning>, Violation> {
+        self.out.settle();
+        let (start, written) = (self.out.bookmark(), self.part(rule, tree));
+        let end = if written.is_ok() { self.out.position() } else { self.out.furthest };
+        if end.saturating_sub(start.position).div_ceil(8) <= max_bytes as u64 {
+            return written.map(Some);
+        }
+        self.out.go_back(&start);
+        Ok(None)
+    }
+
+    /// How many bytes of the text no part has stood for yet.
+    pub fn text_left(&self) -> usize {
+        self.out.output.window.ahead().map_or(0, <[u8]>::len)
+    }
+
+    /// All that it has written.
+    pub fn into_bits(self) -> Writer {
+        self.out.bits
+    }
+}
