@@ -147,7 +147,7 @@ impl Args {
             row.as_rules().map_or(row.container() == Some(Container::Gzip), Format::is_joinable);
         if self.files.joins_outputs(inputs) && !is_joinable {
             return usage(format!(
-                "-c takes one file, for {name} streams cannot be joined as gzip streams can be"
+                "-c takes one file, for {name} streams cannot be joined; of Deflate's, only gzip can"
             ));
         }
         let level = self.level(row)?;
