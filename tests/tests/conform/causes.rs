@@ -124,6 +124,7 @@ fn a_hazard_of_another_format_is_reported_and_may_be_refused() {
     let smallest = b"\x28\xb5\x2f\xfd\x80\x38\x01\0\0\0\x1d\0\0\x08\x61\0";
     assert_eq!(zstd::decompress(smallest, 1).unwrap(), b"a");
     assert_eq!(hazard(smallest), Some("block-larger-than-content"));
+    assert_eq!(hazard(b"\x28\xb5\x2f\xfd\0\0\x2d\0\0\x10ab\x80\0"), Some("long-zero-count"));
 
     let trial = Trial::of((&format).into()).cases(0).corpus_file("smallest", &smallest[..]);
     let verdict = trial.decoder(|_| Err("no"));

@@ -21,6 +21,27 @@ fn samples(count: u64, dictionary: &Dictionary) -> impl Iterator<Item = (Frame, 
     })
 }
 
+/// The samples without the hazard `long-zero-count`, which Debian's `zstd` refuses.
+fn samples_for_the_tool(
+    count: u64,
+    dictionary: &Dictionary,
+) -> impl Iterator<Item = (Frame, Vec<u8>)> {
+    let syntax = syntax_with_dictionary(dictionary);
+    samples(count, dictionary).map(move |(mut frame, _)| {
+        if let Frame::Data { blocks, .. } = &mut frame {
+            for block in blocks {
+                if let BlockContent::Compressed(Compressed { sequences, .. }) = &mut block.content
+                    && sequences.count.count == 0
+                {
+                    sequences.count.bytes = 1;
+                }
+            }
+        }
+        let file = syntax.emit_bytes(&frame, BitOrder::LsbFirst).unwrap();
+        (frame, file)
+    })
+}
+
 fn none() -> Dictionary {
     Dictionary::default()
 }
@@ -294,7 +315,7 @@ fn real_files_with_a_dictionary_are_decoded() {
 #[test]
 #[ignore = "needs zstd"]
 fn zstd_agrees_on_samples() {
-    for (seed, (frame, file)) in samples(1000, &none()).enumerate() {
+    for (seed, (frame, file)) in samples_for_the_tool(1000, &none()).enumerate() {
         assert!(
             tool_decodes("zstd", &file) == frame.resolve(&none(), u64::MAX).ok(),
             "seed {seed}\n{}",
@@ -304,7 +325,7 @@ fn zstd_agrees_on_samples() {
     let folder = tempfile::tempdir().unwrap();
     let path = trained(folder.path());
     let dictionary = Dictionary::new(&std::fs::read(&path).unwrap()).unwrap();
-    for (frame, file) in samples(200, &dictionary) {
+    for (frame, file) in samples_for_the_tool(200, &dictionary) {
         assert!(
             peers::filter(&format!("zstd -dc -D {path}"), &file)
                 == frame.resolve(&dictionary, u64::MAX).unwrap()

@@ -52,3 +52,8 @@ pub const BLOCK_LARGER_THAN_CONTENT: Reason = Reason::new(
 /// A hazard: RFC 9659 lets a decoder for HTTP refuse it.
 pub const LARGE_WINDOW: Reason =
     Reason::new("large-window", "the window is larger than 8 MiB, which web browsers refuse");
+/// A hazard: the count of sequences may take two bytes even if it is 0.
+pub const LONG_ZERO_COUNT: Reason = Reason::new(
+    "long-zero-count",
+    "a block spells its 0 sequences in two bytes, which libzstd 1.5.4 refuses",
+);

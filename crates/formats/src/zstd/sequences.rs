@@ -69,6 +69,7 @@ relation! {
     pub(super) yield fn sequences_section(history: &History, literals: &[u8]) -> Sequences means History {
         count <- number_of_sequences();
         if count.count == 0 {
+            yield hazard(count.bytes > 1, reason::LONG_ZERO_COUNT);
             yield literals;
             => Sequences { count, coded: None } means history.clone()
         } else {

@@ -30,6 +30,8 @@ impl<R: Decide> Stepwise for Count<R> {
     type State = usize;
     type Relation = R;
 
+    const IS_UNIFORM: bool = true;
+
     fn start(&self) -> usize {
         self.count
     }
