@@ -98,10 +98,30 @@ impl Cpu {
         _ = (bytes, picks);
         None
     }
+
+    /// How many bytes are equal before the first that differ.
+    #[cfg(feature = "encoders")]
+    #[inline(always)]
+    pub(crate) fn common_prefix(self, ours: &[u8; WIDE], theirs: &[u8; WIDE]) -> usize {
+        if self.has_avx2_and_bmi2 {
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
+            // SAFETY: `detect` has seen AVX2, and any 32 bytes are a vector.
+            return unsafe {
+                use core::arch::x86_64::{__m256i, _mm256_cmpeq_epi8, _mm256_movemask_epi8};
+                use core::mem::transmute;
+                let (ours, theirs) = (transmute::<[u8; WIDE], __m256i>(*ours), transmute::<[u8; WIDE], __m256i>(*theirs));
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(ours, theirs)).trailing_ones() as usize
+            };
+        }
+        let (ours, theirs) = (ours.as_chunks().0, theirs.as_chunks().0);
+        (equal_bytes(&ours[0], &theirs[0]) | equal_bytes(&ours[1], &theirs[1]) << LANES).trailing_ones() as usize
+    }
 }
 
 /// How many bytes are compared at once.
 pub(crate) const LANES: usize = 16;
+#[cfg(feature = "encoders")]
+pub(crate) const WIDE: usize = 2 * LANES;
 
 /// A bit for each place where both have the same byte. The compiler does not find these two
 /// instructions by itself.

@@ -40,6 +40,7 @@ pub mod format;
 mod heap;
 #[cfg(feature = "std")]
 mod io;
+mod hash;
 #[cfg(feature = "encoders")]
 pub mod matches;
 #[cfg(feature = "std")]

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::chains::Chains;
+use super::chains::LentChains;
 use super::search::Prices;
-use super::span::{Collect, Match, Span};
+use super::span::{Match, Sequences, Span};
 use super::table::Slot;
 
 /// A path is chosen for at most so many positions at a time.
@@ -23,7 +23,7 @@ pub(super) struct Step {
 const UNREACHED: Step = Step { bits: i32::MAX, length: 0, latest: [0; 2] };
 
 pub(super) struct Cheapest<'a, S> {
-    pub chains: &'a mut Chains<S>,
+    pub chains: LentChains<'a, S>,
     pub prices: &'a Prices,
     pub span: Span<'a>,
     pub latest: &'a mut [usize; 2],
@@ -32,8 +32,8 @@ pub(super) struct Cheapest<'a, S> {
 
 impl<S: Slot> Cheapest<'_, S> {
     #[inline(always)]
-    pub fn find(&mut self, out: &mut impl Collect) {
-        let (mut anchor, mut at, mut path) = (self.span.start, self.span.start.max(1), Vec::new());
+    pub fn find(&mut self, out: &mut Sequences<'_>) {
+        let (mut at, mut path) = (self.span.start.max(1), Vec::new());
         while at < self.span.limit {
             let long = self.explore(at);
             let mut index = long.map_or(self.steps.len() - 1, |long| long.start - at);
@@ -51,8 +51,7 @@ impl<S: Slot> Cheapest<'_, S> {
                 index -= length.max(1);
             }
             while let Some(found) = path.pop() {
-                out.put(anchor, found);
-                anchor = found.end;
+                out.put(found);
             }
             if let Some(long) = long.filter(|long| long.distance != self.latest[0]) {
                 *self.latest = [long.distance, self.latest[0]];
@@ -110,7 +109,8 @@ impl<S: Slot> Cheapest<'_, S> {
                 offer(span.min_length.max(2)..=found.len(), distance, prices.repeat);
             }
             let mut longest = span.min_length - 1;
-            for distance in chains.candidates(span, at) {
+            let mut walk = chains.candidates(span, at);
+            while let Some(distance) = walk.next() {
                 let Some(&next) = span.text.get(at + longest) else { break };
                 if span.text[at + longest - distance] != next {
                     continue;
@@ -119,8 +119,11 @@ impl<S: Slot> Cheapest<'_, S> {
                 if found.len() >= enough {
                     return Some(found);
                 }
-                offer(longest + 1..=found.len(), distance, None);
-                longest = longest.max(found.len());
+                if found.len() > longest {
+                    offer(longest + 1..=found.len(), distance, None);
+                    longest = found.len();
+                    walk.narrow_to(longest);
+                }
             }
         }
         None

@@ -1,7 +1,7 @@
 //! A greedy finder with two tables, for long matches and for short ones. It also tries the latest distances.
 //! The method is that of libzstd's level 3.
 
-use super::span::{Collect, Match, Span};
+use super::span::{Match, Sequences, Span};
 use super::table::{Slot, Table};
 
 /// The step grows by one for each 2^8 literals in a row.
@@ -29,7 +29,7 @@ impl<S: Slot> Double<S> {
         &mut self,
         span: Span<'_>,
         latest: &mut [usize; 2],
-        out: &mut impl Collect,
+        out: &mut Sequences<'_>,
     ) {
         let (mut long, mut short) = (self.long.lend(), self.short.lend());
         let (mut anchor, mut at, [mut first, mut second]) =
@@ -65,7 +65,7 @@ impl<S: Slot> Double<S> {
                 at += 1;
                 continue;
             }
-            out.put(anchor, found);
+            out.put(found);
             if found.end < span.limit {
                 long.replace(span.word(at + 2), at + 2);
                 short.replace(span.word(at + 2), at + 2);
@@ -80,7 +80,7 @@ impl<S: Slot> Double<S> {
                 }
                 long.replace(span.word(at), at);
                 short.replace(span.word(at), at);
-                out.put(at, found);
+                out.put(found);
                 (at, first, second) = (found.end, second, first);
             }
             anchor = at;

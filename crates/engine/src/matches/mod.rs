@@ -15,9 +15,9 @@
 //! | Level | Method | Memory |
 //! |---|---|---|
 //! | 0 | No matches | None |
-//! | 1, 2 | One candidate for each position | Up to 512 KiB |
-//! | 3 | A long candidate, a short one, and the latest distances | Up to 768 KiB |
-//! | 4–9 | Hash chains, and a longer match across the end of each | Up to 6 times the window, and 256 KiB |
+//! | 1 | One candidate for each position, from less than 64 KiB back | Up to 2 MiB |
+//! | 2, and 3 for a window above 64 KiB | A long candidate, a short one, and the latest distances | Up to 768 KiB |
+//! | Up to 9 | Hash chains, and a longer match across the end of each | Up to 6 times the window, and 256 KiB |
 //! | 10–12 | Hash chains, and the cheapest path | 512 KiB more |
 
 mod chains;
@@ -51,7 +51,7 @@ const NARROW_WINDOW: usize = 1 << u16::BITS;
 #[derive(Clone)]
 enum Method<S> {
     None,
-    Greedy(Greedy<S>),
+    Greedy(Greedy),
     Double(Double<S>),
     Overlapping(Chains<S>, Prices),
     Cheapest(Chains<S>, Prices, Vec<Step>),
@@ -145,25 +145,20 @@ impl<S: Slot> Method<S> {
             |depth, enough| Self::Overlapping(chains(depth, enough), Prices::of(search));
         let cheapest =
             |depth, enough| Self::Cheapest(chains(depth, enough), Prices::of(search), Vec::new());
-        let greedy = |bytes, bits, patience| {
-            Self::Greedy(Greedy { table: Table::new(bytes, bits), patience })
-        };
+        let double = |long_bits, short_bytes, short_bits| Self::Double(Double { long: Table::new(8, long_bits), short: Table::new(short_bytes, short_bits) });
         match level.get() {
             0 => Self::None,
-            1 if is_narrow => greedy(5, 14, 5),
-            1 => greedy(6, 15, 5),
-            2 if is_narrow => greedy(4, 16, 7),
-            2 => greedy(6, 17, 7),
-            3 if is_narrow => {
-                Self::Double(Double { long: Table::new(8, 15), short: Table::new(4, 15) })
-            }
-            3 => Self::Double(Double { long: Table::new(8, 17), short: Table::new(5, 16) }),
+            1 => Self::Greedy(Greedy::default()),
+            2 if is_narrow => double(15, 4, 15),
+            2 => double(16, 6, 15),
+            3 if is_narrow => overlapping(2, 64),
+            3 => double(17, 5, 16),
             4 => overlapping(4, 64),
             5 => overlapping(8, 128),
             6 => overlapping(16, 256),
             7 => overlapping(24, 256),
             8 => overlapping(40, 512),
-            9 => overlapping(64, 1024),
+            9 => overlapping(72, 1024),
             10 => cheapest(24, 96),
             11 => cheapest(64, 160),
             12.. => cheapest(256, 280),
@@ -173,7 +168,7 @@ impl<S: Slot> Method<S> {
     fn reset(&mut self, len: usize, window: usize) {
         match self {
             Self::None => {}
-            Self::Greedy(greedy) => greedy.table.reset(len),
+            Self::Greedy(greedy) => greedy.reset(),
             Self::Double(Double { long, short }) => {
                 [long, short].into_iter().for_each(|table| table.reset(len))
             }
@@ -201,7 +196,7 @@ impl<S: Slot> Method<S> {
         match self {
             Self::None => out.end,
             Self::Greedy(greedy) => {
-                compiled!(greedy.prime(span, from); greedy.find(span, &mut out))
+                greedy.find(cpu, span, &mut out); out.end
             }
             Self::Double(double) if out.search.repeat_bits.is_some() => {
                 compiled!(double.prime(span, from); double.find::<true>(span, latest, &mut out))
@@ -210,10 +205,10 @@ impl<S: Slot> Method<S> {
                 compiled!(double.prime(span, from); double.find::<false>(span, latest, &mut out))
             }
             Self::Overlapping(chains, prices) => {
-                compiled!(Overlapping { chains, prices, span, latest }.find(&mut out))
+                compiled!(Overlapping { chains: chains.lend(span), prices, span, latest }.find(&mut out))
             }
             Self::Cheapest(chains, prices, steps) => {
-                compiled!(Cheapest { chains, prices, span, latest, steps }.find(&mut out))
+                compiled!(Cheapest { chains: chains.lend(span), prices, span, latest, steps }.find(&mut out))
             }
         }
     }

@@ -1,9 +1,9 @@
 //! A finder that looks for a longer match across the end of each, and then shares out the bytes that they
 //! have in common. So it searches about twice for each match, however long. The idea is that of LZ4's HC levels.
 
-use super::chains::Chains;
+use super::chains::LentChains;
 use super::search::Prices;
-use super::span::{Collect, Match, Span};
+use super::span::{Match, Sequences, Span};
 use super::table::Slot;
 
 /// The step grows by one for each 2^8 literals in a row.
@@ -16,7 +16,7 @@ const OVERLAP: usize = 2;
 const WAITING: usize = 8;
 
 pub(super) struct Overlapping<'a, S> {
-    pub chains: &'a mut Chains<S>,
+    pub chains: LentChains<'a, S>,
     pub prices: &'a Prices,
     pub span: Span<'a>,
     /// The latest two distances.
@@ -65,34 +65,29 @@ impl<S: Slot> Overlapping<'_, S> {
                 }
             }
         }
-        // A better match has these bytes too.
-        let mut telling = at;
-        for distance in self.chains.candidates(span, at) {
-            let (Some(ours), Some(theirs)) =
-                (span.bytes::<3>(telling), span.bytes::<3>(telling - distance))
-            else {
-                break;
-            };
-            if ours != theirs {
-                continue;
-            }
+        // A better match has the four bytes from here on too, or three if that may be all of it.
+        let (mut telling, mut ours) = (at, span.half_word(at));
+        let mut ignored_bits = if span.min_length < 4 { 8 } else { 0 };
+        let mut walk = self.chains.candidates(span, at);
+        while let Some(distance) = walk.find(|&distance| (span.half_word(telling - distance) ^ ours) << ignored_bits == 0) {
             let found = extended(distance);
             if found.len() > longest {
                 let gain = prices.of_literals(found.len()) - prices.of_match(found.len(), distance);
-                (longest, telling) = (found.len(), (rival.start + found.len() - 2).max(at));
+                longest = found.len();
                 if gain > best_gain {
                     (best, best_gain) = (Some(found), gain);
                 }
-                if longest >= enough {
-                    break;
-                }
+                telling = (rival.start + longest - 3).max(at);
+                let Some(&bytes) = span.bytes(telling).filter(|_| longest < enough) else { break };
+                (ours, ignored_bits) = (u32::from_le_bytes(bytes), 0);
+                walk.narrow_to((rival.start + longest).saturating_sub(at));
             }
         }
         best
     }
 
     #[inline(always)]
-    pub fn find(&mut self, out: &mut impl Collect) {
+    pub fn find(&mut self, out: &mut Sequences<'_>) {
         let span = self.span;
         let (mut anchor, mut at) = (span.start, span.start.max(1));
         let (mut waiting, mut count) = ([Match::default(); WAITING], 0);
@@ -110,14 +105,14 @@ impl<S: Slot> Overlapping<'_, S> {
             let may_go_on = at < span.limit && count < WAITING && last.len() < self.chains.enough;
             match if may_go_on { self.search(at, floor, last, gain) } else { None } {
                 Some(found) => {
-                    while count > 0 && !self.is_worth_keeping(&waiting[..count], found) {
-                        count -= 1;
-                    }
                     (waiting[count], count) = (found, count + 1);
                     at = found.end.saturating_sub(OVERLAP).max(at + 1);
                 }
                 None if count == 0 => at += 1 + ((at - anchor) >> PATIENCE),
                 None => {
+                    if count > 1 {
+                        count = self.keep_best(&mut waiting[..count]);
+                    }
                     anchor = self.put(&waiting[..count], anchor, out);
                     (at, count) = (at.max(anchor), 0);
                 }
@@ -125,18 +120,31 @@ impl<S: Slot> Overlapping<'_, S> {
         }
     }
 
-    /// Whether the last of `waiting` pays for itself with the bytes that only it has.
+    /// Moves to the front those that together save the most, and says how many they are. The last is among them.
     #[inline(always)]
-    fn is_worth_keeping(&self, waiting: &[Match], next: Match) -> bool {
-        let last = waiting[waiting.len() - 1];
-        let start =
-            if let [.., before, _] = waiting { before.end.max(last.start) } else { last.start };
-        self.gain(next.start.saturating_sub(start), last.distance) >= 0
+    fn keep_best(&self, matches: &mut [Match]) -> usize {
+        // For each, the most that a choice which ends with it saves, and that choice as a set.
+        let mut best = [(0, 0_u32); WAITING];
+        for (index, own) in matches.iter().enumerate() {
+            let price = self.price(own.len(), own.distance);
+            let mut choice = (self.prices.of_literals(own.len()), 0);
+            for (before, &(gain, set)) in matches[..index].iter().zip(&best) {
+                let added = own.end.saturating_sub(own.start.max(before.end));
+                choice = choice.max((gain + self.prices.of_literals(added), set));
+            }
+            best[index] = (choice.0 - price, choice.1 | 1 << index);
+        }
+        let (mut set, mut count) = (best[matches.len() - 1].1, 0);
+        while set != 0 {
+            matches[count] = matches[set.trailing_zeros() as usize];
+            (set, count) = (set & (set - 1), count + 1);
+        }
+        count
     }
 
     /// Cuts the matches apart, and returns where they end.
     #[inline(always)]
-    fn put(&mut self, matches: &[Match], mut anchor: usize, out: &mut impl Collect) -> usize {
+    fn put(&mut self, matches: &[Match], mut anchor: usize, out: &mut Sequences<'_>) -> usize {
         let min_length = self.span.min_length;
         for (index, &whole) in matches.iter().enumerate() {
             let mut found = Match { start: whole.start.max(anchor), ..whole };
@@ -150,7 +158,7 @@ impl<S: Slot> Overlapping<'_, S> {
                 found.end = if cost(earliest) < cost(latest) { earliest } else { latest };
             }
             if found.end >= found.start + min_length && found.start < self.span.limit {
-                out.put(anchor, found);
+                out.put(found);
                 anchor = found.end;
                 if found.distance != self.latest[0] {
                     *self.latest = [found.distance, self.latest[0]];

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use relflate_spec::backref::BackRef;
 
 use super::Search;
-use crate::cpu::{LANES, equal_bytes};
+use crate::cpu::{Cpu, WIDE};
 
 /// A position is hashed from a word of so many bytes.
 pub(crate) const WORD: usize = 8;
@@ -60,6 +60,12 @@ impl<'a> Span<'a> {
         }
     }
 
+    /// The same without its first `dropped` bytes.
+    pub fn after(self, dropped: usize) -> Self {
+        let (start, limit) = (self.start - dropped, self.limit.saturating_sub(dropped));
+        Self { text: &self.text[dropped..], start, limit, ..self }
+    }
+
     #[inline(always)]
     pub fn bytes<const N: usize>(self, at: usize) -> Option<&'a [u8; N]> {
         self.text.get(at..at.wrapping_add(N))?.first_chunk()
@@ -83,16 +89,17 @@ impl<'a> Span<'a> {
 
     /// Where the text from `at` on first differs from that `distance` before it.
     #[inline(always)]
-    pub fn end_of(self, mut at: usize, distance: usize) -> usize {
-        while let (Some(ours), Some(theirs)) =
-            (self.bytes::<{ 2 * LANES }>(at), self.bytes::<{ 2 * LANES }>(at - distance))
-        {
-            let ([a, b], [c, d]) = (halves(ours), halves(theirs));
-            let equal = equal_bytes(a, c) | equal_bytes(b, d) << LANES;
-            if equal != u32::MAX {
-                return at + equal.trailing_ones() as usize;
+    pub fn end_of(self, at: usize, distance: usize) -> usize {
+        self.wide_end_of(Cpu::PORTABLE, at, distance)
+    }
+
+    #[inline(always)]
+    pub fn wide_end_of(self, cpu: Cpu, mut at: usize, distance: usize) -> usize {
+        while let (Some(ours), Some(theirs)) = (self.bytes(at), self.bytes(at - distance)) {
+            match cpu.common_prefix(ours, theirs) {
+                WIDE => at += WIDE,
+                length => return at + length,
             }
-            at += 2 * LANES;
         }
         core::hint::cold_path();
         while at < self.text.len() && self.text[at] == self.text[at - distance] {
@@ -122,18 +129,8 @@ impl<'a> Span<'a> {
     }
 }
 
-#[inline(always)]
-fn halves(bytes: &[u8; 2 * LANES]) -> &[[u8; LANES]; 2] {
-    bytes.as_chunks().0.first_chunk().expect("that is two")
-}
-
 /// What a finder gives its matches to, in order.
-pub(crate) trait Collect {
-    /// The literals from `anchor` on, and then `found`, which may be longer than the format allows.
-    fn put(&mut self, anchor: usize, found: Match);
-}
-
-pub(super) struct Sequences<'a> {
+pub(crate) struct Sequences<'a> {
     pub list: &'a mut Vec<Sequence>,
     pub search: &'a Search,
     /// Where the last of them ends.
@@ -143,10 +140,38 @@ pub(super) struct Sequences<'a> {
 }
 
 impl Sequences<'_> {
+    /// It may be longer than the format allows.
+    #[inline(always)]
+    pub fn put(&mut self, found: Match) {
+        if found.len() <= self.search.max_length {
+            self.push(found.start, found.len(), found.distance);
+        } else {
+            self.push_in_pieces(found);
+        }
+    }
+
+    /// They may be shorter too. The list is in a local, so that it stays in registers.
+    #[inline(always)]
+    pub fn put_all(&mut self, matches: impl Iterator<Item = Match>) {
+        let (mut list, mut end) = (core::mem::take(self.list), self.end);
+        let Search { min_length, max_length, .. } = *self.search;
+        for found in matches {
+            if found.len().wrapping_sub(min_length) <= max_length - min_length && list.len() < list.capacity() {
+                list.push(sequence(found.start - end, found.len(), found.distance));
+                end = found.end;
+            } else {
+                core::hint::cold_path();
+                (*self.list, self.end) = (list, end);
+                self.push_in_pieces(found);
+                (list, end) = (core::mem::take(self.list), self.end);
+            }
+        }
+        (*self.list, self.end) = (list, end);
+    }
+
     #[inline(always)]
     fn push(&mut self, start: usize, length: usize, distance: usize) {
-        let reference = BackRef { length: length as u32, distance: distance as u32 };
-        self.list.push(Sequence { literals: (start - self.end) as u32, reference });
+        self.list.push(sequence(start - self.end, length, distance));
         self.end = start + length;
     }
 
@@ -166,13 +191,8 @@ impl Sequences<'_> {
     }
 }
 
-impl Collect for Sequences<'_> {
-    #[inline(always)]
-    fn put(&mut self, _: usize, found: Match) {
-        if found.len() <= self.search.max_length {
-            self.push(found.start, found.len(), found.distance);
-        } else {
-            self.push_in_pieces(found);
-        }
-    }
+#[inline(always)]
+fn sequence(literals: usize, length: usize, distance: usize) -> Sequence {
+    let reference = BackRef { length: length as u32, distance: distance as u32 };
+    Sequence { literals: literals as u32, reference }
 }

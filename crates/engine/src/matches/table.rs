@@ -3,13 +3,22 @@
 use alloc::vec::Vec;
 
 use super::span::WORD;
+use crate::hash::GOLDEN;
 
 /// The low bits of a position. A stale or empty slot gives some distance too, so a match is always compared.
 pub(crate) trait Slot: Copy + Default {
     fn of(at: usize) -> Self;
 
+    fn get(self) -> usize;
+
+    /// How many positions lie between it and `at`.
+    fn gap_to(self, at: usize) -> Self;
+
     /// The distance from `at` back to it, which is at least 1.
-    fn distance(self, at: usize) -> usize;
+    #[inline(always)]
+    fn distance(self, at: usize) -> usize {
+        self.gap_to(at).get().saturating_add(1)
+    }
 }
 
 macro_rules! slots {
@@ -21,8 +30,13 @@ macro_rules! slots {
             }
 
             #[inline(always)]
-            fn distance(self, at: usize) -> usize {
-                (Self::of(at).wrapping_sub(self).wrapping_sub(1) as usize).saturating_add(1)
+            fn get(self) -> usize {
+                self as usize
+            }
+
+            #[inline(always)]
+            fn gap_to(self, at: usize) -> Self {
+                Self::of(at).wrapping_sub(self).wrapping_sub(1)
             }
         }
     )*};
@@ -42,6 +56,11 @@ impl<S: Slot> Table<S> {
         Self { slots: Vec::new(), bytes, most_bits }
     }
 
+    /// How many bytes it hashes.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     /// Empties it. A short text gets fewer slots, which take less time to clear.
     pub fn reset(&mut self, text_len: usize) {
         let bits = (text_len.max(64).ilog2() + 2).min(self.most_bits);
@@ -51,11 +70,9 @@ impl<S: Slot> Table<S> {
 
     #[inline(always)]
     pub fn lend(&mut self) -> Lent<'_, S> {
-        /// 2^64 divided by the golden ratio, as in Knuth's multiplicative hashing.
-        const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
         let shift = u64::BITS - self.slots.len().ilog2();
         // Shifting the multiplier drops the bytes that do not count.
-        Lent { slots: &mut self.slots, multiplier: MULTIPLIER << (8 * (WORD - self.bytes)), shift }
+        Lent { slots: &mut self.slots, multiplier: GOLDEN << (8 * (WORD - self.bytes)), shift }
     }
 }
 

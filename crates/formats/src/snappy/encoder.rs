@@ -2,7 +2,7 @@
 
 use relflate_engine::Level;
 use relflate_engine::format::{Block, BlockEncoder, Emitter, Layout};
-use relflate_engine::matches::Search;
+use relflate_engine::matches::{Search, Sequence};
 use relflate_spec::format::*;
 
 use super::{Chunk, Data, Element, MAX_CONTENT, chunk, element};
@@ -20,22 +20,15 @@ fn search() -> Search {
 }
 
 #[inline(always)]
-fn literal(count: usize) -> Element {
+fn literal(count: usize) -> Option<Element> {
     let extra = if count <= 60 { 0 } else { (count - 1).ilog2() as u8 / 8 + 1 };
-    Element::Literal { extra, bytes: Stretch::given(count) }
+    (count > 0).then(|| Element::Literal { extra, bytes: Stretch::given(count) })
 }
 
-fn elements(block: Block<'_>) -> Vec<Element> {
-    let mut elements = Vec::with_capacity(2 * block.sequences.len() + 1);
-    for sequence in block.sequences {
-        if sequence.literals > 0 {
-            elements.push(literal(sequence.literals as usize));
-        }
-        let reference = sequence.reference;
-        elements.push(Element::Copy { kind: 2 - u8::from(is_short(reference)), reference });
-    }
-    elements.extend((block.last_literals > 0).then(|| literal(block.last_literals)));
-    elements
+#[inline(always)]
+fn elements(&Sequence { literals, reference }: &Sequence) -> impl Iterator<Item = Element> + use<> {
+    let copy = Element::Copy { kind: 2 - u8::from(is_short(reference)), reference };
+    literal(literals as usize).into_iter().chain(Some(copy))
 }
 
 #[derive(Clone)]
@@ -45,7 +38,7 @@ impl BlockEncoder for Raw {
     const DEFAULT_LEVEL: Level = Level::FASTEST;
 
     fn layout(&self, _: Level) -> Layout {
-        Layout::new(search()).needing_size(u32::MAX.into())
+        Layout::new(search()).blocks_of(1 << 20).needing_size(u32::MAX.into())
     }
 
     fn start(
@@ -58,7 +51,8 @@ impl BlockEncoder for Raw {
     }
 
     fn block(&mut self, block: Block<'_>, out: &mut Emitter<'_>) -> Result<(), Violation> {
-        out.part(&many(element()), &elements(block))
+        out.each(&element(), block.sequences, elements)?;
+        literal(block.last_literals).map_or(Ok(()), |last| out.part(&element(), &last))
     }
 }
 
@@ -79,7 +73,10 @@ impl BlockEncoder for Framed {
     fn block(&mut self, block: Block<'_>, out: &mut Emitter<'_>) -> Result<(), Violation> {
         let len = block.bytes.len();
         let preamble = leb128().emit_bytes(&(len as u64), BitOrder::LsbFirst)?;
-        let compressed = Chunk::Data(Data::Compressed((preamble, elements(block))));
+        let mut list = Vec::with_capacity(2 * block.sequences.len() + 1);
+        block.sequences.iter().flat_map(elements).for_each(|element| list.push(element));
+        list.extend(literal(block.last_literals));
+        let compressed = Chunk::Data(Data::Compressed((preamble, list)));
         if len == 0
             || out.part_within(CHUNK_HEADER_BYTES + len - 1, &chunk(), &compressed)?.is_some()
         {

@@ -1,6 +1,7 @@
 //! Writing the parts of a file one by one, as an encoder does.
 
 use super::fast::{Cpu, Portable};
+use super::fast_writing::Attempts;
 use super::output::Outlet;
 use super::producer::Producer;
 use super::writing::Writing;
@@ -82,6 +83,47 @@ impl<'t, C: Cpu> Emitter<'t, C> {
         }
         self.out.go_back(&start);
         Ok(None)
+    }
+
+    /// Writes parts of one rule, one after another: for each of `sources`, the trees that `trees` gives. That is
+    /// faster than a [`many`](super::many) of them, for it takes no list. `trees` may be called twice for a source.
+    ///
+    /// ```
+    /// use relflate_spec::{Writer, format::*};
+    ///
+    /// let mut out = Emitter::new(Writer::new(BitOrder::LsbFirst), b"abcdefgh", 0, 0, Portable);
+    /// out.each(&stretch(2), &[1, 3], |&count| vec![Stretch::given(2); count])?;
+    /// assert_eq!(out.text_left(), 0);
+    /// # Ok::<(), Violation>(())
+    /// ```
+    pub fn each<P: Producer, Source, Trees: IntoIterator<Item = P::Value>>(
+        &mut self,
+        rule: &P,
+        sources: &[Source],
+        trees: impl Fn(&Source) -> Trees,
+    ) -> Result<(), Violation> {
+        let (mut index, mut attempts, trees) = (0, Attempts::default(), &trees);
+        self.out.settle();
+        while let Some(source) = sources.get(index) {
+            if P::HAS_FAST_PATH && attempts.is_due(index) {
+                (index, ()) = attempts.write(
+                    (sources, index),
+                    (),
+                    (&mut self.out, self.cpu),
+                    #[inline(always)]
+                    move |(), source, fast| {
+                        trees(source).into_iter().try_for_each(
+                            #[inline(always)]
+                            |tree| rule.write_fast(&tree, fast).map(drop),
+                        )
+                    },
+                );
+            } else {
+                trees(source).into_iter().try_for_each(|tree| self.part(rule, &tree).map(drop))?;
+                index += 1;
+            }
+        }
+        Ok(())
     }
 
     /// How many bytes of the text no part has stood for yet.

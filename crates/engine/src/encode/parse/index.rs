@@ -8,6 +8,7 @@ use core::ops::Range;
 
 use super::Text;
 use super::text::{BATCH, GROUP};
+use crate::hash::GOLDEN;
 use crate::cpu::Cpu;
 
 /// For each indexed position of a batch, the distance to a candidate match. It is within the window
@@ -30,7 +31,6 @@ impl<T: Copy + Default> Heads<T> {
     }
 
     fn factor(bytes: usize) -> u64 {
-        const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
         // Shifting the factor, not the word, drops the other bytes for free.
         let ignored_bits = 64 - 8 * bytes;
         (GOLDEN >> ignored_bits | 1) << ignored_bits

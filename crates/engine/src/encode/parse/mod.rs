@@ -64,7 +64,7 @@ impl Parser {
                     block_bits: Some(2000.0),
                     effort: Effort::Hasty,
                 };
-                return (Self::Quick(quick::Quick::new()), tuning);
+                return (Self::Quick(quick::Quick::default()), tuning);
             }
             (level @ 1..=9, _) => Self::Adaptive(Box::new(Adaptive::new(level, is_fixed, bits))),
             (10, _) => optimal(48, 1, 2),
@@ -91,7 +91,7 @@ impl Parser {
             Self::Adaptive(adaptive) => adaptive.begin(text_len),
             Self::Optimal(optimal) => optimal.begin(),
             #[cfg(feature = "encoders")]
-            Self::Quick(quick) => quick.begin(text_len),
+            Self::Quick(quick) => quick.begin(),
             Self::Literals | Self::Runs => {}
         }
     }

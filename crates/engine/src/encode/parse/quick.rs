@@ -1,69 +1,70 @@
 //! The strategy `Quick`: the general greedy finder, which here makes Deflate's tokens.
 
+use core::hint::cold_path;
+
 use super::Text;
 use crate::cpu::Cpu;
 use crate::encode::block::Part;
 use crate::encode::histogram::Histogram;
 use crate::encode::token::{HEAD_SYMBOLS, HEADS, MAX_MATCH, MIN_MATCH, Packed, TokenList};
-use crate::matches::greedy::Greedy;
-use crate::matches::span::{Collect, Match, Span, WORD};
-use crate::matches::table::Table;
+use crate::matches::greedy::{Greedy, SEGMENT};
+use crate::matches::span::{Span, WORD};
 
-/// One call looks for matches in so many bytes. The last of them may run on by so many more.
-const STRIDE: usize = 16 << 10;
-const OVERRUN: usize = 8 * MAX_MATCH;
+/// One call makes so many tokens, and those of one more match.
+const PART_TOKENS: usize = 8 << 10;
 
 /// Literals become tokens so many at a time, whether there are as many or not.
 const GROUP: usize = 16;
 
-#[derive(Clone)]
+const ROOM: usize = PART_TOKENS + GROUP + SEGMENT / MAX_MATCH + 2;
+
+#[derive(Clone, Default)]
 pub(in crate::encode) struct Quick {
-    greedy: Greedy<u16>,
-    is_primed: bool,
+    greedy: Greedy,
+    /// How many of its matches are tokens by now, and how many bytes of its segment are not.
+    used: usize,
+    left: usize,
 }
 
 impl Quick {
-    pub fn new() -> Self {
-        Self { greedy: Greedy { table: Table::new(5, 14), patience: 5 }, is_primed: false }
+    pub fn begin(&mut self) {
+        self.greedy.reset();
+        self.left = 0;
     }
 
-    pub fn begin(&mut self, text_len: usize) {
-        self.greedy.table.reset(text_len);
-        self.is_primed = false;
-    }
-
-    pub fn parse(
-        &mut self,
-        cpu: Cpu,
-        text: Text<'_>,
-        start: usize,
-        tokens: &mut TokenList,
-    ) -> Part {
-        let (goal, first) = (text.limit().min(start + STRIDE), tokens.as_slice().len());
-        let bytes = &text.bytes()[..text.len().min(goal + OVERRUN)];
-        let limit = goal.min((bytes.len() + 1).saturating_sub(WORD));
-        let span = Span { text: bytes, start, limit, window: text.window(), min_length: 0 };
-        let (slots, is_primed) = (
-            tokens.spare(bytes.len() - start + GROUP),
-            core::mem::replace(&mut self.is_primed, true),
-        );
-        let (greedy, mut histogram) = (&mut self.greedy, Histogram::EMPTY);
-        let counts = &mut histogram;
-        let (count, end) = cpu.run(
+    /// A segment ends at the text's limit, so it is used up before the text changes.
+    pub fn parse(&mut self, cpu: Cpu, text: Text<'_>, start: usize, list: &mut TokenList) -> Part {
+        if self.left == 0 {
+            let (bytes, limit) = (&text.bytes()[..text.limit()], (text.limit() + 1).saturating_sub(WORD));
+            let span = Span { text: bytes, start, limit, window: text.window(), min_length: 0 };
+            (self.left, self.used) = (self.greedy.search(cpu, span) - start, 0);
+        }
+        let (first, mut histogram) = (list.as_slice().len(), Histogram::EMPTY);
+        let slots = list.spare(ROOM.min(self.left + GROUP));
+        let (matches, end, counts) = (self.greedy.matches(self.used), start + self.left, &mut histogram);
+        let (count, used, at) = cpu.run(
             #[inline(always)]
             move || {
-                if !is_primed {
-                    greedy.prime(span, start.saturating_sub(span.window));
-                }
                 let mut out = Tokens { padded: text.padded(), slots, count: 0, counts };
-                let anchor = greedy.find(span, &mut out);
-                out.literals(anchor, goal.max(anchor));
+                let (mut at, mut used, mut literals_end) = (start, 0, end);
+                for found in matches {
+                    if out.count + found.start - at > PART_TOKENS {
+                        literals_end = found.start;
+                        break;
+                    }
+                    out.literals(at, found.start);
+                    out.matched(found.len(), found.distance);
+                    (at, used) = (found.end, used + 1);
+                }
+                let end = literals_end.min(at + PART_TOKENS.saturating_sub(out.count));
+                out.literals(at, end);
                 out.count_heads();
-                (out.count, goal.max(anchor))
+                (out.count, used, end)
             },
         );
-        tokens.commit(count);
-        Part { tokens: first..first + count, bytes: end - start, histogram }
+        list.commit(count);
+        (self.used, self.left) = (self.used + used, end - at);
+        Part { tokens: first..first + count, bytes: at - start, histogram }
     }
 }
 
@@ -77,56 +78,48 @@ struct Tokens<'a> {
 impl Tokens<'_> {
     #[inline(always)]
     fn literals(&mut self, start: usize, end: usize) {
-        let mut done = 0;
-        loop {
-            let bytes: &[u8; GROUP] =
-                self.padded[start + done..].first_chunk().expect("it is padded");
-            *self.slots[self.count + done..]
-                .first_chunk_mut()
-                .expect("there is a group to spare") = bytes.map(Packed::literal);
-            done += GROUP;
-            if start + done >= end {
-                break;
-            }
+        let mut group = |done: usize| {
+            let (from, to) = ((start + done) as u32 as usize, (self.count + done) as u32 as usize);
+            let bytes: &[u8; GROUP] = self.padded[from..from + GROUP].as_array().expect("that is a group");
+            self.slots[to..to + GROUP].copy_from_slice(&bytes.map(Packed::literal));
+        };
+        group(0);
+        if end - start > GROUP {
+            cold_path();
+            (GROUP..end - start).step_by(GROUP).for_each(group);
         }
         self.count += end - start;
     }
 
     #[inline(always)]
-    fn matched(&mut self, length: usize, distance: usize) {
-        let token = Packed::matched(length, distance);
-        self.counts.distance[token.distance_symbol()] += 1;
-        self.slots[self.count] = token;
-        self.count += 1;
+    fn matched(&mut self, mut length: usize, distance: usize) {
+        let mut put = |length| {
+            let token = Packed::matched(length, distance);
+            self.counts.distance[token.distance_symbol()] += 1;
+            self.slots[self.count] = token;
+            self.count += 1;
+        };
+        while length > MAX_MATCH {
+            cold_path();
+            let piece = MAX_MATCH.min(length - MIN_MATCH);
+            put(piece);
+            length -= piece;
+        }
+        put(length);
     }
 
-    /// Two tallies, so that a run of one head does not wait for its own count.
+    /// Four tallies, so that a run of one head does not wait for its own count.
     #[inline(always)]
     fn count_heads(&mut self) {
-        let mut tallies = [[0_u16; HEADS]; 2];
-        let (pairs, rest) = self.slots[..self.count].as_chunks();
-        for [one, other] in pairs {
-            tallies[0][one.head()] += 1;
-            tallies[1][other.head()] += 1;
+        let mut tallies = [[0_u16; HEADS]; 4];
+        let (fours, rest) = self.slots[..self.count].as_chunks::<4>();
+        for four in fours {
+            tallies.iter_mut().zip(four).for_each(|(tally, token)| tally[token.head()] += 1);
         }
         rest.iter().for_each(|token| tallies[0][token.head()] += 1);
-        for (head, &symbol) in HEAD_SYMBOLS.iter().enumerate() {
-            self.counts.litlen[usize::from(symbol)] +=
-                u32::from(tallies[0][head] + tallies[1][head]);
+        let sums: [u16; HEADS] = core::array::from_fn(|head| tallies.iter().map(|tally| tally[head]).sum());
+        for (&sum, &symbol) in sums.iter().zip(&HEAD_SYMBOLS) {
+            self.counts.litlen[usize::from(symbol)] += u32::from(sum);
         }
-    }
-}
-
-impl Collect for Tokens<'_> {
-    #[inline(always)]
-    fn put(&mut self, anchor: usize, found: Match) {
-        self.literals(anchor, found.start);
-        let mut left = found.len();
-        while left > MAX_MATCH {
-            let length = MAX_MATCH.min(left - MIN_MATCH);
-            self.matched(length, found.distance);
-            left -= length;
-        }
-        self.matched(left, found.distance);
     }
 }
