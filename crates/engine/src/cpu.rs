@@ -99,22 +99,25 @@ impl Cpu {
         None
     }
 
-    /// How many bytes are equal before the first that differ.
+    /// [`equal_bytes`] for twice as many.
     #[cfg(feature = "encoders")]
     #[inline(always)]
-    pub(crate) fn common_prefix(self, ours: &[u8; WIDE], theirs: &[u8; WIDE]) -> usize {
+    pub(crate) fn equal_bytes(self, ours: &[u8; WIDE], theirs: &[u8; WIDE]) -> u32 {
         if self.has_avx2_and_bmi2 {
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
             // SAFETY: `detect` has seen AVX2, and any 32 bytes are a vector.
             return unsafe {
                 use core::arch::x86_64::{__m256i, _mm256_cmpeq_epi8, _mm256_movemask_epi8};
                 use core::mem::transmute;
-                let (ours, theirs) = (transmute::<[u8; WIDE], __m256i>(*ours), transmute::<[u8; WIDE], __m256i>(*theirs));
-                _mm256_movemask_epi8(_mm256_cmpeq_epi8(ours, theirs)).trailing_ones() as usize
+                let (ours, theirs) = (
+                    transmute::<[u8; WIDE], __m256i>(*ours),
+                    transmute::<[u8; WIDE], __m256i>(*theirs),
+                );
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(ours, theirs)) as u32
             };
         }
         let (ours, theirs) = (ours.as_chunks().0, theirs.as_chunks().0);
-        (equal_bytes(&ours[0], &theirs[0]) | equal_bytes(&ours[1], &theirs[1]) << LANES).trailing_ones() as usize
+        equal_bytes(&ours[0], &theirs[0]) | equal_bytes(&ours[1], &theirs[1]) << LANES
     }
 }
 

@@ -37,10 +37,10 @@ mod encode;
 mod footprint;
 #[cfg(feature = "format")]
 pub mod format;
+mod hash;
 mod heap;
 #[cfg(feature = "std")]
 mod io;
-mod hash;
 #[cfg(feature = "encoders")]
 pub mod matches;
 #[cfg(feature = "std")]

@@ -101,6 +101,9 @@ pub(super) struct Compressor {
     check: Option<InverseCheck>,
     #[cfg(feature = "encoders")]
     members: super::bgzf::Members,
+    /// It takes the place of the parser and of all that follows it.
+    #[cfg(feature = "encoders")]
+    quick: Option<super::quick::Quick>,
     /// Spoils the parser's choice, to test the inverse check.
     #[cfg(test)]
     pub sabotage: Option<fn(&mut [super::token::Packed])>,
@@ -123,6 +126,8 @@ impl Compressor {
             check: settings.verify.then(|| InverseCheck::new(budget.checked_bytes)),
             #[cfg(feature = "encoders")]
             members: Default::default(),
+            #[cfg(feature = "encoders")]
+            quick: (settings.strategy == Strategy::Quick).then(Default::default),
             #[cfg(test)]
             sabotage: None,
         }
@@ -145,6 +150,8 @@ impl Compressor {
         let start = chunk.done;
         if chunk.is_fresh() {
             self.parser.begin(if ending == Ending::Last { chunk.text.len() } else { usize::MAX });
+            #[cfg(feature = "encoders")]
+            self.quick.iter_mut().for_each(|quick| quick.greedy.reset());
             self.out.clear();
             self.forget_tokens();
             if let Some(check) = &mut self.check {
@@ -225,6 +232,10 @@ impl Compressor {
         start: usize,
         last: bool,
     ) -> Result<usize, Violation> {
+        #[cfg(feature = "encoders")]
+        if let Some(quick) = &mut self.quick {
+            return quick.write_blocks(self.cpu, text, start, last, &mut self.out);
+        }
         let (mut parsed, mut written) = (start + self.waiting_bytes, start);
         let effort = if last { self.tuning.effort.max(Effort::Quick) } else { self.tuning.effort };
         let most = self.settings.budget().waiting_tokens;

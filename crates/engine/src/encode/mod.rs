@@ -22,6 +22,8 @@ mod histogram;
 pub(crate) mod interface;
 mod options;
 mod parse;
+#[cfg(feature = "encoders")]
+mod quick;
 mod stream;
 mod token;
 #[cfg(feature = "std")]

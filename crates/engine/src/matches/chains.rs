@@ -37,7 +37,14 @@ impl<S: Slot> Chains<S> {
     pub fn lend(&mut self, span: Span<'_>) -> LentChains<'_, S> {
         let Self { heads, gaps, entered, depth, enough } = self;
         *entered = span.start.saturating_sub(span.window).max(*entered);
-        LentChains { hashed: heads.bytes(), heads: heads.lend(), gaps, entered, depth: *depth, enough: *enough }
+        LentChains {
+            hashed: heads.bytes(),
+            heads: heads.lend(),
+            gaps,
+            entered,
+            depth: *depth,
+            enough: *enough,
+        }
     }
 }
 
@@ -60,7 +67,15 @@ impl<S: Slot> LentChains<'_, S> {
         for (at, word) in (first..).zip(span.text[first.min(at + 1)..at + WORD].array_windows()) {
             gaps[at & mask] = self.heads.replace(u64::from_le_bytes(*word), at).gap_to(at);
         }
-        Walk { gaps, hashed: self.hashed, at, reach: span.reach(at), room: span.reach(at), followed: at, left: self.depth }
+        Walk {
+            gaps,
+            hashed: self.hashed,
+            at,
+            reach: span.reach(at),
+            room: span.reach(at),
+            followed: at,
+            left: self.depth,
+        }
     }
 }
 
@@ -88,11 +103,16 @@ impl<S: Slot> Walk<'_, S> {
     #[inline(always)]
     pub fn narrow_to(&mut self, known: usize) {
         let distance = self.reach - self.room;
-        let (first, count) = (self.at - distance, (known + 1).saturating_sub(self.hashed).min(distance));
+        let (first, count) =
+            (self.at - distance, (known + 1).saturating_sub(self.hashed).min(distance));
         let mut widest = self.gap(self.followed);
         for position in first + count.saturating_sub(COMPARED_CHAINS)..first + count {
             let gap = self.gap(position);
-            (widest, self.followed) = core::hint::select_unpredictable(gap > widest, (gap, position), (widest, self.followed));
+            (widest, self.followed) = core::hint::select_unpredictable(
+                gap > widest,
+                (gap, position),
+                (widest, self.followed),
+            );
         }
     }
 }

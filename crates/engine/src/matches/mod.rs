@@ -22,6 +22,7 @@
 
 mod chains;
 mod cheapest;
+mod counts;
 mod double;
 pub(crate) mod greedy;
 mod overlapping;
@@ -34,6 +35,7 @@ use core::fmt;
 
 use self::chains::Chains;
 use self::cheapest::{Cheapest, Step};
+pub use self::counts::count_bytes;
 use self::double::Double;
 use self::greedy::Greedy;
 use self::overlapping::Overlapping;
@@ -115,13 +117,15 @@ impl MatchFinder {
         }
         self.sequences.clear();
         let Self { search, method, cpu, latest, sequences, .. } = self;
-        let (span, from) =
-            (Span::new(text, start, search), self.seen.max(start.saturating_sub(search.window)));
+        let (span, from) = (
+            Span::new(text, start, search, *cpu),
+            self.seen.max(start.saturating_sub(search.window)),
+        );
         let limit = (text.len() + 1).saturating_sub(search.last_match);
         let out = Sequences { list: sequences, search, end: start, limit };
         let end = match method {
-            AnyMethod::Narrow(method) => method.find(*cpu, span, from, latest, out),
-            AnyMethod::Wide(method) => method.find(*cpu, span, from, latest, out),
+            AnyMethod::Narrow(method) => method.find(span, from, latest, out),
+            AnyMethod::Wide(method) => method.find(span, from, latest, out),
         };
         self.seen = text.len();
         (&self.sequences, text.len() - end)
@@ -145,7 +149,12 @@ impl<S: Slot> Method<S> {
             |depth, enough| Self::Overlapping(chains(depth, enough), Prices::of(search));
         let cheapest =
             |depth, enough| Self::Cheapest(chains(depth, enough), Prices::of(search), Vec::new());
-        let double = |long_bits, short_bytes, short_bits| Self::Double(Double { long: Table::new(8, long_bits), short: Table::new(short_bytes, short_bits) });
+        let double = |long_bits, short_bytes, short_bits| {
+            Self::Double(Double {
+                long: Table::new(8, long_bits),
+                short: Table::new(short_bytes, short_bits),
+            })
+        };
         match level.get() {
             0 => Self::None,
             1 => Self::Greedy(Greedy::default()),
@@ -158,7 +167,7 @@ impl<S: Slot> Method<S> {
             6 => overlapping(16, 256),
             7 => overlapping(24, 256),
             8 => overlapping(40, 512),
-            9 => overlapping(72, 1024),
+            9 => overlapping(80, 1024),
             10 => cheapest(24, 96),
             11 => cheapest(64, 160),
             12.. => cheapest(256, 280),
@@ -179,36 +188,45 @@ impl<S: Slot> Method<S> {
     /// The history from `from` on is new to it. Returns where the last match ends.
     fn find(
         &mut self,
-        cpu: Cpu,
         span: Span<'_>,
         from: usize,
         latest: &mut [usize; 2],
         mut out: Sequences<'_>,
     ) -> usize {
         macro_rules! compiled {
-            ($($work:tt)*) => {
-                cpu.run(
+            ($span:ident => $($work:tt)*) => {
+                span.cpu.run_knowing(
                     #[inline(always)]
-                    move || { $($work)*; out.end },
+                    move |cpu| {
+                        let $span = Span { cpu, ..span };
+                        $($work)*;
+                        out.end
+                    },
                 )
             };
         }
         match self {
             Self::None => out.end,
             Self::Greedy(greedy) => {
-                greedy.find(cpu, span, &mut out); out.end
+                greedy.find(span, &mut out);
+                out.end
             }
             Self::Double(double) if out.search.repeat_bits.is_some() => {
-                compiled!(double.prime(span, from); double.find::<true>(span, latest, &mut out))
+                compiled!(span => double.prime(span, from); double.find::<true>(span, latest, &mut out))
             }
             Self::Double(double) => {
-                compiled!(double.prime(span, from); double.find::<false>(span, latest, &mut out))
+                compiled!(span => double.prime(span, from); double.find::<false>(span, latest, &mut out))
             }
             Self::Overlapping(chains, prices) => {
-                compiled!(Overlapping { chains: chains.lend(span), prices, span, latest }.find(&mut out))
+                compiled!(span =>
+                    Overlapping { chains: chains.lend(span), prices, span, latest }.find(&mut out)
+                )
             }
             Self::Cheapest(chains, prices, steps) => {
-                compiled!(Cheapest { chains: chains.lend(span), prices, span, latest, steps }.find(&mut out))
+                compiled!(span =>
+                    Cheapest { chains: chains.lend(span), prices, span, latest, steps }
+                        .find(&mut out)
+                )
             }
         }
     }

@@ -49,15 +49,10 @@ impl<S: Slot> Overlapping<'_, S> {
     ) -> Option<Match> {
         let (span, prices, enough) = (self.span, self.prices, self.chains.enough);
         let (mut best, mut longest) = (None, rival.len().max(span.min_length - 1));
-        let extended = |distance| Match {
-            start: span.start_of(at, distance, floor),
-            end: span.end_of(at, distance),
-            distance,
-        };
         if let Some(bits) = prices.repeat {
             for distance in *self.latest {
                 if (span.half_word(at) ^ span.half_word(at - distance)) << 8 == 0 {
-                    let found = extended(distance);
+                    let found = span.match_around(at, distance, floor);
                     let gain = prices.of_literals(found.len()) - bits;
                     if gain > best_gain && found.len() >= span.min_length {
                         (best, best_gain) = (Some(found), gain);
@@ -69,8 +64,10 @@ impl<S: Slot> Overlapping<'_, S> {
         let (mut telling, mut ours) = (at, span.half_word(at));
         let mut ignored_bits = if span.min_length < 4 { 8 } else { 0 };
         let mut walk = self.chains.candidates(span, at);
-        while let Some(distance) = walk.find(|&distance| (span.half_word(telling - distance) ^ ours) << ignored_bits == 0) {
-            let found = extended(distance);
+        while let Some(distance) =
+            walk.find(|&distance| (span.half_word(telling - distance) ^ ours) << ignored_bits == 0)
+        {
+            let found = span.match_around(at, distance, floor);
             if found.len() > longest {
                 let gain = prices.of_literals(found.len()) - prices.of_match(found.len(), distance);
                 longest = found.len();

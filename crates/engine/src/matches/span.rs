@@ -44,10 +44,11 @@ pub(crate) struct Span<'a> {
     pub limit: usize,
     pub window: usize,
     pub min_length: usize,
+    pub cpu: Cpu,
 }
 
 impl<'a> Span<'a> {
-    pub(super) fn new(text: &'a [u8], start: usize, search: &Search) -> Self {
+    pub(super) fn new(text: &'a [u8], start: usize, search: &Search, cpu: Cpu) -> Self {
         let end = text.len().saturating_sub(search.last_literals);
         let limit =
             (end + 1).saturating_sub(WORD).min((text.len() + 1).saturating_sub(search.last_match));
@@ -57,6 +58,7 @@ impl<'a> Span<'a> {
             limit,
             window: search.window,
             min_length: search.min_length,
+            cpu,
         }
     }
 
@@ -68,7 +70,9 @@ impl<'a> Span<'a> {
 
     #[inline(always)]
     pub fn bytes<const N: usize>(self, at: usize) -> Option<&'a [u8; N]> {
-        self.text.get(at..at.wrapping_add(N))?.first_chunk()
+        // In this form it takes one comparison.
+        (at <= self.text.len().checked_sub(N)?).then_some(())?;
+        self.text[at..].first_chunk()
     }
 
     #[inline(always)]
@@ -89,14 +93,9 @@ impl<'a> Span<'a> {
 
     /// Where the text from `at` on first differs from that `distance` before it.
     #[inline(always)]
-    pub fn end_of(self, at: usize, distance: usize) -> usize {
-        self.wide_end_of(Cpu::PORTABLE, at, distance)
-    }
-
-    #[inline(always)]
-    pub fn wide_end_of(self, cpu: Cpu, mut at: usize, distance: usize) -> usize {
+    pub fn end_of(self, mut at: usize, distance: usize) -> usize {
         while let (Some(ours), Some(theirs)) = (self.bytes(at), self.bytes(at - distance)) {
-            match cpu.common_prefix(ours, theirs) {
+            match self.cpu.equal_bytes(ours, theirs).trailing_ones() as usize {
                 WIDE => at += WIDE,
                 length => return at + length,
             }
@@ -108,9 +107,19 @@ impl<'a> Span<'a> {
         at
     }
 
+    /// The whole match that holds `at`, from `floor` on.
+    #[inline(always)]
+    pub fn match_around(self, at: usize, distance: usize, floor: usize) -> Match {
+        Match {
+            start: self.start_of(at, distance, floor),
+            end: self.end_of(at, distance),
+            distance,
+        }
+    }
+
     /// How far back from `at` the text equals that `distance` before it: by a word at most, and not past `floor`.
     #[inline(always)]
-    pub fn near_start_of(self, at: usize, distance: usize, floor: usize) -> usize {
+    fn near_start_of(self, at: usize, distance: usize, floor: usize) -> usize {
         let Some(from) = at.checked_sub(distance + WORD) else { return at };
         let same = (self.word(at - WORD) ^ self.word(from)).leading_zeros() as usize / 8;
         (at - same).max(floor)
@@ -156,7 +165,9 @@ impl Sequences<'_> {
         let (mut list, mut end) = (core::mem::take(self.list), self.end);
         let Search { min_length, max_length, .. } = *self.search;
         for found in matches {
-            if found.len().wrapping_sub(min_length) <= max_length - min_length && list.len() < list.capacity() {
+            if found.len().wrapping_sub(min_length) <= max_length - min_length
+                && list.len() < list.capacity()
+            {
                 list.push(sequence(found.start - end, found.len(), found.distance));
                 end = found.end;
             } else {

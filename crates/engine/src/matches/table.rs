@@ -63,7 +63,7 @@ impl<S: Slot> Table<S> {
 
     /// Empties it. A short text gets fewer slots, which take less time to clear.
     pub fn reset(&mut self, text_len: usize) {
-        let bits = (text_len.max(64).ilog2() + 2).min(self.most_bits);
+        let bits = (text_len.max(64).ilog2() + 1).min(self.most_bits);
         self.slots.clear();
         self.slots.resize(1 << bits, S::default());
     }

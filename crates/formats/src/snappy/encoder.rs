@@ -26,9 +26,9 @@ fn literal(count: usize) -> Option<Element> {
 }
 
 #[inline(always)]
-fn elements(&Sequence { literals, reference }: &Sequence) -> impl Iterator<Item = Element> + use<> {
+fn elements(&Sequence { literals, reference }: &Sequence) -> [Option<Element>; 2] {
     let copy = Element::Copy { kind: 2 - u8::from(is_short(reference)), reference };
-    literal(literals as usize).into_iter().chain(Some(copy))
+    [literal(literals as usize), Some(copy)]
 }
 
 #[derive(Clone)]
@@ -74,7 +74,10 @@ impl BlockEncoder for Framed {
         let len = block.bytes.len();
         let preamble = leb128().emit_bytes(&(len as u64), BitOrder::LsbFirst)?;
         let mut list = Vec::with_capacity(2 * block.sequences.len() + 1);
-        block.sequences.iter().flat_map(elements).for_each(|element| list.push(element));
+        for [literal, copy] in block.sequences.iter().map(elements) {
+            literal.into_iter().for_each(|literal| list.push(literal));
+            copy.into_iter().for_each(|copy| list.push(copy));
+        }
         list.extend(literal(block.last_literals));
         let compressed = Chunk::Data(Data::Compressed((preamble, list)));
         if len == 0

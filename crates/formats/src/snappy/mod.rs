@@ -94,10 +94,8 @@ relation! {
     /// Kind 1 has only 3 bits of length in its tag, and then the top 3 of its distance.
     fn copy(kind: u8) -> BackRef {
         let low_bits = 8 << (kind - 1);
-        upper <- lsb::<u32>(6) = match kind {
-            1 => length.checked_sub(4)? | (distance >> 8).checked_mul(8)?,
-            _ => length.checked_sub(1)?,
-        };
+        upper <- lsb::<u32>(6)
+            = select_unpredictable(kind == 1, length.wrapping_sub(4) | distance >> 8 << 3, length.wrapping_sub(1));
         offset: lsb::<u32>(low_bits) = u64::from(distance) % (1 << low_bits);
         let (length, high) = select_unpredictable(kind == 1, (4 + upper % 8, upper / 8), (1 + upper, 0));
         let distance = high << 8 | offset;

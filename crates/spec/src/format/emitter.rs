@@ -85,22 +85,22 @@ impl<'t, C: Cpu> Emitter<'t, C> {
         Ok(None)
     }
 
-    /// Writes parts of one rule, one after another: for each of `sources`, the trees that `trees` gives. That is
+    /// Writes parts of one rule, one after another: for each of `sources`, the one or two trees that `trees` gives. That is
     /// faster than a [`many`](super::many) of them, for it takes no list. `trees` may be called twice for a source.
     ///
     /// ```
     /// use relflate_spec::{Writer, format::*};
     ///
-    /// let mut out = Emitter::new(Writer::new(BitOrder::LsbFirst), b"abcdefgh", 0, 0, Portable);
-    /// out.each(&stretch(2), &[1, 3], |&count| vec![Stretch::given(2); count])?;
+    /// let mut out = Emitter::new(Writer::new(BitOrder::LsbFirst), b"abcdef", 0, 0, Portable);
+    /// out.each(&stretch(2), &[false, true], |&twice| [true, twice].map(|is| is.then(|| Stretch::given(2))))?;
     /// assert_eq!(out.text_left(), 0);
     /// # Ok::<(), Violation>(())
     /// ```
-    pub fn each<P: Producer, Source, Trees: IntoIterator<Item = P::Value>>(
+    pub fn each<P: Producer, Source>(
         &mut self,
         rule: &P,
         sources: &[Source],
-        trees: impl Fn(&Source) -> Trees,
+        trees: impl Fn(&Source) -> [Option<P::Value>; 2],
     ) -> Result<(), Violation> {
         let (mut index, mut attempts, trees) = (0, Attempts::default(), &trees);
         self.out.settle();
@@ -112,14 +112,21 @@ impl<'t, C: Cpu> Emitter<'t, C> {
                     (&mut self.out, self.cpu),
                     #[inline(always)]
                     move |(), source, fast| {
-                        trees(source).into_iter().try_for_each(
-                            #[inline(always)]
-                            |tree| rule.write_fast(&tree, fast).map(drop),
-                        )
+                        let [first, second] = trees(source);
+                        if let Some(tree) = first {
+                            rule.write_fast(&tree, fast)?;
+                        }
+                        if let Some(tree) = second {
+                            rule.write_fast(&tree, fast)?;
+                        }
+                        Some(())
                     },
                 );
             } else {
-                trees(source).into_iter().try_for_each(|tree| self.part(rule, &tree).map(drop))?;
+                trees(source)
+                    .into_iter()
+                    .flatten()
+                    .try_for_each(|tree| self.part(rule, &tree).map(drop))?;
                 index += 1;
             }
         }

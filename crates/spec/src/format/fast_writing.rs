@@ -95,7 +95,8 @@ impl Attempts {
     ) -> (usize, State) {
         self.careful_until = index + CAREFUL_ITEMS;
         let Some(output) = GivenOutput::of(&out.output) else { return (index, state) };
-        let (packing, is_aligned, rest) = (out.packing(), out.position().is_multiple_of(8), &items[index..]);
+        let (packing, is_aligned, rest) =
+            (out.packing(), out.position().is_multiple_of(8), &items[index..]);
         let room = rest.len().saturating_mul(ROOM_PER_ITEM).clamp(ROOM.start, ROOM.end);
         let reached = out.bits.lend(room, |bits| {
             // Each way to pack the bits gets a loop of its own, in which that is a constant.
@@ -104,7 +105,8 @@ impl Attempts {
                     cpu.run(
                         #[inline(always)]
                         move || {
-                            let fast = FastWriting { bits: bits.packed(BitOrder::$packing), output };
+                            let fast =
+                                FastWriting { bits: bits.packed(BitOrder::$packing), output };
                             fast_loop::<$is_aligned, _, _>(rest, state, fast, write)
                         },
                     )

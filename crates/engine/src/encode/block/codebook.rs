@@ -11,13 +11,13 @@ use crate::encode::token::{HEADS, Packed};
 pub(super) const BATCH: usize = 256;
 
 /// No token takes more: two codewords, and their extra bits.
-const MAX_TOKEN_BYTES: usize = 6;
+pub(super) const MAX_TOKEN_BYTES: usize = 6;
 
 const STAGED_BYTES: usize = (BATCH * MAX_TOKEN_BYTES).next_power_of_two();
 pub(super) type Staging = [u8; STAGED_BYTES + 8];
 
 /// So many bits fit in a word after those of an unfinished byte.
-const MAX_PUT_BITS: u32 = 56;
+pub(super) const MAX_PUT_BITS: u32 = 56;
 
 /// Some bits, the first lowest, and how many they are.
 pub(super) type Bits = (u64, u32);
@@ -81,13 +81,13 @@ impl Codebook {
     }
 
     #[inline(always)]
-    fn head(&self, token: Packed) -> Bits {
+    pub fn head(&self, token: Packed) -> Bits {
         let HeadCode { bits, count } = self.heads[token.head()];
         (bits.into(), count)
     }
 
     #[inline(always)]
-    fn token(&self, token: Packed) -> Bits {
+    pub fn token(&self, token: Packed) -> Bits {
         let code = &self.distances[token.distance_symbol()];
         let distance =
             token.distance().wrapping_shl(code.code_length.into()).wrapping_add(code.offset);
@@ -121,7 +121,7 @@ impl Codebook {
 }
 
 #[inline(always)]
-fn join(first: Bits, second: Bits) -> Bits {
+pub(super) fn join(first: Bits, second: Bits) -> Bits {
     (first.0 | second.0.wrapping_shl(first.1), first.1 + second.1)
 }
 

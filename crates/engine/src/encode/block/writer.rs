@@ -115,6 +115,49 @@ impl BlockWriter {
 
     /// Writes a fixed or dynamic block.
     pub fn coded(&mut self, kind: Kind, last: bool, tokens: &[Packed]) -> Result<(), Violation> {
+        self.block(kind, last, |cpu, book, mut pending, staging, out| {
+            for batch in tokens.chunks(BATCH) {
+                let staged;
+                (staged, pending) = cpu.run(
+                    #[inline(always)]
+                    || {
+                        let matches: u32 =
+                            batch.iter().map(|token| u32::from(token.distance() > 0)).sum();
+                        match 16 * matches as usize <= batch.len() {
+                            true => book.write::<true>(batch, pending, staging),
+                            false => book.write::<false>(batch, pending, staging),
+                        }
+                    },
+                );
+                out.write_bytes(&staging[..staged]);
+            }
+            pending
+        })
+    }
+
+    /// The same for tokens in their other form.
+    #[cfg(feature = "encoders")]
+    pub fn separated(
+        &mut self,
+        kind: Kind,
+        last: bool,
+        tokens: &mut super::Separated,
+    ) -> Result<(), Violation> {
+        self.block(kind, last, |cpu, book, pending, _, out| {
+            let (bytes, pending) = tokens.write(cpu, book, pending);
+            out.write_bytes(bytes);
+            pending
+        })
+    }
+
+    /// `write_tokens` takes the bits of the unfinished byte, and gives those that it leaves.
+    #[inline(always)]
+    fn block(
+        &mut self,
+        kind: Kind,
+        last: bool,
+        write_tokens: impl FnOnce(Cpu, &Codebook, Bits, &mut Staging, &mut Writer) -> Bits,
+    ) -> Result<(), Violation> {
         let is_dynamic = match kind {
             Kind::Fixed => {
                 FORMAT
@@ -129,25 +172,11 @@ impl BlockWriter {
             }
         };
         // The bits of the unfinished byte move into a register for the length of the block.
-        let mut pending = self.unfinished();
+        let pending = self.unfinished();
         let Self { cpu, out, book, staging } = self;
         let book = book.as_deref().filter(|_| is_dynamic).unwrap_or_else(|| fixed_codebook());
         out.truncate(out.position() - u64::from(pending.1));
-        for batch in tokens.chunks(BATCH) {
-            let staged;
-            (staged, pending) = cpu.run(
-                #[inline(always)]
-                || {
-                    let matches: u32 =
-                        batch.iter().map(|token| u32::from(token.distance() > 0)).sum();
-                    match 16 * matches as usize <= batch.len() {
-                        true => book.write::<true>(batch, pending, staging),
-                        false => book.write::<false>(batch, pending, staging),
-                    }
-                },
-            );
-            out.write_bytes(&staging[..staged]);
-        }
+        let pending = write_tokens(*cpu, book, pending, staging, out);
         out.write_bits(
             pending.0 | book.end.0 << pending.1,
             pending.1 + book.end.1,

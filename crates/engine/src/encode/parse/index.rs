@@ -8,8 +8,8 @@ use core::ops::Range;
 
 use super::Text;
 use super::text::{BATCH, GROUP};
-use crate::hash::GOLDEN;
 use crate::cpu::Cpu;
+use crate::hash::GOLDEN;
 
 /// For each indexed position of a batch, the distance to a candidate match. It is within the window
 /// and the text, but only comparing the bytes tells whether they match.

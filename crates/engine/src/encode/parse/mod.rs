@@ -1,7 +1,7 @@
 //! Choosing tokens.
 //!
 //! Levels 1 to 9 are `adaptive`: the `lazy` parser or the `sweep`, which both search with `index`
-//! and `chains`. Above them is `optimal`. The strategy `quick` has a parser of its own.
+//! and `chains`. Above them is `optimal`.
 
 mod adaptive;
 mod chains;
@@ -9,8 +9,6 @@ mod gate;
 mod index;
 mod lazy;
 mod optimal;
-#[cfg(feature = "encoders")]
-mod quick;
 mod simple;
 mod sweep;
 mod text;
@@ -32,8 +30,6 @@ use optimal::{Optimal, Passes};
 pub(super) enum Parser {
     Literals,
     Runs,
-    #[cfg(feature = "encoders")]
-    Quick(quick::Quick),
     Adaptive(Box<Adaptive>),
     Optimal(Box<Optimal>),
 }
@@ -58,14 +54,7 @@ impl Parser {
             (0, _) | (_, Strategy::Huffman) => Self::Literals,
             (_, Strategy::Rle) => Self::Runs,
             #[cfg(feature = "encoders")]
-            (_, Strategy::Quick) => {
-                let tuning = Tuning {
-                    segment_tokens: 4096,
-                    block_bits: Some(2000.0),
-                    effort: Effort::Hasty,
-                };
-                return (Self::Quick(quick::Quick::default()), tuning);
-            }
+            (_, Strategy::Quick) => Self::Literals,
             (level @ 1..=9, _) => Self::Adaptive(Box::new(Adaptive::new(level, is_fixed, bits))),
             (10, _) => optimal(48, 1, 2),
             (11, _) => optimal(128, 2, 2),
@@ -90,8 +79,6 @@ impl Parser {
         match self {
             Self::Adaptive(adaptive) => adaptive.begin(text_len),
             Self::Optimal(optimal) => optimal.begin(),
-            #[cfg(feature = "encoders")]
-            Self::Quick(quick) => quick.begin(),
             Self::Literals | Self::Runs => {}
         }
     }
@@ -119,8 +106,6 @@ impl Parser {
             _ if at >= text.limit() => at,
             Self::Literals => simple::literals(text, at, tokens),
             Self::Runs => simple::runs(text, at, tokens),
-            #[cfg(feature = "encoders")]
-            Self::Quick(quick) => at + parts.push_mut(quick.parse(cpu, text, at, tokens)).bytes,
             Self::Adaptive(adaptive) => {
                 let part = adaptive.parse(cpu, text, at, tokens);
                 at + parts.push_mut(part).bytes

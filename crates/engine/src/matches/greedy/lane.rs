@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::cpu::{Cpu, WIDE};
+use crate::cpu::WIDE;
 use crate::hash::GOLDEN;
 use crate::matches::span::{Span, WORD};
 
@@ -12,6 +12,9 @@ pub(super) const MIN_LENGTH: usize = 4;
 pub(super) const PERIOD: usize = 1 << u16::BITS;
 
 const SLOTS: usize = 1 << 13;
+
+/// No table has an earlier position, so a candidate has a byte before it.
+const FIRST: usize = 1;
 
 /// So much history counts as near.
 const NEAR: usize = 8 << 10;
@@ -32,7 +35,7 @@ impl Latest {
     }
 
     /// Enters the position of these bytes. Gives the distance to the one that was there, as far as `mask` has its
-    /// bits. So it may be 0, or wrong.
+    /// bits. So it may be 0, or wrong, but it does not reach before [`FIRST`].
     #[inline(always)]
     pub fn replace(&mut self, bytes: u32, at: usize, mask: usize) -> usize {
         let hash = bytes.wrapping_mul((GOLDEN >> u32::BITS) as u32);
@@ -40,17 +43,20 @@ impl Latest {
         at.wrapping_sub(core::mem::replace(slot, at as u16).into()) & mask
     }
 
-    /// Forgets all. No distance will then reach before the text.
+    /// Forgets all.
     pub fn clear(&mut self) {
-        self.0.fill(0);
+        self.0.fill(FIRST as u16);
     }
 
     /// Enters history for a search from its end: much of what is near, and a little of all the rest.
     pub fn prime(&mut self, span: Span<'_>, history: Range<usize>) {
-        let (first, end) = (history.start.max(history.end.saturating_sub(mask(span))), history.end.min(span.limit));
+        let (first, end) = (
+            history.start.max(FIRST).max(history.end.saturating_sub(mask(span))),
+            history.end.min(span.limit),
+        );
         let near = end.saturating_sub(NEAR).max(first);
         self.enter::<13>(span, first..near.min(end));
-        self.enter::<3>(span, near..end);
+        self.enter::<2>(span, near..end);
     }
 
     /// The positions have to be before the limit.
@@ -77,11 +83,26 @@ pub(super) fn found(start: usize, length: usize, distance: usize) -> Found {
     [start as u32, length as u32, distance as u32]
 }
 
-/// The bytes at a position, which has 32 bits. Saying so saves a test for overflow.
-#[inline(always)]
-pub(super) fn bytes<const N: usize>(text: &[u8], at: usize) -> Option<&[u8; N]> {
-    let at = at as u32 as usize;
-    text.get(at..at.checked_add(N)?)?.first_chunk()
+/// A text that is read `N` bytes at a time.
+#[derive(Clone, Copy)]
+pub(super) struct Windows<'a, const N: usize> {
+    text: &'a [u8],
+    last: usize,
+}
+
+impl<'a, const N: usize> Windows<'a, N> {
+    #[inline(always)]
+    pub fn of(text: &'a [u8]) -> Option<Self> {
+        Some(Self { text, last: text.len().checked_sub(N)? })
+    }
+
+    /// `at` has to leave `N` bytes. Clamping it takes the place of a bounds check, whose branch would keep the
+    /// compiler from interleaving the lanes.
+    #[inline(always)]
+    pub fn at(self, at: usize) -> &'a [u8; N] {
+        debug_assert!(at <= self.last);
+        self.text[at.min(self.last)..].first_chunk().expect("that is not past the last")
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -98,7 +119,12 @@ impl<'a> Lane<'a> {
     pub fn new(whole: Span<'a>, bytes: Range<usize>, next: usize) -> Self {
         let text = &whole.text[..bytes.end.min(whole.text.len())];
         let limit = whole.limit.min((text.len() + 1).saturating_sub(WORD));
-        Self { span: Span { text, limit, ..whole }, mask: mask(whole), at: bytes.start, next }
+        Self {
+            span: Span { text, limit, ..whole },
+            mask: mask(whole),
+            at: bytes.start.max(FIRST),
+            next,
+        }
     }
 
     /// The text as far as a search in step may read it: a vector from each of two positions before the limit.
@@ -107,18 +133,22 @@ impl<'a> Lane<'a> {
     }
 
     /// Searches the rest, and returns the index after its last match.
-    pub fn finish(self, cpu: Cpu, table: &mut Latest, list: &mut [Found]) -> usize {
-        cpu.run_knowing(
+    pub fn finish(self, table: &mut Latest, list: &mut [Found]) -> usize {
+        self.span.cpu.run_knowing(
             #[inline(always)]
             move |cpu| {
                 let Self { span, mask, mut at, mut next } = self;
                 let text = &span.text[..span.text.len().min(span.limit + WORD - 1)];
-                let word = |at: usize| bytes(text, at).copied().map(u64::from_le_bytes);
+                let Some(words) = Windows::of(text) else { return next };
+                let word = |at: usize| u64::from_le_bytes(*words.at(at));
                 let mut anchor = at;
-                while let (Some(first), Some(second)) = (word(at), word(at + 1)) {
-                    let (near, later) = (table.replace(first as u32, at, mask), table.replace(second as u32, at + 1, mask));
-                    let difference = |own: u64, hit: usize, distance| word(hit.wrapping_sub(distance)).map_or(1, |other| own ^ other);
-                    let (one, other) = (difference(first, at, near), difference(second, at + 1, later));
+                while at < words.last {
+                    let (first, second) = (word(at), word(at + 1));
+                    let (near, later) = (
+                        table.replace(first as u32, at, mask),
+                        table.replace(second as u32, at + 1, mask),
+                    );
+                    let (one, other) = (first ^ word(at - near), second ^ word(at + 1 - later));
                     let (hit, distance, difference) = if one as u32 == 0 && near > 0 {
                         (at, near, one)
                     } else if other as u32 == 0 && later > 0 {
@@ -128,13 +158,13 @@ impl<'a> Lane<'a> {
                         continue;
                     };
                     at = match difference {
-                        0 => span.wide_end_of(cpu, hit + WORD, distance),
+                        0 => Span { cpu, ..span }.end_of(hit + WORD, distance),
                         _ => hit + difference.trailing_zeros() as usize / 8,
                     };
                     list[next] = found(hit, at - hit, distance);
                     (anchor, next) = (at, next + 1);
-                    if let Some(&last) = bytes(text, at - 2) {
-                        table.replace(u32::from_le_bytes(last), at - 2, 0);
+                    if at < words.last {
+                        table.replace(word(at - 2) as u32, at - 2, 0);
                     }
                 }
                 next

@@ -7,14 +7,15 @@ mod in_step;
 mod lane;
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use self::in_step::LANES;
 use self::lane::{Found, Lane, Latest, MIN_LENGTH, PERIOD};
 use super::span::{Match, Sequences, Span};
-use crate::cpu::Cpu;
 
 /// One search takes at most so many bytes.
-pub(crate) const SEGMENT: usize = LANES * (128 << 10);
+const SEGMENT: usize = LANES * MAX_LANE;
+pub(crate) const MAX_LANE: usize = 128 << 10;
 
 /// Each lane has to enter its history first, which a shorter segment does not repay.
 const LEAST_IN_STEP: usize = 32 << 10;
@@ -24,30 +25,54 @@ pub(crate) struct Greedy {
     /// The first lane's table goes on from one segment to the next.
     tables: Vec<Latest>,
     is_primed: bool,
-    /// A stretch for each lane, and at last `count` matches of all of them in order.
+    /// A stretch for each lane. Their places count from `base`.
     found: Vec<Found>,
-    count: usize,
-    /// Their places count from here.
     base: usize,
+    /// The lanes that are searched but not handed out, from the last: their part of `found`, and their end.
+    waiting: Vec<(Range<usize>, usize)>,
 }
 
-impl Greedy {
-    pub fn reset(&mut self) {
-        (self.is_primed, self.count) = (false, 0);
-    }
+/// The matches in a stretch of text.
+#[derive(Clone, Copy)]
+pub(crate) struct Matches<'a> {
+    found: &'a [Found],
+    base: usize,
+    /// Where the stretch ends.
+    pub end: usize,
+}
 
-    /// The matches of the latest search, but for the first `skipped`.
+impl Matches<'_> {
     #[inline(always)]
-    pub fn matches(&self, skipped: usize) -> impl Iterator<Item = Match> {
-        let base = self.base;
-        self.found[skipped..self.count].iter().map(move |&[start, length, distance]| {
-            let start = base + start as usize;
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Match> {
+        self.found.iter().map(move |&[start, length, distance]| {
+            let start = self.base + start as usize;
             Match { start, end: start + length as usize, distance: distance as usize }
         })
     }
 
-    /// Searches the next segment from the start of `span`, and returns where it ends.
-    pub fn search(&mut self, cpu: Cpu, span: Span<'_>) -> usize {
+    #[inline(always)]
+    pub fn skip(&mut self, count: usize) {
+        self.found = &self.found[count..];
+    }
+}
+
+impl Greedy {
+    pub fn reset(&mut self) {
+        self.is_primed = false;
+        self.waiting.clear();
+    }
+
+    /// The matches of the next stretch from the start of `span`. Until they have reached its end, the next call has to
+    /// go on from them, with the same text.
+    pub fn next(&mut self, span: Span<'_>) -> Matches<'_> {
+        if self.waiting.is_empty() {
+            self.search(span);
+        }
+        let (own, end) = self.waiting.pop().expect("a segment has a lane");
+        Matches { found: &self.found[own], base: self.base, end: self.base + end }
+    }
+
+    fn search(&mut self, span: Span<'_>) {
         self.base = span.start.saturating_sub(PERIOD) / PERIOD * PERIOD;
         let (span, left) = (span.after(self.base), span.text.len() - span.start);
         let len = left.div_ceil(left.div_ceil(SEGMENT).max(1));
@@ -72,26 +97,23 @@ impl Greedy {
             tables[index].prime(span, lanes[index - 1].at..lanes[index].at);
         }
         if let Some(tables) = tables.first_chunk_mut() {
-            in_step::search(cpu, &mut lanes, tables, found);
+            in_step::search(&mut lanes, tables, found);
         }
-        self.count = 0;
-        for (index, (table, lane)) in tables.iter_mut().zip(lanes).enumerate() {
-            let own = index * room..lane.finish(cpu, table, found);
-            found.copy_within(own.clone(), self.count);
-            self.count += own.len();
+        for (index, (table, lane)) in tables.iter_mut().zip(lanes).enumerate().rev() {
+            self.waiting.push((index * room..lane.finish(table, found), lane.span.text.len()));
         }
         if let [first, .., last] = tables {
             first.clone_from(last);
         }
-        self.base + end
     }
 
     /// Searches all of `span`.
     #[inline(always)]
-    pub fn find(&mut self, cpu: Cpu, mut span: Span<'_>, out: &mut Sequences<'_>) {
+    pub fn find(&mut self, mut span: Span<'_>, out: &mut Sequences<'_>) {
         while span.start < span.text.len() {
-            span.start = self.search(cpu, span);
-            out.put_all(self.matches(0));
+            let matches = self.next(span);
+            out.put_all(matches.iter());
+            span.start = matches.end;
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Chooses the type and the Huffman code of a literals section.
 
 use relflate_engine::format::Block;
+use relflate_engine::matches::count_bytes;
 use relflate_spec::BitString;
 use relflate_spec::coding::optimal_lengths;
 
@@ -54,20 +55,10 @@ fn gather(Block { bytes: mut input, sequences, last_literals, .. }: Block<'_>) -
     bytes
 }
 
-/// Four tallies, so that a run of one byte does not wait for its own count.
-fn histogram(bytes: &[u8]) -> [u32; 256] {
-    let (mut tallies, (fours, rest)) = ([[0; 256]; 4], bytes.as_chunks::<4>());
-    for four in fours {
-        tallies.iter_mut().zip(four).for_each(|(tally, &byte)| tally[usize::from(byte)] += 1);
-    }
-    rest.iter().for_each(|&byte| tallies[0][usize::from(byte)] += 1);
-    std::array::from_fn(|byte| tallies.iter().map(|tally| tally[byte]).sum())
-}
-
 /// At least two different bytes under a Huffman code, if that saves a sixty-fourth.
 fn coded(bytes: &[u8]) -> Option<Literals> {
     (bytes.len() >= LEAST_CODED).then_some(())?;
-    let counts = histogram(bytes);
+    let counts = count_bytes(bytes);
     let lengths = optimal_lengths(&counts, MAX_CODE_LENGTH).ok()?;
     let bits: u32 =
         counts.iter().zip(&lengths).map(|(count, &length)| count * u32::from(length)).sum();

@@ -32,7 +32,11 @@ impl<State: Keep, Next: NextItem<State>, End: Ending<State>> Many<State, Next, E
                     #[inline(always)]
                     move |state, item, fast| {
                         (!self.end.is_done(&state)).then_some(())?;
-                        next.with(state, #[inline(always)] |next| next.write_fast(item, fast))
+                        next.with(
+                            state,
+                            #[inline(always)]
+                            |next| next.write_fast(item, fast),
+                        )
                     },
                 );
                 continue;
