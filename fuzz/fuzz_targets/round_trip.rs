@@ -3,32 +3,13 @@
 #![no_main]
 
 use relflate_engine::{EncodeOptions, Flush, Level, Profile, Status, Strategy};
+use relflate_fuzz::expand;
 use relflate_spec::container::{Container, FileFormat};
 use relflate_tests::vectors::CONTAINERS;
 
-/// Bytes above 0xf7 are instructions to repeat, so that a short input can be a long, repetitive one.
-fn expand(mut recipe: &[u8]) -> Vec<u8> {
-    let mut plain = Vec::new();
-    while let [first, rest @ ..] = recipe {
-        recipe = rest;
-        match (first, rest) {
-            (0xf8.., [low, high, length, rest @ ..])
-                if !plain.is_empty() && plain.len() < 80_000 =>
-            {
-                let distance = 1 + usize::from(u16::from_le_bytes([*low, *high])) % plain.len();
-                (0..usize::from(*length) << (first % 8))
-                    .for_each(|_| plain.push(plain[plain.len() - distance]));
-                recipe = rest;
-            }
-            _ => plain.push(*first),
-        }
-    }
-    plain
-}
-
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [level, mode, split, flushes, recipe @ ..] = input else { return };
-    let strategies = [Strategy::Fixed, Strategy::Huffman, Strategy::Rle];
+    let strategies = [Strategy::Fixed, Strategy::Huffman, Strategy::Rle, Strategy::Quick];
     let (container, mut plain) = (CONTAINERS[usize::from(mode % 3)], expand(recipe));
     let level = Level::new(level % 13).unwrap();
     plain.truncate(if level.get() >= 10 { 3000 } else { usize::MAX });

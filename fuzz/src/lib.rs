@@ -40,3 +40,23 @@ pub fn check_readings(format: &relflate_engine::Format, file: &[u8]) {
         assert!(rules.emit_again(file).unwrap() == file);
     }
 }
+
+/// Bytes above 0xf7 are instructions to repeat, so that a short input can be a long, repetitive one.
+pub fn expand(mut recipe: &[u8]) -> Vec<u8> {
+    let mut plain = Vec::new();
+    while let [first, rest @ ..] = recipe {
+        recipe = rest;
+        match (first, rest) {
+            (0xf8.., [low, high, length, rest @ ..])
+                if !plain.is_empty() && plain.len() < 80_000 =>
+            {
+                let distance = 1 + usize::from(u16::from_le_bytes([*low, *high])) % plain.len();
+                (0..usize::from(*length) << (first % 8))
+                    .for_each(|_| plain.push(plain[plain.len() - distance]));
+                recipe = rest;
+            }
+            _ => plain.push(*first),
+        }
+    }
+    plain
+}

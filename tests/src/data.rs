@@ -64,3 +64,8 @@ pub fn first_missing(mut whole: &[u8], pieces: &[Vec<u8>]) -> Option<usize> {
         start.inspect(|start| whole = &whole[start + piece.len()..]).is_none()
     })
 }
+
+/// Any one of these.
+pub fn one_of<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.below(choices.len())]
+}

@@ -26,7 +26,8 @@ fn every_vector_gets_its_verdict_output_and_reason() {
 
 #[test]
 fn every_level_and_strategy_comes_back_through_another_decoder() {
-    let strategies = [Strategy::Fixed, Strategy::Huffman, Strategy::Rle].map(|only| (6, only));
+    let strategies =
+        [Strategy::Fixed, Strategy::Huffman, Strategy::Rle, Strategy::Quick].map(|only| (6, only));
     let settings = (0..=12).map(|level| (level, Strategy::Default)).chain(strategies);
     for ((level, strategy), container) in settings.zip(CONTAINERS.into_iter().cycle()) {
         let plain = data::mixed(level.into(), if level == 1 { 2_500_000 } else { 150_000 });

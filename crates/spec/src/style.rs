@@ -46,6 +46,7 @@ pub struct Items {
 pub(crate) struct Pin {
     pub key: FieldKey,
     pub value: u64,
+    #[cfg_attr(not(feature = "format"), allow(dead_code))]
     pub max: u64,
 }
 

@@ -56,7 +56,7 @@ fn flushes_levels_and_clones_may_come_between_any_steps() {
     for seed in 0..24 {
         let (mut rng, plain) = (Rng::new(seed), data::mixed(seed, 400_000));
         let window = WindowSize::from_bits([9, 15, 15][rng.below(3)]).unwrap();
-        let options = small(6).window(window).strategy(STRATEGIES[rng.below(9).saturating_sub(5)]);
+        let options = small(6).window(window).strategy(STRATEGIES[rng.below(10).saturating_sub(5)]);
         let (mut encoder, mut file, mut rest) =
             (options.verify(true).encoder(), Vec::new(), &plain[..]);
         while !rest.is_empty() {

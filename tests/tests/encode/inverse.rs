@@ -36,7 +36,7 @@ impl Arbitrary for Case {
         let largest = [3, 300, 3000, 40_000][rng.below(4)];
         Self {
             level: rng.below(13) as u8,
-            strategy: STRATEGIES[rng.below(7).saturating_sub(3)],
+            strategy: STRATEGIES[rng.below(8).saturating_sub(3)],
             container: CONTAINERS[rng.below(3)],
             shape: rng.below(5) as u8,
             seed: rng.next_u64(),

@@ -2,6 +2,8 @@
 
 mod footprint;
 mod inverse;
+mod kinds;
+mod matches;
 mod midstream;
 mod sizes;
 mod streaming;

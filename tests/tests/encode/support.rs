@@ -4,8 +4,8 @@ use relflate_spec::deflate::{BlockHeader, BlockKind};
 use relflate_spec::{Decide, block::Block};
 use relflate_tests::peers::flate2_decompress;
 
-pub const STRATEGIES: [Strategy; 4] =
-    [Strategy::Default, Strategy::Fixed, Strategy::Huffman, Strategy::Rle];
+pub const STRATEGIES: [Strategy; 5] =
+    [Strategy::Default, Strategy::Fixed, Strategy::Huffman, Strategy::Rle, Strategy::Quick];
 
 /// The input of one chunk.
 pub const CHUNK: usize = 16 * 65_535;

@@ -245,7 +245,7 @@ fn assert_decoded_and_emitted(file: &[u8], plain: &[u8], dictionary: &Dictionary
 #[ignore = "needs zstd and ../shared"]
 fn real_files_are_decoded_and_emitted_again() {
     let corpus = relflate_tests::corpus("canterbury").into_iter().map(|(_, bytes)| bytes);
-    let (mut joined, mut all) = (Vec::new(), Vec::new());
+    let (mut joined, mut all) = (Vec::new(), Vec::<u8>::new());
     for plain in plain_files().into_iter().chain(corpus) {
         for options in [
             "--fast=5",

@@ -87,7 +87,7 @@ impl ThreadsArg {
         let least = spacing.map_or(MIN_THREADED_BYTES, |_| MIN_THREADED_SPACED_BYTES);
         source.known_len().is_none_or(|len| len >= least).then_some(())?;
         let threads = self.threads.map_or_else(Threads::default, |count| count.get().into());
-        let count = threads_that_fit(threads.count());
+        let count = threads_that_fit(threads.count(), 0);
         (count > 1).then(|| count.into())
     }
 }

@@ -123,23 +123,20 @@ impl Args {
 
     /// Where the format's own command has more levels, those are all the highest.
     fn level(&self, row: &Row) -> Result<Option<Level>, Failure> {
-        let highest = row
-            .as_rules()
-            .and_then(|format| format.limits().levels())
-            .map_or(0, |levels| *levels.end());
-        let level = |number| {
-            Level::new(number).or((i32::from(number) <= highest).then_some(Level::SMALLEST))
-        };
-        self.level
-            .map(|number| {
-                level(number).map_or_else(|| usage(format!("--level {number}: {LEVELS}")), Ok)
-            })
-            .transpose()
+        let Some(number) = self.level else { return Ok(None) };
+        let own_levels = row.as_rules().and_then(|format| format.limits().levels());
+        match Level::new(number) {
+            Some(level) => Ok(Some(level)),
+            None if own_levels.is_some_and(|levels| levels.contains(&number.into())) => {
+                Ok(Some(Level::SMALLEST))
+            }
+            None => usage(format!("--level {number}: {LEVELS}")),
+        }
     }
 
-    fn threads(&self) -> usize {
+    fn threads(&self, more_memory: usize) -> usize {
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        threads_that_fit(threads.map_or(1, NonZeroUsize::get))
+        threads_that_fit(threads.map_or(1, NonZeroUsize::get), more_memory)
     }
 
     fn encoding(&self, inputs: &Inputs, name: &str, row: &Row) -> Result<Encoding, Failure> {
@@ -163,9 +160,11 @@ impl Args {
         if let Some((flag, _)) = flags.iter().find(|&&(_, is_given)| is_given) {
             return usage(format!("{flag} is for Deflate, and {name} is not written with it"));
         }
-        let options =
-            options.threads(self.threads()).verify(!self.no_verify).rsyncable(self.rsyncable);
-        Ok(Encoding::Rules(level.into_iter().fold(options, format::EncodeOptions::level)))
+        let options = level.into_iter().fold(options, format::EncodeOptions::level);
+        let threads = self.threads(options.memory());
+        Ok(Encoding::Rules(
+            options.threads(threads).verify(!self.no_verify).rsyncable(self.rsyncable),
+        ))
     }
 
     fn deflate(
@@ -187,7 +186,7 @@ impl Args {
             .level(level)
             .strategy(strategy)
             .window(self.window.unwrap_or_default())
-            .threads(self.threads())
+            .threads(self.threads(0))
             .verify(!self.no_verify)
             .rsyncable(self.rsyncable);
         match self.dictionary.load()? {

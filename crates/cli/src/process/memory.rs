@@ -10,9 +10,10 @@ use crate::process::{interrupt, name};
 /// that glibc reserves for its heap.
 const THREAD_BYTES: u64 = 160 << 20;
 
-/// As many of the `wanted` threads as fit under `ulimit -v`, and at least one.
-pub fn threads_that_fit(wanted: usize) -> usize {
-    let fitting = address_space().and_then(|bytes| usize::try_from(bytes / THREAD_BYTES).ok());
+/// As many of the `wanted` threads as fit under `ulimit -v`, and at least one. Each holds `more` than Deflate's do.
+pub fn threads_that_fit(wanted: usize, more: usize) -> usize {
+    let each = THREAD_BYTES.saturating_add(more as u64);
+    let fitting = address_space().and_then(|bytes| usize::try_from(bytes / each).ok());
     fitting.map_or(wanted, |fitting| wanted.min(fitting.max(1)))
 }
 

@@ -28,6 +28,7 @@ fn the_flags_choose_level_and_strategy() {
         ("-zc12", 12, Strategy::Default),
         ("compress -1 -3 --no-verify", 3, Strategy::Default),
         ("compress --level 0", 0, Strategy::Default),
+        ("compress --strategy quick", 6, Strategy::Quick),
         ("compress --strategy fixed", 6, Strategy::Fixed),
         ("compress --strategy huffman", 6, Strategy::Huffman),
         ("compress --strategy rle -o -", 6, Strategy::Rle),

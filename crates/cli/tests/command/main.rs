@@ -8,6 +8,7 @@ mod check;
 mod compress;
 mod conform;
 mod decompress;
+mod encoders;
 mod extent;
 mod files;
 mod formats;

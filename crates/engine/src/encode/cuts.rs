@@ -1,19 +1,19 @@
 //! Cuts that depend on the content, so that they stay where they are when bytes are inserted before them.
 
+use crate::hash::GOLDEN;
+
 /// No two cuts are closer.
 pub(super) const LEAST: usize = 56 << 10;
 
 /// The hash depends on so many of the latest bytes.
 const HASHED: usize = 64;
 
-/// A random number for each byte, from the generator SplitMix64 of Steele, Lea and Flood.
+/// A well-mixed number for each byte.
 static GEARS: [u64; 256] = {
-    let (mut gears, mut byte) = ([0; 256], 0);
+    let (mut gears, mut byte, mut state) = ([0; 256], 0, GOLDEN);
     while byte < 256 {
-        let mut mixed = (byte as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (gears[byte], byte) = (mixed ^ mixed >> 31, byte + 1);
+        state = (state ^ state >> 32).wrapping_mul(GOLDEN);
+        (gears[byte], byte) = (state, byte + 1);
     }
     gears
 };

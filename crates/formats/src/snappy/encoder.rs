@@ -1,14 +1,16 @@
 //! How matches become Snappy's elements.
 
+use std::hash::Hasher;
+
 use relflate_engine::Level;
 use relflate_engine::format::{Block, BlockEncoder, Emitter, Layout};
 use relflate_engine::matches::{Search, Sequence};
 use relflate_spec::format::*;
 
-use super::{Chunk, Data, Element, MAX_CONTENT, chunk, element};
+use super::{Chunk, Data, Element, MAX_CONTENT, MaskedCrc, chunk, element};
 
-/// A chunk's type, size and checksum.
-const CHUNK_HEADER_BYTES: usize = 8;
+/// The type of a compressed chunk.
+const COMPRESSED: u8 = 0;
 
 #[inline(always)]
 fn is_short(BackRef { length, distance }: BackRef) -> bool {
@@ -31,6 +33,11 @@ fn elements(&Sequence { literals, reference }: &Sequence) -> [Option<Element>; 2
     [literal(literals as usize), Some(copy)]
 }
 
+fn write_elements(block: Block<'_>, out: &mut Emitter<'_>) -> Result<(), Violation> {
+    out.each(&element(), block.sequences, elements)?;
+    literal(block.last_literals).map_or(Ok(()), |last| out.part(&element(), &last))
+}
+
 #[derive(Clone)]
 pub(super) struct Raw;
 
@@ -51,8 +58,7 @@ impl BlockEncoder for Raw {
     }
 
     fn block(&mut self, block: Block<'_>, out: &mut Emitter<'_>) -> Result<(), Violation> {
-        out.each(&element(), block.sequences, elements)?;
-        literal(block.last_literals).map_or(Ok(()), |last| out.part(&element(), &last))
+        write_elements(block, out)
     }
 }
 
@@ -71,18 +77,14 @@ impl BlockEncoder for Framed {
     }
 
     fn block(&mut self, block: Block<'_>, out: &mut Emitter<'_>) -> Result<(), Violation> {
-        let len = block.bytes.len();
-        let preamble = leb128().emit_bytes(&(len as u64), BitOrder::LsbFirst)?;
-        let mut list = Vec::with_capacity(2 * block.sequences.len() + 1);
-        for [literal, copy] in block.sequences.iter().map(elements) {
-            literal.into_iter().for_each(|literal| list.push(literal));
-            copy.into_iter().for_each(|copy| list.push(copy));
-        }
-        list.extend(literal(block.last_literals));
-        let compressed = Chunk::Data(Data::Compressed((preamble, list)));
-        if len == 0
-            || out.part_within(CHUNK_HEADER_BYTES + len - 1, &chunk(), &compressed)?.is_some()
-        {
+        let (len, mut checksum) = (block.bytes.len(), MaskedCrc(0));
+        checksum.write(block.bytes);
+        let (header, sized) = ((byte(), lsb(24)), |size| (COMPRESSED, size as u32));
+        let data = |out: &mut Emitter<'_>| {
+            out.field(&(le(), leb128()), &(checksum.finish() as u32, len as u64))?;
+            write_elements(block, out)
+        };
+        if len == 0 || out.sized_within(size_of::<u32>() + len - 1, &header, sized, data)? {
             return Ok(());
         }
         out.part(&chunk(), &Chunk::Data(Data::Uncompressed(block.bytes.to_vec())))

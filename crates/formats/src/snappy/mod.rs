@@ -26,12 +26,23 @@ const BLOCK_TOO_LARGE: Reason =
 /// The length of the content, in the bytes that spell it, and the elements.
 type Raw = (Vec<u8>, Vec<Element>);
 
+/// A token of the raw format.
 #[derive(Clone, Debug, PartialEq)]
-enum Element {
-    /// `extra` bytes after the tag give the length, or if that is 0, the tag does.
-    Literal { extra: u8, bytes: Stretch },
-    /// Of kind 1, 2 or 3, whose distances have 11, 16 and 32 bits.
-    Copy { kind: u8, reference: BackRef },
+pub enum Element {
+    /// Bytes as they are.
+    Literal {
+        /// So many bytes after the tag give the length, or if that is 0, the tag does.
+        extra: u8,
+        /// At least one.
+        bytes: Stretch,
+    },
+    /// A match.
+    Copy {
+        /// 1, 2 or 3, whose distances have 11, 16 and 32 bits.
+        kind: u8,
+        /// Of 4 to 11 bytes for kind 1, and else of up to 64.
+        reference: BackRef,
+    },
 }
 
 relation! {
@@ -58,7 +69,8 @@ relation! {
         => bytes means length
     }
 
-    yield fn element() -> Element {
+    /// The rule of one token.
+    pub yield fn element() -> Element {
         kind: lsb::<u8>(2);
         match kind {
             0 => {

@@ -144,50 +144,24 @@ impl Writer {
         }
     }
 
-    /// Has `write` write in place of the bits at `place`, and returns where it ends.
+    /// Has `write` write in place of the bits at `place`, and returns where it ends. It sees no other bits.
     pub(crate) fn replace(
         &mut self,
         place: Range<u64>,
         write: impl FnOnce(&mut Self) -> Result<(), Violation>,
     ) -> Result<u64, Violation> {
-        #[cfg(feature = "format")]
-        if place.end + 64 < self.position {
-            return self.replace_far_back(place, write);
-        }
-        let after = self.bytes[(place.end / 8 - self.taken) as usize..].to_vec();
-        let after = Cursor::new(&after, self.packing)
-            .skipped(place.end % 8)
-            .limited(self.position - place.end);
-        self.truncate(place.start);
-        write(self)?;
-        let end = self.position;
-        self.write_rest(after);
-        Ok(end)
-    }
-
-    /// [`replace`](Self::replace) that moves the later bytes only if it has to.
-    #[cfg(feature = "format")]
-    fn replace_far_back(
-        &mut self,
-        place: Range<u64>,
-        write: impl FnOnce(&mut Self) -> Result<(), Violation>,
-    ) -> Result<u64, Violation> {
-        let index = |bit: u64| (bit / 8 - self.taken) as usize;
-        let (old, taken) = (index(place.start)..index(place.end) + 1, place.start / 8);
-        let bytes = self.bytes[old.clone()].to_vec();
+        let (taken, first) = (place.start / 8, (place.start / 8 - self.taken) as usize);
+        let bytes = Vec::from_iter(self.bytes.get(first).copied());
         let mut part = Self { bytes, position: place.start, taken, packing: self.packing };
         part.truncate(place.start);
         write(&mut part)?;
         let end = part.position;
-        if end % 8 == place.end % 8 {
-            part.write_rest(self.since(place.end).limited(8 - end % 8));
-            self.bytes.splice(old, part.bytes);
-            self.position = self.position + end - place.end;
-        } else {
-            part.write_rest(self.since(place.end));
-            self.bytes.splice(old.start.., part.bytes);
-            self.position = part.position;
-        }
+        // If the later bits keep their places in their bytes, those bytes stay as they are.
+        let kept = if end % 8 == place.end % 8 { place.end.next_multiple_of(8) } else { u64::MAX };
+        let kept = kept.min(self.position);
+        part.write_rest(self.since(place.end).limited(kept - place.end));
+        self.bytes.splice(first..(kept.div_ceil(8) - self.taken) as usize, part.bytes);
+        self.position = self.position + end - place.end;
         Ok(end)
     }
 

@@ -85,6 +85,38 @@ impl<'t, C: Cpu> Emitter<'t, C> {
         Ok(None)
     }
 
+    /// The same for a part that is written piece by piece, after a header that states its size in bytes. It says
+    /// whether the `body` was small enough to be kept.
+    ///
+    /// ```
+    /// use relflate_spec::{Writer, format::*};
+    ///
+    /// let mut out = Emitter::new(Writer::new(BitOrder::LsbFirst), b"ab", 0, 0, Portable);
+    /// assert!(out.sized_within(9, &byte(), |size| size as u8, |out| out.part(&stretch(2), &Stretch::given(2)))?);
+    /// assert_eq!(out.into_bits().as_bytes(), b"\x02ab");
+    /// # Ok::<(), Violation>(())
+    /// ```
+    pub fn sized_within<R: Relation>(
+        &mut self,
+        max_bytes: usize,
+        header: &R,
+        value: impl Fn(usize) -> R::Value,
+        body: impl FnOnce(&mut Self) -> Result<(), Violation>,
+    ) -> Result<bool, Violation> {
+        self.out.settle();
+        let start = self.out.bookmark();
+        self.field(header, &value(max_bytes))?;
+        let place = start.position..self.out.position();
+        body(self)?;
+        self.out.settle();
+        let size = (self.out.position() - place.end).div_ceil(8);
+        if size > max_bytes as u64 {
+            self.out.go_back(&start);
+            return Ok(false);
+        }
+        self.out.bits.replace(place, |out| header.write(&value(size as usize), out)).map(|_| true)
+    }
+
     /// Writes parts of one rule, one after another: for each of `sources`, the one or two trees that `trees` gives. That is
     /// faster than a [`many`](super::many) of them, for it takes no list. `trees` may be called twice for a source.
     ///

@@ -148,6 +148,19 @@ impl Layout {
     pub(super) fn chunk_bytes(&self) -> usize {
         (4 * self.history().min(1 << 28)).max(LEAST_CHUNK).next_multiple_of(self.block_bytes)
     }
+
+    /// Two chunks with their history and their output, the finder, and a block's sequences and tree.
+    pub(super) fn memory(&self, level: Level) -> usize {
+        let chains = if level.get() > 3 { self.search.window() as usize } else { 0 };
+        let parts = [
+            (2, self.history()),
+            (5, self.chunk_bytes()),
+            (6, chains),
+            (20, self.block_bytes),
+            (3, 1 << 20),
+        ];
+        parts.iter().fold(0, |sum, (count, bytes)| bytes.saturating_mul(*count).saturating_add(sum))
+    }
 }
 
 /// A [`BlockEncoder`] of any type.

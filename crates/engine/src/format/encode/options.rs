@@ -53,6 +53,11 @@ impl EncodeOptions {
         Self { threads, ..self }
     }
 
+    /// About the most memory that an encoder holds, and each of its threads again. The check adds a decoder, once.
+    pub fn memory(&self) -> usize {
+        self.encoder.layout(self.level).memory(self.level)
+    }
+
     /// An encoder with these options.
     pub fn encoder(&self) -> Encoder {
         Encoder::new(self.clone())

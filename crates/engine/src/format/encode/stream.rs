@@ -17,9 +17,8 @@ use crate::{EncodeError, Flush, Progress};
 
 /// An encoder that takes its input in pieces of any size, and does no I/O. A clone goes on from the same point.
 ///
-/// A *chunk* has 1 MiB of input, or four windows if that is more. An encoder holds one with the window before it,
-/// its output, a block's tree, and the [match finder](crate::matches). Each thread holds as much, and one more chunk.
-/// The check holds a decoder.
+/// It holds back up to a *chunk* of input, and two for each thread. A chunk has 1 MiB, or four windows if that is
+/// more. [`EncodeOptions::memory`] gives all that it holds.
 #[derive(Clone)]
 pub struct Encoder {
     options: EncodeOptions,
