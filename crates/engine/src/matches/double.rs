@@ -1,11 +1,8 @@
 //! A greedy finder with two tables, for long matches and for short ones. It also tries the latest distances.
 //! The method is that of libzstd's level 3.
 
-use super::span::{Match, Sequences, Span};
+use super::span::{Match, Sequences, Span, stride_after};
 use super::table::{Slot, Table};
-
-/// The step grows by one for each 2^8 literals in a row.
-const PATIENCE: u32 = 8;
 
 #[derive(Clone)]
 pub(super) struct Double<S> {
@@ -55,7 +52,7 @@ impl<S: Slot> Double<S> {
                     };
                     if later_end > end + 1 { (at + 1, later_end, later) } else { (at, end, near) }
                 } else {
-                    at += 1 + ((at - anchor) >> PATIENCE);
+                    at += stride_after(at - anchor);
                     continue;
                 };
                 (first, second) = (distance, first);

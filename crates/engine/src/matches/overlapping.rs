@@ -3,11 +3,8 @@
 
 use super::chains::LentChains;
 use super::search::Prices;
-use super::span::{Match, Sequences, Span};
+use super::span::{Match, Sequences, Span, stride_after};
 use super::table::Slot;
-
-/// The step grows by one for each 2^8 literals in a row.
-const PATIENCE: u32 = 8;
 
 /// A further match is sought at so many bytes before the end of the last.
 const OVERLAP: usize = 2;
@@ -105,7 +102,7 @@ impl<S: Slot> Overlapping<'_, S> {
                     (waiting[count], count) = (found, count + 1);
                     at = found.end.saturating_sub(OVERLAP).max(at + 1);
                 }
-                None if count == 0 => at += 1 + ((at - anchor) >> PATIENCE),
+                None if count == 0 => at += stride_after(at - anchor),
                 None => {
                     if count > 1 {
                         count = self.keep_best(&mut waiting[..count]);

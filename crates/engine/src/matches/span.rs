@@ -10,6 +10,12 @@ use crate::cpu::{Cpu, WIDE};
 /// A position is hashed from a word of so many bytes.
 pub(crate) const WORD: usize = 8;
 
+/// How far a search goes on after so many literals in a row. The cap lets it find its way into text that follows noise.
+#[inline(always)]
+pub(super) fn stride_after(literals: usize) -> usize {
+    (1 + literals / 256).min(63)
+}
+
 /// Some literals, and then a match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sequence {
