@@ -17,10 +17,13 @@ pub enum EncodeError {
     /// Input came after [`Flush::Finish`](crate::Flush::Finish).
     Finished,
     /// The format has no encoder.
+    #[cfg(feature = "format")]
     NoEncoder,
     /// The format holds no more than so many bytes.
+    #[cfg(feature = "format")]
     InputTooLarge(u64),
     /// A format's rule refused a tree that its encoder had made. This is a fault in that encoder.
+    #[cfg(feature = "format")]
     Refused(Violation),
     /// The inverse check refused a piece of output, which was withheld. This is a fault in the
     /// encoder or in the machine.
@@ -44,8 +47,11 @@ impl fmt::Display for EncodeError {
                 write!(f, "the compressed data does not fit in {room} bytes")
             }
             Self::Finished => f.write_str("the stream is finished, and takes no more input"),
+            #[cfg(feature = "format")]
             Self::NoEncoder => f.write_str("this format can be read, but not written"),
+            #[cfg(feature = "format")]
             Self::InputTooLarge(most) => write!(f, "the format holds at most {most} bytes"),
+            #[cfg(feature = "format")]
             Self::Refused(violation) => {
                 write!(f, "the encoder broke a rule of its format: {violation}")
             }
@@ -71,7 +77,9 @@ impl Error for EncodeError {
 impl From<EncodeError> for std::io::Error {
     fn from(error: EncodeError) -> Self {
         match error {
-            EncodeError::Mismatch { .. } | EncodeError::Refused(_) => Self::other(error),
+            EncodeError::Mismatch { .. } => Self::other(error),
+            #[cfg(feature = "format")]
+            EncodeError::Refused(_) => Self::other(error),
             _ => Self::new(std::io::ErrorKind::InvalidInput, error),
         }
     }

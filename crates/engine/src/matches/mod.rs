@@ -145,8 +145,13 @@ impl<S: Slot> Method<S> {
             let bits = search.window.ilog2().clamp(15, 23) - if is_narrow { 0 } else { 1 };
             Chains::new(Table::new(bytes, bits), depth, enough.max(search.min_length))
         };
-        let overlapping =
-            |depth, enough| Self::Overlapping(chains(depth, enough), Prices::of(search));
+        // In a wide window, each candidate misses the cache.
+        let overlapping = |narrow_depth, wide_depth, enough| {
+            Self::Overlapping(
+                chains(if is_narrow { narrow_depth } else { wide_depth }, enough),
+                Prices::of(search),
+            )
+        };
         let cheapest =
             |depth, enough| Self::Cheapest(chains(depth, enough), Prices::of(search), Vec::new());
         let double = |long_bits, short_bytes, short_bits| {
@@ -160,14 +165,14 @@ impl<S: Slot> Method<S> {
             1 => Self::Greedy(Greedy::default()),
             2 if is_narrow => double(15, 4, 15),
             2 => double(16, 6, 15),
-            3 if is_narrow => overlapping(2, 64),
+            3 if is_narrow => overlapping(2, 2, 64),
             3 => double(17, 5, 16),
-            4 => overlapping(4, 64),
-            5 => overlapping(8, 128),
-            6 => overlapping(16, 256),
-            7 => overlapping(24, 256),
-            8 => overlapping(40, 512),
-            9 => overlapping(80, 1024),
+            4 => overlapping(4, 2, 64),
+            5 => overlapping(8, 4, 128),
+            6 => overlapping(16, 6, 256),
+            7 => overlapping(24, 8, 256),
+            8 => overlapping(40, 12, 512),
+            9 => overlapping(80, 16, 1024),
             10 => cheapest(24, 96),
             11 => cheapest(64, 160),
             12.. => cheapest(256, 280),

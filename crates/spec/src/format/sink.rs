@@ -68,6 +68,10 @@ impl<C> Sink for CarefulSink<'_, '_, C> {
         Writer::refusal(fault, bit, path)
     }
 
+    fn no_encoding(bit: u64, path: &[Rule]) -> Violation {
+        Writer::no_encoding(bit, path)
+    }
+
     fn field<R: Meaningful>(
         &mut self,
         relation: &R,

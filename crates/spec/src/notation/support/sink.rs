@@ -70,7 +70,14 @@ impl Sink for Writer {
         located(fault(), bit, path)
     }
 
-    #[inline(always)]
+    #[cold]
+    #[inline(never)]
+    fn no_encoding(bit: u64, path: &[Rule]) -> Violation {
+        located(NO_ENCODING.into(), bit, path)
+    }
+
+    /// Out of line, so that all fields of one type share the code.
+    #[inline(never)]
     fn field<R: Meaningful>(
         &mut self,
         relation: &R,
