@@ -136,17 +136,17 @@ fn a_faulty_encoder_gets_an_error_and_releases_nothing_wrong() {
         fault(|tokens| tokens[2] = Token::Literal(0)),
         EncodeError::Mismatch { offset: 2, .. }
     ));
+    assert!(fault(|tokens| tokens.truncate(2)).to_string().contains("size 20000, left 19998"));
     assert!(matches!(
-        fault(|tokens| _ = tokens.pop()),
-        EncodeError::Mismatch { offset: 19_982..20_000, .. }
+        fault(|tokens| tokens.push(Token::Literal(0))),
+        EncodeError::Refused { offset: 0, .. }
     ));
-    assert!(matches!(fault(|tokens| tokens.push(Token::Literal(0))), EncodeError::Refused(_)));
     let too_far = fault(|tokens| tokens[0] = Token::Match(BackRef { length: 3, distance: 1 }));
     assert!(
-        matches!(too_far, EncodeError::Refused(violation) if violation.reason().id() == "distance-too-far")
+        matches!(too_far, EncodeError::Refused { violation, .. } if violation.reason().id() == "distance-too-far")
     );
     let too_long = fault(|tokens| tokens[99] = Token::Match(BackRef { length: 19, distance: 1 }));
-    assert!(matches!(too_long, EncodeError::Refused(_)));
+    assert!(matches!(too_long, EncodeError::Refused { offset: 0, .. }));
 
     let unwritten = Format::new("lzss", BitOrder::LsbFirst, |_| file());
     assert_eq!(unwritten.compress(b""), Err(EncodeError::NoEncoder));

@@ -22,16 +22,22 @@ pub enum EncodeError {
     /// The format holds no more than so many bytes.
     #[cfg(feature = "format")]
     InputTooLarge(u64),
-    /// A format's rule refused a tree that its encoder had made. This is a fault in that encoder.
+    /// A format's encoder has made trees that its rules refuse, or that stand for too little. This is a fault in that encoder.
     #[cfg(feature = "format")]
-    Refused(Violation),
+    #[non_exhaustive]
+    Refused {
+        /// Where the block starts in the input.
+        offset: u64,
+        /// What is wrong. Its bit counts from the start of a piece of output.
+        violation: Violation,
+    },
     /// The inverse check refused a piece of output, which was withheld. This is a fault in the
     /// encoder or in the machine.
     #[non_exhaustive]
     Mismatch {
         /// The first byte of the input that the output does not give back.
         offset: u64,
-        /// What the decoder said, if it refused the piece.
+        /// What the decoder said, if it refused the piece. It is the error's `source` too.
         violation: Option<Violation>,
     },
 }
@@ -52,8 +58,11 @@ impl fmt::Display for EncodeError {
             #[cfg(feature = "format")]
             Self::InputTooLarge(most) => write!(f, "the format holds at most {most} bytes"),
             #[cfg(feature = "format")]
-            Self::Refused(violation) => {
-                write!(f, "the encoder broke a rule of its format: {violation}")
+            Self::Refused { offset, violation } => {
+                write!(
+                    f,
+                    "the encoder broke a rule of its format, in the block from input byte {offset} on: {violation}"
+                )
             }
             Self::Mismatch { offset, .. } => write!(
                 f,
@@ -79,7 +88,7 @@ impl From<EncodeError> for std::io::Error {
         match error {
             EncodeError::Mismatch { .. } => Self::other(error),
             #[cfg(feature = "format")]
-            EncodeError::Refused(_) => Self::other(error),
+            EncodeError::Refused { .. } => Self::other(error),
             _ => Self::new(std::io::ErrorKind::InvalidInput, error),
         }
     }

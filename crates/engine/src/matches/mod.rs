@@ -19,6 +19,8 @@
 //! | 2, and 3 for a window above 64 KiB | A long candidate, a short one, and the latest distances | Up to 768 KiB |
 //! | Up to 9 | Hash chains, and a longer match across the end of each | Up to 6 times the window, and 256 KiB |
 //! | 10–12 | Hash chains, and the cheapest path | 512 KiB more |
+//!
+//! A higher level mostly packs better, but not on every text.
 
 mod chains;
 mod cheapest;
@@ -173,8 +175,8 @@ impl<S: Slot> Method<S> {
             7 => overlapping(24, 8, 256),
             8 => overlapping(40, 12, 512),
             9 => overlapping(80, 16, 1024),
-            10 => cheapest(24, 96),
-            11 => cheapest(64, 160),
+            10 => cheapest(48, 128),
+            11 => cheapest(96, 192),
             12.. => cheapest(256, 280),
         }
     }

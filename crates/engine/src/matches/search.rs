@@ -30,7 +30,8 @@ pub struct Search {
 }
 
 impl Search {
-    /// Matches of these lengths, from at most `window` bytes back. It uses no more than 1 GiB of that.
+    /// Matches of these lengths, from at most `window` bytes back. It uses no more than 1 GiB of that, and
+    /// the lower levels find few matches of less than four bytes.
     ///
     /// Until it is [priced](Self::priced), a literal costs 8 bits and a match 24.
     ///
@@ -51,7 +52,8 @@ impl Search {
         }
     }
 
-    /// Says about how many bits a literal takes, and a match. From level 4 on, they choose between matches.
+    /// Says about how many bits a literal takes, and a match. From level 4 on, they choose between matches, and
+    /// true prices can save several percent.
     #[must_use]
     pub fn priced(self, literal_bits: u32, match_bits: fn(BackRef) -> u32) -> Self {
         Self { literal_bits, match_bits, ..self }

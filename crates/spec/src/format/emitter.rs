@@ -67,7 +67,7 @@ impl<'t, C: Cpu> Emitter<'t, C> {
         rule.write(tree, &mut self.out, self.cpu)
     }
 
-    /// The same for a part that is worth it only in at most `max_bytes`, such as a compressed block. If it takes
+    /// The same for a part that is worth it only in at most `max_bytes` all told, such as a compressed block. If it takes
     /// more, it gives `None` and nothing is written, even if the rule refuses so large a part.
     pub fn part_within<P: Producer>(
         &mut self,
@@ -86,7 +86,7 @@ impl<'t, C: Cpu> Emitter<'t, C> {
     }
 
     /// The same for a part that is written piece by piece, after a header that states its size in bytes. It says
-    /// whether the `body` was small enough to be kept.
+    /// whether the `body`, without the header, fitted in `max_bytes`; if not, nothing is written.
     ///
     /// ```
     /// use relflate_spec::{Writer, format::*};
@@ -119,6 +119,7 @@ impl<'t, C: Cpu> Emitter<'t, C> {
 
     /// Writes parts of one rule, one after another: for each of `sources`, the one or two trees that `trees` gives. That is
     /// faster than a [`many`](super::many) of them, for it takes no list. `trees` may be called twice for a source.
+    /// Where a sequence can take more than two trees, make a list of the trees, and write a `many`.
     ///
     /// ```
     /// use relflate_spec::{Writer, format::*};

@@ -98,10 +98,11 @@ impl Producer for StretchOf {
         let refusal =
             || NO_ENCODING.with("literals", run.len).with("expected", self.0).offset_by(start);
         ensure(run.len as u64 == self.0, refusal)?;
-        let bytes = run
-            .bytes()
-            .or_else(|| out.output.window.ahead()?.get(..run.len))
-            .ok_or_else(refusal)?;
+        let ahead = out.output.window.ahead().unwrap_or_default();
+        let past_the_end = || {
+            NO_ENCODING.with("literals", run.len).with("input left", ahead.len()).offset_by(start)
+        };
+        let bytes = run.bytes().or(ahead.get(..run.len)).ok_or_else(past_the_end)?;
         out.write_bytes(bytes);
         self.literals().put(bytes, start, out)
     }

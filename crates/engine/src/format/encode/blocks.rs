@@ -115,18 +115,19 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Blocks of 64 KiB, whose matches may reach into earlier ones.
+    /// Blocks of 65,536 bytes, whose matches may reach into earlier ones.
     pub fn new(search: Search) -> Self {
         Self { search, block_bytes: 64 << 10, is_independent: false, max_size: None }
     }
 
-    /// Gives a block at most so many bytes of input, from 1 to 64 MiB.
+    /// Gives a block at most so many bytes of input. Less than one byte counts as one, and more than 64 MiB as that.
     #[must_use]
     pub fn blocks_of(self, bytes: usize) -> Self {
         Self { block_bytes: bytes.clamp(1, MAX_BLOCK), ..self }
     }
 
-    /// Keeps each match within its block.
+    /// Keeps each match within its block. Rules demand that with a [`window`](relflate_spec::format::window) at the
+    /// start of each.
     #[must_use]
     pub fn independent(self) -> Self {
         Self { is_independent: true, ..self }

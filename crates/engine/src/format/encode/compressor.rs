@@ -2,12 +2,15 @@
 
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
-use relflate_spec::{BitOrder, Violation, Writer};
+use relflate_spec::{BitOrder, Reason, Violation, Writer, ensure};
 
 use super::{AnyBlockEncoder, Block, Emitter, Layout};
 use crate::format::Native;
 use crate::matches::MatchFinder;
 use crate::{EncodeError, Level};
+
+const UNCOVERED_INPUT: Reason =
+    Reason::new("uncovered-input", "the trees stand for less than the block's input");
 
 #[derive(Clone, Copy)]
 pub(super) struct Settings {
@@ -117,14 +120,15 @@ pub(super) fn emit(
     let mut out = Emitter::new(core::mem::take(bits), text, start, origin, Native::detect());
     let (written, left) = (write(&mut out), out.text_left());
     *bits = out.into_bits();
-    match written {
-        Ok(()) if left == 0 => Ok(()),
-        Ok(()) => Err(EncodeError::Mismatch {
-            offset: origin + (text.len() - left) as u64,
-            violation: None,
-        }),
-        Err(violation) => Err(EncodeError::Refused(violation)),
-    }
+    let uncovered = || {
+        UNCOVERED_INPUT
+            .with("size", text.len() - start)
+            .with("left", left)
+            .offset_by(bits.position())
+    };
+    written
+        .and_then(|()| ensure(left == 0, uncovered))
+        .map_err(|violation| EncodeError::Refused { offset: origin + start as u64, violation })
 }
 
 #[cfg(feature = "std")]

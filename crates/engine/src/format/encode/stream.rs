@@ -136,7 +136,11 @@ impl Encoder {
             let settings = super::super::Settings::default()
                 .with_profile(Profile::Strict)
                 .with_max_window(u64::MAX);
-            let rules = self.options.format.rules(&settings).map_err(EncodeError::Refused)?;
+            let rules = self
+                .options
+                .format
+                .rules(&settings)
+                .map_err(|violation| EncodeError::Refused { offset: 0, violation })?;
             self.output.reset(Some(InverseCheck::new(rules.driver())));
         }
         let Self { output, encoder, options, .. } = self;
