@@ -14,6 +14,7 @@
 //! | With limits, dictionaries, other formats | [`DecodeOptions`] | [`EncodeOptions`] |
 //! | Piece by piece, without I/O | [`Decoder`] | [`Encoder`] |
 //! | On several threads | `read::ParallelDecoder` | [`EncodeOptions::threads`] |
+//! | From any offset or line, of any format | the module `index` | |
 //! | From a damaged file | `Recovery` | |
 //! | All of that for any format that is stated in rules | the module `format` | |
 //!
@@ -39,16 +40,22 @@ mod footprint;
 pub mod format;
 mod hash;
 mod heap;
+#[cfg(all(feature = "std", feature = "format"))]
+pub mod index;
 #[cfg(feature = "std")]
 mod io;
 #[cfg(feature = "encoders")]
 pub mod matches;
 #[cfg(feature = "std")]
 mod pipeline;
+#[cfg(all(feature = "std", feature = "format"))]
+mod read_at;
 #[cfg(feature = "std")]
 mod recover;
 #[cfg(feature = "std")]
 mod stretch;
+#[cfg(all(feature = "std", feature = "format"))]
+mod watch;
 
 #[cfg(feature = "std")]
 pub use decode::Recovery;

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use crate::args::inputs::{InputArgs, Inputs, Sizes};
-use crate::args::options::DictionaryArg;
 use crate::io::protected::Protected;
 use crate::io::sink::Sink;
 use crate::io::source::Source;
@@ -41,17 +40,17 @@ pub struct FileArgs {
 }
 
 impl FileArgs {
-    /// Runs `job` on each of the `inputs`. The `dictionary` is an input too.
-    pub fn for_each(
+    /// Runs `job` on each of the `inputs`. It reads the `others` too, such as a dictionary.
+    pub fn for_each<'p>(
         &self,
-        inputs: &Inputs,
-        dictionary: &DictionaryArg,
+        inputs: &'p Inputs,
+        others: impl IntoIterator<Item = &'p PathBuf>,
         mut job: impl FnMut(&Path, &mut Outputs<'_>) -> Result<(), Failure>,
     ) -> Outcome {
         if self.output.is_some() && inputs.paths.len() > 1 {
             return Failure::Usage("-o takes one input file".to_owned()).report();
         }
-        let protected = Protected::inputs(inputs.paths.iter().chain(dictionary.path()));
+        let protected = Protected::inputs(inputs.paths.iter().chain(others));
         let mut outputs = Outputs { args: self, protected };
         inputs.for_each(|path| job(path, &mut outputs).map(|()| Outcome::Success))
     }
@@ -110,6 +109,11 @@ impl Outputs<'_> {
             source.hide_progress();
         }
         Ok(sink.like(source))
+    }
+
+    /// Opens a further output of `source`, such as an index.
+    pub fn open_beside(&self, path: &Path, source: &Source) -> Result<Sink, Failure> {
+        self.protected.allows(path).and_then(|()| Sink::file(path, self.args.force, source))
     }
 
     /// Keeps a complete output.

@@ -4,4 +4,5 @@ pub mod extent;
 pub mod files;
 pub mod inputs;
 pub mod options;
+pub mod range;
 pub mod read;

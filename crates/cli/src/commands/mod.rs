@@ -6,6 +6,7 @@ mod compress;
 mod conform;
 mod decompress;
 mod explain;
+mod index;
 mod manual;
 mod shorthand;
 
@@ -40,6 +41,8 @@ enum Command {
     Decompress(decompress::Args),
     /// Compress files (also -z)
     Compress(compress::Args),
+    /// Write an index, through which any part of a file can be read at once
+    Index(index::Args),
     /// Say whether files are valid, and if not, what is wrong and where (also -t)
     Check(check::Args),
     /// Show a file as a listing, a table of its parts, JSON or a web page
@@ -118,6 +121,7 @@ pub fn run(identity: Identity, table: &Table) -> Outcome {
     match cli.command {
         Command::Decompress(args) => decompress::run(&args, table),
         Command::Compress(args) => compress::run(&args, table),
+        Command::Index(args) => index::run(&args, table),
         Command::Check(args) => check::run(&args, table),
         Command::Explain(args) => explain::run(&args, table),
         Command::Assemble(args) => assemble::run(&args, table),

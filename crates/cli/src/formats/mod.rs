@@ -4,6 +4,7 @@ pub mod entries;
 pub mod fault;
 pub mod foreign;
 pub mod hints;
+pub mod indexes;
 mod mistakes;
 pub mod passthrough;
 pub mod reading;

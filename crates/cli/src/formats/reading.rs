@@ -1,11 +1,11 @@
 //! How one input is read: its format with the user's settings, and what is said of a fault in it.
 
 use relflate_conform::{Checker, Explainer, Extent};
-use relflate_engine::Format;
 use relflate_engine::format::Settings;
 use relflate_engine::spec::Violation;
 use relflate_engine::spec::container::FileFormat;
 use relflate_engine::spec::reason::OUTPUT_LIMIT;
+use relflate_engine::{DecodeOptions, Format, index};
 
 use super::fault::Fault;
 use super::hints;
@@ -45,6 +45,20 @@ pub enum Recognised<'t> {
     Wrapped(Wrapped),
 }
 
+impl<'t> Recognised<'t> {
+    /// Refuses a ZIP or PNG file where one stream is needed.
+    pub fn one_stream(self, source: &Source) -> Result<Reading<'t>, Failure> {
+        match self {
+            Self::Stream(reading) => Ok(reading),
+            Self::Wrapped(wrapped) => Err(Failure::Data {
+                name: source.name().to_owned(),
+                message: format!("a {} is not one compressed stream", wrapped.noun()),
+                hint: Some(wrapped.advice()),
+            }),
+        }
+    }
+}
+
 impl Reading<'_> {
     pub fn name(&self) -> &'static str {
         self.row.name
@@ -52,6 +66,18 @@ impl Reading<'_> {
 
     pub fn is_deflate(&self) -> bool {
         matches!(self.decoding, Decoding::Deflate(_))
+    }
+
+    /// It leaves the limit on the output to the caller.
+    pub fn for_index(&self) -> index::Decoding {
+        match &self.decoding {
+            Decoding::Deflate(format) => {
+                DecodeOptions::from(format.clone()).max_output(u64::MAX).into()
+            }
+            Decoding::Rules(format, settings) => {
+                (*format, &settings.clone().with_max_output(u64::MAX)).into()
+            }
+        }
     }
 
     pub fn checker(&self) -> Result<Checker, Failure> {

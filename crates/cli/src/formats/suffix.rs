@@ -22,7 +22,7 @@ fn has(path: &Path, suffix: &str) -> bool {
     }
 }
 
-fn joined(path: &Path, suffix: &str) -> PathBuf {
+pub fn joined(path: &Path, suffix: &str) -> PathBuf {
     OsString::from_iter([path.as_os_str(), suffix.as_ref()]).into()
 }
 

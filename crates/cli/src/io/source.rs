@@ -141,6 +141,11 @@ impl Source {
         unread.chain(self.tap.clone().take(if self.has_ended { 0 } else { u64::MAX }))
     }
 
+    /// A regular file, to be read by offset.
+    pub fn by_offset(&self) -> Tap {
+        self.tap.clone()
+    }
+
     /// Whether its path still leads to the file that was read, and that has not changed.
     pub fn is_as_read(&self) -> bool {
         // Opening a pipe that has taken its place would wait.

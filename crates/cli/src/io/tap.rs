@@ -3,9 +3,10 @@
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use relflate_engine::index::ReadAt;
 use same_file::Handle;
 
 /// Work that is over sooner than this shows no bar.
@@ -48,6 +49,12 @@ impl Tap {
 
     pub fn bytes_read(&self) -> u64 {
         self.0.bytes_read.load(Ordering::Relaxed)
+    }
+
+    /// Takes note that so much has been read by offset.
+    pub fn count_as_read(&self, bytes: u64) {
+        self.0.bytes_read.fetch_max(bytes, Ordering::Relaxed);
+        self.show_progress();
     }
 
     pub fn hide_progress(&self) {
@@ -99,5 +106,20 @@ impl Read for Tap {
 impl Seek for Tap {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.0.file.as_file().seek(to)
+    }
+}
+
+/// This moves no position, and is not counted.
+impl ReadAt for Tap {
+    fn fill_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        self.0.file.as_file().fill_at(buffer, offset)
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        self.0.file.as_file().size()
+    }
+
+    fn modified(&self) -> Option<SystemTime> {
+        self.0.file.as_file().modified()
     }
 }

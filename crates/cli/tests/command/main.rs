@@ -19,6 +19,7 @@ mod limits;
 mod losses;
 mod manual;
 mod others;
+mod ranges;
 mod recover;
 mod serving;
 mod support;

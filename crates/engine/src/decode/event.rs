@@ -34,4 +34,4 @@ pub enum Part<'a, BlockHeader> {
     Trailer(&'a Digest),
 }
 
-pub(super) type Observer<'a, 'b, H> = Option<&'a mut (dyn FnMut(Event<'_, H>) + 'b)>;
+pub(crate) type Observer<'a, 'b, H> = Option<&'a mut (dyn FnMut(Event<'_, H>) + 'b)>;

@@ -42,6 +42,15 @@ pub(super) fn farthest(cells: &[u8]) -> usize {
     }
 }
 
+/// For each distance from 1 to `window`, whether a cell has its mark. `None` if one cannot be resolved.
+#[cfg(feature = "format")]
+pub(super) fn present(cells: &[u8], window: usize) -> Option<alloc::vec::Vec<bool>> {
+    let mut is_present = alloc::vec![false; VALUES];
+    values(cells).for_each(|value| is_present[usize::from(value)] = true);
+    let marks = is_present[FIRST_MARK + 1..].iter().rev().copied();
+    (!is_present[FIRST_MARK]).then(|| marks.chain(core::iter::repeat(false)).take(window).collect())
+}
+
 /// How many cells are marks.
 #[inline]
 pub(super) fn count(cells: &[u8]) -> usize {

@@ -32,10 +32,7 @@ impl<F: BlockFormat> Decoder<F> {
     /// Starts over at `entry`, which lies in `byte`, and appends to what is in the window. A block
     /// gets a history of marks, and the decoder is done when it comes to that member's trailer.
     pub(super) fn enter(&mut self, entry: Entry, byte: u8, window: u32) {
-        self.machine.reset();
-        (self.machine.bit, self.outcome) = (entry.bit(), Ok(Pause::Starved(None)));
-        self.kept.clear();
-        self.kept.extend((!entry.bit().is_multiple_of(8)).then_some(byte));
+        self.stand_at(entry, byte);
         if let Entry::Block(_) = entry {
             self.machine.digest = Digest::new(self.machine.options.format.container());
             self.machine.skip_header(window, window.into());
@@ -45,7 +42,14 @@ impl<F: BlockFormat> Decoder<F> {
         }
     }
 
-    /// The same in an empty window, and with so much of the output limit spent.
+    pub(super) fn stand_at(&mut self, entry: Entry, byte: u8) {
+        self.machine.reset();
+        (self.machine.bit, self.outcome) = (entry.bit(), Ok(Pause::Starved(None)));
+        self.kept.clear();
+        self.kept.extend((!entry.bit().is_multiple_of(8)).then_some(byte));
+    }
+
+    /// [`enter`](Self::enter) in an empty window, and with so much of the output limit spent.
     pub(super) fn reenter(&mut self, entry: Entry, byte: u8, output_len: u64) {
         self.window.reset(&[]);
         self.enter(entry, byte, self.machine.options.format.blocks().window());

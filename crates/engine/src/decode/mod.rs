@@ -22,6 +22,8 @@ mod forecast;
 #[cfg_attr(not(feature = "std"), allow(dead_code))]
 pub(crate) mod interface;
 mod kernel;
+#[cfg(all(feature = "std", feature = "format"))]
+mod known;
 mod machine;
 #[cfg(feature = "std")]
 mod marks;
@@ -50,5 +52,9 @@ pub use options::{Backend, DecodeOptions, decompress};
 pub use recover::Recovery;
 use relflate_spec::backref::copy;
 pub use stream::Decoder;
+#[cfg(feature = "std")]
+pub(crate) use threaded::Leader;
+#[cfg(all(feature = "std", feature = "format"))]
+pub(crate) use threaded::{Guided, MAX_ROUTE_OUTPUT, Route};
 #[cfg(feature = "std")]
 pub use threaded::{Next, Notes, Speculation};

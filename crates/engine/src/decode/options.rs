@@ -40,7 +40,7 @@ pub enum Backend {
 /// ```
 #[derive(Clone, Debug)]
 pub struct DecodeOptions<F = Deflate> {
-    pub(super) format: FileFormat<F>,
+    pub(crate) format: FileFormat<F>,
     pub(super) single_member: bool,
     pub(super) backend: Backend,
     pub(crate) footprint: Footprint,

@@ -297,7 +297,7 @@ impl<F: BlockFormat> Decoder<F> {
     }
 
     #[inline(never)]
-    fn feed_with(
+    pub(crate) fn feed_with(
         &mut self,
         input: &[u8],
         wanted: usize,

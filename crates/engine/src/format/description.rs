@@ -42,7 +42,7 @@ type Rules = dyn Fn(&Settings) -> Result<FileRules, Violation> + Send + Sync;
 pub struct Format {
     /// Its own, and then its aliases.
     names: Vec<&'static str>,
-    pub(super) packing: BitOrder,
+    pub(crate) packing: BitOrder,
     about: &'static str,
     rules: Arc<Rules>,
     signatures: Vec<&'static [u8]>,

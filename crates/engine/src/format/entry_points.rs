@@ -10,6 +10,10 @@ use super::native::whole_file;
 
 type Resume = dyn Fn(&Settings, Option<&Arrival>, BitOrder) -> Driver<'static> + Send + Sync;
 
+#[cfg(feature = "std")]
+type List =
+    fn(&dyn crate::read_at::ReadAt, &mut dyn FnMut(u64, u64)) -> std::io::Result<Option<u64>>;
+
 #[derive(Clone, Copy, Debug)]
 enum Marker {
     Bytes(&'static [u8]),
@@ -44,6 +48,8 @@ pub struct EntryPoints {
     pub(super) spacing: Option<u64>,
     pub(super) may_be_nested: bool,
     pub(super) first_part: fn(&[u8]) -> Option<PartSize>,
+    #[cfg(feature = "std")]
+    pub(crate) list: Option<List>,
 }
 
 impl EntryPoints {
@@ -98,6 +104,8 @@ impl EntryPoints {
             spacing: None,
             may_be_nested: true,
             first_part: |_| None,
+            #[cfg(feature = "std")]
+            list: None,
         }
     }
 
@@ -137,8 +145,17 @@ impl EntryPoints {
 
 #[cfg(feature = "std")]
 impl EntryPoints {
+    /// Has `list` read a table of its entry points that a file may hold, for [`Index::in_file`](crate::index::Index::in_file).
+    ///
+    /// It gives them to its second argument in order, each as a byte of the file and of the output, and only those with the
+    /// first one's key. It returns the length of the output, or `None` if the file has no such table, or one that does not fit.
+    #[must_use]
+    pub fn listed_by(self, list: List) -> Self {
+        Self { list: Some(list), ..self }
+    }
+
     /// A decoder from this bit on, which reports its entry points.
-    pub(super) fn driver_at(
+    pub(crate) fn driver_at(
         &self,
         bit: u64,
         (settings, packing): (&Settings, BitOrder),

@@ -43,6 +43,8 @@
 //! | Piece by piece, without I/O | The same, and then [`encoder`](EncodeOptions::encoder) |
 //! | From a `Read` or a `BufRead`, or into a `Write` | The same, and then `reading`, `reading_buffered` or `writing` |
 
+#[cfg(feature = "std")]
+mod arrivals;
 mod decoder;
 mod description;
 mod encode;
@@ -56,6 +58,8 @@ mod parallel;
 #[cfg(feature = "std")]
 mod recovery;
 
+#[cfg(feature = "std")]
+pub(crate) use arrivals::Arrivals;
 pub use decoder::Decoder;
 pub use description::{Format, Sign, Suffix};
 pub use encode::{Block, BlockEncoder, Emitter, EncodeOptions, Encoder, Layout};

@@ -10,10 +10,11 @@ use relflate_spec::format::{Arrival, Driver, Need, Passage, Settings};
 use relflate_spec::{BitOrder, Violation};
 
 use super::entry_points::PartSize;
-use super::{EntryPoints, Format};
+use super::{Arrivals, EntryPoints, Format};
 use crate::codec::{Decode, Pull, ReadAhead, Supply, reads_by_pull};
 use crate::decode::interface::Trust;
 use crate::pipeline::{Chunk, Expectation, Lease, Pipeline, Sizes, lock};
+use crate::watch::Watcher;
 use crate::{Status, Threads};
 
 /// Where only the file shows how far apart its entry points are. A part is guessed at if it has up to
@@ -130,6 +131,22 @@ impl ParallelDecoder {
     /// From how many entry points other threads have decoded for it.
     pub fn parts_on_other_threads(&self) -> u64 {
         self.0.codec.driver.adopted()
+    }
+
+    /// Decodes all of the file for `watcher`.
+    pub(crate) fn watch(self, mut arrivals: Arrivals, watcher: &mut dyn Watcher) -> io::Result<()> {
+        let Pull { mut inner, codec: mut threaded } = self.0;
+        loop {
+            arrivals.place_of(&threaded.driver).into_iter().for_each(|place| watcher.place(place));
+            watcher.output(threaded.pending());
+            threaded.hand_out(usize::MAX);
+            match threaded.status_behind_output().map_err(Threaded::io_error)? {
+                Status::Done => return Ok(()),
+                Status::HasOutput => _ = threaded.feed(&[], usize::MAX),
+                Status::NeedsInput => inner.supply(&mut threaded)?,
+            }
+            threaded.chunk.iter().for_each(|chunk| watcher.input(chunk.origin(), chunk.bytes()));
+        }
     }
 }
 

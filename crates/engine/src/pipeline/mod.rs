@@ -122,6 +122,12 @@ impl<T: Send + 'static> Pipeline<T> {
         }
     }
 
+    /// How many bytes of output a byte of input has made of late.
+    #[inline]
+    pub fn ratio(&self) -> u64 {
+        self.recent[1].checked_div(self.recent[0]).unwrap_or(0)
+    }
+
     /// The next chunk, or `None` at the end. It waits only if no input at all is at hand, or a guesser
     /// has the chunk. The caller must have dropped all earlier chunks and guesses.
     pub fn next_chunk(&mut self) -> io::Result<Option<Guessed<T>>> {

@@ -16,6 +16,7 @@ mod branch;
 mod filters;
 mod header;
 mod index;
+mod listing;
 mod lzma2;
 pub mod reason;
 mod stream;

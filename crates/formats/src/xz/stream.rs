@@ -39,7 +39,12 @@ pub fn format() -> Format {
         .tolerating(&[relflate_spec::reason::BAD_RANGE_CODE])
         .suffix_for(".txz", ".tar")
         .parts(&["stream", "block"])
-        .entry_points(blocks.blocks_up_to(MAX_CHUNK_BYTES).sized_by(first_block))
+        .entry_points(
+            blocks
+                .blocks_up_to(MAX_CHUNK_BYTES)
+                .sized_by(first_block)
+                .listed_by(super::listing::list),
+        )
         .joinable()
 }
 

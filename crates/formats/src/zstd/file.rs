@@ -66,7 +66,11 @@ fn described(
     .limited_by(crate::aims::zstd())
     .suffix_for(".tzst", ".tar")
     .parts(&["frame", "block", "dictionary-frame"])
-    .entry_points(EntryPoints::at_bytes(SIGNATURE, from_a_frame).blocks_up_to(MAX_BLOCK_SIZE))
+    .entry_points(
+        EntryPoints::at_bytes(SIGNATURE, from_a_frame)
+            .blocks_up_to(MAX_BLOCK_SIZE)
+            .listed_by(super::seek_table::list),
+    )
     .joinable()
     .encoded_by(super::encoder::Encoder::default())
     .hints(hint)

@@ -28,6 +28,7 @@ mod generate;
 mod generate_sequences;
 mod literals;
 pub mod reason;
+mod seek_table;
 mod sequences;
 mod tables;
 mod tree;

@@ -52,7 +52,8 @@ enum Stage {
 
 impl<K: Keep + PartialEq, P: Producer, F: Fn(K) -> P + 'static> EntryPoint<K, F> {
     fn arrival(&self, bit: u64) -> Arrival {
-        Arrival { bit, rule: TypeId::of::<F>(), key: Erased::new(self.key.clone()) }
+        let are_equal = |one: &Erased, other: &Erased| one.get::<K>() == other.get::<K>();
+        Arrival { bit, rule: TypeId::of::<F>(), key: Erased::new(self.key.clone()), are_equal }
     }
 
     /// Takes over what another decoder has made of it, if that is what this one would make.

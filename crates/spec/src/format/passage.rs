@@ -14,6 +14,7 @@ pub struct Arrival {
     /// The function that makes the relation, and its argument.
     pub(super) rule: TypeId,
     pub(super) key: Erased,
+    pub(super) are_equal: fn(&Erased, &Erased) -> bool,
 }
 
 impl Arrival {
@@ -25,6 +26,11 @@ impl Arrival {
     /// Its key, if that is of this type.
     pub fn key<K: Keep>(&self) -> Option<&K> {
         self.key.get()
+    }
+
+    /// Whether `other` has the same rule, and an equal key.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.rule == other.rule && (self.are_equal)(&self.key, &other.key)
     }
 }
 

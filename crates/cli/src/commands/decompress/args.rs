@@ -1,6 +1,7 @@
 //! The arguments of `decompress`, and the decoder that they ask for.
 
 use std::io::{self, BufRead};
+use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use relflate_engine::read::ParallelDecoder;
@@ -10,9 +11,11 @@ use relflate_engine::{Backend, DecodeOptions, GzipHeader, bufread};
 use crate::args::extent::PlaceArgs;
 use crate::args::files::FileArgs;
 use crate::args::options::{ProfileArg, ThreadsArg, parse_size};
+use crate::args::range::{Range, RangeArgs};
 use crate::args::read::ReadArgs;
 use crate::formats::fault::Fault;
-use crate::formats::reading::{Decoding, Reading, Recognised};
+use crate::formats::indexes::{Indexed, OUR_SUFFIX};
+use crate::formats::reading::{Decoding, Reading};
 use crate::io::source::Source;
 use crate::process::failure::Failure;
 
@@ -28,6 +31,11 @@ pub struct Args {
     pub profile: ProfileArg,
     #[command(flatten)]
     pub place: PlaceArgs,
+    #[command(flatten)]
+    pub range: RangeArgs,
+    /// The index to use [default: FILE.rfi, or for a range FILE.gzi, if it is there and fits]
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["list", "recover", "entry", "offset", "reference"])]
+    pub index: Option<PathBuf>,
     /// Fail rather than write more than this for one file; may end in K, M or G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_output: Option<u64>,
@@ -63,6 +71,48 @@ impl Args {
         DecodeOptions::from(format.clone())
             .backend(backend)
             .single_member(self.place.flag().is_some())
+    }
+
+    /// The flag that asks for only a part of each input, if any does.
+    pub fn part_flag(&self) -> Option<&'static str> {
+        self.place.flag().or(self.range.get().map(Range::flag))
+    }
+
+    /// An index says that its file is valid under `compat`, and not what the relation itself or another profile makes of it.
+    pub fn may_use_index(&self) -> bool {
+        self.profile == ProfileArg::Compat && !self.reference
+    }
+
+    /// Decodes all of an input, on threads that start where its index says, if it has one and that repays.
+    pub fn decode_whole(
+        &self,
+        source: &mut Source,
+        reading: &Reading<'_>,
+        take: impl Take,
+    ) -> Result<Decoded, Failure> {
+        // That decoder keeps no header, and ends no stream early.
+        let is_plain = self.place.flag().is_none() && !self.files.name && !self.reference;
+        let (threads, format) = (self.threads.for_source(source, reading), &reading.decoding);
+        let guided = match (threads, format) {
+            (Some(threads), Decoding::Deflate(format)) if is_plain => {
+                Some((threads, self.options(format)))
+            }
+            _ => None,
+        };
+        let indexed = match (&self.index, &guided) {
+            (Some(path), _) => Indexed::named(path, source, reading)?,
+            (None, Some(_)) => Indexed::beside(&[OUR_SUFFIX], source, reading)?,
+            (None, None) => None,
+        };
+        let decoder = indexed.zip(guided).and_then(|(indexed, (threads, options))| {
+            indexed.file.index().parallel_decoder(source.by_offset(), options, threads)
+        });
+        let Some(mut decoder) = decoder else { return self.decode(source, reading, take) };
+        let end = take(&mut decoder)?;
+        source.known_len().into_iter().for_each(|len| source.by_offset().count_as_read(len));
+        let mut decoded = self.conclude(end, source.name(), decoder.total_out(), None)?;
+        decoded.fault.iter_mut().for_each(|fault| reading.doubt(fault));
+        Ok(decoded)
     }
 
     /// Decodes an input, on several threads if that repays.
@@ -125,17 +175,5 @@ impl Args {
         let modified =
             mtime.map(|mtime| SystemTime::UNIX_EPOCH + Duration::from_secs(mtime.into()));
         Ok(Decoded { fault, output_len, modified })
-    }
-}
-
-/// Refuses a ZIP or PNG file where one stream is needed.
-pub fn one_stream<'t>(found: Recognised<'t>, source: &Source) -> Result<Reading<'t>, Failure> {
-    match found {
-        Recognised::Stream(reading) => Ok(reading),
-        Recognised::Wrapped(wrapped) => Err(Failure::Data {
-            name: source.name().to_owned(),
-            message: format!("a {} is not one compressed stream", wrapped.noun()),
-            hint: Some(wrapped.advice()),
-        }),
     }
 }

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use relflate_engine::Container;
 use relflate_engine::spec::container::Digest;
 
-use super::args::{Args, Decoded, one_stream};
+use super::args::{Args, Decoded};
 use crate::args::inputs::{Inputs, Sizes};
 use crate::formats::fault::Fault;
 use crate::formats::recognise::Recogniser;
@@ -28,7 +28,7 @@ pub fn list(
     let mut table = Table::new(args.files.inputs.is_quiet(), is_detailed);
     let outcome = inputs.for_each(|path| {
         let mut source = Source::open_compressed(path)?;
-        let reading = one_stream(recogniser.recognise(&mut source)?, &source)?;
+        let reading = recogniser.recognise(&mut source)?.one_stream(&source)?;
         let mut digest = Digest::new(if is_detailed { Container::Gzip } else { Container::Raw });
         let take =
             |mut output: &mut dyn BufRead| Ok(drain(&mut output, |bytes| digest.update(bytes)));

@@ -3,6 +3,7 @@
 mod args;
 mod entry;
 mod list;
+mod range;
 mod recover;
 
 use std::io::BufRead;
@@ -21,7 +22,6 @@ use crate::formats::wrapped::Wrapped;
 use crate::io::source::Source;
 use crate::process::failure::{Failure, Outcome};
 pub use args::Args;
-use args::one_stream;
 
 pub fn run(args: &Args, table: &Table) -> Outcome {
     let suffixes = args.files.inputs.suffixes(table, args.read.given(table));
@@ -30,13 +30,20 @@ pub fn run(args: &Args, table: &Table) -> Outcome {
         Ok(recogniser) => recogniser,
         Err(failure) => return failure.report(),
     };
-    recogniser.settings.max_output = args.max_output.unwrap_or(u64::MAX);
+    // The limit is on what is written, and a range may lie past it.
+    recogniser.settings.max_output =
+        args.max_output.filter(|_| args.range.get().is_none()).unwrap_or(u64::MAX);
+    if args.index.is_some() && inputs.paths.len() > 1 {
+        return Failure::Usage("--index takes one input file".to_owned()).report();
+    }
     if args.list {
         return list::list(&inputs, &recogniser, suffixes, args);
     }
-    args.files.for_each(&inputs, &args.read.dictionary, |path, outputs| {
-        decompress(path, outputs, &recogniser, suffixes, args)
-    })
+    args.files.for_each(
+        &inputs,
+        args.read.dictionary.path().into_iter().chain(&args.index),
+        |path, outputs| decompress(path, outputs, &recogniser, suffixes, args),
+    )
 }
 
 /// Whether `-dcf` copies the input as it is.
@@ -46,7 +53,7 @@ fn copies(
     recogniser: &Recogniser<'_>,
     args: &Args,
 ) -> Result<bool, Failure> {
-    let is_told = recogniser.given.is_some() || args.place.flag().is_some();
+    let is_told = recogniser.given.is_some() || args.part_flag().is_some();
     if is_told || args.recover || !args.files.force || !args.files.streams(source) {
         return Ok(false);
     }
@@ -82,7 +89,7 @@ fn decompress(
 ) -> Result<(), Failure> {
     let mut source = Source::open_compressed(path)?;
     args.place.skip(&mut source)?;
-    let mut sink = match args.place.flag() {
+    let mut sink = match args.part_flag() {
         Some(_) => outputs.open_for_part(&mut source),
         None => outputs.open(&mut source, |source, path| {
             suffixes
@@ -100,15 +107,21 @@ fn decompress(
             sink.fill_from(&mut source)?.map_err(Failure::io(source.name()))?;
         }
         _ if args.recover => {
-            let reading = one_stream(found, &source)?;
+            let reading = found.one_stream(&source)?;
             return recover::recover(source, reading, sink, outputs, recogniser, args);
         }
         _ => {
-            let reading = one_stream(found, &source)?;
-            let take = |mut output: &mut dyn BufRead| sink.fill_from(&mut output);
-            let decoded = args.decode(&mut source, &reading, take)?;
-            decoded.modified.into_iter().for_each(|time| sink.set_modified(time));
-            if let Some(mut fault) = decoded.fault {
+            let reading = found.one_stream(&source)?;
+            let (fault, modified) = match args.range.get() {
+                Some(range) => (range::write(range, &mut source, &reading, &mut sink, args)?, None),
+                None => {
+                    let take = |mut output: &mut dyn BufRead| sink.fill_from(&mut output);
+                    args.decode_whole(&mut source, &reading, take)
+                        .map(|it| (it.fault, it.modified))?
+                }
+            };
+            modified.into_iter().for_each(|time| sink.set_modified(time));
+            if let Some(mut fault) = fault {
                 if fault.is_after_the_data() {
                     fault.message += &format!("; the complete output was kept ({})", sink.name());
                     outputs.keep(sink, false)?;
@@ -118,7 +131,7 @@ fn decompress(
         }
     }
     let sizes = Sizes { compressed: source.bytes_read(), plain: sink.written() };
-    match args.place.flag() {
+    match args.part_flag() {
         Some(flag) => outputs.finish_keeping(source, sink, sizes, flag),
         None => outputs.finish(source, sink, sizes),
     }

@@ -7,7 +7,7 @@ use relflate_engine::spec::container::reason::{DICTIONARY_MISMATCH, DICTIONARY_R
 use relflate_engine::spec::reason::{OUTPUT_LIMIT, WINDOW_TOO_LARGE};
 use relflate_engine::{Container, DecodeOptions, Finding, Recovery};
 
-use super::args::{Args, one_stream};
+use super::args::Args;
 use crate::args::files::Outputs;
 use crate::args::inputs::Sizes;
 use crate::formats::fault::Fault;
@@ -29,7 +29,7 @@ pub fn recover<'t>(
     args: &Args,
 ) -> Result<(), Failure> {
     if let Some(row) = format_behind_damage(&mut source, &reading, recogniser)? {
-        reading = one_stream(recogniser.reading(row, Basis::Name)?, &source)?;
+        reading = recogniser.reading(row, Basis::Name)?.one_stream(&source)?;
     }
     let salvage = match &reading.decoding {
         Decoding::Deflate(format) => deflate(&mut source, args.options(format), &mut sink)?,

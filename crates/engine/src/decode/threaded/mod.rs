@@ -1,12 +1,19 @@
 //! Decoding one file on several threads. A `guesser` decodes a chunk from an entry that it guesses.
 //! The `speculation` leads an ordinary decoder through the file, and has it adopt each stretch at
-//! whose very first bit it arrives. By strong uniqueness, that stretch has no other parse.
+//! whose very first bit it arrives. By strong uniqueness, that stretch has no other parse. With an index, `guided` takes the place of both.
 
 mod guess;
 mod guesser;
+#[cfg(feature = "format")]
+mod guided;
+mod leader;
 mod speculation;
 
-pub use speculation::{Next, Speculation};
+#[cfg(feature = "format")]
+pub(crate) use guided::{Guided, MAX_ROUTE_OUTPUT, Route};
+pub(crate) use leader::Leader;
+pub use leader::Next;
+pub use speculation::Speculation;
 
 use super::Event;
 

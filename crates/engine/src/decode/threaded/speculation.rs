@@ -8,9 +8,9 @@ use std::io::{self, Read};
 use relflate_spec::backref::Reach;
 use relflate_spec::block::BlockFormat;
 
-use super::Notes;
 use super::guess::{Buffer, Guess, History, Resolution, Section};
 use super::guesser::Guesser;
+use super::{Leader, Next, Notes};
 use crate::decode::entry::Entry;
 use crate::decode::machine::{Pause, State};
 use crate::pipeline::{Chunk, Expectation, Guessed, Pipeline, Sizes, Threads};
@@ -22,6 +22,10 @@ const LEAD_IN_OUTPUT: u64 = 4 << 20;
 
 /// Guessing rests while the decoder has passed no entry in so much input.
 const PATIENCE_BYTES: u64 = 1 << 20;
+
+/// Marks never die out in data that is packed very well, and looking them up costs more than decoding it. Guessing rests
+/// while they last and a byte of input makes so much output for each thread.
+const DEAR_RATIO_PER_THREAD: u64 = 6;
 
 /// A chunk's output takes two bytes for each while it has marks, and varies.
 const SIZES: Sizes = Sizes {
@@ -36,15 +40,6 @@ const SIZES: Sizes = Sizes {
 /// makes it before it looks whether they are.
 const AHEAD_BYTES: usize = 2 << 20;
 const AHEAD_STRIDE_BYTES: u64 = 16 << 10;
-
-/// What the decoder is to do next.
-pub enum Next<'a, N> {
-    /// Take this input, which is empty at the file's end.
-    Input(&'a [u8]),
-    /// It has adopted a stretch with these notes. Take the speculation's pending output, and then feed
-    /// the decoder nothing.
-    Adopted(N),
-}
 
 /// A count of the decoder's, and where in the input it was last seen to have grown.
 #[derive(Default)]
@@ -72,6 +67,8 @@ pub struct Speculation<N> {
     adopted: Range<u64>,
     pending: [Range<usize>; 2],
     adopted_bytes: u64,
+    /// Whether the latest adopted section had marks to its end.
+    do_marks_last: bool,
     members: Sighting,
     coded_blocks: Sighting,
     expects_members: Arc<AtomicBool>,
@@ -104,6 +101,7 @@ impl<N: Send + 'static> Speculation<N> {
             adopted: 0..0,
             pending: [0..0, 0..0],
             adopted_bytes: 0,
+            do_marks_last: false,
             members: Sighting::default(),
             coded_blocks: Sighting::default(),
             expects_members: Arc::default(),
@@ -225,7 +223,10 @@ impl<N: Send + 'static> Speculation<N> {
         // A member's end counts only once another has followed, or every file would end with threads.
         let is_between = matches!(machine.state, State::Tail(_) | State::Done);
         let has_members = self.members.is_recent(machine.members - u64::from(is_between), at);
-        let has_blocks = self.coded_blocks.is_recent(machine.coded_blocks, at) || is_forced;
+        let is_dear = self.do_marks_last
+            && self.pipeline.ratio() >= DEAR_RATIO_PER_THREAD * self.threads.count() as u64;
+        let has_blocks =
+            self.coded_blocks.is_recent(machine.coded_blocks, at) && !is_dear || is_forced;
         let expectation = match (has_members, has_blocks) {
             (true, _) => Expectation::Members,
             (false, true) => Expectation::Blocks,
@@ -258,7 +259,7 @@ impl<N: Send + 'static> Speculation<N> {
     where
         N: Notes<F::Header>,
     {
-        let at = decoder.total_in();
+        let (at, output_len) = (decoder.total_in(), decoder.machine.output_len);
         let (mut section, reach, mut task) = self.confirm(decoder)?;
         let guess = &mut self.guesses[0];
         let digest = match section.entry {
@@ -274,13 +275,14 @@ impl<N: Send + 'static> Speculation<N> {
         };
         self.adopted_bytes += decoder.total_in() - at;
         if let Some(task) = task.as_mut().filter(|_| !self.threads.always_guesses) {
-            self.run_ahead(decoder, &mut section.notes, || !task.is_done());
+            self.run_ahead(decoder, (&mut section.notes, output_len), || !task.is_done());
         }
         let resolved = self.guesses[0].join(task, &self.pipeline);
         if let Some(mut digest) = digest {
             resolved.inspect(|resolved| digest.append(resolved));
             decoder.settle(digest);
         }
+        self.do_marks_last = section.plain.is_empty();
         self.adopted = at..decoder.total_in();
         self.make_pending([0..section.marked.len() / 2, section.plain]);
         Some(section.notes)
@@ -327,7 +329,7 @@ impl<N: Send + 'static> Speculation<N> {
     fn run_ahead<F: BlockFormat>(
         &mut self,
         decoder: &mut Decoder<F>,
-        notes: &mut N,
+        (notes, output_before): (&mut N, u64),
         mut should: impl FnMut() -> bool,
     ) where
         N: Notes<F::Header>,
@@ -356,7 +358,9 @@ impl<N: Send + 'static> Speculation<N> {
             }
             let input = self.input_at(at);
             let input = &input[..input.len().min(count.min(AHEAD_STRIDE_BYTES) as usize)];
-            let mut observer = |event: Event<'_, F::Header>| notes.note(&event);
+            let mut observer = |event: Event<'_, F::Header>| {
+                notes.note(&Event { output_offset: event.output_offset - output_before, ..event })
+            };
             decoder.feed_observed(input, N::WANTS_EVENTS.then_some(&mut observer));
             if !matches!(decoder.outcome, Ok(Pause::Starved(_))) {
                 return;
@@ -388,5 +392,27 @@ impl<N: Send + 'static> Speculation<N> {
                 self.frontier = Some((end, guess.resolve(history, setting, &self.pipeline)));
             }
         }
+    }
+}
+
+impl<F: BlockFormat + Send + 'static> Leader<F> for Speculation<()> {
+    fn next(&mut self, decoder: &mut Decoder<F>) -> io::Result<Next<'_, ()>> {
+        self.next(decoder)
+    }
+
+    fn pending(&self) -> &[u8] {
+        self.pending()
+    }
+
+    fn pending_len(&self) -> usize {
+        self.pending_len()
+    }
+
+    fn hand_out(&mut self, count: usize) {
+        self.hand_out(count);
+    }
+
+    fn expect_more(&mut self) {
+        self.expect_more();
     }
 }

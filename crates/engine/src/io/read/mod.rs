@@ -11,6 +11,8 @@ pub use buffered::Buffered;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use parallel::ParallelDecoder;
+#[cfg(feature = "format")]
+pub(crate) use parallel::led_by;
 use relflate_spec::deflate::Deflate;
 
 use super::preset;

@@ -6,7 +6,7 @@ use relflate_spec::deflate::Deflate;
 
 use crate::codec::{Decode, Pull, ReadAhead, Supply, reads_by_pull};
 use crate::decode::interface::Trust;
-use crate::decode::{Next, Speculation};
+use crate::decode::{Leader, Next, Speculation};
 use crate::{DecodeError, DecodeOptions, Decoder, GzipHeader, Status, Threads};
 
 /// Decodes one file on several threads, from a pipe too.
@@ -29,10 +29,10 @@ use crate::{DecodeError, DecodeOptions, Decoder, GzipHeader, Status, Threads};
 /// assert_eq!(text, "banana");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct ParallelDecoder<F = Deflate>(Pull<ReadAhead, Threaded<F>>);
+pub struct ParallelDecoder<F = Deflate>(Pull<ReadAhead, Threaded<F, Speculation<()>>>);
 
-struct Threaded<F> {
-    speculation: Speculation<()>,
+struct Threaded<F, L> {
+    leader: L,
     decoder: Decoder<F>,
 }
 
@@ -44,8 +44,8 @@ impl<F: BlockFormat + Send + 'static> ParallelDecoder<F> {
         options: DecodeOptions<F>,
         threads: impl Into<Threads>,
     ) -> Self {
-        let speculation = Speculation::new(inner, &options, threads.into(), ());
-        Self(Pull { inner: ReadAhead, codec: Threaded { speculation, decoder: options.decoder() } })
+        let leader = Speculation::new(inner, &options, threads.into(), ());
+        Self(Pull { inner: ReadAhead, codec: Threaded { leader, decoder: options.decoder() } })
     }
 
     /// The header of the first gzip member. To have it before any data, call `fill_buf` first.
@@ -60,7 +60,7 @@ impl<F: BlockFormat + Send + 'static> ParallelDecoder<F> {
 
     /// How many of those bytes other threads have decoded.
     pub fn total_in_on_other_threads(&self) -> u64 {
-        self.0.codec.speculation.adopted_bytes()
+        self.0.codec.leader.adopted_bytes()
     }
 
     /// How many decoded bytes it has handed out.
@@ -71,9 +71,20 @@ impl<F: BlockFormat + Send + 'static> ParallelDecoder<F> {
 
 reads_by_pull!([F: BlockFormat + Send + 'static] ParallelDecoder<F>);
 
-impl<F: BlockFormat + Send + 'static> Supply<Threaded<F>> for ReadAhead {
-    fn supply(&mut self, Threaded { speculation, decoder }: &mut Threaded<F>) -> io::Result<()> {
-        match speculation.next(decoder)? {
+/// The same with another leader.
+#[cfg(feature = "format")]
+pub(crate) fn led_by<F: BlockFormat + Send, L: Leader<F> + Send>(
+    leader: L,
+    decoder: Decoder<F>,
+) -> impl io::BufRead + Send {
+    struct Led<F, L>(Pull<ReadAhead, Threaded<F, L>>);
+    reads_by_pull!([F: BlockFormat, L: Leader<F>] Led<F, L>);
+    Led(Pull { inner: ReadAhead, codec: Threaded { leader, decoder } })
+}
+
+impl<F: BlockFormat, L: Leader<F>> Supply<Threaded<F, L>> for ReadAhead {
+    fn supply(&mut self, Threaded { leader, decoder }: &mut Threaded<F, L>) -> io::Result<()> {
+        match leader.next(decoder)? {
             Next::Input([]) => _ = decoder.finish(),
             Next::Input(input) => _ = decoder.feed(input),
             Next::Adopted(()) => _ = decoder.feed(&[]),
@@ -83,7 +94,7 @@ impl<F: BlockFormat + Send + 'static> Supply<Threaded<F>> for ReadAhead {
 }
 
 /// Adopted output comes before the decoder's own.
-impl<F: BlockFormat + Send + 'static> Decode for Threaded<F> {
+impl<F: BlockFormat, L: Leader<F>> Decode for Threaded<F, L> {
     type Error = DecodeError;
 
     fn feed(&mut self, input: &[u8], wanted: usize) -> usize {
@@ -96,21 +107,21 @@ impl<F: BlockFormat + Send + 'static> Decode for Threaded<F> {
 
     fn expect_more(&mut self) {
         if self.decoder.expect_more() {
-            self.speculation.expect_more();
+            self.leader.expect_more();
         }
     }
 
     fn pending(&self) -> &[u8] {
-        match self.speculation.pending() {
+        match self.leader.pending() {
             [] => self.decoder.pending(),
             adopted => adopted,
         }
     }
 
     fn hand_out(&mut self, count: usize) {
-        match self.speculation.pending_len() {
+        match self.leader.pending_len() {
             0 => self.decoder.hand_out(count),
-            _ => self.speculation.hand_out(count),
+            _ => self.leader.hand_out(count),
         }
     }
 
@@ -120,7 +131,7 @@ impl<F: BlockFormat + Send + 'static> Decode for Threaded<F> {
 
     fn trust(&self) -> Trust {
         let own = Decode::trust(&self.decoder);
-        Trust { handed_out: own.handed_out - self.speculation.pending_len() as u64, ..own }
+        Trust { handed_out: own.handed_out - self.leader.pending_len() as u64, ..own }
     }
 
     fn io_error(error: DecodeError) -> io::Error {

@@ -1,15 +1,18 @@
 //! `relflate compress`.
 
+mod indexing;
+
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use clap::ValueEnum;
 use relflate_engine::{
-    Container, EncodeError, EncodeOptions, Format, GzipHeader, Level, Strategy, WindowSize,
-    bufread, format,
+    Container, DecodeOptions, EncodeError, EncodeOptions, Format, GzipHeader, Level, Strategy,
+    WindowSize, bufread, format, index,
 };
 
+use self::indexing::{Indexed, Indexing};
 use crate::args::files::{FileArgs, Outputs};
 use crate::args::inputs::{Inputs, Reads, Sizes};
 use crate::args::options::{DictionaryArg, parse_size, parse_threads};
@@ -40,6 +43,9 @@ pub struct Args {
     /// Let a change in the input change only nearby output
     #[arg(long)]
     rsyncable: bool,
+    /// Also write the index of the output: OUT.gzi for bgzf, and else OUT.rfi
+    #[arg(long)]
+    index: bool,
     /// How many threads compress; the output is the same for any number [default: all cores]
     #[arg(short = 'p', long, alias = "processes", value_name = "N", value_parser = parse_threads)]
     threads: Option<NonZeroUsize>,
@@ -198,6 +204,20 @@ impl Args {
         }
     }
 
+    /// How to read what it writes.
+    fn decoding(&self, row: &Row) -> Result<index::Decoding, Failure> {
+        let Some(container) = row.container() else {
+            return Ok(row.as_rules().expect("--format offers only what it takes").into());
+        };
+        let options = DecodeOptions::new(container);
+        Ok(self
+            .dictionary
+            .load()?
+            .iter()
+            .fold(options, |options, bytes| options.dictionary(bytes))
+            .into())
+    }
+
     fn compressed_path(&self, path: &Path, suffixes: Suffixes<'_>) -> Result<PathBuf, Failure> {
         if suffixes.added(path) == path {
             return usage(format!(
@@ -242,8 +262,8 @@ pub fn run(args: &Args, table: &Table) -> Outcome {
     match args.encoding(&inputs, name, row) {
         Ok(encoding) => {
             args.warn_of_suffix(table, name, row);
-            args.files.for_each(&inputs, &args.dictionary, |path, outputs| {
-                compress(path, outputs, args, suffixes, encoding.clone())
+            args.files.for_each(&inputs, args.dictionary.path(), |path, outputs| {
+                compress(path, outputs, args, suffixes, (name, row), encoding.clone())
                     .map_err(Failure::of_whole_output)
             })
         }
@@ -256,6 +276,7 @@ fn compress(
     outputs: &mut Outputs<'_>,
     args: &Args,
     suffixes: Suffixes<'_>,
+    (format_name, row): (&str, &Row),
     encoding: Encoding,
 ) -> Result<(), Failure> {
     let mut source = Source::open(path)?;
@@ -266,20 +287,28 @@ fn compress(
         ));
     }
     let name = source.name().to_owned();
+    let index =
+        || Indexing::new(args.decoding(row)?, format_name == BGZF, sink.target(), &source, outputs);
+    let mut indexing = args.index.then(index).transpose()?;
     let filled = match encoding {
         Encoding::Deflate(options) => {
             let options =
                 if args.files.name { options.gzip_header(header_naming(&source)) } else { options };
-            sink.fill_from(&mut bufread::Encoder::with_options(&mut source, options))
+            sink.fill_from(&mut Indexed::new(
+                bufread::Encoder::with_options(&mut source, options),
+                indexing.as_mut(),
+            ))
         }
-        Encoding::Rules(options) => {
-            sink.fill_from(&mut options.encoder().reading_buffered(&mut source))
-        }
+        Encoding::Rules(options) => sink.fill_from(&mut Indexed::new(
+            options.encoder().reading_buffered(&mut source),
+            indexing.as_mut(),
+        )),
     };
     match filled? {
         Ok(()) => {
             let sizes = Sizes { compressed: sink.written(), plain: source.bytes_read() };
-            outputs.finish(source, sink, sizes)
+            outputs.finish(source, sink, sizes)?;
+            indexing.map_or(Ok(()), |indexing| indexing.finish(outputs))
         }
         Err(error) => Err(match error.downcast::<EncodeError>() {
             Ok(error) => Failure::Data { name, message: error.to_string(), hint: None },
