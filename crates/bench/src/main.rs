@@ -10,6 +10,7 @@ mod encoders;
 mod formats;
 mod growth;
 mod heap;
+mod indexes;
 mod isal;
 mod liblz4;
 mod lines;
@@ -95,6 +96,8 @@ enum Suite {
     Command,
     /// Decoding on two threads beside bgzip, rapidgzip and lbzip2, and what a speculated byte costs
     Threads,
+    /// Building an index, its size, and reads through it, beside indexed_gzip and rapidgzip
+    Indexes,
     /// What `--recover` and gzrecover get back after each kind of damage
     Recovery,
     /// The cases a second that `conform` puts to a program, with --serve and without
@@ -120,6 +123,7 @@ fn run(args: &Args) -> Result {
                 Suite::Growth => growth::all(&corpus, rules)?,
                 Suite::Command => command::all(&corpus, rules)?,
                 Suite::Threads => threads::all(&corpus, rules)?,
+                Suite::Indexes => indexes::all(&corpus, rules)?,
                 Suite::Recovery => recovery::all(&corpus, rules)?,
                 Suite::Trials => trials::all(&corpus, rules)?,
                 Suite::Plot => {

@@ -111,7 +111,12 @@ impl Outputs<'_> {
         Ok(sink.like(source))
     }
 
-    /// Opens a further output of `source`, such as an index.
+    /// Refuses a further output of `source`, such as an index, that could not be opened later.
+    pub fn admit(&self, path: &Path, source: &Source) -> Result<(), Failure> {
+        self.protected.allows(path).and_then(|()| Sink::admit(path, self.args.force, source))
+    }
+
+    /// Opens that.
     pub fn open_beside(&self, path: &Path, source: &Source) -> Result<Sink, Failure> {
         self.protected.allows(path).and_then(|()| Sink::file(path, self.args.force, source))
     }

@@ -68,8 +68,8 @@ impl Sink {
         path.map_or_else(|| Self::stdout(source), |path| Self::named(path, overwrite, source))
     }
 
-    /// Output for a new file, which replaces an old one only if `overwrite`.
-    pub fn file(target: &Path, overwrite: bool, source: &Source) -> Result<Self, Failure> {
+    /// Refuses what [`file`](Self::file) would, and creates nothing.
+    pub fn admit(target: &Path, overwrite: bool, source: &Source) -> Result<(), Failure> {
         let name = printable(target);
         if target.is_file() {
             refuse_input(Handle::from_path(target), source, &name)?;
@@ -80,6 +80,13 @@ impl Sink {
         if !overwrite && target.symlink_metadata().is_ok() {
             return Err(exists(&name));
         }
+        Ok(())
+    }
+
+    /// Output for a new file, which replaces an old one only if `overwrite`. Only one may be open at a time.
+    pub fn file(target: &Path, overwrite: bool, source: &Source) -> Result<Self, Failure> {
+        Self::admit(target, overwrite, source)?;
+        let name = printable(target);
         let replaced = fs::metadata(target).ok();
         let is_private = replaced.is_some() || source.regular_file().is_some();
         let (file, temporary) = Temporary::create(folder_of(target), is_private).map_err(

@@ -194,7 +194,7 @@ fn other_programs_indexes_are_read_and_they_read_ours() {
         numbered(250_000..=250_000)
     );
     folder.run("index a.gz --as gztool --spacing 1M").ok();
-    assert!(folder.shell("gztool -v0 -W -b 5000001 a.gz").ok() == plain[5_000_000..]);
+    assert!(folder.shell("gztool -v0 -W -b 5000000 a.gz").ok() == plain[5_000_000..]);
     assert_eq!(folder.shell("gztool -v0 -W -L 299999 a.gz").ok(), numbered(299_999..=300_000));
 
     let open = "import indexed_gzip; file = indexed_gzip.IndexedGzipFile('a.gz', spacing=1 << 20)";

@@ -43,11 +43,14 @@ fn place_of<H>(event: &Event<'_, H>) -> Option<Place> {
     Some(Place { opening, bit: event.bits.start, output: event.output_offset })
 }
 
-/// Of several places with the same output, only the first is kept.
+/// Of a run of empty blocks, or of empty members, only the first is kept.
 impl<H> Notes<H> for Vec<Place> {
     fn note(&mut self, event: &Event<'_, H>) {
-        let is_new = self.last().is_none_or(|last| last.output < event.output_offset);
-        self.extend(place_of(event).filter(|_| is_new));
+        let is_repeat = |place: &Place| {
+            let mut alike = self.iter().rev().take_while(|earlier| earlier.output == place.output);
+            alike.any(|earlier| earlier.opening == place.opening)
+        };
+        self.extend(place_of(event).filter(|place| !is_repeat(place)));
     }
 }
 

@@ -1,10 +1,9 @@
 //! `compress --index`.
 
-use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 use std::path::{Path, PathBuf};
 
-use relflate_engine::index::{Decoding, Foreign, IndexOptions, Indexer};
+use relflate_engine::index::{Decoding, Foreign, IndexOptions, Indexer, ReadAt};
 
 use crate::args::files::Outputs;
 use crate::formats::indexes::{BGZIP_SUFFIX, OUR_SUFFIX, warn_of_one_point};
@@ -18,7 +17,7 @@ pub struct Indexing {
     indexer: Indexer,
     is_bgzf: bool,
     file: PathBuf,
-    sink: Sink,
+    target: PathBuf,
 }
 
 impl Indexing {
@@ -32,22 +31,25 @@ impl Indexing {
         let file = output
             .ok_or_else(|| Failure::Usage("--index needs an output that is a file".to_owned()))?
             .to_owned();
-        let sink = outputs
-            .open_beside(&joined(&file, if is_bgzf { BGZIP_SUFFIX } else { OUR_SUFFIX }), source)?;
-        let indexer = IndexOptions::new(decoding).indexer().map_err(Failure::io(sink.name()))?;
-        Ok(Self { indexer, is_bgzf, file, sink })
+        let target = joined(&file, if is_bgzf { BGZIP_SUFFIX } else { OUR_SUFFIX });
+        outputs.admit(&target, source)?;
+        let indexer =
+            IndexOptions::new(decoding).indexer().map_err(Failure::io(&printable(&target)))?;
+        Ok(Self { indexer, is_bgzf, file, target })
     }
 
     /// Call it once the output has its name and its time.
     pub fn finish(self, outputs: &mut Outputs<'_>) -> Result<(), Failure> {
-        let Self { indexer, is_bgzf, file: path, mut sink } = self;
+        let Self { indexer, is_bgzf, file, target } = self;
+        let output = Source::open(&file)?;
+        let mut sink = outputs.open_beside(&target, &output)?;
         let write = |sink: &mut Sink| {
-            let (mut index, file) = (indexer.finish()?, File::open(&path)?);
-            index.set_modified(file.metadata()?.modified()?);
+            let (mut index, file) = (indexer.finish()?, output.by_offset());
+            file.modified().into_iter().for_each(|time| index.set_modified(time));
             if is_bgzf {
                 return Foreign::Gzi.write(&index, &file, sink);
             }
-            warn_of_one_point(&index, &printable(&path));
+            warn_of_one_point(&index, output.name());
             index.write(sink)
         };
         write(&mut sink).map_err(Failure::io(sink.name()))?;
