@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use relflate_engine::Container;
 use relflate_engine::index::{Index, SharedFile};
-use relflate_spec::Rng;
+use relflate_engine::spec::Rng;
 
 use crate::Result;
 use crate::corpus::Corpus;

@@ -20,6 +20,16 @@ pub(crate) struct Place {
     pub output: u64,
 }
 
+impl Place {
+    /// Becomes a `later` one with the same output, if that is the better entry. An empty block is a poor one: its header may
+    /// be so short that a decoder from the start does not pause before it.
+    pub fn improve(&mut self, later: Self) {
+        if self.opening == Opening::Block {
+            *self = later;
+        }
+    }
+}
+
 pub(crate) trait Watcher {
     /// The file's bytes from `offset` on. They leave no gap, but may have been shown before.
     fn input(&mut self, offset: u64, bytes: &[u8]);

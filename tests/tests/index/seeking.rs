@@ -236,6 +236,18 @@ fn a_window_holds_only_what_is_copied() {
 }
 
 #[test]
+fn threads_that_take_long_stretches_build_the_same_index() {
+    let file = gzip(&data::text(8, 6_000_000), usize::MAX, 50_000);
+    let options = IndexOptions::new(Container::Gzip)
+        .spacing(100_000)
+        .threads(Threads::from(2).always_guessing(true));
+    assert!(
+        stored(&options.build(Cursor::new(file.clone())).unwrap())
+            == stored_index(&file, Container::Gzip, 100_000)
+    );
+}
+
+#[test]
 fn a_file_that_has_grown_by_members_has_its_index_extended() {
     let plain = lines(7, 300_000);
     let zstd = zstd::format();

@@ -168,7 +168,7 @@ fn index(
     Ok(())
 }
 
-/// The index at `target`, if it is ours, whole, and of this file as it was before it grew.
+/// The index at `target`, if it is ours, whole, and of this file as it was before it grew or got another time.
 fn earlier(
     target: &Path,
     source: &Source,
@@ -180,7 +180,10 @@ fn earlier(
         && args.spacing.is_none_or(|spacing| spacing == index.spacing())
         && index.verify().is_ok())
     .then_some(())?;
-    SharedFile::new(source.by_offset(), reading.for_index(), index).ok()
+    let (file, mut fitted) =
+        (SharedFile::new(source.by_offset(), reading.for_index(), index).ok()?, Vec::new());
+    file.index().write(&mut fitted).ok()?;
+    (fitted != std::fs::read(target).ok()?).then_some(file)
 }
 
 fn build(source: &mut Source, reading: &Reading<'_>, args: &Args) -> io::Result<Index> {

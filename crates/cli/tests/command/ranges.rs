@@ -135,6 +135,7 @@ fn a_log_that_has_grown_is_read_to_its_end_and_its_index_is_extended() {
     std::fs::write(folder.path("a.gz"), [folder.read("a.gz"), more].concat()).unwrap();
     assert_eq!(folder.run("-d a.gz --lines=-1: --index a.gz.rfi").ok(), numbered(50_000..=50_000));
     folder.run("index a.gz").ok();
+    folder.run("index a.gz").fails(2, &["exists already"]);
     assert!(folder.read("a.gz.rfi").len() > before.len());
     assert_eq!(folder.run("-d a.gz --lines 29999:40000").ok(), numbered(29_999..=40_000));
 }

@@ -43,14 +43,13 @@ fn place_of<H>(event: &Event<'_, H>) -> Option<Place> {
     Some(Place { opening, bit: event.bits.start, output: event.output_offset })
 }
 
-/// Of a run of empty blocks, or of empty members, only the first is kept.
+/// Of the places with the same output, it keeps only the one that an index would.
 impl<H> Notes<H> for Vec<Place> {
     fn note(&mut self, event: &Event<'_, H>) {
-        let is_repeat = |place: &Place| {
-            let mut alike = self.iter().rev().take_while(|earlier| earlier.output == place.output);
-            alike.any(|earlier| earlier.opening == place.opening)
-        };
-        self.extend(place_of(event).filter(|place| !is_repeat(place)));
+        match (self.last_mut(), place_of(event)) {
+            (Some(last), Some(place)) if last.output == place.output => last.improve(place),
+            (_, place) => self.extend(place),
+        }
     }
 }
 
@@ -110,13 +109,14 @@ impl<F: BlockFormat + Send + Sync + 'static> Enter for DecodeOptions<F> {
                     );
                 }
                 Some(Next::Adopted(places)) => {
+                    // The places come first, so that the watcher knows which input to keep.
+                    places.into_iter().for_each(|place| {
+                        watcher.place(Place { output: output + place.output, ..place })
+                    });
                     for input in speculation.adopted_input() {
                         watcher.input(offset, input);
                         offset += input.len() as u64;
                     }
-                    places.into_iter().for_each(|place| {
-                        watcher.place(Place { output: output + place.output, ..place })
-                    });
                     while let bytes @ [_, ..] = speculation.pending() {
                         watcher.output(bytes);
                         speculation.hand_out(usize::MAX);

@@ -105,6 +105,9 @@ impl Recorder {
         if place.opening == Opening::Member && place.bit > 0 {
             self.member = Some(place.output);
         }
+        if let Some(last) = self.chosen.back_mut().filter(|last| last.output == place.output) {
+            return last.improve(place);
+        }
         let is_early = |start: u64| place.output - start < self.spacing / SHORT_MEMBERS;
         if place.output >= self.due
             && !(place.opening == Opening::Block && self.member.is_some_and(is_early))
@@ -152,6 +155,10 @@ impl Recorder {
 
     /// Takes note of output that ends at `end`.
     pub fn remember(&mut self, bytes: &[u8], end: u64) {
+        let next = self.chosen.front().map_or(self.due, |place| place.output);
+        if self.waiting.is_empty() && next.saturating_sub(end) >= self.decoding.0.window() as u64 {
+            return self.history.clear();
+        }
         let since_oldest = self.waiting.front().map_or(0, |(_, point)| end - point.place.output);
         let needed = self.decoding.0.window() + since_oldest as usize;
         let bytes = &bytes[bytes.len().saturating_sub(needed)..];
@@ -169,11 +176,10 @@ impl Recorder {
         let copied = input.and_then(|input| self.decoding.0.copied(point.place.bit, input));
         let end = self.history.len() - (index.head.covered.len - point.place.output) as usize;
         let history = &self.history[end.saturating_sub(self.decoding.0.window())..end];
-        let is_copied = |distance: usize| copied.as_ref().is_none_or(|copied| copied[distance - 1]);
         let encoder = self
             .encoder
             .get_or_insert_with(|| EncodeOptions::new(Container::Raw).verify(false).encoder());
-        index.set_window(number, point, &window::pack(history, is_copied, encoder));
+        index.set_window(number, point, &window::pack(history, copied.as_deref(), encoder));
     }
 
     /// Makes the index usable as far as it goes. More may be added after that.

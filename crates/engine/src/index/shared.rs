@@ -11,9 +11,6 @@ use super::{Decoding, Index};
 use crate::pipeline::lock;
 use crate::read_at::{ReadAt, fill};
 
-/// So many readers are kept between calls, so that reads in order do not start over.
-const IDLE_READERS: usize = 8;
-
 /// A compressed file with its index, which any number of threads can read at once. It is cheap to clone.
 ///
 /// ```
@@ -41,6 +38,7 @@ pub struct SharedFile {
     file: Arc<dyn ReadAt + Send + Sync>,
     decoding: Decoding,
     index: Arc<Index>,
+    /// Kept between calls, so that reads in order do not start over. They are as many as have run at once.
     idle: Arc<Mutex<Vec<Reader>>>,
 }
 
@@ -73,16 +71,15 @@ impl SharedFile {
     /// Fills `buffer` with the output from `offset` on, or with all that is left. Returns how many bytes that is.
     pub fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let mut idle = lock(&self.idle);
-        let kept =
-            idle.iter().position(|reader| reader.leads_to(offset)).map(|index| idle.remove(index));
+        let best =
+            idle.iter().position(|reader| reader.leads_to(offset)).or(idle.len().checked_sub(1));
+        let kept = best.map(|index| idle.remove(index));
         drop(idle);
         let mut reader = kept.unwrap_or_else(|| self.reader());
         let count = fill(buffer, |rest, done| {
             io::Read::read(&mut reader.bytes_from(offset + done, &self.file)?, rest)
         })?;
-        let mut idle = lock(&self.idle);
-        idle.truncate(IDLE_READERS - 1);
-        idle.insert(0, reader);
+        lock(&self.idle).insert(0, reader);
         Ok(count)
     }
 

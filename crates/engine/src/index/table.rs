@@ -53,6 +53,9 @@ pub(super) struct Span {
 const STRETCHES_PER_SPAN: u64 = 16;
 const MIN_STRETCH: u64 = 1 << 10;
 
+/// No file has more, and so no sum of offsets overflows.
+const MAX_OUTPUT: u64 = 1 << 62;
+
 impl Index {
     pub(super) const DEFAULT_SPACING: u64 = 4 << 20;
 
@@ -209,7 +212,7 @@ impl Index {
             .transpose()?
             .map(|next| next.place);
         let end = next.map_or(self.head.covered.len, |next| next.output);
-        if end < point.place.output {
+        if end < point.place.output || end > MAX_OUTPUT {
             return Err(self.inconsistency());
         }
         Ok(Span { point, end, next })

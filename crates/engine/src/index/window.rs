@@ -21,23 +21,19 @@ pub(super) enum Packing {
     Zlib,
 }
 
-/// Keeps of `history` the bytes for whose distances `is_copied` holds.
-pub(super) fn pack(
-    history: &[u8],
-    is_copied: impl Fn(usize) -> bool,
-    encoder: &mut Encoder,
-) -> Vec<u8> {
-    let (mut window, mut is_in_run) = (SparseWindow::default(), false);
-    for (index, &byte) in history.iter().enumerate() {
-        let is_kept = is_copied(history.len() - index);
-        if is_kept && !is_in_run {
-            window.runs.push(0);
+/// Keeps of `history` the bytes that are `copied`, by their distances from 1 on, or all if that is not known.
+pub(super) fn pack(history: &[u8], copied: Option<&[bool]>, encoder: &mut Encoder) -> Vec<u8> {
+    let (mut window, mut rest, all) =
+        (SparseWindow::default(), history, alloc::vec![true; history.len()]);
+    for run in copied.unwrap_or(&all)[..history.len()].chunk_by(bool::eq).rev() {
+        let bytes = rest.split_off(..run.len()).expect("the runs add up to the history");
+        if run[0] {
+            window.runs.push(run.len() as u32);
             window.gaps.push(0);
+            window.bytes.extend_from_slice(bytes);
+        } else if let Some(gap) = window.gaps.last_mut() {
+            *gap = run.len() as u32;
         }
-        let counts = if is_kept { &mut window.runs } else { &mut window.gaps };
-        counts.last_mut().into_iter().for_each(|count| *count += 1);
-        window.bytes.extend(is_kept.then_some(byte));
-        is_in_run = is_kept;
     }
     if window.bytes.is_empty() {
         return Vec::new();
