@@ -251,7 +251,8 @@ fn threads_that_take_long_stretches_build_the_same_index() {
 fn a_file_that_has_grown_by_members_has_its_index_extended() {
     let plain = lines(7, 300_000);
     let zstd = zstd::format();
-    let packers: [(Decoding, &dyn Fn(&[u8]) -> Vec<u8>); 2] = [
+    type Pack<'a> = &'a dyn Fn(&[u8]) -> Vec<u8>;
+    let packers: [(Decoding, Pack); 2] = [
         (Container::Gzip.into(), &|part| data::in_blocks(part, Container::Gzip, 5000)),
         ((&zstd).into(), &|part| zstd.compress(part).unwrap()),
     ];
